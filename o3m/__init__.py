@@ -1,0 +1,52 @@
+"""A discrete-event Monte Carlo simulator of wind farm operations and maintenance.
+
+>>> import o3m
+>>> o3m.run("dinwoodie-base", replications=10).kpis  # doctest: +SKIP
+
+What `__all__` lists is public, and nothing else is.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from o3m.errors import InputError, InputWarning
+    from o3m.scenario.loading import load
+    from o3m.scenario.model import Scenario
+    from o3m.studies.outcome import Run, open_run
+    from o3m.studies.running import check, run
+    from o3m.weather.verbs import fit_weather, sample_weather
+
+__all__ = [
+    "InputError",
+    "InputWarning",
+    "Run",
+    "Scenario",
+    "check",
+    "fit_weather",
+    "load",
+    "open_run",
+    "run",
+    "sample_weather",
+]
+
+# Imported on first use, so that the command line and worker processes start quickly.
+_HOMES = {
+    "errors": ("InputError", "InputWarning"),
+    "scenario.loading": ("load",),
+    "scenario.model": ("Scenario",),
+    "studies.outcome": ("Run", "open_run"),
+    "studies.running": ("check", "run"),
+    "weather.verbs": ("fit_weather", "sample_weather"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"o3m.{module}"), name)
+    raise AttributeError(f"module 'o3m' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

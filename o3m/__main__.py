@@ -1,0 +1,3 @@
+from o3m.cli import main
+
+main()

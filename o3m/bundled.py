@@ -1,0 +1,42 @@
+"""Scenarios, turbines and weather models that ship with o3m and are addressed by name."""
+
+from pathlib import Path
+from typing import Literal
+
+from o3m.errors import InputError, suggest
+
+Kind = Literal["scenario", "turbine", "weather model"]
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel holds the data inside the package; a checkout keeps it beside the package.
+ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
+_PATTERNS: dict[Kind, str] = {
+    "scenario": "scenarios/*.yaml",
+    "turbine": "turbines/*.yaml",
+    "weather model": "weather_data/*.json",
+}
+
+
+def catalogue(kind: Kind) -> dict[str, Path]:
+    return dict(sorted((path.stem, path) for path in ROOT.glob(_PATTERNS[kind])))
+
+
+def find(name: str | Path, folder: Path = Path(), kind: Kind | None = None) -> Path:
+    """The bundled file of that name, or else the file at that path from `folder`.
+
+    Raises InputError if there is neither.
+    """
+    names = catalogue(kind) if kind else {}
+    if isinstance(name, str) and name in names:
+        return names[name]
+    try:
+        path = folder / Path(name).expanduser()
+        if path.is_file():
+            return path
+        if path.is_dir():
+            raise InputError(f"{path} is a folder, not a file")
+    except (OSError, RuntimeError) as error:
+        raise InputError(f"cannot open {name}: {error}") from None
+    if kind and not path.suffix:
+        raise InputError(f"no file or bundled {kind} named {name}; {suggest(str(name), names)}")
+    raise InputError(f"no such file: {path}")

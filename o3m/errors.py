@@ -1,0 +1,21 @@
+"""What o3m raises and warns about when the input is at fault."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class InputError(ValueError):
+    """Bad input. The message names the cause and, where known, the file, line and key."""
+
+
+class InputWarning(UserWarning):
+    """Input that runs, but probably not as its author meant."""
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """The end of a message about an unknown name: the closest choice, or all of them."""
+    names = sorted(choices)
+    lowered = {name.lower(): name for name in names}
+    if close := difflib.get_close_matches(word.lower(), lowered, n=1):
+        return f"did you mean {lowered[close[0]]}?"
+    return f"choose from {', '.join(names)}" if names else "none is defined"

@@ -1,0 +1,141 @@
+"""The event log's schema: what the engine writes and everything else reads."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from o3m.timebase import HOUR_S, Flags, Floats, Ints
+
+NONE = -1  # an empty cell in an integer or coded column
+FARM = "farm"  # the asset of rows about the whole farm
+
+
+# Plain integers, not enums: the engine reads and stores hundreds of thousands of them in a life.
+class Kind:
+    """What a row records. docs/outputs.md describes each."""
+
+    FAILURE = 0
+    SERVICE_DUE = 1
+    PLANNING = 2
+    SPARE_WAIT = 3
+    WORK = 4
+    DONE = 5
+    CANCELLED = 6
+    DOWNTIME = 7
+    PRODUCTION = 8
+    ORDER = 9
+    MOBILISATION = 10
+    HIRE = 11
+    RELEASE = 12
+    DEMOBILISATION = 13
+    MISSION = 14
+    SAIL_OUT = 15
+    TRANSFER = 16
+    SAIL_BACK = 17
+    STANDBY = 18
+
+
+class Cause:
+    """Why a turbine stands still, or a vessel stands by."""
+
+    PLANNING = 0
+    MOBILISATION = 1
+    SPARE_PART = 2
+    VESSEL = 3
+    CREW = 4
+    WEATHER = 5
+    OFF_SHIFT = 6
+    TRAVEL = 7
+    REPAIR = 8
+    SERVICE = 9
+
+
+KINDS = tuple(name.lower() for name in vars(Kind) if name.isupper())
+CAUSES = tuple(name.lower() for name in vars(Cause) if name.isupper())
+_CODED = ("kind", "asset", "cause", "component", "task", "vessel")
+_COUNTS = ("job", "technicians")
+_ENERGIES = ("lost_mwh", "energy_mwh", "potential_mwh", "gross_mwh")
+
+
+def vessel_name(vessel_type: str, number: int) -> str:
+    """Names in a scenario hold no dot, so the type can always be read back."""
+    return f"{vessel_type}.{number}"
+
+
+@dataclass(frozen=True)
+class Events:
+    """One replication's log as columns. Coded columns index `labels[column]`; empty floats are NaN."""
+
+    labels: dict[str, tuple[str, ...]]
+    kind: Ints
+    asset: Ints
+    start_s: Ints
+    end_s: Ints
+    cause: Ints
+    job: Ints
+    component: Ints
+    task: Ints
+    vessel: Ints
+    technicians: Ints
+    lost_mwh: Floats
+    energy_mwh: Floats
+    potential_mwh: Floats
+    gross_mwh: Floats
+
+    def __len__(self) -> int:
+        return len(self.kind)
+
+    @property
+    def hours(self) -> Floats:
+        return (self.end_s - self.start_s) / HOUR_S
+
+    def where(self, mask: Flags) -> "Events":
+        rows = np.flatnonzero(mask)
+        return replace(self, **{field.name: getattr(self, field.name)[rows] for field in fields(self)[1:]})
+
+    def of(self, kind: int) -> "Events":
+        return self.where(self.kind == kind)
+
+    def named(self, column: str, *names: str) -> Flags:
+        """Which rows carry one of these labels in a coded column."""
+        wanted = np.array([label in names for label in self.labels[column]] + [False])
+        mask: Flags = wanted[getattr(self, column)]
+        return mask
+
+    def to_arrow(self, replication: int) -> pa.Table:
+        columns: dict[str, Any] = {
+            "replication": np.full(len(self), replication, np.int32),
+            "start_h": self.start_s / HOUR_S,
+            "end_h": self.end_s / HOUR_S,
+        }
+        for name in _CODED + _COUNTS:
+            values = getattr(self, name).astype(np.int32)
+            columns[name] = pa.array(values, mask=values == NONE)
+        for name in _CODED:
+            columns[name] = pa.DictionaryArray.from_arrays(
+                columns[name], pa.array(self.labels[name], pa.string()), safe=False
+            )
+        for name in _ENERGIES:
+            columns[name] = pa.array(getattr(self, name), from_pandas=True)
+        first = ("replication", "kind", "asset", "start_h", "end_h", "cause", "lost_mwh")
+        rest = ("job", "component", "task", "vessel", "technicians", *_ENERGIES[1:])
+        return pa.table({name: columns[name] for name in first + rest})
+
+    @classmethod
+    def from_arrow(cls, table: pa.Table) -> "Events":
+        columns: dict[str, NDArray[Any]] = {}
+        labels = {"kind": KINDS, "cause": CAUSES}
+        for name in _CODED:
+            coded = table[name].combine_chunks().dictionary_encode()
+            stored = coded.dictionary.to_pylist()
+            position = {label: code for code, label in enumerate(labels.setdefault(name, tuple(stored)))}
+            codes = np.array([position[label] for label in stored] + [NONE])
+            columns[name] = codes[coded.indices.fill_null(NONE).to_numpy()]
+        for name in _COUNTS:
+            columns[name] = table[name].fill_null(NONE).to_numpy().astype(np.int64)
+        for name in ("start", "end"):
+            columns[f"{name}_s"] = np.rint(table[f"{name}_h"].to_numpy() * HOUR_S).astype(np.int64)
+        return cls(labels, **columns, **{name: table[name].to_numpy() for name in _ENERGIES})

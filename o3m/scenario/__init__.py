@@ -1,0 +1,1 @@
+"""Read, merge and validate scenario files into frozen, typed objects."""

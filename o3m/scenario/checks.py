@@ -1,0 +1,94 @@
+"""Checks across sections: settings that contradict each other, and jobs that could never be done."""
+
+from collections.abc import Iterator
+
+from o3m.errors import suggest
+from o3m.scenario.document import Key
+from o3m.scenario.maintenance import Crew, Failure, Service, Vessel
+from o3m.scenario.model import SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
+
+Problems = Iterator[tuple[Key, str]]
+
+
+def errors(scenario: Scenario) -> Problems:
+    """What makes the scenario impossible to run."""
+    for name in (SERVICES, UNALLOCATED):
+        if name in scenario.components:
+            yield ("components", name), "results use this name for something else; choose another"
+    for name, crew in scenario.crews.items():
+        yield from _crew_errors(("crews", name), crew)
+    for name, vessel in scenario.vessels.items():
+        if vessel.crew not in scenario.crews:
+            yield (
+                ("vessels", name, "crew"),
+                f"unknown crew {vessel.crew}; {suggest(vessel.crew, scenario.crews)}",
+            )
+    for key, task in tasks(scenario):
+        yield from _task_errors(scenario, key, task)
+
+
+def doubts(scenario: Scenario) -> Problems:
+    """Settings that would have no effect."""
+    for key, task in tasks(scenario):
+        if task.vessel is None and task.technicians:
+            yield (*key, "technicians"), "has no effect: a job without a vessel is done remotely"
+        if isinstance(task, Failure) and task.stops_turbine and task.restart_between_shifts:
+            yield (*key, "restart_between_shifts"), "has no effect unless stops_turbine is false"
+    for name, vessel in scenario.vessels.items():
+        if vessel.wind_height_m is not None and vessel.max_wind_ms is None:
+            yield ("vessels", name, "wind_height_m"), "has no effect without max_wind_ms"
+        if vessel.resident and not vessel.reassign_teams:
+            yield ("vessels", name, "reassign_teams"), "has no effect on a vessel that stays on site"
+    for name, crew in scenario.crews.items():
+        if spare := crew.technicians % crew.shifts:
+            yield ("crews", name, "technicians"), f"do not split evenly; {spare} would be in no shift"
+
+
+def _crew_errors(key: Key, crew: Crew) -> Problems:
+    if crew.shifts * crew.shift_hours > 24:
+        yield (*key, "shifts"), f"{crew.shifts} shifts of {crew.shift_hours:g} hours do not fit in a day"
+    if crew.paid == "when_used" and crew.annual_cost is not None:
+        yield (*key, "annual_cost"), "a crew that is paid when_used needs a day_rate instead"
+
+
+def _task_errors(scenario: Scenario, key: Key, task: Failure | Service) -> Problems:
+    if isinstance(task, Service) and task.margin_days > 28 * task.every_months + 3:
+        yield (*key, "margin_days"), "is longer than the time between services"
+    if task.vessel is None:
+        return
+    vessel = scenario.vessels.get(task.vessel)
+    if vessel is None:
+        yield (*key, "vessel"), f"unknown vessel {task.vessel}; {suggest(task.vessel, scenario.vessels)}"
+    elif task.technicians is None:
+        yield (*key, "technicians"), "missing; a job with a vessel needs the size of its team"
+    elif occurs(task) and (crew := scenario.crews.get(vessel.crew)):
+        if vessel.count == 0:
+            yield (*key, "vessel"), f"needs {task.vessel}, but vessels.{task.vessel}.count is 0"
+        if task.technicians > crew.per_shift:
+            has = f"crews.{vessel.crew} has {crew.per_shift}" + (" per shift" if crew.shifts > 1 else "")
+            yield (*key, "technicians"), f"needs {task.technicians} technicians, but {has}"
+        if vessel.seats is not None and task.technicians > vessel.seats:
+            has = f"vessels.{task.vessel} has {vessel.seats} seats"
+            yield (*key, "technicians"), f"needs {task.technicians} technicians, but {has}"
+        if problem := _shift_problem(vessel, crew, scenario.site.distance_km, work_hours(task)):
+            yield ("vessels", task.vessel), problem
+
+
+def _shift_problem(vessel: Vessel, crew: Crew, distance_km: float, hours: float) -> str | None:
+    travel = vessel.travel_hours(distance_km)
+    useful = min(vessel.min_work_hours, hours)
+    shift = f"the {crew.shift_hours:g} h shift of crews.{vessel.crew}"
+    if vessel.resident:
+        day = crew.shift_hours * crew.shifts
+        if day < 24 and travel > day:
+            return f"the passage of {distance_km:g} km (site.distance_km) takes {travel:.1f} h, more than {shift}"
+        if day < 24 and useful > day:
+            return f"min_work_hours is longer than {shift}"
+        return None
+    overhead = 2 * (travel + vessel.transfer_minutes / 60)
+    if overhead + useful > crew.shift_hours or overhead >= crew.shift_hours:
+        return (
+            f"travel of {distance_km:g} km (site.distance_km) and transfers take {overhead:.1f} h there and"
+            f" back, which leaves less than min_work_hours in {shift}"
+        )
+    return None

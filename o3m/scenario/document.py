@@ -1,0 +1,144 @@
+"""YAML as plain data that remembers the file and line of every key."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
+
+from o3m.errors import InputError
+from o3m.files import read_text
+
+Key = tuple[str, ...]
+
+_MAX_VALUES = 200_000  # aliases can make a small file expand without bound
+_MAX_DEPTH = 30
+_TAG = "tag:yaml.org,2002:"
+
+
+class Text(str):
+    """A string that knows the folder of its file, in case it turns out to be a relative path."""
+
+    folder = Path()
+
+
+@dataclass
+class Document:
+    data: dict[str, Any] = field(default_factory=dict)
+    origins: dict[Key, str] = field(default_factory=dict)
+
+    def describe(self, key: Key, problem: str) -> str:
+        """`file:line: dotted.key: problem`, placed at the key or its nearest written parent."""
+        origin = next((self.origins[key[:n]] for n in range(len(key), -1, -1) if key[:n] in self.origins), "")
+        return ": ".join(part for part in (origin, ".".join(key), problem) if part)
+
+    def merged(self, other: "Document") -> "Document":
+        """This document with `other` laid over it: mappings merge deeply, and null removes a key."""
+        return Document(_merge(self.data, other.data), self.origins | other.origins)
+
+    def under(self, key: Key) -> "Document":
+        """This document as the value of `key`."""
+        data = self.data
+        for part in reversed(key):
+            data = {part: data}
+        return Document(data, {key + path: origin for path, origin in self.origins.items()})
+
+
+def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(base)
+    for name, value in over.items():
+        if value is None and merged.get(name) is not None:
+            del merged[name]
+        elif isinstance(value, dict) and isinstance(merged.get(name), dict):
+            merged[name] = _merge(merged[name], value)
+        else:
+            merged[name] = value  # a null that removes nothing stays, so that a misspelt key is caught
+    return merged
+
+
+def read_document(path: Path) -> Document:
+    """Raises InputError unless the file is one YAML mapping with unique keys and plain values."""
+    parser = _Parser(str(path), path.parent)
+    data = parser.parse(read_text(path))
+    if not isinstance(data, dict):
+        raise InputError(f"{path}:1: expected a mapping of keys to values, such as `years: 25`")
+    return Document(data, {(): f"{path}:1"} | parser.origins)
+
+
+def parse_value(text: str, origin: str) -> Any:
+    """One YAML value, as typed on the command line."""
+    return _Parser(origin, Path(), lines=False).parse(text)
+
+
+class _Parser:
+    def __init__(self, source: str, folder: Path, lines: bool = True) -> None:
+        self.source, self.folder, self.lines = source, folder, lines
+        self.origins: dict[Key, str] = {}
+        self.values = 0
+        self.yaml = YAML(typ="safe", pure=True)
+
+    def parse(self, text: str) -> Any:
+        try:
+            node = self.yaml.compose(text)
+        except MarkedYAMLError as error:
+            problem = f"{error.context}, {error.problem}" if error.context else error.problem
+            if "'\\t'" in problem:
+                problem = "a tab; indent with spaces"
+            raise InputError(f"{self.place(error.problem_mark.line)}: not valid YAML: {problem}") from None
+        except YAMLError as error:
+            raise InputError(f"{self.source}: not valid YAML: {error}") from None
+        except RecursionError:
+            raise InputError(f"{self.source}: nested more than {_MAX_DEPTH} deep") from None
+        return None if node is None else self.build(node, (), 0)
+
+    def place(self, line: int) -> str:
+        return f"{self.source}:{line + 1}" if self.lines else self.source
+
+    def error(self, node: Node, key: Key, problem: str) -> InputError:
+        return InputError(Document(origins={key: self.place(node.start_mark.line)}).describe(key, problem))
+
+    def build(self, node: Node, key: Key, depth: int) -> Any:
+        self.values += 1
+        if self.values > _MAX_VALUES:
+            raise self.error(node, (), f"expands to more than {_MAX_VALUES:,} values")
+        if depth > _MAX_DEPTH:
+            raise self.error(node, key[:3], f"nested more than {_MAX_DEPTH} deep")
+        tag = str(node.tag).removeprefix(_TAG)
+        if isinstance(node, MappingNode) and tag == "map":
+            return self.mapping(node, key, depth + 1)
+        if isinstance(node, SequenceNode) and tag == "seq":
+            return [self.build(item, (*key, str(index)), depth + 1) for index, item in enumerate(node.value)]
+        if isinstance(node.value, str) and tag in ("str", "timestamp"):
+            text = Text(node.value)
+            text.folder = self.folder
+            return text
+        if tag not in ("null", "bool", "int", "float"):
+            raise self.error(node, key, f"the YAML tag {tag} is not allowed")
+        try:
+            return self.yaml.constructor.construct_object(node)
+        except (ValueError, KeyError, IndexError, YAMLError):
+            raise self.error(node, key, f"not a valid {tag}") from None
+
+    def mapping(self, node: MappingNode, key: Key, depth: int) -> dict[str, Any]:
+        shared: dict[str, Any] = {}
+        own: dict[str, Any] = {}
+        lines: dict[str, int] = {}
+        for name_node, value_node in node.value:
+            name = name_node.value
+            if not isinstance(name, str):
+                raise self.error(name_node, key, "a key must be plain text")
+            if name in lines:
+                raise self.error(name_node, (*key, name), f"duplicate key; first on line {lines[name] + 1}")
+            lines[name] = name_node.start_mark.line
+            if name == "<<":
+                for source in value_node.value if isinstance(value_node, SequenceNode) else [value_node]:
+                    if not isinstance(source, MappingNode):
+                        raise self.error(name_node, key, "<< takes a mapping, or a list of them")
+                    shared = self.build(source, key, depth) | shared
+            else:
+                own[name] = self.build(value_node, (*key, name), depth)
+        self.origins.update({(*key, name): self.place(lines[name]) for name in own})
+        return shared | own

@@ -1,0 +1,63 @@
+"""A scenario written back out: as a self-contained folder, and as JSON Schema for editors."""
+
+import io
+from pathlib import Path
+from typing import Any
+
+from ruamel.yaml import YAML
+
+from o3m import bundled
+from o3m.files import read_bytes
+from o3m.scenario.model import Scenario
+
+INPUTS = "inputs"
+
+
+def snapshot(scenario: Scenario) -> dict[str, bytes]:
+    """`scenario.yaml` with every default filled in, and the files it names, by relative path."""
+    files: dict[str, bytes] = {}
+
+    def portable(value: Any, key: str) -> Any:
+        if isinstance(value, dict):
+            return {name: portable(item, name) for name, item in value.items()}
+        if not isinstance(value, Path):
+            return value
+        name = f"{INPUTS}/{len(files) + 1}-{key}{value.suffix.lower()}"
+        files[name] = read_bytes(value)
+        return name
+
+    yaml = YAML(pure=True)
+    text = io.StringIO()
+    yaml.dump(portable(scenario.model_dump(exclude_none=True), ""), text)
+    return {"scenario.yaml": text.getvalue().encode(), **files}
+
+
+def json_schema() -> dict[str, Any]:
+    """The scenario format. No key is required and any may be null, because a file may extend another."""
+    schema: dict[str, Any] = _relaxed(Scenario.model_json_schema())
+    schema["properties"]["extends"] = {
+        "description": "A bundled scenario or a file, over which this one is merged.",
+        "type": "string",
+        "examples": list(bundled.catalogue("scenario")),
+    }
+    named = {"type": "string", "examples": list(bundled.catalogue("turbine"))}
+    schema["$defs"]["Farm"]["properties"]["turbine"]["anyOf"].append(named)
+    schema["description"] = "An o3m scenario file."
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _relaxed(node: dict[str, Any]) -> dict[str, Any]:
+    node = {key: value for key, value in node.items() if key != "required"}
+    if "$defs" in node:
+        node["$defs"] = {name: _relaxed(item) for name, item in node["$defs"].items()}
+    if "properties" in node:
+        node["properties"] = {name: _nullable(item) for name, item in node["properties"].items()}
+    if isinstance(node.get("additionalProperties"), dict):
+        node["additionalProperties"] = _nullable(node["additionalProperties"])
+    return node
+
+
+def _nullable(node: dict[str, Any]) -> dict[str, Any]:
+    notes = {key: node[key] for key in ("description", "default") if key in node}
+    rule = {key: value for key, value in _relaxed(node).items() if key not in (*notes, "title")}
+    return notes | (rule if "anyOf" in rule else {"anyOf": [rule, {"type": "null"}]})

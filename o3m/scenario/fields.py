@@ -1,0 +1,71 @@
+"""The building blocks of the scenario schema."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    model_validator,
+)
+
+from o3m import bundled
+
+
+class Section(BaseModel):
+    """A mapping of a scenario file: frozen, strictly typed, and closed to unknown keys."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _drop_nulls(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}
+
+    def one_of(self, *keys: str, required: bool = True) -> None:
+        given = [key for key in keys if getattr(self, key) is not None]
+        if len(given) > 1:
+            raise ValueError(f"give {' or '.join(given)}, not both; null removes an inherited key")
+        if required and not given:
+            raise ValueError(f"give {' or '.join(keys)}")
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _name(name: str) -> str:
+    if not name.strip() or "." in name or "=" in name:
+        raise ValueError("a name cannot be empty or hold . or =, which dotted paths use")
+    return name
+
+
+def file_of(kind: bundled.Kind | None = None) -> BeforeValidator:
+    """Resolves a bundled name, or a path from the folder of the file that holds it."""
+
+    def resolve(value: Any) -> Path:
+        if not isinstance(value, str | Path):
+            raise ValueError(f"expected a file name, got {value!r}")
+        return bundled.find(value, getattr(value, "folder", Path()), kind).resolve()
+
+    return BeforeValidator(resolve)
+
+
+WHOLE = BeforeValidator(_whole)  # 1e3 is a count too
+AS_TEXT = WithJsonSchema({"type": "string"})
+
+Name = Annotated[str, AfterValidator(_name)]
+File = Annotated[Path, file_of(), AS_TEXT]
+Amount = Annotated[float, Field(ge=0, le=1e18)]
+Positive = Annotated[float, Field(gt=0, le=1e18)]
+Count = Annotated[int, Field(ge=0, le=100_000), WHOLE]
+PositiveCount = Annotated[int, Field(ge=1, le=10_000), WHOLE]
+YearlyRate = Annotated[float, Field(gt=-0.5, lt=1)]

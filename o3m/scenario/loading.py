@@ -1,0 +1,122 @@
+"""From a name or file, through `extends` and overrides, to a validated scenario."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from o3m import bundled
+from o3m.errors import InputError
+from o3m.scenario import checks
+from o3m.scenario.document import Document, Key, parse_value, read_document
+from o3m.scenario.messages import explain
+from o3m.scenario.model import FORMAT, Scenario
+
+Source = str | Path | Scenario
+
+_TURBINE = ("farm", "turbine")
+_MAX_EXTENDS = 50
+
+
+def load(scenario: Source, set: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and validate a scenario: a bundled name, a file, or a loaded scenario to vary.
+
+    `set` maps dotted paths to new values, as `--set` does: `{"vessels.ctv.count": 3}`.
+    Raises InputError, with one line per problem.
+    """
+    if isinstance(scenario, Scenario):
+        document = Document(scenario.model_dump(exclude_unset=True), scenario._origins)
+    else:
+        document = _read(bundled.find(scenario, kind="scenario"), ())
+    for path, value in (set or {}).items():
+        document = document.merged(_with_turbine(_override(path, value)))
+    return _validate(document)
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """`PATH=VALUE` strings as the `set` argument of `load`. The values are YAML."""
+    values: dict[str, Any] = {}
+    for setting in settings:
+        path, _, text = (part.strip() for part in setting.partition("="))
+        if not text:
+            raise InputError(f"--set {setting}: expected PATH=VALUE, such as vessels.ctv.count=3")
+        if path in values:
+            raise InputError(f"--set {path}: given twice")
+        values[path] = parse_value(text, f"--set {path}")
+    return values
+
+
+def _override(path: str, value: Any) -> Document:
+    key = tuple(path.split("."))
+    if not all(key):
+        raise InputError(f"--set {path}: not a dotted path, such as vessels.ctv.count")
+    if key == ("extends",):
+        raise InputError("--set extends: can only be given in a file")
+    return Document({key[-1]: _plain(value)}, dict.fromkeys(_keys(value, key[-1:]), "--set")).under(key[:-1])
+
+
+def _plain(value: Any) -> Any:
+    """NumPy scalars as Python's own, which strict validation accepts."""
+    if isinstance(value, Mapping):
+        return {name: _plain(item) for name, item in value.items()}
+    return value.tolist() if hasattr(value, "tolist") else value
+
+
+def _keys(value: Any, key: Key) -> Iterable[Key]:
+    yield key
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield from _keys(item, (*key, str(name)))
+
+
+def _read(path: Path, children: tuple[Path, ...]) -> Document:
+    document = _with_turbine(read_document(path))
+    version = document.data.get("format", FORMAT)
+    if isinstance(version, int) and version > FORMAT:
+        raise InputError(document.describe(("format",), f"{version} needs a newer o3m; this one reads {FORMAT}"))
+    document.data.setdefault("name", path.stem)
+    name = document.data.pop("extends", None)
+    if name is None:
+        return document
+    parent = _follow(document, ("extends",), name, "scenario")
+    chain = (*children, path)
+    if any(parent.samefile(child) for child in chain):
+        cycle = " -> ".join(file.name for file in (*chain, parent))
+        raise InputError(document.describe(("extends",), f"cycle: {cycle}"))
+    if len(chain) > _MAX_EXTENDS:
+        raise InputError(document.describe(("extends",), f"more than {_MAX_EXTENDS} files deep"))
+    base = _read(parent, chain)
+    base.data.pop("description", None)
+    return base.merged(document)
+
+
+def _with_turbine(document: Document) -> Document:
+    """Replace a turbine's name with its keys, so that later files and overrides can change single ones."""
+    farm = document.data.get("farm")
+    if not isinstance(farm, dict) or not isinstance(farm.get("turbine"), str | Path):
+        return document
+    turbine = read_document(_follow(document, _TURBINE, farm["turbine"], "turbine"))
+    return document.merged(turbine.under(_TURBINE))
+
+
+def _follow(document: Document, key: Key, name: Any, kind: bundled.Kind) -> Path:
+    if not isinstance(name, str | Path):
+        raise InputError(document.describe(key, f"expected the name or path of one {kind}"))
+    try:
+        return bundled.find(name, getattr(name, "folder", Path()), kind)
+    except InputError as error:
+        raise InputError(document.describe(key, str(error))) from None
+
+
+def _validate(document: Document) -> Scenario:
+    try:
+        scenario = Scenario.model_validate(document.data)
+    except ValidationError as error:
+        problems = list(explain(error, Scenario))
+    else:
+        scenario._origins = document.origins
+        problems = list(checks.errors(scenario))
+    if problems:
+        raise InputError("\n".join(dict.fromkeys(document.describe(*problem) for problem in problems)))
+    return scenario

@@ -1,0 +1,99 @@
+"""The scenario: everything that defines a run, as frozen, typed objects."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field, PrivateAttr
+
+from o3m.errors import InputError
+from o3m.scenario.document import Document, Key
+from o3m.scenario.fields import WHOLE, Amount, Name, Section, YearlyRate
+from o3m.scenario.maintenance import Component, Crew, Failure, Service, Vessel
+from o3m.scenario.site import Farm, Site
+
+FORMAT = 1
+SERVICES = "services"  # stands in for the component of a service
+UNALLOCATED = "unallocated"  # stands in for the component of a cost that no work accounts for
+
+
+class Economics(Section):
+    """Prices and rates. All money is in one currency, at the prices of the first day."""
+
+    currency: Annotated[str, Field(min_length=1)] = "EUR"
+    """A label; nothing is converted."""
+    price_per_mwh: Annotated[float, Field(ge=-1e18, le=1e18)]
+    """Electricity price."""
+    discount_rate: YearlyRate = 0
+    """Per year, as a fraction. Nominal if there is inflation."""
+    inflation_rate: YearlyRate = 0
+    """Yearly growth of costs, as a fraction."""
+    price_inflation_rate: YearlyRate | None = None
+    """Yearly growth of the electricity price. By default inflation_rate."""
+    fixed_cost_per_year: Amount = 0
+    """Insurance, leases, port fees and the like, for the whole farm."""
+    capex: Amount | None = None
+    """Investment for the whole farm, paid on the first day. Needed for LCOE."""
+
+
+class Scenario(Section):
+    """A validated scenario. Its attributes are the keys of the scenario file; make one with `o3m.load`."""
+
+    format: Literal[1] = 1
+    """Version of the file format."""
+    name: Annotated[str, Field(min_length=1)]
+    """By default the file's name. Not inherited."""
+    description: str = ""
+    """One line for `o3m list`. Not inherited."""
+    years: Annotated[int, Field(ge=1, le=1000), WHOLE]
+    """Length of the farm's life."""
+    replications: Annotated[int, Field(ge=1, le=100_000), WHOLE] = 150
+    """How many lives to simulate."""
+    seed: Annotated[int, Field(ge=0), WHOLE] = 1
+    """Fixes all randomness."""
+    site: Site
+    """The place."""
+    farm: Farm
+    """The turbines."""
+    components: dict[Name, Component] = Field(default_factory=dict)
+    """What can fail, by name."""
+    services: dict[Name, Service] = Field(default_factory=dict)
+    """Planned work, by name."""
+    vessels: dict[Name, Vessel] = Field(default_factory=dict)
+    """Vessel types, by name."""
+    crews: dict[Name, Crew] = Field(default_factory=dict)
+    """Technician pools, by name."""
+    economics: Economics
+    """Prices and rates."""
+
+    _origins: dict[Key, str] = PrivateAttr(default_factory=dict)
+
+
+def tasks(scenario: Scenario) -> Iterator[tuple[Key, Failure | Service]]:
+    """Every failure mode and service, with its key in the file."""
+    for name, component in scenario.components.items():
+        for mode, failure in component.failures.items():
+            yield ("components", name, "failures", mode), failure
+    for name, service in scenario.services.items():
+        yield ("services", name), service
+
+
+def task_label(key: Key) -> tuple[str, str]:
+    """The (component, task) under which a task appears in logs and results."""
+    return SERVICES if key[0] == "services" else key[1], key[-1]
+
+
+def occurs(task: Failure | Service) -> bool:
+    return isinstance(task, Service) or task.rate_per_year > 0
+
+
+def work_hours(task: Failure | Service) -> float:
+    return task.hours if isinstance(task, Service) else task.repair_hours
+
+
+def describe(scenario: Scenario, key: Key, problem: str) -> str:
+    """`file:line: dotted.key: problem`."""
+    return Document(origins=scenario._origins).describe(key, problem)
+
+
+def refusal(scenario: Scenario, key: Key, problem: str) -> InputError:
+    return InputError(describe(scenario, key, problem))

@@ -1,0 +1,38 @@
+"""Simulated time: whole seconds from 1 January, in years of 365 days.
+
+Integers keep comparisons exact, so the engine needs no tolerances.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+HOUR_S = 3600
+DAY_S = 24 * HOUR_S
+YEAR_S = 365 * DAY_S
+NEVER_S = 2**39  # about 17,000 years: beyond any horizon
+
+_MONTH_START_S = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) * DAY_S
+
+
+def seconds(hours: float) -> int:
+    """Hours as whole seconds, at most `NEVER_S`."""
+    return round(min(hours * HOUR_S, NEVER_S))
+
+
+def month_edges_s(years: int) -> Ints:
+    """The start of every month, and the end of the last."""
+    starts = np.arange(years)[:, None] * YEAR_S + _MONTH_START_S
+    return np.append(starts, years * YEAR_S)
+
+
+def shifts_s(start_hour: float, shift_hours: float, per_day: int, horizon_s: int) -> tuple[Ints, Ints]:
+    """Start and end of every shift that overlaps the horizon. A night shift is under way at time 0."""
+    days = np.arange(-1, horizon_s // DAY_S + 1)[:, None] * DAY_S + seconds(start_hour)
+    edges = days + np.rint(np.arange(per_day + 1) * shift_hours * HOUR_S).astype(np.int64)
+    start, end = edges[:, :-1].ravel(), edges[:, 1:].ravel()
+    inside = (end > 0) & (start < horizon_s)
+    return np.maximum(start[inside], 0), end[inside]
