@@ -1,0 +1,1 @@
+"""Turbines and layouts, turned into a power table and failure-rate factors."""

@@ -1,0 +1,62 @@
+"""Power by wind speed, direction and turbine, and the energy that follows from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from o3m.intervals import ranges
+from o3m.timebase import HOUR_S, Floats, Ints
+
+_CHUNK_STEPS = 200_000  # bounds the memory that long outages take
+
+
+@dataclass(frozen=True)
+class PowerTable:
+    """Linear in speed and zero outside `speed_ms`; equal sectors, the first centred on north."""
+
+    speed_ms: Floats
+    power_kw_sdt: Floats
+
+    @cached_property
+    def farm_kw_sd(self) -> Floats:
+        total: Floats = self.power_kw_sdt.sum(axis=2)
+        return total
+
+
+class Output:
+    """What the turbines could produce in one series of hub-height wind."""
+
+    def __init__(self, table: PowerTable, wind_ms: Floats, direction_deg: Floats, step_s: int) -> None:
+        speeds, sectors, self._turbines = table.power_kw_sdt.shape
+        position = np.interp(wind_ms, table.speed_ms, np.arange(speeds))
+        below = np.minimum(position.astype(np.int64), speeds - 2)
+        running = (wind_ms >= table.speed_ms[0]) & (wind_ms <= table.speed_ms[-1])
+        sector = np.floor(direction_deg * (sectors / 360) + 0.5).astype(np.int64) % sectors
+        self._table, self._step_s, self._sectors = table, step_s, sectors
+        self._cell = below * sectors + sector
+        self._upper = (position - below) * running
+        self._lower = running - self._upper
+
+    def farm_mwh(self) -> Floats:
+        """The whole farm's potential energy in each weather step."""
+        farm_kw = self._table.farm_kw_sd.ravel()
+        power_kw: Floats = self._lower * farm_kw[self._cell] + self._upper * farm_kw[self._cell + self._sectors]
+        return power_kw * (self._step_s / HOUR_S / 1000)
+
+    def lost_mwh(self, turbine: Ints, start_s: Ints, end_s: Ints) -> tuple[Floats, Floats]:
+        """The energy that turbines miss in these intervals: per interval, and per weather step."""
+        table_kw, step_s = self._table.power_kw_sdt.ravel(), self._step_s
+        first, last = start_s // step_s, (end_s - 1) // step_s
+        by_interval, by_step = np.zeros(len(first)), np.zeros(len(self._cell))
+        chunk = np.cumsum(last - first + 1) // _CHUNK_STEPS
+        for rows in np.split(np.arange(len(first)), np.flatnonzero(np.diff(chunk)) + 1):
+            row, step = ranges(first[rows], last[rows])
+            begins_s = step * step_s
+            inside_s = np.minimum(end_s[rows][row], begins_s + step_s) - np.maximum(start_s[rows][row], begins_s)
+            cell = self._cell[step] * self._turbines + turbine[rows][row]
+            above = cell + self._sectors * self._turbines
+            energy = (self._lower[step] * table_kw[cell] + self._upper[step] * table_kw[above]) * inside_s
+            by_interval[rows] = np.bincount(row, energy, len(rows))
+            by_step += np.bincount(step, energy, len(by_step))
+        return by_interval / (HOUR_S * 1000), by_step / (HOUR_S * 1000)

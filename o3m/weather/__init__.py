@@ -1,0 +1,1 @@
+"""Read series, fit and sample generators, answer weather-window questions."""

@@ -1,0 +1,31 @@
+"""The weather of one simulated life."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from o3m.timebase import Floats
+
+
+@dataclass(frozen=True)
+class Series:
+    """Conditions that hold for `step_s` each, from 1 January. Onshore there are no waves."""
+
+    step_s: int
+    height_m: float
+    wind_ms: Floats
+    direction_deg: Floats
+    wave_m: Floats | None
+
+    def wind_at(self, height_m: float, shear_exponent: float | None) -> Floats:
+        return sheared(self.wind_ms, self.height_m, height_m, shear_exponent)
+
+
+def sheared(wind_ms: Floats, from_m: float, to_m: float, exponent: float | None) -> Floats:
+    """Wind at another height by the power law. The default exponent is that of Justus et al. (1978)."""
+    if exponent is not None:
+        return wind_ms * float((to_m / from_m) ** exponent)
+    # The floor only keeps the logarithm finite in a dead calm.
+    justus = (0.37 - 0.088 * np.log(np.maximum(wind_ms, 0.01))) / (1 - 0.088 * np.log(from_m / 10))
+    result: Floats = wind_ms * (to_m / from_m) ** justus
+    return result

@@ -1,0 +1,70 @@
+"""When a vessel may sail and work: its shifts, cut down by the weather and its weather rule."""
+
+from bisect import bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from o3m.intervals import Steps
+from o3m.timebase import NEVER_S, Flags, Ints
+
+
+class Window(NamedTuple):
+    """Usable time. `carry_s` is how much of a started job the rule allows to be left at its end."""
+
+    start_s: int
+    end_s: int
+    carry_s: int
+
+
+def calm_steps(within_limits: Flags, step_s: int) -> Steps:
+    """1 while the weather is within limits. After the last step it is taken to be so."""
+    values = np.append(within_limits, True).astype(np.int64)
+    return Steps(np.arange(len(values)) * step_s, values).simplified()
+
+
+class Windows:
+    """All the windows of one vessel type in one replication, in time order."""
+
+    def __init__(self, calm: Steps, shifts_s: tuple[Ints, Ints], rule: str, stays_on_site: bool) -> None:
+        shift_start, shift_end = shifts_s
+        pieces, usable = calm.over(shift_start, shift_end)
+        to_shift_end = pieces.end_s == shift_end[pieces.row]
+        keep = usable == 1
+        if rule == "whole_shift":
+            keep &= to_shift_end & (pieces.start_s == shift_start[pieces.row])
+        start, end, spell = pieces.start_s[keep], pieces.end_s[keep], pieces.segment[keep]
+        to_shift_end = to_shift_end[keep]
+        if stays_on_site and len(start):  # work goes on across a change of shift
+            apart = start[1:] != end[:-1]
+            first, last = np.append(True, apart), np.append(apart, True)
+            start, end, spell, to_shift_end = start[first], end[last], spell[first], to_shift_end[last]
+
+        if rule != "whole_job":
+            carry = np.full(len(start), NEVER_S)
+        elif stays_on_site:  # the job must end within this calm spell
+            worked = np.cumsum(end - start)
+            carry = worked[np.searchsorted(spell, spell, "right") - 1] - worked
+            carry[spell == len(calm.times_s)] = NEVER_S
+        else:  # only the end of the shift may interrupt the job
+            carry = np.where(to_shift_end, NEVER_S, 0)
+
+        self.calm, self.shifts_s = calm, shifts_s
+        self.start_s, self.end_s, self.carry_s = start, end, carry
+        self.unhindered = to_shift_end & (carry == NEVER_S)  # only the clock limits what fits in these
+        self._ends_s = end.tolist()
+        self._windows = list(map(Window._make, zip(start.tolist(), self._ends_s, carry.tolist(), strict=True)))
+        self._windows.append(Window(NEVER_S, 2 * NEVER_S, 0))
+
+    def at(self, time_s: int) -> Window:
+        """The window that is open at this time, or else the next; after the last, one that never opens."""
+        return self._windows[bisect_right(self._ends_s, time_s)]
+
+    def next_with(self, time_s: int, length_s: int) -> tuple[int, int]:
+        """The first stretch of a window, from this time on, that is at least so long."""
+        index = bisect_right(self._ends_s, time_s)
+        while True:
+            start_s, end_s, _ = self._windows[index]
+            if end_s - max(start_s, time_s) >= length_s or start_s == NEVER_S:
+                return max(start_s, time_s), end_s
+            index += 1
