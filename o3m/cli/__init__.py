@@ -1,0 +1,55 @@
+"""The `o3m` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+
+from o3m.cli import scenarios, simulate, weather
+from o3m.errors import InputError, InputWarning
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app.command()(simulate.run)
+app.command("list")(scenarios.list_bundled)
+app.command()(scenarios.init)
+app.command()(scenarios.check)
+app.command()(scenarios.schema)
+app.add_typer(weather.app, name="weather")
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"o3m {version('o3m')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Simulate the operation and maintenance of a wind farm.
+
+    Example: o3m run norcowe-offshore -n 20
+    """
+
+
+def _show_warning(message: Warning | str, *_: Any) -> None:
+    print(f"warning: {message}", file=sys.stderr)
+
+
+def main(args: list[str] | None = None) -> None:
+    """Exit status: 0 done, 2 bad input, 1 any other failure."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = _show_warning  # type: ignore[assignment]
+        try:
+            app(args, prog_name="o3m")
+        except InputError as error:
+            print(error, file=sys.stderr)
+            sys.exit(2)
+        except OSError as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(1)

@@ -1,0 +1,80 @@
+"""Commands about scenario files."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from o3m import bundled
+from o3m.cli import options
+from o3m.errors import InputError, suggest
+
+_SCHEMA_FILE = "o3m.schema.json"
+
+
+def list_bundled() -> None:
+    """List the bundled scenarios, turbines and weather models.
+
+    Example: o3m list
+    """
+    from o3m.report.text import aligned
+    from o3m.scenario.document import read_document
+
+    kinds: tuple[bundled.Kind, ...] = "scenario", "turbine", "weather model"
+    rows = []
+    for kind in kinds:
+        rows += [["", ""], [f"{kind.capitalize()}s", ""]]
+        for name, path in bundled.catalogue(kind).items():
+            content = json.loads(path.read_bytes()) if path.suffix == ".json" else read_document(path).data
+            rows.append([f"  {name}", content["description"]])
+    print(aligned(rows[1:], 2))
+
+
+def init(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A bundled scenario.")],
+    folder: Annotated[Path, typer.Argument(metavar="[FOLDER]", help="Where to put the copy.")] = Path(),
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Copy a bundled scenario, to edit it.
+
+    Example: o3m init norcowe-offshore my-farm
+    """
+    from o3m.files import claim, read_text, write_text
+    from o3m.scenario.export import json_schema
+
+    known = bundled.catalogue("scenario")
+    if name not in known:
+        raise InputError(f"no bundled scenario named {name}; {suggest(name, known)}")
+    path = folder / known[name].name
+    claim(path, overwrite)
+    write_text(path, f"# yaml-language-server: $schema={_SCHEMA_FILE}\n{read_text(known[name])}")
+    if overwrite or not (folder / _SCHEMA_FILE).exists():
+        write_text(folder / _SCHEMA_FILE, json.dumps(json_schema(), indent=2) + "\n")
+    print(f"Wrote {path}. Edit it, then: o3m run {path}")
+
+
+def check(scenario: options.Scenario, set: options.Set = None) -> None:
+    """Validate a scenario and its files without simulating.
+
+    Example: o3m check farm.yaml
+    """
+    from o3m.report.text import plural
+    from o3m.scenario.loading import parse_settings
+    from o3m.studies import running
+
+    warnings = running.check(scenario, parse_settings(set or ()))
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+    print(f"{scenario} is valid" + (f", with {plural(len(warnings), 'warning')}" if warnings else ""))
+
+
+def schema() -> None:
+    """Print the JSON Schema of scenario files, for editors.
+
+    Example: o3m schema > o3m.schema.json
+    """
+    from o3m.scenario.export import json_schema
+
+    print(json.dumps(json_schema(), indent=2))

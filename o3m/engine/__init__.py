@@ -1,0 +1,1 @@
+"""One SimPy replication: failures, jobs, vessels, crews and spares in, an event log out."""

@@ -1,0 +1,110 @@
+"""The routine of a vessel that takes teams out and brings them home within a shift."""
+
+from bisect import insort
+
+import simpy
+
+from o3m.engine.jobs import Job
+from o3m.engine.vessels import Vessel
+from o3m.engine.world import Process
+from o3m.events import NONE, Kind
+
+
+class DayTrips:
+    """Transfers are booked one after another as soon as they are decided, so a visit costs one event."""
+
+    def __init__(self, vessel: Vessel) -> None:
+        self.vessel, self.fleet, self.world = vessel, vessel.fleet, vessel.world
+        self._teams: list[tuple[int, int, Job]] = []  # (end of work, job id, job), the first to end first
+        self._free_s = 0  # when the last booked transfer is over
+        self._leave_by_s = 0
+        self._carry_s = 0
+
+    def serve(self, until_s: int) -> Process:
+        world, fleet, vessel = self.world, self.fleet, self.vessel
+        jobs, quay = fleet.backlog.entries, fleet.quay
+        while jobs or world.now < until_s:
+            # Owned vessels in port are alike, so they queue and only the first looks for work.
+            if not fleet.chartered:
+                quay.append(turn := simpy.Event(world))
+                if len(quay) > 1:
+                    yield turn
+            technicians = self._board() if jobs else 0
+            while not self._teams and (jobs or world.now < until_s):
+                yield from vessel.wait_for_a_chance(until_s)
+                technicians = self._board() if jobs else 0
+            if not fleet.chartered:
+                quay.popleft()
+                if quay:
+                    quay[0].succeed()
+            if self._teams:
+                yield from self._trip(technicians)
+
+    def go_home(self) -> Process:
+        yield from ()  # every trip ends in port
+
+    def _board(self) -> int:
+        """Take on a team for each job that seats, technicians and time allow. Returns the head count."""
+        fleet, now_s = self.fleet, self.world.now
+        start_s, end_s, self._carry_s = fleet.windows.at(now_s)
+        if now_s < start_s:
+            return 0
+        self._free_s, self._leave_by_s = now_s + fleet.travel_s, end_s - fleet.travel_s
+        return self._drop_teams(min(fleet.seats, fleet.pool.free))
+
+    def _trip(self, technicians: int) -> Process:
+        world, fleet, vessel, teams = self.world, self.fleet, self.vessel, self._teams
+        log, jobs, reassign = world.log, fleet.backlog.entries, fleet.spec.reassign_teams
+        departure_s = world.now
+        mission = log.open(Kind.MISSION, departure_s, NONE, vessel.index, technicians)
+        log.add(Kind.SAIL_OUT, departure_s, departure_s + fleet.travel_s, NONE, vessel.index)
+        fleet.pool.free -= technicians
+        vessel.busy = True
+        aboard = 0
+        while teams:
+            end_s = teams[0][0]
+            alarm = world.until(end_s)
+            if aboard and reassign:
+                fleet.with_free_teams[vessel.index] = alarm
+            yield alarm
+            now_s = world.now
+            if self._free_s < now_s:
+                self._free_s = now_s
+            while teams and teams[0][0] == now_s:
+                job = teams.pop(0)[2]
+                job.hand_back()
+                log.add(Kind.TRANSFER, self._free_s, self._free_s + fleet.transfer_s, job.id, vessel.index)
+                self._free_s += fleet.transfer_s
+                aboard += job.task.technicians
+            if jobs and reassign:
+                aboard -= self._drop_teams(aboard)
+        home_s = self._free_s + fleet.travel_s
+        log.add(Kind.SAIL_BACK, self._free_s, home_s, NONE, vessel.index)
+        log.close(mission, home_s)
+        yield world.until(home_s)
+        vessel.busy = False
+        fleet.pool.give_back(technicians)
+
+    def _drop_teams(self, technicians: int) -> int:
+        """Book visits to the most urgent jobs that fit. Returns how many of the technicians they take."""
+        fleet, teams, index = self.fleet, self._teams, self.vessel.index
+        transfer_s, taken = fleet.transfer_s, 0
+        while True:
+            start_s = self._free_s + transfer_s
+            # Every team must be collected, one at a time, before the vessel has to leave.
+            latest_s = slot_s = self._leave_by_s - transfer_s
+            for end_s, _, _ in reversed(teams):
+                slot_s -= transfer_s
+                if end_s > slot_s:  # this team cannot be collected any earlier, so the new one goes before it
+                    latest_s = slot_s
+            if start_s > slot_s:
+                return taken
+            job = fleet.take_next(technicians - taken, latest_s - start_s, self._carry_s)
+            if job is None:
+                return taken
+            end_s = min(start_s + job.remaining_s, latest_s)
+            self.world.log.add(Kind.TRANSFER, self._free_s, start_s, job.id, index)
+            job.work(start_s, end_s, index)
+            insort(teams, (end_s, job.id, job))
+            self._free_s = start_s
+            taken += job.task.technicians

@@ -1,0 +1,65 @@
+"""The routine of a vessel that stays at the farm and sees one job through at a time."""
+
+from o3m.engine.jobs import Job
+from o3m.engine.recorder import Phase
+from o3m.engine.vessels import Vessel
+from o3m.engine.world import Process
+from o3m.events import Kind
+
+
+class OnSite:
+    def __init__(self, vessel: Vessel) -> None:
+        self.vessel, self.fleet, self.world = vessel, vessel.fleet, vessel.world
+
+    def serve(self, until_s: int) -> Process:
+        vessel, fleet = self.vessel, self.fleet
+        while fleet.backlog.entries or self.world.now < until_s:
+            if job := self._take_workable_job():
+                yield from self._carry_out(job)
+            elif fleet.backlog.entries and not vessel.at_farm and self._departure_s() == self.world.now:
+                yield vessel.spend(Kind.SAIL_OUT, fleet.travel_s)
+                vessel.at_farm = True
+            else:
+                yield from vessel.wait_for_a_chance(until_s)
+
+    def go_home(self) -> Process:
+        if self.vessel.at_farm:
+            self.vessel.at_farm = False
+            yield self.world.until(self._departure_s())
+            yield self.vessel.spend(Kind.SAIL_BACK, self.fleet.travel_s)
+
+    def _departure_s(self) -> int:
+        """The first moment from which the passage fits in one window."""
+        if not self.fleet.travel_s:
+            return self.world.now
+        return self.fleet.windows.next_with(self.world.now, self.fleet.travel_s)[0]
+
+    def _take_workable_job(self) -> Job | None:
+        fleet, now_s = self.fleet, self.world.now
+        start_s, end_s, carry_s = fleet.windows.at(now_s)
+        if now_s < start_s or not self.vessel.at_farm:
+            return None
+        return fleet.take_next(fleet.pool.free, end_s - now_s - fleet.transfer_s, carry_s)
+
+    def _carry_out(self, job: Job) -> Process:
+        world, fleet, vessel = self.world, self.fleet, self.vessel
+        technicians = job.task.technicians
+        fleet.pool.free -= technicians
+        vessel.busy = True
+        mission = world.log.open(Kind.MISSION, world.now, job.id, vessel.index, technicians)
+        if fleet.transfer_s:
+            yield vessel.spend(Kind.TRANSFER, fleet.transfer_s, job.id)
+        window_end_s = fleet.windows.at(world.now - fleet.transfer_s).end_s
+        while True:
+            end_s = min(window_end_s, world.now + job.remaining_s)
+            job.work(world.now, end_s, vessel.index)
+            yield world.until(end_s)
+            job.end_work()
+            if not job.remaining_s:
+                break
+            start_s, window_end_s = fleet.windows.next_with(world.now, min(job.remaining_s, fleet.min_work_s))
+            world.log.phase(job.id, world.now, Phase.PAUSED)
+            yield vessel.spend(Kind.STANDBY, start_s - world.now, job.id)
+        world.log.close(mission, world.now)
+        vessel.busy = False
+        fleet.pool.give_back(technicians)

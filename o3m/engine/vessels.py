@@ -1,0 +1,141 @@
+"""Vessels, the fleets they form and the technicians they carry."""
+
+from collections import deque
+from typing import Protocol
+
+import simpy
+
+from o3m.engine.backlog import Backlog
+from o3m.engine.jobs import Job
+from o3m.engine.recorder import Phase
+from o3m.engine.world import Process, World, bring_forward
+from o3m.events import NONE, Kind
+from o3m.scenario import maintenance
+from o3m.timebase import NEVER_S, seconds
+from o3m.weather.windows import Windows
+
+
+class Pool:
+    """The technicians of one crew who are on shift and not on a vessel."""
+
+    def __init__(self, technicians: int) -> None:
+        self.size = self.free = technicians
+        self.fleets: list[Fleet] = []
+
+    def give_back(self, technicians: int) -> None:
+        self.free += technicians
+        for fleet in self.fleets:
+            if fleet.backlog.entries:
+                fleet.wake()
+
+
+class Fleet:
+    """The vessels of one type, and the jobs that need them."""
+
+    def __init__(self, spec: maintenance.Vessel, distance_km: float, windows: Windows, pool: Pool) -> None:
+        self.spec, self.windows, self.pool = spec, windows, pool
+        self.travel_s = seconds(spec.travel_hours(distance_km))
+        self.transfer_s = seconds(spec.transfer_minutes / 60)
+        # The part of a window that a visit takes apart from its work.
+        self.overhead_s = self.transfer_s if spec.resident else 2 * (self.travel_s + self.transfer_s)
+        self.min_work_s = max(seconds(spec.min_work_hours), 1)
+        self.mobilisation_s = seconds(spec.charter.mobilisation_days * 24) if spec.charter else 0
+        self.seats = pool.size if spec.seats is None else spec.seats
+        self.vessels: list[Vessel] = []
+        self.chartered = spec.charter is not None
+        self.quay: deque[simpy.Event] = deque()
+        # What sleeping vessels wait for, keyed by the order in which to wake them.
+        self.idle: dict[int, simpy.Event] = {}
+        self.with_free_teams: dict[int, simpy.Event] = {}
+        self.backlog = Backlog()
+        self.expected: set[int] = set()  # jobs whose part is due within a mobilisation time
+        pool.fleets.append(self)
+
+    def expect(self, job: Job) -> None:
+        self.expected.add(job.id)
+        self.wake()
+
+    def offer(self, job: Job) -> None:
+        self.expected.discard(job.id)
+        self.backlog.add(job)
+        if self.with_free_teams and not job.started:  # one that comes back from a team is done for the day
+            _ring(self.with_free_teams)
+        self.wake()
+
+    def withdraw(self, job: Job) -> None:
+        self.expected.discard(job.id)
+        if job.id in self.backlog.entries:
+            self.backlog.remove(job)
+        self.wake()
+
+    def take_next(self, technicians: int, usable_s: int, carry_s: int) -> Job | None:
+        """Claim the most urgent job that the weather rule lets this team start with this much time in hand."""
+        job = self.backlog.first(technicians, usable_s + carry_s if usable_s >= self.min_work_s else usable_s)
+        if job:
+            self.backlog.remove(job)
+            job.taken = True
+            job.world.log.phase(job.id, job.world.now, Phase.TRAVEL)
+        return job
+
+    def wake(self) -> None:
+        """Let idle vessels look again."""
+        if self.idle:
+            _ring(self.idle)
+
+
+def _ring(alarms: dict[int, simpy.Event]) -> None:
+    for _, alarm in sorted(alarms.items()):
+        if alarm.callbacks:
+            bring_forward(alarm)
+    alarms.clear()
+
+
+class Vessel:
+    def __init__(self, world: World, fleet: Fleet, index: int) -> None:
+        self.world, self.fleet, self.index = world, fleet, index
+        self.at_farm = False
+        self.ordered = False  # on its way, or on hire
+        self.busy = False  # on a trip or a job
+        fleet.vessels.append(self)
+
+    def sleep(self, until_s: int = NEVER_S) -> simpy.Event:
+        """Wait until that time, or until the fleet's jobs or technicians change."""
+        alarm = self.world.until(until_s) if until_s < NEVER_S else simpy.Event(self.world)
+        self.fleet.idle[self.index - (NEVER_S if self.at_farm else 0)] = alarm  # nearest to the work first
+        return alarm
+
+    def spend(self, kind: int, duration_s: int, job: int = NONE) -> simpy.Event:
+        """Log an activity that starts now, and wait for its end."""
+        end_s = self.world.now + duration_s
+        self.world.log.add(kind, self.world.now, end_s, job, self.index)
+        return self.world.until(end_s)
+
+    def wait_for_a_chance(self, until_s: int) -> Process:
+        """No job can start now. With none waiting, idle until `until_s`; else try again in the next window."""
+        world, fleet = self.world, self.fleet
+        if not fleet.backlog.entries:
+            yield self.sleep(until_s)
+            return
+        start_s, end_s, _ = fleet.windows.at(world.now)
+        is_open = start_s <= world.now
+        if is_open:
+            start_s = fleet.windows.at(end_s).start_s
+            is_open = end_s - world.now >= fleet.overhead_s
+        if fleet.chartered and fleet.backlog.first(fleet.pool.free, NEVER_S):
+            row = world.log.open(Kind.STANDBY, world.now, NONE, self.index)
+            yield self.sleep(start_s)
+            world.log.close(row, world.now)
+        elif is_open or fleet.chartered:
+            yield self.sleep(start_s)
+        else:  # nothing that happens before then concerns an owned vessel
+            yield world.until(start_s)
+
+
+class Routine(Protocol):
+    """How a vessel works its day. When it is hired is the business of `hiring`."""
+
+    def serve(self, until_s: int) -> Process:
+        """Do jobs until none is ready and this time has come."""
+
+    def go_home(self) -> Process:
+        """Return to port after the last job."""

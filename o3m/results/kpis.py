@@ -1,0 +1,125 @@
+"""The KPIs of one replication, from its event log and the scenario's prices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from o3m.events import CAUSES, Events, Kind
+from o3m.results import usage
+from o3m.results.costs import CATEGORIES, costs
+from o3m.results.money import mean_factor
+from o3m.scenario.model import SERVICES, UNALLOCATED, Scenario
+from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
+
+Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
+
+# More of these is better. For all others, costs and losses, less is.
+_GOOD = {
+    "availability_time",
+    "availability_energy",
+    "energy_gwh",
+    "capacity_factor",
+    "revenue",
+    "revenue_discounted",
+    "npv",
+    "vessel_utilisation",
+    "crew_utilisation",
+    "availability_by_year",
+    "energy_gwh_by_year",
+}
+
+
+def more_is_better(column: str) -> bool:
+    return column.partition(".")[0] in _GOOD
+
+
+@dataclass(frozen=True)
+class FarmSize:
+    turbines: int
+    capacity_mw: float
+
+
+def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
+    """Every KPI and breakdown. One that is undefined, such as the utilisation of nothing, is NaN."""
+    economics, years = scenario.economics, scenario.years
+    down, months = events.of(Kind.DOWNTIME), events.of(Kind.PRODUCTION)
+    down_h, year_h = down.hours, YEAR_S / HOUR_S
+    energy_mwh, potential_mwh = months.energy_mwh.sum(), months.potential_mwh.sum()
+
+    growth = economics.inflation_rate if economics.price_inflation_rate is None else economics.price_inflation_rate
+    price = economics.price_per_mwh * mean_factor(months.start_s, months.end_s, growth)
+    present = economics.price_per_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)
+    revenue_discounted = (months.energy_mwh * present).sum()
+    opex = _opex(events, scenario)
+    cancelled = events.of(Kind.CANCELLED)
+    raised = len(events.of(Kind.FAILURE)), len(events.of(Kind.SERVICE_DUE))
+
+    values = {
+        "availability_time": 1 - down_h.sum() / (size.turbines * years * year_h),
+        "availability_energy": _ratio(energy_mwh, potential_mwh),
+        "energy_gwh": energy_mwh / 1000,
+        "lost_energy_gwh": down.lost_mwh.sum() / 1000,
+        "capacity_factor": energy_mwh / (size.capacity_mw * years * year_h),
+        "opex": opex.pop("opex"),
+        "opex_discounted": opex.pop("opex_discounted"),
+        "revenue": (months.energy_mwh * price).sum(),
+        "revenue_discounted": revenue_discounted,
+        "lost_revenue": ((months.potential_mwh - months.energy_mwh) * price).sum(),
+    }
+    outlay = values["opex_discounted"] + (economics.capex or 0)
+    values["npv"] = revenue_discounted - outlay
+    if economics.capex is not None:
+        discount = mean_factor(months.start_s, months.end_s, 0, economics.discount_rate)
+        values["lcoe"] = _ratio(outlay, (months.energy_mwh * discount).sum())
+    values["downtime_h"] = down_h.sum()
+    values["failures"] = raised[0]
+    values["services_missed"] = cancelled.named("component", SERVICES).sum()
+    values["open_jobs"] = sum(raised) - len(events.of(Kind.DONE)) - len(cancelled)
+
+    values |= opex
+    values |= _by("downtime_h_by_cause", CAUSES, down.cause, down_h)
+    values |= _by("downtime_h_by_component", down.labels["component"], down.component, down_h)
+    lost_share = _by_year("availability_by_year", years, down.start_s, down_h / (size.turbines * year_h))
+    values |= {name: 1 - share for name, share in lost_share.items()}
+    values |= _by_year("energy_gwh_by_year", years, months.start_s, months.energy_mwh / 1000)
+    for name in scenario.vessels:
+        values[f"hire_days.{name}"] = usage.of_vessels(events.of(Kind.HIRE), scenario, name).hours.sum() / 24
+    for name in scenario.vessels:
+        values[f"vessel_utilisation.{name}"] = usage.vessel_utilisation(events, scenario, name)
+    for name in scenario.crews:
+        values[f"crew_utilisation.{name}"] = usage.crew_utilisation(events, scenario, name)
+    return {name: float(value) for name, value in values.items()}
+
+
+def _opex(events: Events, scenario: Scenario) -> Values:
+    economics = scenario.economics
+    by_category = dict.fromkeys(CATEGORIES, 0.0)
+    by_component = dict.fromkeys((*events.labels["component"], UNALLOCATED), 0.0)
+    by_year, discounted = np.zeros(scenario.years), 0.0
+    for category, shares, start_s, end_s, amount in costs(events, scenario):
+        paid = amount * mean_factor(start_s, end_s, economics.inflation_rate)
+        discounted += (amount * mean_factor(start_s, end_s, economics.inflation_rate, economics.discount_rate)).sum()
+        by_year += np.bincount(start_s // YEAR_S, paid, scenario.years)
+        by_category[category] += paid.sum()
+        for component, share in shares.items():
+            by_component[component] += share * paid.sum()
+    return {
+        "opex": sum(by_category.values()),
+        "opex_discounted": discounted,
+        **{f"opex_by_category.{name}": value for name, value in by_category.items()},
+        **{f"opex_by_component.{name}": value for name, value in by_component.items()},
+        **{f"opex_by_year.{year}": value for year, value in enumerate(by_year, 1)},
+    }
+
+
+def _by(breakdown: str, labels: tuple[str, ...], codes: Ints, weight: Floats) -> Values:
+    totals = np.bincount(codes, weight, len(labels))
+    return {f"{breakdown}.{label}": total for label, total in zip(labels, totals, strict=True)}
+
+
+def _by_year(breakdown: str, years: int, time_s: Ints, weight: Floats) -> Values:
+    return _by(breakdown, tuple(str(year + 1) for year in range(years)), time_s // YEAR_S, weight)
+
+
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole else np.nan

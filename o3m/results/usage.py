@@ -1,0 +1,55 @@
+"""How much each vessel type and crew was used, from the event log."""
+
+import numpy as np
+
+from o3m.events import Events, Kind, vessel_name
+from o3m.intervals import Steps, cut
+from o3m.scenario.model import Scenario
+from o3m.timebase import HOUR_S, YEAR_S, Ints, shifts_s
+
+
+def of_vessels(rows: Events, scenario: Scenario, *types: str) -> Events:
+    """The rows that involve a vessel of one of these types."""
+    units = [vessel_name(name, n + 1) for name in types for n in range(scenario.vessels[name].count)]
+    return rows.where(rows.named("vessel", *units))
+
+
+def of_crew(rows: Events, scenario: Scenario, crew: str) -> Events:
+    return of_vessels(rows, scenario, *(name for name, vessel in scenario.vessels.items() if vessel.crew == crew))
+
+
+def crew_shifts_s(scenario: Scenario, name: str) -> tuple[Ints, Ints]:
+    crew, horizon_s = scenario.crews[name], scenario.years * YEAR_S
+    start_s, end_s = shifts_s(crew.shift_start, crew.shift_hours, crew.shifts, horizon_s)
+    return start_s, np.minimum(end_s, horizon_s)
+
+
+def paid_heads(events: Events, scenario: Scenario, name: str) -> Ints:
+    """The technicians paid for each shift: all of them, or the most who were out at once."""
+    crew = scenario.crews[name]
+    start_s, end_s = crew_shifts_s(scenario, name)
+    if crew.paid == "always":
+        return np.full(len(start_s), crew.per_shift)
+    missions = of_crew(events.of(Kind.MISSION), scenario, name)
+    pieces, out = Steps.level(missions.start_s, missions.end_s, missions.technicians).over(start_s, end_s)
+    return np.maximum.reduceat(out, np.searchsorted(pieces.row, np.arange(len(start_s))))
+
+
+def vessel_utilisation(events: Events, scenario: Scenario, name: str) -> float:
+    """The share of its shift hours on hire that a vessel type spends sailing, setting up or with teams out."""
+    vessel = scenario.vessels[name]
+    hire = of_vessels(events.of(Kind.HIRE), scenario, name)
+    edges_s = np.column_stack(crew_shifts_s(scenario, vessel.crew)).ravel()
+    pieces = cut(hire.start_s, hire.end_s, edges_s)
+    available_s = (pieces.end_s - pieces.start_s)[pieces.segment % 2 == 1].sum()
+    kinds = (Kind.SAIL_OUT, Kind.TRANSFER, Kind.WORK) if vessel.resident else (Kind.MISSION,)
+    used_h = sum(of_vessels(events.of(kind), scenario, name).hours.sum() for kind in kinds)
+    return float(used_h * HOUR_S / available_s) if available_s else np.nan
+
+
+def crew_utilisation(events: Events, scenario: Scenario, name: str) -> float:
+    """The share of its paid shift hours that a crew spends working on turbines."""
+    start_s, end_s = crew_shifts_s(scenario, name)
+    paid_s = (paid_heads(events, scenario, name) * (end_s - start_s)).sum()
+    work = of_crew(events.of(Kind.WORK), scenario, name)
+    return float((work.hours * work.technicians).sum() * HOUR_S / paid_s) if paid_s else np.nan

@@ -1,0 +1,1 @@
+"""Many replications: executors and the studies built on them."""

@@ -1,0 +1,37 @@
+"""The unit of work that goes to a worker: one life, simulated, logged and priced."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from o3m.engine.prepared import Prepared
+from o3m.engine.replication import simulate
+from o3m.errors import InputError
+from o3m.results import folder
+from o3m.results.kpis import FarmSize, Values, measure
+
+
+@dataclass(frozen=True)
+class Lives:
+    prepared: Prepared
+    out: Path | None
+
+    @property
+    def size(self) -> FarmSize:
+        return FarmSize(len(self.prepared.plant.turbines), self.prepared.plant.capacity_mw)
+
+    def __call__(self, replication: int) -> Values:
+        """The KPIs of one replication. A log that is already in the folder is priced, not simulated again."""
+        scenario = self.prepared.scenario
+        try:
+            if self.out and folder.log_path(self.out, replication).exists():
+                events = folder.read_log(self.out, replication)
+            else:
+                events = simulate(self.prepared, scenario.seed, replication)
+                if self.out:
+                    folder.write_log(self.out, replication, events)
+            return measure(events, scenario, self.size)
+        except (InputError, OSError):
+            raise
+        except Exception as error:
+            where = f"replication {replication} of {scenario.name} (seed {scenario.seed})"
+            raise RuntimeError(f"{where} failed: {error!r}") from error

@@ -1,0 +1,111 @@
+"""The results of a run, as Python sees them."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import pyarrow as pa
+
+from o3m.engine.prepared import prepare
+from o3m.engine.replication import simulate
+from o3m.errors import InputError, suggest
+from o3m.results import folder as layout
+from o3m.results.kpis import more_is_better
+from o3m.results.statistics import Summary, summarise
+from o3m.scenario.loading import load
+from o3m.scenario.model import Scenario
+
+
+class Run:
+    """What `o3m.run` and `o3m.open_run` return."""
+
+    def __init__(
+        self, scenario: Scenario, replications: pd.DataFrame, warnings: list[str], folder: Path | None
+    ) -> None:
+        self.scenario = scenario
+        """The scenario as it was run."""
+        self.replications = replications
+        """One row per replication: `replication`, each KPI, then each `breakdown.entry`."""
+        self.warnings = warnings
+        """Doubts about the input."""
+        self.folder = folder
+        """The run folder, if one was written."""
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.scenario.name}: {len(self.replications)} replications>"
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        kpis: dict[str, Summary] = {}
+        breakdowns: dict[str, dict[str, Summary]] = {}
+        for column in self.replications.columns.drop("replication"):
+            name, _, entry = column.partition(".")
+            group = breakdowns.setdefault(name, {}) if entry else kpis
+            group[entry or name] = summarise(self.replications[column].to_numpy(), more_is_better(column))
+        return {
+            "name": self.scenario.name,
+            "replications": len(self.replications),
+            "seed": self.scenario.seed,
+            "years": self.scenario.years,
+            "currency": self.scenario.economics.currency,
+            "kpis": kpis,
+            "breakdowns": breakdowns,
+            "warnings": self.warnings,
+        }
+
+    @property
+    def kpis(self) -> pd.DataFrame:
+        """One row per KPI: mean, std, ci95_low, ci95_high, p50, p75, p90."""
+        return as_frame(self.summary["kpis"], "kpi")
+
+    def breakdown(self, name: str) -> pd.DataFrame:
+        """A breakdown such as `opex_by_category` or `downtime_h_by_cause`, with the columns of `kpis`."""
+        breakdowns = self.summary["breakdowns"]
+        if name not in breakdowns:
+            raise InputError(f"unknown breakdown {name}; {suggest(name, breakdowns)}")
+        return as_frame(breakdowns[name], name)
+
+    def events(self, replications: int | Iterable[int] = 0) -> pd.DataFrame:
+        """The event log of these replications. A run without a folder simulates them again."""
+        wanted = list(replications) if isinstance(replications, Iterable) else [replications]
+        if not wanted or any(number not in range(len(self.replications)) for number in wanted):
+            raise InputError(f"choose replications from 0 to {len(self.replications) - 1}")
+        if self.folder:
+            logs = (layout.read_log(self.folder, number) for number in wanted)
+        else:
+            prepared = prepare(self.scenario)
+            logs = (simulate(prepared, self.scenario.seed, int(number)) for number in wanted)
+        tables = [log.to_arrow(number) for log, number in zip(logs, wanted, strict=True)]
+        frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
+        return frame
+
+
+def as_frame(summaries: dict[str, Summary], index: str) -> pd.DataFrame:
+    rows = {}
+    for name, summary in summaries.items():
+        rest = dict(summary)
+        low, high = rest.pop("ci95")
+        rows[name] = {
+            "mean": rest.pop("mean"),
+            "std": rest.pop("std"),
+            "ci95_low": low,
+            "ci95_high": high,
+            **rest,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").astype(float).rename_axis(index)
+
+
+def open_run(folder: str | Path) -> Run:
+    """The results in a run folder. Raises InputError if it is none, or its run did not finish."""
+    path = Path(folder)
+    manifest = layout.read_manifest(path)
+    if not manifest.get("complete"):
+        raise InputError(f"{path}: the run did not finish; repeat its command to complete it")
+    try:
+        replications = pd.read_parquet(path / layout.REPLICATIONS)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path / layout.REPLICATIONS}: missing or damaged: {error}") from None
+    return Run(load(path / layout.SCENARIO), replications, manifest["warnings"], path.resolve())
