@@ -1,0 +1,100 @@
+"""Charter timelines worked by hand: 2 days' mobilisation, an hour's passage, work round the clock."""
+
+import pytest
+
+from tests.support import MAJOR, mode, play
+
+JACK_UP = {
+    "farm.turbines": 3,
+    "vessels.ctv": {"day_rate": 2400, "charter": {"mobilisation_days": 2, "mobilisation_cost": 1000}},
+    "crews.site": {"technicians": 4, "shifts": 2, "paid": "when_used", "day_rate": 100},
+    f"{MAJOR}.repair_hours": 30,
+}
+CHARTER = "vessels.ctv.charter"
+FIRST = {("major", 1): [10]}
+
+
+def test_one_job_from_order_to_release():
+    life = play(JACK_UP | {f"{CHARTER}.demobilisation_cost": 300}, FIRST)
+    assert life.story() == [(10, 58, "mobilisation"), (58, 59, "travel"), (59, 89, "repair")]
+    assert life.rows("hire") == [(58, 89)]
+    assert life.kpis["opex_by_category.vessels"] == pytest.approx(3100)
+    assert life.kpis["opex_by_category.mobilisation"] == 1300
+    # Two technicians in each of the shifts that start at 55, 67 and 79 h.
+    assert life.kpis["opex_by_category.technicians"] == 600
+
+
+def test_one_campaign_serves_the_jobs_that_arrive_meanwhile():
+    life = play(JACK_UP, FIRST | {("major", 2): [20], ("major", 3): [100]})
+    assert life.rows("work", "asset") == [(59, 89, "T001"), (89, 119, "T002"), (119, 149, "T003")]
+    assert life.story("T003")[0] == (100, 119, "vessel")
+    assert len(life.rows("order")) == 1
+
+
+def test_it_stays_for_the_minimum_and_works_in_that_time():
+    life = play(JACK_UP | {f"{CHARTER}.minimum_days": 10}, FIRST | {("major", 2): [200]})
+    assert life.rows("hire") == [(58, 298)]
+    assert life.story("T002") == [(200, 230, "repair")]
+
+
+def test_it_cannot_be_ordered_until_it_has_demobilised():
+    life = play(JACK_UP | {f"{CHARTER}.demobilisation_days": 1}, FIRST | {("major", 2): [95]})
+    assert life.rows("demobilisation")[0] == (90, 114)
+    assert life.rows("mobilisation") == [(10, 58), (114, 162)]
+
+
+@pytest.mark.parametrize(
+    ("rule", "work"),
+    [("partial", [(59, 70), (72, 91)]), ("whole_job", [(72, 102)]), ("whole_shift", [(59, 67), (79, 101)])],
+)
+def test_weather_rules(rule, work):
+    assert play(JACK_UP | {"vessels.ctv.weather_rule": rule}, FIRST, storms=[(70, 72)]).rows("work") == work
+
+
+def test_whole_job_takes_a_short_job_while_the_long_one_has_no_window():
+    changes = JACK_UP | {"vessels.ctv.weather_rule": "whole_job", "components.gearbox.failures.minor": mode()}
+    life = play(changes, FIRST | {("minor", 2): [20]}, storms=[(70, 72)])
+    assert life.rows("work", "task") == [(59, 63, "minor"), (72, 102, "major")]
+
+
+def test_whole_job_on_one_shift_needs_calm_through_the_nights():
+    changes = JACK_UP | {"vessels.ctv.weather_rule": "whole_job", "crews.site.shifts": 1}
+    assert play(changes, FIRST, storms=[(95, 96)]).rows("work") == [(103, 115), (127, 139), (151, 157)]
+
+
+def test_weather_waiting_has_its_own_day_rate():
+    life = play(JACK_UP | {f"{CHARTER}.weather_day_rate": 240}, FIRST, storms=[(50, 60), (70, 94)])
+    assert life.rows("standby", "cause") == [(58, 60, "weather"), (70, 94, "weather")]
+    assert life.kpis["opex_by_category.vessels"] == pytest.approx(31 * 100 + 26 * 10)
+
+
+def test_nights_on_hire_are_paid_in_full():
+    life = play(JACK_UP | {f"{CHARTER}.weather_day_rate": 0, "crews.site.shifts": 1}, FIRST)
+    assert life.rows("work") == [(59, 67), (79, 91), (103, 113)]
+    assert life.kpis["opex_by_category.vessels"] == pytest.approx(55 * 100)
+    assert life.kpis["vessel_utilisation.ctv"] == 1
+
+
+def test_set_up_time_comes_before_each_job():
+    assert play(JACK_UP | {"vessels.ctv.transfer_minutes": 120}, FIRST).rows("work") == [(61, 91)]
+
+
+def test_the_vessel_is_ordered_to_arrive_with_the_part():
+    life = play(JACK_UP | {f"{MAJOR}.spares": {"stock": 0, "lead_days": 5}}, FIRST)
+    assert life.story()[:2] == [(10, 82, "spare_part"), (82, 130, "mobilisation")]
+    assert life.rows("hire") == [(130, 161)]
+
+
+def test_a_second_vessel_is_called_off_if_the_first_does_its_work():
+    changes = JACK_UP | {"vessels.ctv.count": 2, f"{MAJOR}.repair_hours": 4}
+    life = play(changes, FIRST | {("major", 2): [50]})
+    assert life.rows("order", "asset") == [(10, 10, "ctv.1"), (50, 50, "ctv.2")]
+    assert life.rows("hire", "asset") == [(58, 67, "ctv.1")]
+
+
+def test_routine_and_hiring_combine_freely():
+    day_charter = play(JACK_UP | {"vessels.ctv.stays_on_site": False, "crews.site.shifts": 1}, FIRST)
+    assert day_charter.rows("mission") == [(58, 67), (79, 91), (103, 115), (127, 132)]
+    owned = play(JACK_UP | {CHARTER: None, "vessels.ctv.stays_on_site": True}, FIRST | {("major", 2): [99]})
+    assert owned.rows("work") == [(11, 41), (99, 129)]
+    assert owned.rows("hire") == [(0, 8760)]

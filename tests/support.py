@@ -1,0 +1,123 @@
+"""Small scenarios, and ways to fix their weather and failures so that timelines can be worked by hand."""
+
+import copy
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import o3m
+from o3m.engine import replication
+from o3m.engine.prepared import Prepared, prepare
+from o3m.results.kpis import FarmSize, measure
+from o3m.timebase import NEVER_S
+from o3m.weather.series import Series
+
+SHARED_DATA = Path(__file__).parents[2] / "shared" / "data"
+
+# One hour's travel each way, a shift from 07:00 to 19:00, and 1,688 kW at the fixed wind of 10 m/s.
+SMALL = {
+    "name": "small",
+    "years": 1,
+    "replications": 4,
+    "site": {"distance_km": 30, "weather": {"source": "german-bight"}},
+    "farm": {"turbine": "v90-3mw", "turbines": 1},
+    "components": {
+        "gearbox": {"failures": {"major": {"rate_per_year": 4, "repair_hours": 4, "technicians": 2, "vessel": "ctv"}}}
+    },
+    "vessels": {"ctv": {"speed_kmh": 30, "seats": 12, "crew": "site", "max_wave_m": 1.5}},
+    "crews": {"site": {"technicians": 12}},
+    "economics": {"price_per_mwh": 50},
+}
+MAJOR = "components.gearbox.failures.major"
+POWER_MW = 1.688
+
+
+def shared_file(name):
+    path = SHARED_DATA / name
+    if not path.exists():
+        pytest.skip(f"the third-party file {name} is not in the repository")
+    return path
+
+
+def write_scenario(folder, content=SMALL, name="small.yaml"):
+    path = folder / name
+    path.write_text(json.dumps(content, indent=1))
+    return path
+
+
+def small(changes=None):
+    """SMALL with dotted-path changes."""
+    content = copy.deepcopy(SMALL)
+    content["farm"]["turbine"] = o3m.load("dinwoodie-base").farm.turbine.model_dump()
+    return o3m.load(o3m.Scenario.model_validate(content), changes)
+
+
+@dataclass(frozen=True)
+class Staged(Prepared):
+    series: Series
+
+    def weather(self, seed, replication):
+        return self.series
+
+
+def staged(scenario, storms=(), wind_ms=10.0):
+    """Hourly weather with a steady wind at hub height, and 3 m waves between the hours given."""
+    hours = scenario.years * 8760
+    waves = np.full(hours, 0.5)
+    for start_h, end_h in storms:
+        waves[start_h:end_h] = 3
+    series = Series(3600, 80, np.full(hours, wind_ms, float), np.full(hours, 270.0), waves)
+    return Staged(**vars(prepare(scenario)), series=series)
+
+
+@dataclass
+class Life:
+    log: pd.DataFrame
+    kpis: dict
+
+    def rows(self, kind, *columns, **equal):
+        """(start_h, end_h, *columns) of the matching rows, in time order."""
+        rows = self.log[self.log.kind == kind]
+        for column, value in equal.items():
+            rows = rows[rows[column] == value]
+        rows = rows.sort_values(["start_h", "end_h"], kind="stable")
+        return list(rows[["start_h", "end_h", *columns]].itertuples(index=False, name=None))
+
+    def story(self, asset="T001"):
+        """A turbine's downtime as (start_h, end_h, cause), with like neighbours joined."""
+        told = []
+        for start_h, end_h, cause in self.rows("downtime", "cause", asset=asset):
+            if told and told[-1][1:] == (start_h, cause):
+                start_h = told.pop()[0]
+            told.append((start_h, end_h, cause))
+        return told
+
+
+def live(prepared, seed=1, number=0):
+    events = replication.simulate(prepared, seed, number)
+    size = FarmSize(len(prepared.plant.turbines), prepared.plant.capacity_mw)
+    return Life(events.to_arrow(number).to_pandas(), measure(events, prepared.scenario, size))
+
+
+def play(changes=None, lives=None, storms=(), wind_ms=10.0):
+    """One life of SMALL. `lives` gives clock hours to failure by (mode, turbine number); others never fail."""
+
+    class Scripted:
+        def __init__(self, seed, replication, label, rates):
+            self.hours = {t - 1: list(h) for (mode, t), h in (lives or {}).items() if mode == label[1]}
+
+        def next_s(self, turbine):
+            hours = self.hours.get(turbine)
+            return round(hours.pop(0) * 3600) if hours else NEVER_S
+
+    with mock.patch.object(replication, "Lifetimes", Scripted):
+        return live(staged(small(changes), storms, wind_ms))
+
+
+def mode(**keys):
+    return {"rate_per_year": 1, "repair_hours": 4, "technicians": 2, "vessel": "ctv"} | keys
