@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint format wheel-check bench clean
+.PHONY: run test lint format wheel-check reference bench clean
 
 run: $(VENV)/.core
 	$(BIN)/o3m run norcowe-offshore $(ARGS)
@@ -23,6 +23,9 @@ format: $(VENV)/.lint
 
 wheel-check: $(VENV)/.lint
 	bash .ci/check-wheel $(BIN)/python
+
+reference: $(VENV)/.core
+	$(BIN)/python docs/make_reference.py > docs/scenario-reference.md
 
 bench: $(VENV)/.test
 	$(BIN)/python benchmarks/replication_cost.py

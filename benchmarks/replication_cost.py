@@ -24,7 +24,7 @@ def measure(*arguments: str) -> tuple[float, float, float]:
             with contextlib.suppress(psutil.Error):
                 family = [process, *process.children(recursive=True)]
                 peak_bytes = max(peak_bytes, *(member.memory_info().rss for member in family))
-            time.sleep(0.05)
+            time.sleep(0.1)
         wall_s = time.perf_counter() - started
     if process.returncode:
         sys.exit(f"{' '.join(command)} failed")

@@ -95,8 +95,8 @@ def _read_parquet(path: Path) -> Table:
 
 
 def _read_delimited(path: Path) -> Table:
-    # Comments are blanked, not dropped, so that line numbers stay true.
-    text = re.sub(r'(?m)^[ "]*#.*$|\Asep=.$', "", read_text(path))
+    # Comments are blanked, not dropped, so that line numbers stay true. #DIV/0! and its kin are cells.
+    text = re.sub(r'(?m)^[ "]*#(?![A-Z/0]+[!?]|N/A).*$|\Asep=.$', "", read_text(path))
     first = re.search(r"(?m)^.*\w.*$", text)
     if first is None:
         raise InputError(f"{path}: the file is empty")

@@ -1,5 +1,6 @@
 """The `o3m` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import io
 import sys
 import warnings
 from typing import Annotated, Any
@@ -42,6 +43,8 @@ def _show_warning(message: Warning | str, *_: Any) -> None:
 
 def main(args: list[str] | None = None) -> None:
     """Exit status: 0 done, 2 bad input, 1 any other failure."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not fail a run in an ASCII terminal
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = _show_warning  # type: ignore[assignment]

@@ -49,7 +49,7 @@ class OnSite:
         mission = world.log.open(Kind.MISSION, world.now, job.id, vessel.index, technicians)
         if fleet.transfer_s:
             yield vessel.spend(Kind.TRANSFER, fleet.transfer_s, job.id)
-        window_end_s = fleet.windows.at(world.now - fleet.transfer_s).end_s
+        window_end_s = fleet.windows.at(world.now - fleet.transfer_s)[1]
         while True:
             end_s = min(window_end_s, world.now + job.remaining_s)
             job.work(world.now, end_s, vessel.index)

@@ -119,7 +119,7 @@ class Vessel:
         start_s, end_s, _ = fleet.windows.at(world.now)
         is_open = start_s <= world.now
         if is_open:
-            start_s = fleet.windows.at(end_s).start_s
+            start_s = fleet.windows.at(end_s)[0]
             is_open = end_s - world.now >= fleet.overhead_s
         if fleet.chartered and fleet.backlog.first(fleet.pool.free, NEVER_S):
             row = world.log.open(Kind.STANDBY, world.now, NONE, self.index)

@@ -1,5 +1,8 @@
 """The unit of work that goes to a worker: one life, simulated, logged and priced."""
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -26,7 +29,8 @@ class Lives:
             if self.out and folder.log_path(self.out, replication).exists():
                 events = folder.read_log(self.out, replication)
             else:
-                events = simulate(self.prepared, scenario.seed, replication)
+                with _one_collection():
+                    events = simulate(self.prepared, scenario.seed, replication)
                 if self.out:
                     folder.write_log(self.out, replication, events)
             return measure(events, scenario, self.size)
@@ -35,3 +39,16 @@ class Lives:
         except Exception as error:
             where = f"replication {replication} of {scenario.name} (seed {scenario.seed})"
             raise RuntimeError(f"{where} failed: {error!r}") from error
+
+
+@contextmanager
+def _one_collection() -> Iterator[None]:
+    """Collect garbage once, at the end. A life's objects form cycles, which would else outlive several lives."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.collect(0)
+        if enabled:
+            gc.enable()

@@ -1,20 +1,14 @@
 """When a vessel may sail and work: its shifts, cut down by the weather and its weather rule."""
 
 from bisect import bisect_right
-from typing import NamedTuple
 
 import numpy as np
 
 from o3m.intervals import Steps
 from o3m.timebase import NEVER_S, Flags, Ints
 
-
-class Window(NamedTuple):
-    """Usable time. `carry_s` is how much of a started job the rule allows to be left at its end."""
-
-    start_s: int
-    end_s: int
-    carry_s: int
+# Start, end, and how much of a started job the weather rule allows to be left at the end.
+Window = tuple[int, int, int]
 
 
 def calm_steps(within_limits: Flags, step_s: int) -> Steps:
@@ -53,8 +47,8 @@ class Windows:
         self.start_s, self.end_s, self.carry_s = start, end, carry
         self.unhindered = to_shift_end & (carry == NEVER_S)  # only the clock limits what fits in these
         self._ends_s = end.tolist()
-        self._windows = list(map(Window._make, zip(start.tolist(), self._ends_s, carry.tolist(), strict=True)))
-        self._windows.append(Window(NEVER_S, 2 * NEVER_S, 0))
+        self._windows: list[Window] = list(zip(start.tolist(), self._ends_s, carry.tolist(), strict=True))
+        self._windows.append((NEVER_S, 2 * NEVER_S, 0))
 
     def at(self, time_s: int) -> Window:
         """The window that is open at this time, or else the next; after the last, one that never opens."""
