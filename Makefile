@@ -3,10 +3,10 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint format wheel-check reference bench clean
+.PHONY: run test lint format wheel-check reference wake-tables bench clean
 
 run: $(VENV)/.core
-	$(BIN)/o3m run norcowe-offshore $(ARGS)
+	$(BIN)/o3m compare norcowe-offshore norcowe-offshore-steering $(ARGS)
 
 test: $(VENV)/.test
 	$(BIN)/pytest $(ARGS)
@@ -26,6 +26,11 @@ wheel-check: $(VENV)/.lint
 
 reference: $(VENV)/.core
 	$(BIN)/python docs/make_reference.py > docs/scenario-reference.md
+
+# Adds the tables that the bundled scenarios need; delete any that they no longer do.
+wake-tables: $(VENV)/.test
+	$(BIN)/o3m wakes norcowe-offshore-steering --out wake_tables
+	$(BIN)/o3m wakes norcowe-onshore-steering --out wake_tables
 
 bench: $(VENV)/.test
 	$(BIN)/python benchmarks/replication_cost.py

@@ -13,21 +13,30 @@ if TYPE_CHECKING:
     from o3m.errors import InputError, InputWarning
     from o3m.scenario.loading import load
     from o3m.scenario.model import Scenario
+    from o3m.studies.comparing import compare
+    from o3m.studies.comparison import Comparison, open_comparison
+    from o3m.studies.inputs import check
     from o3m.studies.outcome import Run, open_run
-    from o3m.studies.running import check, run
+    from o3m.studies.running import run
+    from o3m.studies.wakes import Wakes, wakes
     from o3m.weather.verbs import fit_weather, sample_weather
 
 __all__ = [
+    "Comparison",
     "InputError",
     "InputWarning",
     "Run",
     "Scenario",
+    "Wakes",
     "check",
+    "compare",
     "fit_weather",
     "load",
+    "open_comparison",
     "open_run",
     "run",
     "sample_weather",
+    "wakes",
 ]
 
 # Imported on first use, so that the command line and worker processes start quickly.
@@ -36,7 +45,11 @@ _HOMES = {
     "scenario.loading": ("load",),
     "scenario.model": ("Scenario",),
     "studies.outcome": ("Run", "open_run"),
-    "studies.running": ("check", "run"),
+    "studies.comparing": ("compare",),
+    "studies.comparison": ("Comparison", "open_comparison"),
+    "studies.inputs": ("check",),
+    "studies.running": ("run",),
+    "studies.wakes": ("Wakes", "wakes"),
     "weather.verbs": ("fit_weather", "sample_weather"),
 }
 

@@ -15,6 +15,7 @@ _PATTERNS: dict[Kind, str] = {
     "turbine": "turbines/*.yaml",
     "weather model": "weather_data/*.json",
 }
+WAKE_TABLES = ROOT / "wake_tables"
 
 
 def catalogue(kind: Kind) -> dict[str, Path]:

@@ -12,6 +12,10 @@ class InputWarning(UserWarning):
     """Input that runs, but probably not as its author meant."""
 
 
+def missing_extra(extra: str, purpose: str) -> InputError:
+    return InputError(f"{purpose} needs the extra `{extra}`. In o3m's folder, run: pip install '.[{extra}]'")
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """The end of a message about an unknown name: the closest choice, or all of them."""
     names = sorted(choices)

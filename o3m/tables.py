@@ -11,7 +11,7 @@ import pandas as pd
 
 from o3m.errors import InputError
 from o3m.files import read_text
-from o3m.timebase import Flags, Floats
+from o3m.timebase import Flags, Floats, Ints
 
 _MISSING = ("", "nan", "na", "n/a", "null")
 
@@ -63,6 +63,19 @@ class Table:
         self.refuse(column, values < low, f"is below {low:g}")
         self.refuse(column, values > high, f"is above {high:g}")
         return values
+
+    def grid(self, axes: dict[str, Floats]) -> tuple[list[Floats], Ints]:
+        """The distinct values of each axis, and each row's place among their combinations, all of which must occur."""
+        values, places = zip(*(np.unique(column, return_inverse=True) for column in axes.values()), strict=True)
+        shape = [len(axis) for axis in values]
+        cell = np.asarray(np.ravel_multi_index(places, shape))
+        named = [name for name in axes if name in self.frame]
+        self.refuse(named[-1], pd.Series(cell).duplicated().to_numpy(), "repeats an earlier row's conditions")
+        if len(cell) < np.prod(shape):
+            absent = np.unravel_index(np.setdiff1d(np.arange(len(cell) + 1), cell)[0], shape)
+            where = [f"{name} {axis[i]:g}" for name, axis, i in zip(axes, values, absent, strict=True) if name in named]
+            raise InputError(f"{self.path}: no row for {', '.join(where)}; every combination is needed")
+        return list(values), cell
 
     def refuse(self, column: str, bad: Flags, why: str) -> None:
         """Raise InputError for the first bad cell, if there is one."""

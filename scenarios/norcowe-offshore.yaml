@@ -1,4 +1,4 @@
-# The offshore case of CL-Windcon D4.5 (tables 7 to 13). "assumed" marks what the report leaves open.
+# The offshore case of CL-Windcon D4.5 (tables 5 and 7 to 13). "assumed" marks what the report leaves open.
 format: 1
 name: norcowe-offshore
 description: CL-Windcon D4.5 offshore, 80 × 10 MW at 80 km
@@ -13,9 +13,11 @@ site:
 farm:
   turbine: dtu-10mw
   layout: {rows: 8, columns: 10, row_spacing_diameters: 8, column_spacing_diameters: 7}  # stand-in
+  wakes: {model: floris, turbulence_intensity: 0.06, direction_uncertainty_deg: 3}  # assumed
 
 components:
   gearbox:
+    loads: {rule: power}
     failures:
       minor: {rate_per_year: 0.644, repair_hours: 16, technicians: 2, vessel: ctv, material_cost: 5000, stops_turbine: false}
       major: {rate_per_year: 0.157, repair_hours: 44, technicians: 3, vessel: ctv, material_cost: 26670}
@@ -27,7 +29,8 @@ components:
       major: {rate_per_year: 0.018, repair_hours: 48, technicians: 3, vessel: ctv, material_cost: 14340}
       replacement: {rate_per_year: 0.008, repair_hours: 243, technicians: 8, vessel: juv, material_cost: 236500,
                     replaces_component: true, spares: {stock: 1, lead_days: 60}}  # spares assumed
-  main_shaft:
+  main_shaft:  # the tower-top moments stand in for the shaft's two bending moments
+    loads: {rule: del-sum, channels: [tower_top_tilt_knm, tower_top_yaw_knm], wohler_exponent: 4}
     failures:
       minor: {rate_per_year: 0.231, repair_hours: 10, technicians: 2, vessel: ctv, material_cost: 1000, stops_turbine: false}
       major: {rate_per_year: 0.026, repair_hours: 36, technicians: 3, vessel: ctv, material_cost: 14000}
@@ -52,6 +55,7 @@ components:
       replacement: {rate_per_year: 0.008, repair_hours: 75, technicians: 4, vessel: juv, material_cost: 14000,
                     replaces_component: true}
   blades:
+    loads: {rule: del-sum, channels: [blade_root_edgewise_knm, blade_root_flapwise_knm], wohler_exponent: 10}
     failures:
       minor: {rate_per_year: 0.200, repair_hours: 18, technicians: 2, vessel: ctv, material_cost: 5000, stops_turbine: false}
       major: {rate_per_year: 0.045, repair_hours: 42, technicians: 3, vessel: ctv, material_cost: 43110}

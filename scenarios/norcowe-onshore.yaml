@@ -1,4 +1,4 @@
-# The onshore case of CL-Windcon D4.5 (tables 15 to 19). Layout, failure rates, material costs and spares
+# The onshore case of CL-Windcon D4.5 (tables 15 to 19). Layout, failure rates, loads, material costs and spares
 # are the offshore ones. "assumed" marks what the report leaves open.
 format: 1
 extends: norcowe-offshore
@@ -8,6 +8,9 @@ description: CL-Windcon D4.5 onshore, 80 × 10 MW with cars and cranes
 site:
   distance_km: 80  # assumed, as offshore
   weather: {model: markov, source: inland}  # stand-in
+
+farm:
+  wakes: {turbulence_intensity: 0.1}  # assumed
 
 components:
   gearbox:

@@ -5,6 +5,14 @@ import pytest
 from o3m.cli import main
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Tests neither read nor fill the user's cache of wake tables."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("O3M_CACHE", str(tmp_path_factory.mktemp("cache")))
+        yield
+
+
 @dataclass
 class Outcome:
     status: int

@@ -12,8 +12,9 @@ import pytest
 
 import o3m
 from o3m.engine import replication
-from o3m.engine.prepared import Prepared, prepare
+from o3m.engine.prepared import Prepared
 from o3m.results.kpis import FarmSize, measure
+from o3m.studies.inputs import prepare
 from o3m.timebase import NEVER_S
 from o3m.weather.series import Series
 

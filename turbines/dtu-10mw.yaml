@@ -4,3 +4,4 @@ description: DTU 10 MW reference turbine
 rotor_diameter_m: 178.3
 hub_height_m: 119
 power_curve: dtu-10mw.csv
+load_table: dtu-10mw-loads.csv  # evaluated from the load surrogate in PyWake 2.6.20 (DTU, MIT)

@@ -12,6 +12,8 @@ from o3m.errors import InputError, InputWarning
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(simulate.run)
+app.command()(simulate.compare)
+app.command()(simulate.wakes)
 app.command("list")(scenarios.list_bundled)
 app.command()(scenarios.init)
 app.command()(scenarios.check)

@@ -60,11 +60,11 @@ def check(scenario: options.Scenario, set: options.Set = None) -> None:
 
     Example: o3m check farm.yaml
     """
-    from o3m.report.text import plural
+    from o3m.results.wording import plural
     from o3m.scenario.loading import parse_settings
-    from o3m.studies import running
+    from o3m.studies import inputs
 
-    warnings = running.check(scenario, parse_settings(set or ()))
+    warnings = inputs.check(scenario, parse_settings(set or ()))
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
     print(f"{scenario} is valid" + (f", with {plural(len(warnings), 'warning')}" if warnings else ""))

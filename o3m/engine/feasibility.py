@@ -2,25 +2,24 @@
 
 import numpy as np
 
-from o3m.engine.prepared import Prepared
+from o3m.engine.prepared import windows_of
 from o3m.engine.vessels import Fleet, Pool
 from o3m.scenario.checks import Problems
-from o3m.scenario.model import occurs, tasks, work_hours
-from o3m.timebase import seconds
+from o3m.scenario.model import Scenario, occurs, tasks, work_hours
+from o3m.timebase import YEAR_S, seconds
+from o3m.weather.series import Series
 
 
-def scarce_windows(prepared: Prepared) -> Problems:
-    """Jobs that could start less than once a year in the first replication's weather."""
-    scenario = prepared.scenario
-    weather = prepared.weather(scenario.seed, 0)
+def scarce_windows(scenario: Scenario, weather: Series) -> Problems:
+    """Jobs that could start less than once a year in this weather."""
     fleets = {
-        name: Fleet(vessel, scenario.site.distance_km, prepared.windows(vessel, weather), Pool(0))
+        name: Fleet(vessel, scenario.site.distance_km, windows_of(vessel, scenario, weather), Pool(0))
         for name, vessel in scenario.vessels.items()
     }
     for key, task in tasks(scenario):
         if task.vessel is None or not occurs(task):
             continue
-        chances = _chances(fleets[task.vessel], seconds(work_hours(task)), prepared.horizon_s)
+        chances = _chances(fleets[task.vessel], seconds(work_hours(task)), scenario.years * YEAR_S)
         if chances < scenario.years:
             found = f"only {chances} windows" if chances else "no window"
             rule = scenario.vessels[task.vessel].weather_rule

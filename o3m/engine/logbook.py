@@ -13,7 +13,7 @@ from o3m.events import CAUSES, FARM, KINDS, NONE, Events, Kind, vessel_name
 from o3m.farm.power import Output
 from o3m.intervals import cut
 from o3m.scenario.model import task_label, tasks
-from o3m.timebase import HOUR_S, Floats, Ints, month_edges_s
+from o3m.timebase import Floats, Ints, month_edges_s
 from o3m.weather.series import Series
 
 
@@ -99,7 +99,6 @@ def _energies(prepared: Prepared, weather: Series, kind: Ints, asset: Ints, star
     columns = np.full((4, len(kind)), np.nan)
     columns[0, down], lost_mwh = output.lost_mwh(asset[down], start_s[down], end_s[down])
     potential_mwh = output.farm_mwh()
-    gross_mwh = plant.curve.power_at(wind_ms) * (len(plant.turbines) * weather.step_s / HOUR_S / 1000)
-    by_step = [np.maximum(potential_mwh - lost_mwh, 0), potential_mwh, gross_mwh]
+    by_step = [np.maximum(potential_mwh - lost_mwh, 0), potential_mwh, output.gross_mwh()]
     columns[1:, months] = np.add.reduceat(by_step, start_s[months] // weather.step_s, axis=1)
     return columns

@@ -8,7 +8,7 @@ from o3m.engine.day_trips import DayTrips
 from o3m.engine.jobs import Task, Turbine
 from o3m.engine.logbook import write_up
 from o3m.engine.on_site import OnSite
-from o3m.engine.prepared import Prepared
+from o3m.engine.prepared import Prepared, windows_of
 from o3m.engine.spares import Store
 from o3m.engine.vessels import Fleet, Pool, Routine, Vessel
 from o3m.engine.world import Process, World
@@ -40,7 +40,7 @@ def _launch_fleets(world: World, prepared: Prepared, weather: Series) -> dict[st
     fleets = {}
     numbers = count()
     for name, spec in scenario.vessels.items():
-        fleets[name] = Fleet(spec, scenario.site.distance_km, prepared.windows(spec, weather), pools[spec.crew])
+        fleets[name] = Fleet(spec, scenario.site.distance_km, windows_of(spec, scenario, weather), pools[spec.crew])
         for _ in range(spec.count):
             vessel = Vessel(world, fleets[name], next(numbers))
             routine: Routine = OnSite(vessel) if spec.resident else DayTrips(vessel)

@@ -16,13 +16,16 @@ class Curve:
 
     speed_ms: Floats
     power_kw: Floats
+    thrust_coefficient: Floats | None
+
+    @property
+    def rated_ms(self) -> float:
+        """The first listed speed within 1% of rated power."""
+        return float(self.speed_ms[np.argmax(self.power_kw >= 0.99 * self.rated_kw)])
 
     @property
     def rated_kw(self) -> float:
         return float(self.power_kw.max())
-
-    def power_at(self, wind_ms: Floats) -> Floats:
-        return np.interp(wind_ms, self.speed_ms, self.power_kw, left=0, right=0)
 
 
 def read_curve(path: Path) -> Curve:
@@ -32,4 +35,5 @@ def read_curve(path: Path) -> Curve:
     table.refuse("wind_speed_ms", np.diff(speed_ms, prepend=-1) <= 0, "is not above the speed before it")
     if len(speed_ms) < 2 or not power_kw.any():
         raise InputError(f"{path}: a power curve needs at least two points and some power")
-    return Curve(speed_ms, power_kw)
+    thrust = table.numbers("thrust_coefficient", 0, 2) if "thrust_coefficient" in table.columns else None
+    return Curve(speed_ms, power_kw, thrust)

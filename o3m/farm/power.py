@@ -17,11 +17,13 @@ class PowerTable:
 
     speed_ms: Floats
     power_kw_sdt: Floats
+    free_kw_s: Floats  # of a turbine that stands alone
 
     @cached_property
     def farm_kw_sd(self) -> Floats:
-        total: Floats = self.power_kw_sdt.sum(axis=2)
-        return total
+        """Summed as differences from a lone turbine, so that a farm without wakes loses exactly nothing."""
+        free_kw = self.free_kw_s[:, None]
+        return np.asarray(free_kw * self.power_kw_sdt.shape[2] + (self.power_kw_sdt - free_kw[:, None]).sum(axis=2))
 
 
 class Output:
@@ -43,6 +45,19 @@ class Output:
         farm_kw = self._table.farm_kw_sd.ravel()
         power_kw: Floats = self._lower * farm_kw[self._cell] + self._upper * farm_kw[self._cell + self._sectors]
         return power_kw * (self._step_s / HOUR_S / 1000)
+
+    def gross_mwh(self) -> Floats:
+        """The same if every turbine stood alone."""
+        free_kw, below = self._table.free_kw_s * self._turbines, self._cell // self._sectors
+        power_kw: Floats = self._lower * free_kw[below] + self._upper * free_kw[below + 1]
+        return power_kw * (self._step_s / HOUR_S / 1000)
+
+    def frequency_sd(self) -> Floats:
+        """The share of time that each of the table's conditions stands for."""
+        shape = self._table.farm_kw_sd.shape
+        lower = np.bincount(self._cell, self._lower, shape[0] * shape[1])
+        upper = np.bincount(self._cell + self._sectors, self._upper, shape[0] * shape[1])
+        return np.asarray((lower + upper).reshape(shape) / len(self._cell), float)
 
     def lost_mwh(self, turbine: Ints, start_s: Ints, end_s: Ints) -> tuple[Floats, Floats]:
         """The energy that turbines miss in these intervals: per interval, and per weather step."""

@@ -1,10 +1,9 @@
 """Results as short tables for a terminal."""
 
-import math
 from collections.abc import Sequence
-from typing import Any
 
-Summary = dict[str, Any]
+from o3m.results.statistics import Summary
+from o3m.results.wording import decimals, interval, number, plural
 
 
 def headline(currency: str) -> dict[str, tuple[str, str, float]]:
@@ -14,6 +13,8 @@ def headline(currency: str) -> dict[str, tuple[str, str, float]]:
         "availability_time": ("Availability, time", "%", 100),
         "availability_energy": ("Availability, energy", "%", 100),
         "energy_gwh": ("Energy", "GWh", 1),
+        "wake_loss_gwh": ("Wake loss", "GWh", 1),
+        "lost_energy_gwh": ("Downtime loss", "GWh", 1),
         "capacity_factor": ("Capacity factor", "%", 100),
         "opex": ("OPEX", money, 1e-6),
         "opex_discounted": ("OPEX, discounted", money, 1e-6),
@@ -28,7 +29,7 @@ def run_table(summary: Summary) -> str:
     count, years = summary["replications"], summary["years"]
     rows = [["", "", "mean", "95% interval", "P50", "P75", "P90"]]
     for name, (label, unit, scale) in headline(summary["currency"]).items():
-        if kpi := summary["kpis"].get(name):
+        if (kpi := summary["kpis"].get(name)) and (kpi["mean"] or name != "wake_loss_gwh"):
             digits = decimals(kpi, scale)
             levels = [number(kpi[level], scale, digits) for level in ("p50", "p75", "p90")]
             rows.append([label, unit, number(kpi["mean"], scale, digits), interval(kpi, scale, digits), *levels])
@@ -47,28 +48,45 @@ def run_table(summary: Summary) -> str:
     return "\n\n".join([title, aligned(rows, 2), aligned([row for row in shares if row[1]], 2)]).rstrip()
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def comparison_table(summary: Summary) -> str:
+    currency, count = summary["currency"], plural(summary["replications"], "paired replication")
+    blocks = []
+    for name, kpis in summary["differences"].items():
+        rows = [["", "", "reference", "difference", "95% interval", "relative", "better", "worse"]]
+        for key, (label, unit, scale) in headline(currency).items():
+            kpi = kpis.get(key)
+            if not kpi or kpi["mean"] is None or not (kpi["mean"] or kpi["reference_mean"]):
+                continue
+            base_digits, digits = decimals(summary["kpis"][summary["reference"]][key], scale), decimals(kpi, scale)
+            cells = [number(kpi["reference_mean"], scale, base_digits), number(kpi["mean"], scale, digits, "+")]
+            relative = "-" if kpi["relative"] is None else f"{number(kpi['relative'], 100, 2, '+')}%"
+            shares = [f"{kpi[side]:.0%}" for side in ("wins", "losses")]
+            rows.append([label, unit, *cells, interval(kpi, scale, digits, "+"), relative, *shares])
+        title = f"{name} minus {summary['reference']}: {count}, seed {summary['seed']}"
+        price = _break_even(summary["break_even"][name], currency)
+        blocks += [title, aligned(rows, 2), f"{summary['verdicts'][name]}\n{price}"]
+    return "\n\n".join(blocks)
 
 
-def decimals(kpi: Summary, scale: float) -> int:
-    """As many as the interval supports: two digits of its half-width, or else four of the mean."""
-    low, high = kpi["ci95"]
-    size = abs(kpi["mean"] or 0) * scale
-    half = 0 if low is None else (high - low) / 2 * scale
-    if half > size * 1e-9:
-        return min(max(1 - math.floor(math.log10(half)), 0), 6)
-    return min(max(3 - math.floor(math.log10(size)), 0), 6) if size else 0
+def _break_even(found: Summary, currency: str) -> str:
+    if found["pays"] is None:
+        return "There is no break-even price, because the energy difference is not resolved."
+    digits = decimals({"mean": found["price_per_mwh"], **found}, 1)
+    price = f"{number(found['price_per_mwh'], 1, digits)} {currency}/MWh (95% interval {interval(found, 1, digits)})"
+    return f"It pays at electricity prices {found['pays']} {price}."
 
 
-def number(value: float | None, scale: float, digits: int, sign: str = "") -> str:
-    return "-" if value is None else f"{value * scale:{sign}z,.{digits}f}"
-
-
-def interval(kpi: Summary, scale: float, digits: int, sign: str = "") -> str:
-    if kpi["ci95"][0] is None:
-        return "-"
-    return " to ".join(number(end, scale, digits, sign) for end in kpi["ci95"])
+def wakes_table(summary: Summary) -> str:
+    rows = [
+        ["Energy with no downtime", f"{summary['energy_gwh_per_year']:,.1f} GWh a year"],
+        ["Wake loss", f"{summary['wake_loss']:.2%}"],
+    ]
+    if summary["controller"] != "baseline":
+        rows.append(["Gain over the baseline", f"{summary['gain_over_baseline']:+.2%}"])
+    for name, rates in summary["rate_factors"].items():
+        rows.append([f"Failure rates, {name}", f"x {rates['mean']:.4f}, from {rates['min']:.4f} to {rates['max']:.4f}"])
+    rows += [["Table", path] for path in summary["tables"]]
+    return f"{summary['name']}: {summary['controller']}\n\n{aligned(rows, 2)}"
 
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:

@@ -18,6 +18,7 @@ _GOOD = {
     "availability_time",
     "availability_energy",
     "energy_gwh",
+    "energy_discounted_gwh",
     "capacity_factor",
     "revenue",
     "revenue_discounted",
@@ -48,8 +49,8 @@ def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
 
     growth = economics.inflation_rate if economics.price_inflation_rate is None else economics.price_inflation_rate
     price = economics.price_per_mwh * mean_factor(months.start_s, months.end_s, growth)
-    present = economics.price_per_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)
-    revenue_discounted = (months.energy_mwh * present).sum()
+    present_mwh = (months.energy_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)).sum()
+    revenue_discounted = present_mwh * economics.price_per_mwh
     opex = _opex(events, scenario)
     cancelled = events.of(Kind.CANCELLED)
     raised = len(events.of(Kind.FAILURE)), len(events.of(Kind.SERVICE_DUE))
@@ -58,7 +59,9 @@ def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
         "availability_time": 1 - down_h.sum() / (size.turbines * years * year_h),
         "availability_energy": _ratio(energy_mwh, potential_mwh),
         "energy_gwh": energy_mwh / 1000,
+        "energy_discounted_gwh": present_mwh / 1000,
         "lost_energy_gwh": down.lost_mwh.sum() / 1000,
+        "wake_loss_gwh": (months.gross_mwh - months.potential_mwh).sum() / 1000,
         "capacity_factor": energy_mwh / (size.capacity_mw * years * year_h),
         "opex": opex.pop("opex"),
         "opex_discounted": opex.pop("opex_discounted"),

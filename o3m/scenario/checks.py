@@ -6,6 +6,7 @@ from o3m.errors import suggest
 from o3m.scenario.document import Key
 from o3m.scenario.maintenance import Crew, Failure, Service, Vessel
 from o3m.scenario.model import SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
+from o3m.scenario.site import Controller, Wakes
 
 Problems = Iterator[tuple[Key, str]]
 
@@ -25,10 +26,26 @@ def errors(scenario: Scenario) -> Problems:
             )
     for key, task in tasks(scenario):
         yield from _task_errors(scenario, key, task)
+    yield from _load_errors(scenario)
+    if scenario.farm.controller.model != "baseline" and not scenario.farm.has_wakes:
+        yield ("farm", "controller"), f"{scenario.farm.controller.model} needs a layout and a wake model"
 
 
 def doubts(scenario: Scenario) -> Problems:
     """Settings that would have no effect."""
+    farm = scenario.farm
+    if farm.controller.model == "baseline" and farm.controller != Controller():
+        yield ("farm", "controller"), "its yaw settings have no effect unless its model is wake-steering"
+    if not farm.has_wakes and farm.wakes != Wakes(model=farm.wakes.model):
+        yield ("farm", "wakes"), "its settings have no effect without a layout and a wake model"
+    for name, component in scenario.components.items():
+        key: Key = ("components", name, "loads")
+        if (loads := component.loads) and not farm.has_wakes:
+            yield key, "has no effect without a layout and a wake model"
+        elif loads and loads.rule != "del-power" and loads.exponent is not None:
+            yield (*key, "exponent"), f"has no effect on the rule {loads.rule}"
+        elif loads and loads.rule == "power" and (loads.channels or loads.wohler_exponent or loads.table):
+            yield key, "channels, wohler_exponent and table have no effect on the rule power"
     for key, task in tasks(scenario):
         if task.vessel is None and task.technicians:
             yield (*key, "technicians"), "has no effect: a job without a vessel is done remotely"
@@ -42,6 +59,17 @@ def doubts(scenario: Scenario) -> Problems:
     for name, crew in scenario.crews.items():
         if spare := crew.technicians % crew.shifts:
             yield ("crews", name, "technicians"), f"do not split evenly; {spare} would be in no shift"
+
+
+def _load_errors(scenario: Scenario) -> Problems:
+    for name, component in scenario.components.items():
+        loads, key = component.loads, ("components", name, "loads")
+        if loads and loads.rule != "power":
+            for needed in "channels", "wohler_exponent":
+                if getattr(loads, needed) is None:
+                    yield (*key, needed), f"missing; the rule {loads.rule} needs it"
+            if scenario.farm.has_wakes and not (loads.table or scenario.farm.turbine.load_table):
+                yield key, "needs a load table: give its table, or farm.turbine.load_table"
 
 
 def _crew_errors(key: Key, crew: Crew) -> Problems:

@@ -25,6 +25,10 @@ class Text(str):
     folder = Path()
 
 
+class Whole(dict[str, Any]):
+    """A mapping that replaces an inherited one instead of merging with it."""
+
+
 @dataclass
 class Document:
     data: dict[str, Any] = field(default_factory=dict)
@@ -52,7 +56,7 @@ def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in over.items():
         if value is None and merged.get(name) is not None:
             del merged[name]
-        elif isinstance(value, dict) and isinstance(merged.get(name), dict):
+        elif type(value) is dict and isinstance(merged.get(name), dict):
             merged[name] = _merge(merged[name], value)
         else:
             merged[name] = value  # a null that removes nothing stays, so that a misspelt key is caught

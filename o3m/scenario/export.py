@@ -8,28 +8,41 @@ from ruamel.yaml import YAML
 
 from o3m import bundled
 from o3m.files import read_bytes
-from o3m.scenario.model import Scenario
+from o3m.scenario.model import SHORT_FORMS, Scenario
 
 INPUTS = "inputs"
 
 
-def snapshot(scenario: Scenario) -> dict[str, bytes]:
-    """`scenario.yaml` with every default filled in, and the files it names, by relative path."""
+def snapshot(scenario: Scenario, layout_csv: bytes | None, wake_tables: dict[str, bytes]) -> dict[str, bytes]:
+    """`scenario.yaml` with every default filled in, and the files it needs, by relative path.
+
+    `layout_csv` stands in for a layout file that depends on further files.
+    """
     files: dict[str, bytes] = {}
+    content = scenario.model_dump(exclude_none=True)
+    content["farm"]["wakes"].pop("table_folder", None)
+    if wake_tables:
+        content["farm"]["wakes"]["table_folder"] = INPUTS
+    if layout_csv:
+        content["farm"]["layout"]["file"] = name = f"{INPUTS}/layout.csv"
+        files[name] = layout_csv
 
     def portable(value: Any, key: str) -> Any:
         if isinstance(value, dict):
             return {name: portable(item, name) for name, item in value.items()}
         if not isinstance(value, Path):
             return value
-        name = f"{INPUTS}/{len(files) + 1}-{key}{value.suffix.lower()}"
+        number = sum(name.startswith(f"{INPUTS}/{key}") for name in files)
+        key = "layout" if key == "file" else key
+        name = f"{INPUTS}/{key}{number + 1 if number else ''}{value.suffix.lower()}"
         files[name] = read_bytes(value)
         return name
 
     yaml = YAML(pure=True)
     text = io.StringIO()
-    yaml.dump(portable(scenario.model_dump(exclude_none=True), ""), text)
-    return {"scenario.yaml": text.getvalue().encode(), **files}
+    yaml.dump(portable(content, ""), text)
+    tables = {f"{INPUTS}/{name}": table for name, table in wake_tables.items()}
+    return {"scenario.yaml": text.getvalue().encode(), **files, **tables}
 
 
 def json_schema() -> dict[str, Any]:
@@ -42,6 +55,8 @@ def json_schema() -> dict[str, Any]:
     }
     named = {"type": "string", "examples": list(bundled.catalogue("turbine"))}
     schema["$defs"]["Farm"]["properties"]["turbine"]["anyOf"].append(named)
+    for key in SHORT_FORMS:
+        schema["$defs"]["Farm"]["properties"][key]["anyOf"].append({"type": "string"})
     schema["description"] = "An o3m scenario file."
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 

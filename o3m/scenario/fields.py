@@ -59,11 +59,21 @@ def file_of(kind: bundled.Kind | None = None) -> BeforeValidator:
     return BeforeValidator(resolve)
 
 
+def _folder(value: Any) -> Path:
+    if not isinstance(value, str | Path):
+        raise ValueError(f"expected a folder name, got {value!r}")
+    path: Path = getattr(value, "folder", Path()) / value
+    if not path.is_dir():
+        raise ValueError(f"no such folder: {path}")
+    return path.resolve()
+
+
 WHOLE = BeforeValidator(_whole)  # 1e3 is a count too
 AS_TEXT = WithJsonSchema({"type": "string"})
 
 Name = Annotated[str, AfterValidator(_name)]
 File = Annotated[Path, file_of(), AS_TEXT]
+Folder = Annotated[Path, BeforeValidator(_folder), AS_TEXT]
 Amount = Annotated[float, Field(ge=0, le=1e18)]
 Positive = Annotated[float, Field(gt=0, le=1e18)]
 Count = Annotated[int, Field(ge=0, le=100_000), WHOLE]

@@ -9,9 +9,9 @@ from pydantic import ValidationError
 from o3m import bundled
 from o3m.errors import InputError
 from o3m.scenario import checks
-from o3m.scenario.document import Document, Key, parse_value, read_document
+from o3m.scenario.document import Document, Key, Whole, parse_value, read_document
 from o3m.scenario.messages import explain
-from o3m.scenario.model import FORMAT, Scenario
+from o3m.scenario.model import FORMAT, SHORT_FORMS, Scenario
 
 Source = str | Path | Scenario
 
@@ -30,7 +30,7 @@ def load(scenario: Source, set: Mapping[str, Any] | None = None) -> Scenario:
     else:
         document = _read(bundled.find(scenario, kind="scenario"), ())
     for path, value in (set or {}).items():
-        document = document.merged(_with_turbine(_override(path, value)))
+        document = document.merged(_expanded(_override(path, value)))
     return _validate(document)
 
 
@@ -71,7 +71,7 @@ def _keys(value: Any, key: Key) -> Iterable[Key]:
 
 
 def _read(path: Path, children: tuple[Path, ...]) -> Document:
-    document = _with_turbine(read_document(path))
+    document = _expanded(read_document(path))
     version = document.data.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
         raise InputError(document.describe(("format",), f"{version} needs a newer o3m; this one reads {FORMAT}"))
@@ -91,13 +91,22 @@ def _read(path: Path, children: tuple[Path, ...]) -> Document:
     return base.merged(document)
 
 
-def _with_turbine(document: Document) -> Document:
-    """Replace a turbine's name with its keys, so that later files and overrides can change single ones."""
+def _expanded(document: Document) -> Document:
+    """Replace short forms with their keys, so that later files and overrides can change single ones."""
     farm = document.data.get("farm")
-    if not isinstance(farm, dict) or not isinstance(farm.get("turbine"), str | Path):
+    if not isinstance(farm, dict):
         return document
-    turbine = read_document(_follow(document, _TURBINE, farm["turbine"], "turbine"))
-    return document.merged(turbine.under(_TURBINE))
+    if isinstance(farm.get("turbine"), str | Path):
+        turbine = read_document(_follow(document, _TURBINE, farm["turbine"], "turbine"))
+        farm["turbine"] = Whole(turbine.data)
+        document.origins |= turbine.under(_TURBINE).origins
+    for key, inner in SHORT_FORMS.items():
+        value = farm.get(key)
+        if isinstance(value, str | Path):
+            farm[key] = Whole({inner: value})
+    if isinstance(farm.get("layout"), dict) and farm["layout"].get("file"):  # a file replaces an inherited grid
+        farm["layout"] = Whole(farm["layout"])
+    return document
 
 
 def _follow(document: Document, key: Key, name: Any, kind: bundled.Kind) -> Path:

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from o3m.scenario.fields import WHOLE, Amount, Count, Name, Positive, PositiveCount, Section
+from o3m.scenario.fields import WHOLE, Amount, Count, File, Name, Positive, PositiveCount, Section
 
 KMH_PER_KNOT = 1.852
 
@@ -156,8 +156,25 @@ class Crew(Section):
         return self.technicians // self.shifts
 
 
+class Loads(Section):
+    """How a component's failure rates follow each turbine's loads, relative to the baseline farm's mean."""
+
+    rule: Literal["power", "del-sum", "del-power"]
+    """Mean power; 1 + the sum of the channels' relative changes; or their ratios raised to `exponent`."""
+    channels: Annotated[list[str], Field(min_length=1)] | None = None
+    """Columns of the load table. Required by the del rules."""
+    wohler_exponent: Annotated[float, Field(ge=1, le=30)] | None = None
+    """With which loads are summed over wind conditions. Required by the del rules."""
+    exponent: Annotated[float, Field(ge=0, le=30)] | None = None
+    """For del-power. By default the Wöhler exponent, so that the rate follows fatigue damage."""
+    table: File | None = None
+    """A load table. By default the turbine's."""
+
+
 class Component(Section):
     """A part of every turbine. The components are in series."""
 
     failures: dict[Name, Failure]
     """Its failure modes, by name."""
+    loads: Loads | None = None
+    """Without this key its failure rates are the same on every turbine."""

@@ -12,6 +12,7 @@ from o3m.scenario.maintenance import Component, Crew, Failure, Service, Vessel
 from o3m.scenario.site import Farm, Site
 
 FORMAT = 1
+SHORT_FORMS = {"layout": "file", "controller": "model", "wakes": "model"}  # under farm, text stands for this key
 SERVICES = "services"  # stands in for the component of a service
 UNALLOCATED = "unallocated"  # stands in for the component of a cost that no work accounts for
 

@@ -5,9 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from o3m.scenario.fields import AS_TEXT, Amount, File, Positive, PositiveCount, Section, file_of
+from o3m.scenario.fields import AS_TEXT, WHOLE, Amount, File, Folder, Positive, PositiveCount, Section, file_of
 
 Height = Annotated[float, Field(ge=1, le=1000)]
+Spacing = Annotated[float, Field(ge=1, le=10_000)]
+MAX_TURBINES = 10_000
 
 
 class Weather(Section):
@@ -42,20 +44,60 @@ class Turbine(Section):
     hub_height_m: Height
     """Hub height."""
     power_curve: File
-    """Table of wind_speed_ms and power_kw."""
+    """Table of wind_speed_ms, power_kw and, for wakes, thrust_coefficient."""
+    load_table: File | None = None
+    """Table of damage-equivalent loads by wind_speed_ms, turbulence_intensity and yaw_deg."""
 
 
 class Layout(Section):
-    """Turbine positions: a grid whose rows run west to east."""
+    """Turbine positions: a file, or a grid whose rows run west to east."""
 
-    rows: PositiveCount
+    file: File | None = None
+    """A table of x_m and y_m, or of latitude and longitude; or a windIO plant file (.yaml)."""
+    rows: PositiveCount | None = None
     """Number of rows."""
-    columns: PositiveCount
+    columns: PositiveCount | None = None
     """Turbines in each row."""
-    row_spacing_diameters: Positive
+    row_spacing_diameters: Spacing | None = None
     """Distance between rows."""
-    column_spacing_diameters: Positive
+    column_spacing_diameters: Spacing | None = None
     """Distance between the turbines of a row."""
+
+    @model_validator(mode="after")
+    def _file_or_grid(self) -> Self:
+        for key in "rows", "columns", "row_spacing_diameters", "column_spacing_diameters":
+            self.one_of("file", key)
+        if (self.rows or 1) * (self.columns or 1) > MAX_TURBINES:
+            raise ValueError(f"more than {MAX_TURBINES:,} turbines")
+        return self
+
+
+class Wakes(Section):
+    """How the wakes of a farm with a layout are computed."""
+
+    model: Literal["floris", "none"] = "floris"
+    """FLORIS's default Gauss-curl hybrid model, or no wakes."""
+    turbulence_intensity: Annotated[float, Field(ge=0.01, le=0.5)] = 0.06
+    """Ambient, as a fraction."""
+    rotor_shear_exponent: Annotated[float, Field(ge=0.01, le=1)] = 0.12
+    """Shear across the rotor."""
+    direction_uncertainty_deg: Annotated[int, Field(ge=0, le=15), WHOLE] = 3
+    """Standard deviation of the true wind direction about the one that the controller acts on."""
+    table_folder: Folder | None = None
+    """Where to look for computed wake tables, besides the cache."""
+
+
+class Controller(Section):
+    """How the farm is operated."""
+
+    model: Literal["baseline", "wake-steering"] = "baseline"
+    """Every turbine faces the wind, or turbines yaw to deflect their wakes."""
+    min_yaw_deg: Annotated[float, Field(ge=-45, le=0)] = -25
+    """Clockwise limit, seen from above."""
+    max_yaw_deg: Annotated[float, Field(ge=0, le=45)] = 25
+    """Anticlockwise limit."""
+    yaw_table: File | None = None
+    """Your own yaw angles, used as they are."""
 
 
 class Farm(Section):
@@ -64,9 +106,12 @@ class Farm(Section):
     turbine: Turbine
     """A bundled name, a turbine file, or these keys in place."""
     turbines: PositiveCount | None = None
-    """Number of turbines, for a farm without a layout."""
+    """Number of turbines, for a farm without a layout, and so without wakes."""
     layout: Layout | None = None
-    """Turbine positions."""
+    """A file name, or these keys."""
+    wakes: Wakes = Wakes()
+    controller: Controller = Controller()
+    """A controller's name, or these keys."""
     factors: File | None = None
     """Table of per-turbine factors: a turbine column, then power and one column per component."""
 
@@ -74,3 +119,7 @@ class Farm(Section):
     def _one_size(self) -> Self:
         self.one_of("turbines", "layout")
         return self
+
+    @property
+    def has_wakes(self) -> bool:
+        return self.layout is not None and self.wakes.model != "none"

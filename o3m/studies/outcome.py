@@ -8,7 +8,6 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from o3m.engine.prepared import prepare
 from o3m.engine.replication import simulate
 from o3m.errors import InputError, suggest
 from o3m.results import folder as layout
@@ -16,6 +15,7 @@ from o3m.results.kpis import more_is_better
 from o3m.results.statistics import Summary, summarise
 from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
+from o3m.studies.inputs import prepare
 
 
 class Run:
@@ -102,8 +102,8 @@ def open_run(folder: str | Path) -> Run:
     """The results in a run folder. Raises InputError if it is none, or its run did not finish."""
     path = Path(folder)
     manifest = layout.read_manifest(path)
-    if not manifest.get("complete"):
-        raise InputError(f"{path}: the run did not finish; repeat its command to complete it")
+    if manifest["format"] != layout.RUN:
+        raise InputError(f"{path} holds a comparison; open it with open_comparison, or one of its runs under runs/")
     try:
         replications = pd.read_parquet(path / layout.REPLICATIONS)
     except (OSError, ValueError) as error:

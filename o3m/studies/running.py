@@ -1,35 +1,20 @@
-"""`o3m check` and `o3m run`: one scenario, many lives."""
+"""`o3m run`: one scenario, many lives."""
 
-import warnings
-from collections.abc import Callable, Mapping
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
-from o3m.engine.feasibility import scarce_windows
-from o3m.engine.prepared import Prepared, prepare
-from o3m.errors import InputError, InputWarning
+from o3m.executors import Effort, execute
 from o3m.files import atomic
 from o3m.results import folder
-from o3m.scenario.checks import doubts
-from o3m.scenario.export import snapshot
+from o3m.results.folder import Destination
 from o3m.scenario.loading import Source, load
-from o3m.scenario.model import describe
-from o3m.studies.executors import execute, worker_count
+from o3m.studies.inputs import Case, Settings, announce, read_inputs, settings
 from o3m.studies.lives import Lives
 from o3m.studies.outcome import Run
-
-Settings = Mapping[str, Any] | None
-Place = Callable[[str, str], Path]  # the output folder, given the run's name and fingerprint
-
-
-def check(scenario: Source, set: Settings = None) -> list[str]:
-    """Read a scenario and every file it names, without simulating. Returns warnings; raises InputError."""
-    return input_warnings(prepare(load(scenario, set)))
 
 
 def run(
@@ -47,54 +32,42 @@ def run(
 
     Files are written only if `out` names a run folder. Raises InputError before simulating anything.
     """
-    prepared = prepare(load(scenario, settings(set, replications, seed)))
-    place = None if out is None else lambda *_: Path(out)
-    return run_prepared(prepared, worker_count(workers), place, overwrite, progress)
+    destination = None if out is None else Destination(Path(out), overwrite)
+    return run_to(destination, scenario, settings(set, replications, seed), Effort(workers, progress))
 
 
-def settings(set: Settings, replications: int | None, seed: int | None) -> dict[str, Any]:
-    merged = dict(set or {})
-    for key, value in ("replications", replications), ("seed", seed):
-        if value is not None and merged.setdefault(key, value) != value:
-            raise InputError(f"{key} is given twice, as {value} and by --set as {merged[key]}")
-    return merged
+def run_to(destination: Destination | None, scenario: Source, set: Settings, effort: Effort) -> Run:
+    inputs = read_inputs(load(scenario, set))
+    announce(inputs.warnings)
+    return run_case(inputs.prepare(effort), effort, destination)
 
 
-def input_warnings(prepared: Prepared) -> list[str]:
-    problems = *doubts(prepared.scenario), *scarce_windows(prepared)
-    return [describe(prepared.scenario, *problem) for problem in problems]
-
-
-def run_prepared(prepared: Prepared, workers: int, place: Place | None, overwrite: bool, progress: bool) -> Run:
-    scenario = prepared.scenario
-    notes = input_warnings(prepared)
-    for note in notes:
-        warnings.warn(note, InputWarning, stacklevel=3)
-    if place is None:
-        return Run(scenario, _live(Lives(prepared, None), workers, progress), notes, None)
-
-    inputs = snapshot(scenario)
+def manifest_of(case: Case) -> dict[str, Any]:
+    scenario = case.scenario
     facts = {"name": scenario.name, "seed": scenario.seed, "replications": scenario.replications}
-    manifest = folder.new_manifest(inputs, **facts, **asdict(Lives(prepared, None).size), warnings=notes)
-    out = place(scenario.name, manifest["fingerprint"])
-    folder.start(out, manifest, inputs, overwrite)
-    out = out.resolve()
-    result = Run(scenario, _live(Lives(prepared, out), workers, progress), notes, out)
+    size = asdict(Lives(case.prepared, None).size)
+    return folder.new_manifest(folder.RUN, case.files, **facts, **size, warnings=case.warnings)
+
+
+def run_case(case: Case, effort: Effort, destination: Destination | None) -> Run:
+    if destination is None:
+        return Run(case.scenario, _live(Lives(case.prepared, None), effort), case.warnings, None)
+    manifest = manifest_of(case)
+    out = destination.claim(manifest, case.files)
+    (out / folder.EVENTS).mkdir(exist_ok=True)
+    result = Run(case.scenario, _live(Lives(case.prepared, out), effort), case.warnings, out)
     with atomic(out / folder.REPLICATIONS) as scratch:
         result.replications.to_parquet(scratch, index=False)
-    folder.write_json(out / folder.SUMMARY, result.summary)
-    folder.write_json(out / folder.MANIFEST, manifest | {"complete": True})
+    folder.finish(out, manifest, result.summary)
     return result
 
 
-def _live(lives: Lives, workers: int, progress: bool) -> pd.DataFrame:
+def _live(lives: Lives, effort: Effort) -> pd.DataFrame:
     scenario = lives.prepared.scenario
     count = scenario.replications
     table = np.empty((count, 0))
     columns: list[str] = []
-    finished = execute(lives, range(count), workers)
-    # disable=None draws the bar only on a terminal, which keeps batch logs clean.
-    for number, values in tqdm(finished, scenario.name, count, unit="life", disable=None if progress else True):
+    for number, values in execute(lives, range(count), effort, scenario.name, "life"):
         if not columns:
             table, columns = np.empty((count, len(values))), list(values)
         table[number] = [values[column] for column in columns]

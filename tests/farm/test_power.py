@@ -24,7 +24,12 @@ def test_shear_follows_justus_or_a_fixed_exponent():
 def test_lost_energy_takes_each_turbines_power_for_the_wind_of_each_step():
     power_kw_sdt = np.zeros((2, 4, 2))
     power_kw_sdt[1] = [[1000, 2000], [3000, 4000], [0, 0], [0, 0]]
-    output = Output(PowerTable(np.array([0.0, 10.0]), power_kw_sdt), np.array([10, 5]), np.array([350, 80]), 3600)
+    output = Output(
+        PowerTable(np.array([0.0, 10.0]), power_kw_sdt, np.array([0, 4000])),
+        np.array([10, 5]),
+        np.array([350, 80]),
+        3600,
+    )
     lost, by_step = output.lost_mwh(np.array([1, 0]), np.array([1800, 0]), np.array([5400, 900]))
     assert lost == pytest.approx([0.5 * 2 + 0.5 * 2, 0.25])
     assert by_step == pytest.approx([1.25, 1])

@@ -1,0 +1,91 @@
+"""Filling a wake table: the baseline, and the yaw angles of wake steering."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from o3m.executors import Effort, execute
+from o3m.farm.layout import Layout
+from o3m.farm.wakes.floris_flow import FlorisFlow
+from o3m.farm.wakes.problem import DIRECTIONS_DEG, WakeProblem
+from o3m.farm.wakes.table import WakeTable
+from o3m.timebase import Floats
+
+_POINTS_PER_CALL = 8000  # conditions × turbines; bounds FLORIS's memory
+_SCALES = (1.0, 0.6)  # of the geometric angles, which ignore that the direction is uncertain
+_LEAST_GAIN = 1e-4  # below this, yaw is not worth its movement
+
+
+def baseline_table(problem: WakeProblem, effort: Effort) -> WakeTable:
+    speeds_ms, turbines = problem.speeds_ms, len(problem.layout.names)
+    shape = (len(speeds_ms), len(DIRECTIONS_DEG), turbines)
+    speed_ms, direction_deg = (axis.ravel() for axis in np.meshgrid(speeds_ms, DIRECTIONS_DEG, indexing="ij"))
+    power, inflow, turbulence = flow(problem, speed_ms, direction_deg, np.zeros((len(speed_ms), turbines)), effort)
+    alone = replace(problem, layout=Layout(("",), np.zeros(1), np.zeros(1)))
+    free_kw = FlorisFlow(alone)(np.column_stack([speeds_ms, np.zeros((len(speeds_ms), 2))]))[:, 0, 0]
+    with_offsets = (*shape[:2], -1, turbines)
+    return WakeTable(
+        speeds_ms,
+        problem.spread[1],
+        free_kw,
+        power.reshape(shape),
+        inflow.reshape(with_offsets),
+        turbulence.reshape(with_offsets),
+        np.zeros(shape),
+    )
+
+
+def steered_table(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> WakeTable:
+    """The baseline with yaw: the user's as it is, or o3m's own wherever it raises the farm's expected power."""
+    speeds_ms, curve = problem.speeds_ms, problem.curve
+    if problem.yaw_table:
+        yaw_deg_sdt = problem.yaw_table.at(speeds_ms, DIRECTIONS_DEG, curve.rated_ms)
+    else:
+        below_rated = (speeds_ms > curve.speed_ms[0]) & (speeds_ms < curve.rated_ms)
+        yaw_deg_sdt = _best_yaw_deg(problem, baseline, effort) * below_rated[:, None, None]
+    speed, direction = np.nonzero(yaw_deg_sdt.any(axis=2))
+    yaw_deg = yaw_deg_sdt[speed, direction]
+    power, inflow, turbulence = flow(problem, speeds_ms[speed], DIRECTIONS_DEG[direction], yaw_deg, effort, "steering")
+    keep = _gain(power, baseline.power_kw_sdt[speed, direction]) > (-np.inf if problem.yaw_table else _LEAST_GAIN)
+
+    changed = {"power_kw_sdt": power, "inflow_ms_sdkt": inflow, "turbulence_sdkt": turbulence, "yaw_deg_sdt": yaw_deg}
+    arrays = {name: array.copy() for name, array in vars(baseline).items()}
+    for name, values in changed.items():
+        arrays[name][speed[keep], direction[keep]] = values[keep]
+    return WakeTable(**arrays)
+
+
+def _best_yaw_deg(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> Floats:
+    """By direction and turbine. Chosen at one speed, since thrust changes little below rated."""
+    speed = np.abs(problem.speeds_ms - 0.7 * problem.curve.rated_ms).argmin()
+    guess = FlorisFlow(problem).geometric_yaw_deg(DIRECTIONS_DEG)
+    # Quarter degrees are stored exactly; truncating keeps them within the limits.
+    candidates = np.trunc(np.multiply.outer((0, *_SCALES), guess) * 4) / 4
+    scale, direction = np.nonzero(candidates.any(axis=2))
+    speed_ms = np.full(len(scale), problem.speeds_ms[speed])
+    power = flow(problem, speed_ms, DIRECTIONS_DEG[direction], candidates[scale, direction], effort, "yaw angles")[0]
+    gain = np.full(candidates.shape[:2], _LEAST_GAIN)
+    gain[scale, direction] = _gain(power, baseline.power_kw_sdt[speed, direction])
+    return np.asarray(candidates[gain.argmax(axis=0), np.arange(len(DIRECTIONS_DEG))])
+
+
+def _gain(power_kw: Floats, baseline_kw: Floats) -> Floats:
+    return np.asarray(power_kw.sum(axis=1) / np.maximum(baseline_kw.sum(axis=1), 1e-9) - 1)
+
+
+def flow(
+    problem: WakeProblem, speed_ms: Floats, direction_deg: Floats, yaw_deg: Floats, effort: Effort, label: str = "wakes"
+) -> tuple[Floats, Floats, Floats]:
+    """For each condition: expected power by turbine, and inflow speed and turbulence by offset and turbine."""
+    offsets_deg, weights = problem.spread
+    turbines = len(problem.layout.names)
+    conditions = np.repeat(np.column_stack([speed_ms, direction_deg, yaw_deg]), len(weights), axis=0)
+    conditions[:, 1] = (conditions[:, 1] + np.tile(offsets_deg, len(speed_ms))) % 360
+    distinct, inverse = np.unique(conditions, axis=0, return_inverse=True)
+    size = max(_POINTS_PER_CALL // turbines, 1)
+    chunks = [distinct[first : first + size] for first in range(0, len(distinct), size)]
+    solved = np.empty((len(distinct), 3, turbines))
+    for number, result in execute(FlorisFlow(problem), chunks, effort, label, "batch"):
+        solved[number * size : (number + 1) * size] = result
+    power, inflow, turbulence = np.moveaxis(solved[inverse.ravel()].reshape(-1, len(weights), 3, turbines), 2, 0)
+    return np.einsum("ckt,k->ct", power, weights), inflow, turbulence

@@ -1,0 +1,80 @@
+"""The flow through a farm, by FLORIS. Nothing else in o3m imports it."""
+
+import warnings
+from dataclasses import dataclass
+from importlib.util import find_spec
+from typing import Any
+
+import numpy as np
+
+from o3m.errors import missing_extra
+from o3m.farm.wakes.problem import WakeProblem
+from o3m.timebase import Floats
+
+
+@dataclass(frozen=True)
+class FlorisFlow:
+    problem: WakeProblem
+
+    def __post_init__(self) -> None:
+        if find_spec("floris") is None:
+            raise missing_extra("wakes", "No wake table exists for this farm yet, and computing one")
+
+    def __call__(self, conditions: Floats) -> Floats:
+        """For rows of (speed, direction, each turbine's yaw): power in kW, inflow speed and inflow turbulence."""
+        model = self._model(conditions[:, 0], conditions[:, 1])
+        model.set(yaw_angles=conditions[:, 2:])
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", RuntimeWarning)  # it evaluates points upstream too, then masks them
+            model.run()
+        power_kw = model.get_turbine_powers() / 1000
+        return np.stack([power_kw, model.turbine_average_velocities, _inflow_turbulence(model)], axis=1)
+
+    def geometric_yaw_deg(self, directions_deg: Floats) -> Floats:
+        """A first guess by direction and turbine, from the position of each turbine's nearest waked neighbour."""
+        from floris.optimization.yaw_optimization.yaw_optimizer_geometric import YawOptimizationGeometric
+
+        limits = self.problem.controller
+        model = self._model(np.full(len(directions_deg), 8.0), directions_deg)
+        found = YawOptimizationGeometric(model, limits.min_yaw_deg, limits.max_yaw_deg).optimize()
+        return np.vstack(found.yaw_angles_opt.tolist())
+
+    def _model(self, speeds_ms: Floats, directions_deg: Floats) -> Any:
+        # A new model each time, because FLORIS keeps yaw angles between calls.
+        from floris import FlorisModel
+        from floris.turbine_library import build_cosine_loss_turbine_dict
+
+        problem, curve = self.problem, self.problem.curve
+        table = {"wind_speed": curve.speed_ms, "power": curve.power_kw, "thrust_coefficient": curve.thrust_coefficient}
+        turbine = build_cosine_loss_turbine_dict(
+            table, "o3m", hub_height=problem.hub_height_m, rotor_diameter=problem.rotor_diameter_m
+        )
+        settings = FlorisModel.get_defaults()
+        settings["logging"]["console"]["enable"] = False
+        x_m, y_m = problem.layout.x_m, problem.layout.y_m
+        settings["farm"] = {"layout_x": x_m - x_m[0], "layout_y": y_m - y_m[0], "turbine_type": [turbine]}
+        settings["flow_field"] |= {
+            "reference_wind_height": problem.hub_height_m,
+            "wind_shear": problem.wakes.rotor_shear_exponent,
+            "wind_speeds": np.maximum(speeds_ms, 0.01),
+            "wind_directions": directions_deg,
+            "turbulence_intensities": np.full(len(speeds_ms), problem.wakes.turbulence_intensity),
+        }
+        return FlorisModel(settings)
+
+
+def _inflow_turbulence(model: Any) -> Floats:
+    """FLORIS's turbulence at each rotor, less the wake-mixing term that it adds there, which is not inflow.
+
+    It reports R = I + 2 (sqrt(I² + c) − I) with c = (v² + w²) / 3u²; this solves for I.
+    """
+    field = model.core.flow_field
+    rotor = (2, 3)
+    speed_ms = np.cbrt(np.mean(field.u_sorted**3, axis=rotor))
+    cross = (field.v_sorted.mean(axis=rotor) ** 2 + field.w_sorted.mean(axis=rotor) ** 2) / (3 * speed_ms**2)
+    reported = field.turbulence_intensity_field_sorted[:, :, 0, 0]  # it takes I from the first rotor point
+    mixing = reported - (reported + np.sqrt(np.maximum(4 * reported**2 - 12 * cross, 0))) / 3
+    inflow = field.turbulence_intensity_field_sorted.mean(axis=rotor) - mixing
+    # Neighbours exactly abreast add a little to v and w after FLORIS has used them.
+    inflow = np.maximum(inflow, field.turbulence_intensities[:, None])
+    return np.take_along_axis(inflow, model.core.grid.unsorted_indices[:, :, 0, 0], axis=1)

@@ -1,0 +1,85 @@
+"""Everything that a wake table depends on, and the wind conditions that it covers."""
+
+import hashlib
+import json
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from o3m.farm.curve import Curve
+from o3m.farm.layout import Layout
+from o3m.farm.wakes.yaw_table import YawTable, read_yaw_table
+from o3m.scenario.model import Scenario, refusal
+from o3m.scenario.site import Controller, Wakes
+from o3m.timebase import Floats
+
+DIRECTIONS_DEG = np.arange(0.0, 360, 3)
+_METHOD = 1  # raise it when the same inputs give another table, so that older ones are not used
+_MAX_TURBINES = 1000  # FLORIS's time grows with the square
+
+
+@dataclass(frozen=True)
+class WakeProblem:
+    layout: Layout
+    curve: Curve
+    rotor_diameter_m: float
+    hub_height_m: float
+    wakes: Wakes
+    controller: Controller
+    yaw_table: YawTable | None
+
+    @property
+    def baseline(self) -> "WakeProblem":
+        return replace(self, controller=Controller(), yaw_table=None)
+
+    @property
+    def steers(self) -> bool:
+        return self.controller.model == "wake-steering"
+
+    @cached_property
+    def speeds_ms(self) -> Floats:
+        """Closest where power bends: just above cut-in, and up to where waked turbines reach rated too."""
+        cut_in, cut_out, rated = self.curve.speed_ms[0], self.curve.speed_ms[-1], self.curve.rated_ms
+        flat = np.ceil(rated) + 3
+        speeds = [cut_in, cut_in + 0.2, rated, cut_out, *np.arange(np.ceil(cut_in), flat), *np.arange(flat, cut_out, 3)]
+        return np.unique(np.clip(np.round(speeds, 6), cut_in, cut_out))
+
+    @property
+    def spread(self) -> tuple[Floats, Floats]:
+        """Offsets of the true wind direction, and their weights: five points, as in FLORIS's uncertain model."""
+        sigma_deg = self.wakes.direction_uncertainty_deg
+        steps = np.arange(-2.0, 3) if sigma_deg else np.zeros(1)
+        weights = np.exp(-(steps**2) / 2)
+        return steps * sigma_deg, weights / weights.sum()
+
+    @cached_property
+    def key(self) -> str:
+        """Equal for equal physics: names, file formats and the position of the whole farm do not enter."""
+        layout, curve = self.layout, self.curve
+        arrays = [layout.x_m - layout.x_m[0], layout.y_m - layout.y_m[0], curve.speed_ms, curve.power_kw]
+        arrays += [np.asarray(curve.thrust_coefficient), np.array([self.rotor_diameter_m, self.hub_height_m])]
+        if self.yaw_table:
+            arrays.append(self.yaw_table.at(self.speeds_ms, DIRECTIONS_DEG, curve.rated_ms))
+        wakes, controller = self.wakes, self.controller
+        arrays.append(np.array([wakes.turbulence_intensity, wakes.rotor_shear_exponent, *self.spread[0]]))
+        if self.steers and not self.yaw_table:
+            arrays.append(np.array([controller.min_yaw_deg, controller.max_yaw_deg]))
+        numbers = [np.rint(array * 1e5).astype(np.int64).tolist() for array in arrays]
+        return hashlib.sha256(json.dumps([_METHOD, wakes.model, controller.model, numbers]).encode()).hexdigest()[:20]
+
+
+def wake_problem(scenario: Scenario, layout: Layout, curve: Curve) -> WakeProblem:
+    """Raises InputError if the scenario lacks something that wakes need."""
+    farm, turbine = scenario.farm, scenario.farm.turbine
+    otherwise = "or set farm.wakes to none"
+    if curve.thrust_coefficient is None:
+        problem = f"wakes need a thrust_coefficient column in {turbine.power_curve.name}; add one, {otherwise}"
+        raise refusal(scenario, ("farm", "layout"), problem)
+    if turbine.hub_height_m <= turbine.rotor_diameter_m / 2:
+        raise refusal(scenario, ("farm", "turbine", "hub_height_m"), "must exceed the rotor's radius")
+    if len(layout.names) > _MAX_TURBINES:
+        raise refusal(scenario, ("farm", "layout"), f"wakes allow {_MAX_TURBINES:,} turbines; use fewer, {otherwise}")
+    controller = farm.controller if farm.controller.model != "baseline" else Controller()
+    yaw_table = read_yaw_table(controller.yaw_table, layout.names, controller) if controller.yaw_table else None
+    return WakeProblem(layout, curve, turbine.rotor_diameter_m, turbine.hub_height_m, farm.wakes, controller, yaw_table)

@@ -1,0 +1,50 @@
+"""Differences between two scenarios that met the same weather and the same luck, pair by pair."""
+
+import numpy as np
+
+from o3m.results.statistics import Summary, mean_with_interval, t95
+from o3m.timebase import Floats
+
+_ROUNDING = 1e-12  # relative; sums of the same terms in another order differ by this much
+
+
+def differences(reference: Floats, other: Floats) -> Floats:
+    change = other - reference
+    return np.where(np.abs(change) <= _ROUNDING * np.abs(reference), 0.0, change)
+
+
+def paired(reference: Floats, other: Floats, more_is_better: bool) -> Summary:
+    """Other minus reference. `wins` and `losses` are the shares of pairs in which other is better and worse."""
+    change = differences(reference, other)
+    known = np.isfinite(change)
+    summary = mean_with_interval(change)
+    low, high = summary["ci95"]
+    gain = change[known] if more_is_better else -change[known]
+    base = float(reference[known].mean()) if known.any() else None
+    return summary | {
+        "reference_mean": base,
+        "relative": summary["mean"] / abs(base) if base else None,
+        "resolved": low is not None and (low > 0 or high < 0),
+        "wins": float((gain > 0).mean()) if known.any() else None,
+        "losses": float((gain < 0).mean()) if known.any() else None,
+    }
+
+
+def break_even(extra_cost: Floats, extra_mwh: Floats) -> Summary:
+    """The price at which the extra energy just pays the extra cost, with Fieller's 95% interval.
+
+    The interval holds the prices at which the NPV difference would be unresolved. It has no ends, and there
+    is no price, unless the energy difference is itself resolved. `pays` is the side on which other wins.
+    """
+    count = len(extra_cost)
+    cost, energy = extra_cost.mean(), extra_mwh.mean()
+    spread = np.cov(extra_cost, extra_mwh) * t95(count) ** 2 / count if count > 1 else np.full((2, 2), np.nan)
+    a, b, c = energy**2 - spread[1, 1], cost * energy - spread[0, 1], cost**2 - spread[0, 0]
+    if not a > 0:
+        return {"price_per_mwh": None, "ci95": [None, None], "pays": None}
+    root = np.sqrt(max(b**2 - a * c, 0))
+    return {
+        "price_per_mwh": float(cost / energy),
+        "ci95": [float((b - root) / a), float((b + root) / a)],
+        "pays": "above" if energy > 0 else "below",
+    }

@@ -1,0 +1,44 @@
+"""Results in words, with no more digits than their intervals support."""
+
+import math
+
+from o3m.results.statistics import Summary
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def decimals(kpi: Summary, scale: float) -> int:
+    """Two digits of the interval's half-width, or else four of the mean."""
+    low, high = kpi["ci95"]
+    size = abs(kpi["mean"] or 0) * scale
+    half = 0 if low is None else (high - low) / 2 * scale
+    if half > size * 1e-9:
+        return min(max(1 - math.floor(math.log10(half)), 0), 6)
+    return min(max(3 - math.floor(math.log10(size)), 0), 6) if size else 0
+
+
+def number(value: float | None, scale: float, digits: int, sign: str = "") -> str:
+    return "-" if value is None else f"{value * scale:{sign if value else ''}z,.{digits}f}"
+
+
+def interval(kpi: Summary, scale: float, digits: int, sign: str = "") -> str:
+    if kpi["ci95"][0] is None:
+        return "-"
+    return " to ".join(number(end, scale, digits, sign) for end in kpi["ci95"])
+
+
+def verdict(name: str, reference: str, differences: dict[str, Summary], currency: str, replications: int) -> str:
+    """One sentence on whether a scenario pays against the reference, by NPV."""
+    npv = differences["npv"]
+    pair = f"The NPV difference between {name} and {reference}"
+    if npv["std"] is None:
+        return f"{pair} is not resolved: one replication gives no interval."
+    if npv["ci95"] == [0, 0]:
+        return f"{pair} is not resolved: it is exactly zero in all {replications:,} replications."
+    digits = decimals(npv, 1e-6)
+    amount = f"{number(npv['mean'], 1e-6, digits, '+')} M {currency} (95% interval {interval(npv, 1e-6, digits, '+')})"
+    if not npv["resolved"]:
+        return f"{pair} is not resolved by {replications:,} replications: {amount}."
+    return f"{name} {'pays' if npv['mean'] > 0 else 'does not pay'} against {reference}: NPV {amount}."

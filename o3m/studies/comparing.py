@@ -1,0 +1,92 @@
+"""`o3m compare`: scenarios on common random numbers."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from o3m.errors import InputError
+from o3m.executors import Effort
+from o3m.files import atomic
+from o3m.results import folder
+from o3m.results.folder import Destination
+from o3m.scenario.checks import Problems
+from o3m.scenario.loading import Source, load
+from o3m.scenario.model import Scenario, describe, refusal, tasks
+from o3m.studies.comparison import Comparison
+from o3m.studies.inputs import Settings, announce, read_inputs, settings
+from o3m.studies.running import manifest_of, run_case
+
+
+def compare(
+    reference: Source,
+    *others: Source,
+    replications: int | None = None,
+    seed: int | None = None,
+    set: Settings = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    progress: bool = False,
+) -> Comparison:
+    """Run scenarios on the same weather and the same luck, and measure each against the first.
+
+    `set` applies to all. The seed and the number of replications are the reference's unless given.
+    """
+    destination = None if out is None else Destination(Path(out), overwrite)
+    return compare_to(destination, [reference, *others], settings(set, replications, seed), Effort(workers, progress))
+
+
+def compare_to(destination: Destination | None, sources: Sequence[Source], set: Settings, effort: Effort) -> Comparison:
+    if len(sources) < 2:
+        raise InputError("a comparison needs a reference and at least one other scenario")
+    scenarios = [load(source, set) for source in sources]
+    reference = scenarios[0]
+    notes = [describe(other, *problem) for other in scenarios[1:] for problem in _mismatches(reference, other)]
+    inputs = {
+        name: read_inputs(
+            load(scenario, {"name": name, "seed": reference.seed, "replications": reference.replications})
+        )
+        for name, scenario in zip(_distinct_names(scenarios, sources), scenarios, strict=True)
+    }
+    notes = list(dict.fromkeys([*notes, *(note for each in inputs.values() for note in each.warnings)]))
+    announce(notes)
+    cases = {name: each.prepare(effort) for name, each in inputs.items()}
+    if destination is None:
+        return Comparison({name: run_case(case, effort, None) for name, case in cases.items()}, notes, None)
+
+    members = {name: f"{folder.RUNS}/{number}-{folder.safe_name(name)}" for number, name in enumerate(cases)}
+    prints = {members[name]: manifest_of(case)["fingerprint"].encode() for name, case in cases.items()}
+    facts = {"name": "-vs-".join(list(cases)[1::-1]), "seed": reference.seed, "replications": reference.replications}
+    manifest = folder.new_manifest(folder.COMPARISON, prints, **facts, runs=members, warnings=notes)
+    out = destination.claim(manifest, {})
+    runs = {name: run_case(case, effort, Destination(out / members[name])) for name, case in cases.items()}
+    result = Comparison(runs, notes, out)
+    with atomic(out / folder.DIFFERENCES) as scratch:
+        result.replications.to_parquet(scratch, index=False)
+    folder.finish(out, manifest, result.summary)
+    return result
+
+
+def _mismatches(reference: Scenario, other: Scenario) -> Problems:
+    if other.economics.currency != reference.economics.currency:
+        problem = f"{other.economics.currency} cannot be compared with the reference's {reference.economics.currency}"
+        raise refusal(other, ("economics", "currency"), problem)
+    for key in "seed", "replications":
+        if getattr(other, key) != getattr(reference, key):
+            yield (key,), f"pairing needs the reference's, so {getattr(reference, key)} is used"
+    if other.years != reference.years:
+        yield ("years",), f"differs from the reference's {reference.years}, so totals cover different lives"
+    if (other.economics.capex is None) != (reference.economics.capex is None):
+        yield ("economics", "capex"), "is given in only one of the scenarios, and counts as 0 in the other"
+    own, theirs = ({key for key, _ in tasks(each) if key[0] == "components"} for each in (other, reference))
+    if own and theirs and not own & theirs:
+        yield ("components",), "shares no failure mode's name with the reference, so only the weather is paired"
+
+
+def _distinct_names(scenarios: Sequence[Scenario], sources: Sequence[Source]) -> Iterator[str]:
+    """A name that is taken gives way to the file's, or else gets a number."""
+    taken: list[str] = []
+    for scenario, source in zip(scenarios, sources, strict=True):
+        options = [scenario.name, *([] if isinstance(source, Scenario) else [Path(source).stem])]
+        options += [f"{scenario.name}-{number + 2}" for number in range(len(scenarios))]
+        taken.append(next(name for name in options if name not in taken))
+        yield taken[-1]

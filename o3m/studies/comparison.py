@@ -1,0 +1,107 @@
+"""The results of a comparison, as Python sees them."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from o3m.errors import InputError
+from o3m.results import folder as layout
+from o3m.results.kpis import more_is_better
+from o3m.results.paired import break_even, differences, paired
+from o3m.results.statistics import Summary
+from o3m.results.wording import verdict
+from o3m.studies.outcome import Run, as_frame, open_run
+from o3m.timebase import Floats
+
+
+class Comparison:
+    """What `o3m.compare` and `o3m.open_comparison` return. Differences are other minus reference."""
+
+    def __init__(self, runs: dict[str, Run], warnings: list[str], folder: Path | None) -> None:
+        self.runs = runs
+        """Each scenario's own results by name, the reference first."""
+        self.warnings = warnings
+        """Doubts about the input."""
+        self.folder = folder
+        """The output folder, if one was written."""
+        (self._name, self._reference), *others = runs.items()
+        self._others = dict(others)
+
+    def __repr__(self) -> str:
+        return f"<Comparison of {', '.join(self._others)} with {self._name}>"
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        facts = self._reference.summary
+        kpis: dict[str, dict[str, Summary]] = {name: {} for name in self._others}
+        breakdowns: dict[str, dict[str, dict[str, Summary]]] = {name: {} for name in self._others}
+        for name, other in self._others.items():
+            for column, (before, after) in self._pairs(other).items():
+                group, _, entry = column.partition(".")
+                into = breakdowns[name].setdefault(group, {}) if entry else kpis[name]
+                into[entry or group] = paired(before, after, more_is_better(column))
+        return {
+            "reference": self._name,
+            **{key: facts[key] for key in ("replications", "seed", "currency")},
+            "verdicts": {
+                name: verdict(name, self._name, kpis[name], facts["currency"], facts["replications"]) for name in kpis
+            },
+            "differences": kpis,
+            "break_even": {name: self._break_even(other) for name, other in self._others.items()},
+            "breakdowns": breakdowns,
+            "kpis": {name: run.summary["kpis"] for name, run in self.runs.items()},
+            "warnings": self.warnings,
+        }
+
+    @property
+    def verdicts(self) -> dict[str, str]:
+        """One sentence for each other scenario."""
+        return dict(self.summary["verdicts"])
+
+    @property
+    def differences(self) -> pd.DataFrame:
+        """By (scenario, kpi): mean, std, ci95_low, ci95_high, reference_mean, relative, resolved, wins, losses."""
+        frames = {name: as_frame(kpis, "kpi") for name, kpis in self.summary["differences"].items()}
+        return pd.concat(frames, names=["scenario"]).astype({"resolved": bool})
+
+    @property
+    def replications(self) -> pd.DataFrame:
+        """The difference in every pair: `scenario`, `replication`, then the columns of `Run.replications`."""
+        frames = {
+            name: pd.DataFrame({column: differences(*pair) for column, pair in self._pairs(other).items()})
+            for name, other in self._others.items()
+        }
+        table: pd.DataFrame = pd.concat(frames, names=["scenario", "replication"]).copy()
+        return table.reset_index()
+
+    def _pairs(self, other: Run) -> dict[str, tuple[Floats, Floats]]:
+        """A cost or downtime entry that one side lacks is zero there; any other must be on both."""
+        before, after = self._reference.replications, other.replications
+        zeros = np.zeros(len(before))
+        return {
+            column: (np.asarray(before.get(column, zeros), float), np.asarray(after.get(column, zeros), float))
+            for column in dict.fromkeys([*before.columns[1:], *after.columns[1:]])
+            if (column in before and column in after) or "_by_component." in column
+        }
+
+    def _break_even(self, other: Run) -> Summary:
+        costs, energies = [], []
+        for run in self._reference, other:
+            table = run.replications
+            costs.append((table.opex_discounted + (run.scenario.economics.capex or 0)).to_numpy())
+            energies.append(table.energy_discounted_gwh.to_numpy() * 1000)
+        return break_even(differences(*costs), differences(*energies))
+
+
+def open_comparison(folder: str | Path) -> Comparison:
+    """The results in a comparison's folder. Raises InputError if it is none, or did not finish."""
+    path = Path(folder)
+    manifest = layout.read_manifest(path)
+    if manifest["format"] != layout.COMPARISON:
+        raise InputError(f"{path} holds a single run; open it with open_run")
+    runs = {name: open_run(path / member) for name, member in manifest["runs"].items()}
+    return Comparison(runs, manifest["warnings"], path.resolve())
