@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint format wheel-check reference wake-tables bench clean
+.PHONY: run test lint format wheel-check reference wake-tables verify bench clean
 
 run: $(VENV)/.core
 	$(BIN)/o3m compare norcowe-offshore norcowe-offshore-steering $(ARGS)
@@ -31,6 +31,11 @@ reference: $(VENV)/.core
 wake-tables: $(VENV)/.test
 	$(BIN)/o3m wakes norcowe-offshore-steering --out wake_tables
 	$(BIN)/o3m wakes norcowe-onshore-steering --out wake_tables
+
+# RECORD is the hourly weather behind german-bight, for the one case that replays it.
+RECORD ?= ../shared/data/german_bight_1997_2008.csv
+verify: $(VENV)/.core
+	$(BIN)/python benchmarks/verify.py $(RECORD)
 
 bench: $(VENV)/.test
 	$(BIN)/python benchmarks/replication_cost.py

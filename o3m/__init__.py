@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from o3m.errors import InputError, InputWarning
     from o3m.scenario.loading import load
     from o3m.scenario.model import Scenario
+    from o3m.studies.auditing import audit_run
     from o3m.studies.comparing import compare
     from o3m.studies.comparison import Comparison, open_comparison
     from o3m.studies.inputs import check
@@ -28,6 +29,7 @@ __all__ = [
     "Run",
     "Scenario",
     "Wakes",
+    "audit_run",
     "check",
     "compare",
     "fit_weather",
@@ -45,6 +47,7 @@ _HOMES = {
     "scenario.loading": ("load",),
     "scenario.model": ("Scenario",),
     "studies.outcome": ("Run", "open_run"),
+    "studies.auditing": ("audit_run",),
     "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison", "open_comparison"),
     "studies.inputs": ("check",),

@@ -25,21 +25,23 @@ class Kind:
     DONE = 5
     CANCELLED = 6
     DOWNTIME = 7
-    PRODUCTION = 8
-    ORDER = 9
-    MOBILISATION = 10
-    HIRE = 11
-    RELEASE = 12
-    DEMOBILISATION = 13
-    MISSION = 14
-    SAIL_OUT = 15
-    TRANSFER = 16
-    SAIL_BACK = 17
-    STANDBY = 18
+    DERATING = 8
+    OUTAGE = 9
+    PRODUCTION = 10
+    ORDER = 11
+    MOBILISATION = 12
+    HIRE = 13
+    RELEASE = 14
+    DEMOBILISATION = 15
+    MISSION = 16
+    SAIL_OUT = 17
+    TRANSFER = 18
+    SAIL_BACK = 19
+    STANDBY = 20
 
 
 class Cause:
-    """Why a turbine stands still, or a vessel stands by."""
+    """Why a turbine stands still or is derated, or a vessel stands by."""
 
     PLANNING = 0
     MOBILISATION = 1
@@ -51,18 +53,21 @@ class Cause:
     TRAVEL = 7
     REPAIR = 8
     SERVICE = 9
+    CLOSURE = 10
+    BALANCE_OF_PLANT = 11
+    FAULT = 12
 
 
 KINDS = tuple(name.lower() for name in vars(Kind) if name.isupper())
 CAUSES = tuple(name.lower() for name in vars(Cause) if name.isupper())
 _CODED = ("kind", "asset", "cause", "component", "task", "vessel")
 _COUNTS = ("job", "technicians")
-_ENERGIES = ("lost_mwh", "energy_mwh", "potential_mwh", "gross_mwh")
+_FLOATS = ("lost_mwh", "energy_mwh", "potential_mwh", "gross_mwh", "output_limit")
 
 
-def vessel_name(vessel_type: str, number: int) -> str:
+def unit_name(type_name: str, number: int | str) -> str:
     """Names in a scenario hold no dot, so the type can always be read back."""
-    return f"{vessel_type}.{number}"
+    return f"{type_name}.{number}"
 
 
 @dataclass(frozen=True)
@@ -84,6 +89,7 @@ class Events:
     energy_mwh: Floats
     potential_mwh: Floats
     gross_mwh: Floats
+    output_limit: Floats
 
     def __len__(self) -> int:
         return len(self.kind)
@@ -118,10 +124,10 @@ class Events:
             columns[name] = pa.DictionaryArray.from_arrays(
                 columns[name], pa.array(self.labels[name], pa.string()), safe=False
             )
-        for name in _ENERGIES:
+        for name in _FLOATS:
             columns[name] = pa.array(getattr(self, name), from_pandas=True)
         first = ("replication", "kind", "asset", "start_h", "end_h", "cause", "lost_mwh")
-        rest = ("job", "component", "task", "vessel", "technicians", *_ENERGIES[1:])
+        rest = ("job", "component", "task", "vessel", "technicians", *_FLOATS[1:])
         return pa.table({name: columns[name] for name in first + rest})
 
     @classmethod
@@ -138,4 +144,4 @@ class Events:
             columns[name] = table[name].fill_null(NONE).to_numpy().astype(np.int64)
         for name in ("start", "end"):
             columns[f"{name}_s"] = np.rint(table[f"{name}_h"].to_numpy() * HOUR_S).astype(np.int64)
-        return cls(labels, **columns, **{name: table[name].to_numpy() for name in _ENERGIES})
+        return cls(labels, **columns, **{name: table[name].to_numpy() for name in _FLOATS})

@@ -11,6 +11,8 @@ import pandas as pd
 import pytest
 
 import o3m
+from o3m.audit import violations
+from o3m.audit.life import Life as Audited
 from o3m.engine import replication
 from o3m.engine.prepared import Prepared
 from o3m.results.kpis import FarmSize, measure
@@ -80,6 +82,12 @@ def staged(scenario, storms=(), wind_ms=10.0):
 class Life:
     log: pd.DataFrame
     kpis: dict
+    prepared: Prepared
+    weather: Series
+
+    def audit(self):
+        prepared = self.prepared
+        return violations(Audited(prepared.scenario, prepared.plant, self.weather, self.log, self.kpis))
 
     def rows(self, kind, *columns, **equal):
         """(start_h, end_h, *columns) of the matching rows, in time order."""
@@ -102,11 +110,19 @@ class Life:
 def live(prepared, seed=1, number=0):
     events = replication.simulate(prepared, seed, number)
     size = FarmSize(len(prepared.plant.turbines), prepared.plant.capacity_mw)
-    return Life(events.to_arrow(number).to_pandas(), measure(events, prepared.scenario, size))
+    return Life(
+        events.to_arrow(number).to_pandas(),
+        measure(events, prepared.scenario, size),
+        prepared,
+        prepared.weather(seed, number),
+    )
 
 
 def play(changes=None, lives=None, storms=(), wind_ms=10.0):
-    """One life of SMALL. `lives` gives clock hours to failure by (mode, turbine number); others never fail."""
+    """One life of SMALL. `lives` gives clock hours to failure by (mode, turbine number); others never fail.
+
+    It must pass the audit.
+    """
 
     class Scripted:
         def __init__(self, seed, replication, label, rates):
@@ -117,7 +133,9 @@ def play(changes=None, lives=None, storms=(), wind_ms=10.0):
             return round(hours.pop(0) * 3600) if hours else NEVER_S
 
     with mock.patch.object(replication, "Lifetimes", Scripted):
-        return live(staged(small(changes), storms, wind_ms))
+        life = live(staged(small(changes), storms, wind_ms))
+    assert life.audit() == []
+    return life
 
 
 def mode(**keys):

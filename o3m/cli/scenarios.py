@@ -55,19 +55,45 @@ def init(
     print(f"Wrote {path}. Edit it, then: o3m run {path}")
 
 
-def check(scenario: options.Scenario, set: options.Set = None) -> None:
-    """Validate a scenario and its files without simulating.
+def check(
+    target: Annotated[str, typer.Argument(metavar="SCENARIO|RUN_FOLDER", help="What to check.")],
+    set: options.Set = None,
+    workers: options.Workers = None,
+) -> None:
+    """Validate a scenario, or audit a run's logs against the invariants.
 
-    Example: o3m check farm.yaml
+    An audit with findings ends with status 1.
+
+    Examples: o3m check farm.yaml; o3m check runs/my-run
     """
     from o3m.results.wording import plural
     from o3m.scenario.loading import parse_settings
     from o3m.studies import inputs
 
-    warnings = inputs.check(scenario, parse_settings(set or ()))
+    if target not in bundled.catalogue("scenario") and Path(target).is_dir():
+        if set:
+            raise InputError("--set does not apply to a run folder: its logs are audited as they are")
+        _audit(Path(target), workers)
+        return
+    warnings = inputs.check(target, parse_settings(set or ()))
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
-    print(f"{scenario} is valid" + (f", with {plural(len(warnings), 'warning')}" if warnings else ""))
+    print(f"{target} is valid" + (f", with {plural(len(warnings), 'warning')}" if warnings else ""))
+
+
+def _audit(folder: Path, workers: int | None, most: int = 30) -> None:
+    from o3m.audit import INVARIANTS
+    from o3m.results.wording import plural
+    from o3m.studies.auditing import audit_run, runs_in
+
+    findings = audit_run(folder, workers=workers, progress=True)
+    for name, number, invariant, problem in findings.head(most).itertuples(index=False):
+        print(f"{name}, replication {number}: {invariant}: {problem}")
+    logs = plural(sum(len(run.replications) for run in runs_in(folder)), "log")
+    if len(findings):
+        print(f"{folder} fails the audit: {plural(len(findings), 'finding')} in {logs}")
+        raise typer.Exit(1)
+    print(f"{folder} passes the audit: all {len(INVARIANTS)} invariants hold in {logs}")
 
 
 def schema() -> None:

@@ -1,7 +1,7 @@
 """Booking each second of downtime to one cause, after the run.
 
 The engine notes only each job's phase. Why a job waits in that phase depends on its fleet, so every
-(task, phase) has a timeline of causes, and the turbines' stops are cut along those.
+(task, phase) has a timeline of causes, and the assets' stops are cut along those.
 """
 
 from collections.abc import Sequence
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from o3m.engine.access import open_steps
 from o3m.engine.jobs import Task
 from o3m.engine.recorder import Phase, Recorder
 from o3m.engine.vessels import Fleet
@@ -37,6 +38,11 @@ class FleetCauses:
 
         self._fleet = fleet
         self.conditions = _conditions(fleet)
+        if fleet.windows is not fleet.homeward:
+            is_open = open_steps(fleet.spec, int(fleet.windows.shifts_s[1][-1]))
+            times_s = _breaks(is_open, self.conditions)
+            cause = np.where(is_open.at(times_s), self.conditions.at(times_s), Cause.CLOSURE)
+            self.conditions = Steps(times_s, cause).simplified()
         hired, mobilising = level(Kind.HIRE), level(Kind.MOBILISATION)
         times_s = _breaks(hired, mobilising)
         awaited = (mobilising.at(times_s) > 0) & (hired.at(times_s) == 0)
@@ -55,13 +61,14 @@ class FleetCauses:
         resident = self._fleet.spec.resident
         cause = np.select(
             [
+                self._conditions == Cause.CLOSURE,
                 self._hired == 0,
                 ~self._other & (not resident),
                 self._busy >= self._hired,
                 self._free < technicians,
                 self._other & resident,
             ],
-            [Cause.MOBILISATION, self._conditions, Cause.VESSEL, Cause.CREW, Cause.TRAVEL],
+            [Cause.CLOSURE, Cause.MOBILISATION, self._conditions, Cause.VESSEL, Cause.CREW, Cause.TRAVEL],
             self._conditions,
         )
         return Steps(self._times_s, cause).simplified()
@@ -73,7 +80,7 @@ def _breaks(*functions: Steps) -> Ints:
 
 def _conditions(fleet: Fleet) -> Steps:
     """Whether the weather or the clock is to blame if nothing else is. A stormy night counts as weather."""
-    windows = fleet.windows
+    windows = fleet.homeward  # they ignore closures
     on_shift = Steps.level(*windows.shifts_s)
     if fleet.spec.resident and len(on_shift.times_s) == 2:  # round the clock
         return _constant(Cause.WEATHER)
@@ -86,7 +93,7 @@ def _conditions(fleet: Fleet) -> Steps:
 def _time_to_sail(fleet: Fleet) -> Steps:
     """1 while enough of the shift remains for a useful trip."""
     start_s, end_s = fleet.windows.shifts_s
-    trip_s = fleet.overhead_s + fleet.min_work_s
+    trip_s = fleet.overhead_s(start_s) + fleet.min_work_s
     return Steps.level(start_s, np.maximum(end_s - trip_s, start_s))
 
 
@@ -95,9 +102,9 @@ def _constant(cause: int) -> Steps:
 
 
 def downtime(log: Recorder, tasks: Sequence[Task], fleets: dict[Fleet, FleetCauses], horizon_s: int) -> Booked:
-    """Intervals that never overlap on one turbine, each with one job and one cause."""
-    job_turbine, job_task = log.jobs()
-    job, start_s, end_s = _first_stops(log.stops(), job_turbine, horizon_s)
+    """Intervals that never overlap on one asset, each with one job and one cause."""
+    job_asset, job_task = log.jobs()
+    job, start_s, end_s = _first_stops(log.stops(), job_asset, horizon_s)
 
     phase_job, phase_start_s, phase = log.phases()
     times_s = keyed(phase_job, np.minimum(phase_start_s, horizon_s))
@@ -113,11 +120,11 @@ def downtime(log: Recorder, tasks: Sequence[Task], fleets: dict[Fleet, FleetCaus
     return Booked(job[pieces.row], unkeyed(pieces.start_s), unkeyed(pieces.end_s), cause)
 
 
-def _first_stops(stops: Ints, job_turbine: Ints, horizon_s: int) -> tuple[Ints, Ints, Ints]:
-    """Where several jobs stop one turbine, give the time to the one that stopped it first."""
-    job, start_s, end_s = stops[:, np.argsort(job_turbine[stops[0]], kind="stable")]
-    turbine = job_turbine[job]
-    start_s, end_s = keyed(turbine, start_s), keyed(turbine, np.minimum(end_s, horizon_s))
+def _first_stops(stops: Ints, job_asset: Ints, horizon_s: int) -> tuple[Ints, Ints, Ints]:
+    """Where several jobs stop one asset, give the time to the one that stopped it first."""
+    job, start_s, end_s = stops[:, np.argsort(job_asset[stops[0]], kind="stable")]
+    asset = job_asset[job]
+    start_s, end_s = keyed(asset, start_s), keyed(asset, np.minimum(end_s, horizon_s))
     start_s[1:] = np.maximum(start_s[1:], np.maximum.accumulate(end_s)[:-1])
     lasting = end_s > start_s
     return job[lasting], unkeyed(start_s[lasting]), unkeyed(end_s[lasting])

@@ -14,7 +14,7 @@ _BLOCK = 32
 
 
 class Lifetimes:
-    """The times between one mode's failures, on every turbine.
+    """The times between one mode's failures, on every turbine, or every unit of the balance of plant.
 
     A turbine's n-th draw depends on the seed, the replication, the mode's name, the turbine's number and
     n alone, so scenarios that differ in anything else share their luck.
@@ -38,7 +38,7 @@ class Lifetimes:
 
 
 class Clocks:
-    """The clocks of one turbine that run and halt together. Only the next to expire has a timer."""
+    """The clocks of one asset that run and halt together. Only the next to expire has a timer."""
 
     def __init__(self, world: World, fail: Callable[[int], None]) -> None:
         self._world, self._fail = world, fail

@@ -20,18 +20,18 @@ class DayTrips:
         self._leave_by_s = 0
         self._carry_s = 0
 
-    def serve(self, until_s: int) -> Process:
+    def serve(self) -> Process:
         world, fleet, vessel = self.world, self.fleet, self.vessel
         jobs, quay = fleet.backlog.entries, fleet.quay
-        while jobs or world.now < until_s:
+        while vessel.on_duty:
             # Owned vessels in port are alike, so they queue and only the first looks for work.
             if not fleet.chartered:
                 quay.append(turn := simpy.Event(world))
                 if len(quay) > 1:
                     yield turn
             technicians = self._board() if jobs else 0
-            while not self._teams and (jobs or world.now < until_s):
-                yield from vessel.wait_for_a_chance(until_s)
+            while not self._teams and vessel.on_duty:
+                yield from vessel.wait_for_a_chance()
                 technicians = self._board() if jobs else 0
             if not fleet.chartered:
                 quay.popleft()
@@ -47,17 +47,18 @@ class DayTrips:
         """Take on a team for each job that seats, technicians and time allow. Returns the head count."""
         fleet, now_s = self.fleet, self.world.now
         start_s, end_s, self._carry_s = fleet.windows.at(now_s)
-        if now_s < start_s:
+        if now_s < start_s or now_s >= self.vessel.leaves_at_s:
             return 0
-        self._free_s, self._leave_by_s = now_s + fleet.travel_s, end_s - fleet.travel_s
+        travel_s = fleet.travel_s(now_s)
+        self._free_s, self._leave_by_s = now_s + travel_s, end_s - travel_s
         return self._drop_teams(min(fleet.seats, fleet.pool.free))
 
     def _trip(self, technicians: int) -> Process:
         world, fleet, vessel, teams = self.world, self.fleet, self.vessel, self._teams
         log, jobs, reassign = world.log, fleet.backlog.entries, fleet.spec.reassign_teams
-        departure_s = world.now
+        departure_s, travel_s = world.now, fleet.travel_s(world.now)
         mission = log.open(Kind.MISSION, departure_s, NONE, vessel.index, technicians)
-        log.add(Kind.SAIL_OUT, departure_s, departure_s + fleet.travel_s, NONE, vessel.index)
+        log.add(Kind.SAIL_OUT, departure_s, departure_s + travel_s, NONE, vessel.index)
         fleet.pool.free -= technicians
         vessel.busy = True
         aboard = 0
@@ -78,7 +79,7 @@ class DayTrips:
                 aboard += job.task.technicians
             if jobs and reassign:
                 aboard -= self._drop_teams(aboard)
-        home_s = self._free_s + fleet.travel_s
+        home_s = self._free_s + travel_s
         log.add(Kind.SAIL_BACK, self._free_s, home_s, NONE, vessel.index)
         log.close(mission, home_s)
         yield world.until(home_s)

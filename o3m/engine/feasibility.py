@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from o3m.engine.prepared import windows_of
+from o3m.engine.access import access_of
 from o3m.engine.vessels import Fleet, Pool
 from o3m.scenario.checks import Problems
 from o3m.scenario.model import Scenario, occurs, tasks, work_hours
@@ -13,7 +13,7 @@ from o3m.weather.series import Series
 def scarce_windows(scenario: Scenario, weather: Series) -> Problems:
     """Jobs that could start less than once a year in this weather."""
     fleets = {
-        name: Fleet(vessel, scenario.site.distance_km, windows_of(vessel, scenario, weather), Pool(0))
+        name: Fleet(vessel, scenario.site.distance_km, access_of(vessel, scenario, weather), Pool(0))
         for name, vessel in scenario.vessels.items()
     }
     for key, task in tasks(scenario):
@@ -33,10 +33,10 @@ def _chances(fleet: Fleet, work_s: int, horizon_s: int) -> int:
     length_s = np.minimum(windows.end_s, horizon_s) - windows.start_s
     carry_s = windows.carry_s
     if fleet.spec.resident:
-        if not (length_s >= fleet.travel_s).any():
+        if not (length_s >= fleet.passage_s(windows.start_s)).any():
             return 0
         if fleet.spec.weather_rule == "whole_job":  # the calm assumed beyond the horizon is no evidence
             carry_s = np.minimum(carry_s, length_s.sum() - np.cumsum(length_s))
-    usable_s = length_s - fleet.overhead_s
+    usable_s = length_s - fleet.overhead_s(windows.start_s)
     fits = (work_s <= usable_s) | ((usable_s >= fleet.min_work_s) & (work_s <= usable_s + carry_s))
     return int(np.maximum(usable_s[fits] // max(work_s, 1), 1).sum())

@@ -1,4 +1,4 @@
-"""Jobs: their path from being raised to being closed, and what they do to their turbine."""
+"""Jobs: their path from being raised to being closed, and what they do to their asset."""
 
 from __future__ import annotations
 
@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import simpy
 
-from o3m.engine.clocks import Clocks, Lifetimes
+from o3m.engine.clocks import Lifetimes
 from o3m.engine.recorder import Phase
 from o3m.engine.spares import Store
-from o3m.engine.world import World
 from o3m.events import NONE, Kind
 
 if TYPE_CHECKING:
+    from o3m.engine.assets import Asset
     from o3m.engine.vessels import Fleet
 
 
@@ -27,59 +27,24 @@ class Task:
     planning_s: int
     technicians: int
     restarts: bool
+    stops_during_work: bool
     fleet: Fleet | None
     store: Store | None
     lifetimes: Lifetimes | None = None  # None for a service
     stops_turbine: bool = False
     replaces_component: bool = False
     on_calendar: bool = False
-
-
-class Turbine:
-    """Runs whenever no job keeps it stopped."""
-
-    def __init__(self, world: World, index: int, tasks: list[Task]) -> None:
-        self.world, self.index = world, index
-        self.open_jobs: dict[int, Job] = {}  # by task
-        self._tasks = tasks
-        self._stoppers: set[int] = set()
-        self._operating = Clocks(world, self.raise_job)
-        self._calendar = Clocks(world, self.raise_job)
-        for task in tasks:
-            self.renew(task)
-
-    def renew(self, task: Task) -> None:
-        """Start the clock of a failure mode that is not open."""
-        if task.lifetimes:
-            clocks = self._calendar if task.on_calendar else self._operating
-            clocks.wind(task.index, task.lifetimes.next_s(self.index))
-
-    def raise_job(self, task: int) -> None:
-        job = Job(self, self._tasks[task])
-        if task in self.open_jobs:  # last time's service is still open, and stands for this one too
-            self.world.log.add(Kind.CANCELLED, self.world.now, self.world.now, job.id)
-        else:
-            self.open_jobs[task] = job
-            job.set_out()
-
-    def stop_for(self, job: int) -> None:
-        if not self._stoppers:
-            self._operating.halt()
-        self._stoppers.add(job)
-
-    def release(self, job: int) -> None:
-        self._stoppers.remove(job)
-        if not self._stoppers:
-            self._operating.resume()
+    output_limit: float = 1
 
 
 class Job:
-    """One task on one turbine. It is being prepared, or queued, or taken by one team, or closed."""
+    """One task on one asset. It is being prepared, or queued, or taken by one team, or closed."""
 
-    def __init__(self, turbine: Turbine, task: Task) -> None:
-        self.world = world = turbine.world
-        self.turbine, self.task = turbine, task
-        self.id = world.log.new_job(turbine.index, task.index)
+    def __init__(self, asset: Asset, task: Task) -> None:
+        self.world = world = asset.world
+        self.asset, self.task = asset, task
+        self.id = world.log.new_job(asset.index, task.index)
+        self.raised_s = world.now
         self.remaining_s = task.work_s
         self.started = self.taken = self._closed = False
         self._part_s: int | None = None  # when its spare is at hand
@@ -89,14 +54,21 @@ class Job:
 
     @property
     def rank(self) -> tuple[int, bool, int]:
-        """Lowest goes first: stopped turbines, running faults, services; then started work; then the oldest."""
+        """Lowest goes first: stopped assets, running faults, services; then started work; then the oldest."""
         urgency = 0 if self._stop is not None else 1 if self.task.lifetimes else 2
         return urgency, not self.started, self.id
+
+    @property
+    def lost_turbines(self) -> float:
+        """The rated power that the job holds back, in turbines."""
+        return self.asset.turbines_served * (1 if self._stop is not None else 1 - self.task.output_limit)
 
     def set_out(self) -> None:
         """Start on the path: planning, then the spare part, then the queue for a vessel."""
         if self.task.stops_turbine:
-            self._stop_turbine()
+            self._stop_asset()
+        elif self.task.output_limit < 1:
+            self.asset.limit(self.id, self.task.output_limit, self.id)
         if self.task.planning_s:
             self._plan()
         else:
@@ -118,7 +90,7 @@ class Job:
         if not self.remaining_s:
             self._finish()
         elif self.task.restarts and not self.task.stops_turbine:
-            self._release_turbine()
+            self._release_asset()
 
     def hand_back(self, _: simpy.Event | None = None) -> None:
         """The team leaves; what remains of the job goes back to the queue."""
@@ -166,14 +138,14 @@ class Job:
 
     def _begin_work(self, _: simpy.Event | None = None) -> None:
         self.started = True
-        if self._stop is None:
-            self._stop_turbine()
+        if self._stop is None and self.task.stops_during_work:
+            self._stop_asset()
 
     def _finish(self) -> None:
         self._close(Kind.DONE)
         # The component's other clocks are memoryless, so renewing them changes nothing and takes no draw.
         if self.task.replaces_component:
-            for other in list(self.turbine.open_jobs.values()):
+            for other in list(self.asset.open_jobs.values()):
                 if other.task.component == self.task.component and not other.taken:
                     other._cancel()
 
@@ -188,21 +160,23 @@ class Job:
     def _close(self, kind: int) -> None:
         self._closed = True
         self.world.log.add(kind, self.world.now, self.world.now, self.id)
-        del self.turbine.open_jobs[self.task.index]
-        self.turbine.renew(self.task)
-        self._release_turbine()
+        del self.asset.open_jobs[self.task.index]
+        self.asset.renew(self.task)
+        if self.task.output_limit < 1:
+            self.asset.limit(self.id, 1, self.id)
+        self._release_asset()
 
     def _end_wait(self) -> None:
         if self._wait is not None:
             self.world.log.close(self._wait, self.world.now)
             self._wait = None
 
-    def _stop_turbine(self) -> None:
+    def _stop_asset(self) -> None:
         self._stop = self.world.log.open_stop(self.id, self.world.now)
-        self.turbine.stop_for(self.id)
+        self.asset.stop_for(self.id)
 
-    def _release_turbine(self) -> None:
+    def _release_asset(self) -> None:
         if self._stop is not None:
             self.world.log.close_stop(self._stop, self.world.now)
             self._stop = None
-            self.turbine.release(self.id)
+            self.asset.release(self.id)

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from o3m.engine.causes import FleetCauses, downtime
+from o3m.engine.causes import Booked, FleetCauses, downtime
 from o3m.engine.jobs import Task
 from o3m.engine.prepared import Prepared
 from o3m.engine.recorder import Recorder
 from o3m.engine.vessels import Fleet
-from o3m.events import CAUSES, FARM, KINDS, NONE, Events, Kind, vessel_name
+from o3m.events import CAUSES, FARM, KINDS, NONE, Cause, Events, Kind, unit_name
 from o3m.farm.power import Output
-from o3m.intervals import cut
+from o3m.intervals import Steps, cut, keyed, unkeyed
 from o3m.scenario.model import task_label, tasks
 from o3m.timebase import Floats, Ints, month_edges_s
 from o3m.weather.series import Series
@@ -21,18 +21,29 @@ def write_up(
     prepared: Prepared, weather: Series, log: Recorder, all_tasks: Sequence[Task], fleets: dict[str, Fleet]
 ) -> Events:
     """The log of a finished replication, ordered by kind."""
-    scenario, turbines = prepared.scenario, len(prepared.plant.turbines)
+    scenario, turbines, assets = prepared.scenario, len(prepared.plant.turbines), prepared.plant.assets
     months_s = month_edges_s(scenario.years)
     rows = log.rows()
     rows = rows[:, rows[1] < prepared.horizon_s]
     causes = {fleet: FleetCauses(fleet, rows) for fleet in fleets.values()}
     stops = downtime(log, all_tasks, causes, prepared.horizon_s)
+    # The appended NONE is what rows without a job look up.
+    job_asset, job_task = (np.append(column, NONE) for column in log.jobs())
+    stopped = job_asset[stops.job]
+    limited, limits = _limits(log, stops, job_asset, turbines, prepared.horizon_s)
     standby = rows[0] == Kind.STANDBY
     table = np.concatenate(
         [
+            limited,  # first, so that `limits` lines up with its rows
             _block(*rows[:, ~standby]),
             *(_standby(rows[:, standby], fleet, causes[fleet], prepared.horizon_s) for fleet in causes),
-            _block(Kind.DOWNTIME, stops.start_s, stops.end_s, stops.job, cause=stops.cause),
+            _block(
+                np.where(stopped < turbines, Kind.DOWNTIME, Kind.OUTAGE),
+                stops.start_s,
+                stops.end_s,
+                stops.job,
+                cause=stops.cause,
+            ),
             _block(Kind.PRODUCTION, months_s[:-1], months_s[1:]),
         ],
         axis=1,
@@ -42,18 +53,20 @@ def write_up(
     order = order[pieces.row]
     kind, job, vessel, technicians, cause = (table[column][order] for column in (0, 3, 4, 5, 6))
 
-    # The appended NONE is what rows without a job look up.
-    job_turbine, job_task = (np.append(column, NONE) for column in log.jobs())
-    vessels = [vessel_name(name, n + 1) for name, fleet in fleets.items() for n in range(len(fleet.vessels))]
-    asset = np.where(kind >= Kind.ORDER, turbines + vessel, job_turbine[job])
-    asset[kind == Kind.PRODUCTION] = turbines + len(vessels)
+    vessels = [unit_name(name, n + 1) for name, fleet in fleets.items() for n in range(len(fleet.vessels))]
+    asset = np.where(kind >= Kind.ORDER, len(assets) + vessel, job_asset[job])
+    asset[kind == Kind.PRODUCTION] = len(assets) + len(vessels)
+    output_limit = np.full(len(kind), np.nan)
+    imposed = np.flatnonzero(order < len(limits))
+    asset[imposed] = table[7][order[imposed]]
+    output_limit[imposed] = np.where(kind[imposed] == Kind.DERATING, limits[order[imposed]], np.nan)
     task_labels = [task_label(key) for key, _ in tasks(scenario)]
     components, component_of = _coded([label[0] for label in task_labels])
     names, name_of = _coded([label[1] for label in task_labels])
     task = job_task[job]
     labels = {
         "kind": KINDS,
-        "asset": (*prepared.plant.turbines, *vessels, FARM),
+        "asset": (*assets, *vessels, FARM),
         "cause": CAUSES,
         "component": components,
         "task": names,
@@ -61,8 +74,18 @@ def write_up(
     }
     return Events(
         labels,
-        *(kind, asset, pieces.start_s, pieces.end_s, cause, job, component_of[task], name_of[task]),
-        *(vessel, technicians, *_energies(prepared, weather, kind, asset, pieces.start_s, pieces.end_s)),
+        kind,
+        asset,
+        pieces.start_s,
+        pieces.end_s,
+        cause,
+        job,
+        component_of[task],
+        name_of[task],
+        vessel,
+        technicians=technicians,
+        output_limit=output_limit,
+        **_energies(prepared, weather, kind, asset, pieces.start_s, pieces.end_s, output_limit),
     )
 
 
@@ -74,8 +97,28 @@ def _block(
     vessel: Ints | int = NONE,
     technicians: Ints | int = NONE,
     cause: Ints | int = NONE,
+    turbine: Ints | int = NONE,
 ) -> Ints:
-    return np.stack(np.broadcast_arrays(kind, start_s, end_s, job, vessel, technicians, cause))
+    return np.stack(np.broadcast_arrays(kind, start_s, end_s, job, vessel, technicians, cause, turbine))
+
+
+def _limits(log: Recorder, stops: Booked, job_asset: Ints, turbines: int, horizon_s: int) -> tuple[Ints, Floats]:
+    """Rows for turbines that a fault or the balance of plant holds back, while their own jobs do not stop them."""
+    (turbine, start_s, job), share = log.limits()
+    if not len(share):
+        return _block(job, start_s, start_s), share
+    order = np.argsort(turbine, kind="stable")
+    turbine, start_s, job, share = turbine[order], start_s[order], job[order], share[order]
+    end_s = np.append(np.where(turbine[1:] == turbine[:-1], start_s[1:], horizon_s), horizon_s)
+    stopped = job_asset[stops.job]
+    own_stops = Steps.level(keyed(stopped, stops.start_s), keyed(stopped, stops.end_s))
+    pieces, is_stopped = own_stops.over(keyed(turbine, start_s), keyed(turbine, end_s))
+    keep = (is_stopped == 0) & (share[pieces.row] < 1) & (pieces.end_s > pieces.start_s)
+    row = pieces.row[keep]
+    kind = np.where(share[row] == 0, Kind.DOWNTIME, Kind.DERATING)
+    cause = np.where(job_asset[job[row]] < turbines, Cause.FAULT, Cause.BALANCE_OF_PLANT)
+    times_s = unkeyed(pieces.start_s[keep]), unkeyed(pieces.end_s[keep])
+    return _block(kind, *times_s, job[row], cause=cause, turbine=turbine[row]), share[row]
 
 
 def _standby(rows: Ints, fleet: Fleet, causes: FleetCauses, horizon_s: int) -> Ints:
@@ -90,15 +133,20 @@ def _coded(labels: list[str]) -> tuple[tuple[str, ...], Ints]:
     return distinct, np.array([*map(distinct.index, labels), NONE])
 
 
-def _energies(prepared: Prepared, weather: Series, kind: Ints, asset: Ints, start_s: Ints, end_s: Ints) -> Floats:
-    """The columns lost_mwh, energy_mwh, potential_mwh and gross_mwh."""
+def _energies(
+    prepared: Prepared, weather: Series, kind: Ints, asset: Ints, start_s: Ints, end_s: Ints, output_limit: Floats
+) -> dict[str, Floats]:
     scenario, plant = prepared.scenario, prepared.plant
     wind_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
     output = Output(plant.power, wind_ms, weather.direction_deg, weather.step_s)
     down, months = kind == Kind.DOWNTIME, kind == Kind.PRODUCTION
     columns = np.full((4, len(kind)), np.nan)
     columns[0, down], lost_mwh = output.lost_mwh(asset[down], start_s[down], end_s[down])
+    if (derated := kind == Kind.DERATING).any():
+        cap_kw = output_limit[derated] * plant.capacity_mw * 1000 / len(plant.turbines)
+        columns[0, derated], capped_mwh = output.lost_mwh(asset[derated], start_s[derated], end_s[derated], cap_kw)
+        lost_mwh += capped_mwh
     potential_mwh = output.farm_mwh()
     by_step = [np.maximum(potential_mwh - lost_mwh, 0), potential_mwh, output.gross_mwh()]
     columns[1:, months] = np.add.reduceat(by_step, start_s[months] // weather.step_s, axis=1)
-    return columns
+    return dict(zip(("lost_mwh", "energy_mwh", "potential_mwh", "gross_mwh"), columns, strict=True))

@@ -5,34 +5,35 @@ from o3m.engine.recorder import Phase
 from o3m.engine.vessels import Vessel
 from o3m.engine.world import Process
 from o3m.events import Kind
+from o3m.weather.windows import Windows
 
 
 class OnSite:
     def __init__(self, vessel: Vessel) -> None:
         self.vessel, self.fleet, self.world = vessel, vessel.fleet, vessel.world
 
-    def serve(self, until_s: int) -> Process:
-        vessel, fleet = self.vessel, self.fleet
-        while fleet.backlog.entries or self.world.now < until_s:
+    def serve(self) -> Process:
+        world, vessel, fleet = self.world, self.vessel, self.fleet
+        while vessel.on_duty:
             if job := self._take_workable_job():
                 yield from self._carry_out(job)
-            elif fleet.backlog.entries and not vessel.at_farm and self._departure_s() == self.world.now:
-                yield vessel.spend(Kind.SAIL_OUT, fleet.travel_s)
+            elif fleet.backlog.entries and not vessel.at_farm and self._departure_s(fleet.windows) == world.now:
+                yield vessel.spend(Kind.SAIL_OUT, fleet.travel_s(world.now))
                 vessel.at_farm = True
             else:
-                yield from vessel.wait_for_a_chance(until_s)
+                yield from vessel.wait_for_a_chance()
 
     def go_home(self) -> Process:
         if self.vessel.at_farm:
             self.vessel.at_farm = False
-            yield self.world.until(self._departure_s())
-            yield self.vessel.spend(Kind.SAIL_BACK, self.fleet.travel_s)
+            while (departure_s := self._departure_s(self.fleet.homeward)) > self.world.now:
+                yield self.world.until(departure_s)
+            yield self.vessel.spend(Kind.SAIL_BACK, self.fleet.travel_s(self.world.now))
 
-    def _departure_s(self) -> int:
-        """The first moment from which the passage fits in one window."""
-        if not self.fleet.travel_s:
-            return self.world.now
-        return self.fleet.windows.next_with(self.world.now, self.fleet.travel_s)[0]
+    def _departure_s(self, windows: Windows) -> int:
+        """The first moment from which the passage, at today's speed, fits in one window."""
+        travel_s = self.fleet.travel_s(self.world.now)
+        return windows.next_with(self.world.now, travel_s)[0] if travel_s else self.world.now
 
     def _take_workable_job(self) -> Job | None:
         fleet, now_s = self.fleet, self.world.now

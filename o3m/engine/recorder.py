@@ -3,7 +3,7 @@
 import numpy as np
 
 from o3m.events import NONE
-from o3m.timebase import NEVER_S, Ints
+from o3m.timebase import NEVER_S, Floats, Ints
 
 
 class Phase:
@@ -25,6 +25,7 @@ class Recorder:
         self._jobs: list[int] = []
         self._phases: list[int] = []
         self._stops: list[int] = []
+        self._limits: list[tuple[int, int, int, float]] = []
 
     def add(
         self,
@@ -45,27 +46,36 @@ class Recorder:
     def close(self, handle: int, end_s: int) -> None:
         self._rows[handle] = end_s
 
-    def new_job(self, turbine: int, task: int) -> int:
-        self._jobs += turbine, task
+    def new_job(self, asset: int, task: int) -> int:
+        self._jobs += asset, task
         return len(self._jobs) // 2 - 1
 
     def phase(self, job: int, start_s: int, phase: int) -> None:
         self._phases += job, start_s, phase
 
     def open_stop(self, job: int, start_s: int) -> int:
-        """Note that a job keeps its turbine stopped, and return the handle that ends this."""
+        """Note that a job keeps its asset stopped, and return the handle that ends this."""
         self._stops += job, start_s, NEVER_S
         return len(self._stops) - 1
 
     def close_stop(self, handle: int, end_s: int) -> None:
         self._stops[handle] = end_s
 
+    def limit(self, turbine: int, start_s: int, job: int, share: float) -> None:
+        """From now on this job caps the turbine at a share of its rated power; at 1 nothing does."""
+        self._limits.append((turbine, start_s, job, share))
+
+    def limits(self) -> tuple[Ints, Floats]:
+        """turbine, start_s, job; and the share."""
+        table = np.array(self._limits, float).reshape(-1, 4).T
+        return table[:3].astype(np.int64), table[3]
+
     def rows(self) -> Ints:
         """kind, start_s, end_s, job, vessel, technicians."""
         return _columns(self._rows, 6)
 
     def jobs(self) -> Ints:
-        """turbine, task; indexed by job."""
+        """asset, task; indexed by job."""
         return _columns(self._jobs, 2)
 
     def phases(self) -> Ints:

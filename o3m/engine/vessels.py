@@ -3,16 +3,17 @@
 from collections import deque
 from typing import Protocol
 
+import numpy as np
 import simpy
 
+from o3m.engine.access import Access
 from o3m.engine.backlog import Backlog
 from o3m.engine.jobs import Job
 from o3m.engine.recorder import Phase
 from o3m.engine.world import Process, World, bring_forward
 from o3m.events import NONE, Kind
-from o3m.scenario import maintenance
-from o3m.timebase import NEVER_S, seconds
-from o3m.weather.windows import Windows
+from o3m.scenario import resources
+from o3m.timebase import DAY_S, NEVER_S, Ints, seconds
 
 
 class Pool:
@@ -32,12 +33,12 @@ class Pool:
 class Fleet:
     """The vessels of one type, and the jobs that need them."""
 
-    def __init__(self, spec: maintenance.Vessel, distance_km: float, windows: Windows, pool: Pool) -> None:
-        self.spec, self.windows, self.pool = spec, windows, pool
-        self.travel_s = seconds(spec.travel_hours(distance_km))
+    def __init__(self, spec: resources.Vessel, distance_km: float, access: Access, pool: Pool) -> None:
+        self.spec, self.pool = spec, pool
+        self.windows, self.homeward = access.windows, access.homeward
+        self._travel_s = [seconds(hours) for hours in spec.travel_hours(distance_km)]
         self.transfer_s = seconds(spec.transfer_minutes / 60)
-        # The part of a window that a visit takes apart from its work.
-        self.overhead_s = self.transfer_s if spec.resident else 2 * (self.travel_s + self.transfer_s)
+        self.least_overhead_s = int(self.overhead_s(np.arange(365) * DAY_S).min())
         self.min_work_s = max(seconds(spec.min_work_hours), 1)
         self.mobilisation_s = seconds(spec.charter.mobilisation_days * 24) if spec.charter else 0
         self.seats = pool.size if spec.seats is None else spec.seats
@@ -48,22 +49,36 @@ class Fleet:
         self.idle: dict[int, simpy.Event] = {}
         self.with_free_teams: dict[int, simpy.Event] = {}
         self.backlog = Backlog()
-        self.expected: set[int] = set()  # jobs whose part is due within a mobilisation time
+        self.expected: dict[int, Job] = {}  # jobs whose part is due within a mobilisation time
         pool.fleets.append(self)
 
+    def travel_s(self, departure_s: int) -> int:
+        """One way."""
+        return self._travel_s[departure_s // DAY_S % 365]
+
+    def passage_s(self, departure_s: Ints) -> Ints:
+        """`travel_s` for many departures."""
+        return np.array(self._travel_s)[departure_s // DAY_S % 365]
+
+    def overhead_s(self, departure_s: Ints) -> Ints:
+        """The part of a window that a visit takes apart from its work."""
+        if self.spec.resident:
+            return np.full(len(departure_s), self.transfer_s)
+        return 2 * (self.passage_s(departure_s) + self.transfer_s)
+
     def expect(self, job: Job) -> None:
-        self.expected.add(job.id)
+        self.expected[job.id] = job
         self.wake()
 
     def offer(self, job: Job) -> None:
-        self.expected.discard(job.id)
+        self.expected.pop(job.id, None)
         self.backlog.add(job)
         if self.with_free_teams and not job.started:  # one that comes back from a team is done for the day
             _ring(self.with_free_teams)
         self.wake()
 
     def withdraw(self, job: Job) -> None:
-        self.expected.discard(job.id)
+        self.expected.pop(job.id, None)
         if job.id in self.backlog.entries:
             self.backlog.remove(job)
         self.wake()
@@ -96,7 +111,14 @@ class Vessel:
         self.at_farm = False
         self.ordered = False  # on its way, or on hire
         self.busy = False  # on a trip or a job
+        self.stays_until_s = NEVER_S  # even with nothing to do
+        self.leaves_at_s = NEVER_S  # even with jobs waiting
         fleet.vessels.append(self)
+
+    @property
+    def on_duty(self) -> bool:
+        now_s = self.world.now
+        return now_s < self.leaves_at_s and (now_s < self.stays_until_s or bool(self.fleet.backlog.entries))
 
     def sleep(self, until_s: int = NEVER_S) -> simpy.Event:
         """Wait until that time, or until the fleet's jobs or technicians change."""
@@ -110,17 +132,18 @@ class Vessel:
         self.world.log.add(kind, self.world.now, end_s, job, self.index)
         return self.world.until(end_s)
 
-    def wait_for_a_chance(self, until_s: int) -> Process:
-        """No job can start now. With none waiting, idle until `until_s`; else try again in the next window."""
+    def wait_for_a_chance(self) -> Process:
+        """No job can start now. With none waiting, idle until one comes; else try again in the next window."""
         world, fleet = self.world, self.fleet
         if not fleet.backlog.entries:
-            yield self.sleep(until_s)
+            yield self.sleep(self.stays_until_s)
             return
         start_s, end_s, _ = fleet.windows.at(world.now)
         is_open = start_s <= world.now
         if is_open:
             start_s = fleet.windows.at(end_s)[0]
-            is_open = end_s - world.now >= fleet.overhead_s
+            is_open = end_s - world.now >= fleet.least_overhead_s
+        start_s = min(start_s, self.leaves_at_s)
         if fleet.chartered and fleet.backlog.first(fleet.pool.free, NEVER_S):
             row = world.log.open(Kind.STANDBY, world.now, NONE, self.index)
             yield self.sleep(start_s)
@@ -134,8 +157,8 @@ class Vessel:
 class Routine(Protocol):
     """How a vessel works its day. When it is hired is the business of `hiring`."""
 
-    def serve(self, until_s: int) -> Process:
-        """Do jobs until none is ready and this time has come."""
+    def serve(self) -> Process:
+        """Do jobs for as long as the vessel is on duty."""
 
     def go_home(self) -> Process:
         """Return to port after the last job."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from o3m.errors import InputError
 from o3m.farm.wakes.table import WakeTable
-from o3m.scenario.maintenance import Loads
+from o3m.scenario.work import Loads
 from o3m.tables import column_key, read_table
 from o3m.timebase import Floats
 

@@ -7,6 +7,7 @@ import numpy as np
 from o3m.errors import InputError
 from o3m.events import FARM
 from o3m.executors import Effort
+from o3m.farm.circuits import Circuit, build_circuits
 from o3m.farm.curve import Curve, read_curve
 from o3m.farm.factors import POWER, read_factors
 from o3m.farm.layout import Layout, build_layout, numbered
@@ -17,7 +18,7 @@ from o3m.farm.wakes.problem import WakeProblem, wake_problem
 from o3m.scenario.model import Scenario, refusal
 from o3m.streams import stream
 from o3m.timebase import Floats
-from o3m.weather.markov import Markov
+from o3m.weather.series import Generator
 
 _CLIMATE_YEARS = 100
 
@@ -32,6 +33,7 @@ class FarmInputs:
     factors: dict[str, Floats]
     load_tables: dict[str, LoadTable]  # by component
     wakes: WakeProblem | None
+    circuits: list[Circuit]
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,12 @@ class Plant:
     turbines: tuple[str, ...]
     capacity_mw: float
     power: PowerTable
-    rate_factors: dict[str, Floats]  # by component, one per turbine
+    rate_factors: dict[str, Floats]  # by component, one per turbine; and by balance of plant, one per unit
+    circuits: list[Circuit]
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return *self.turbines, *(unit for circuit in self.circuits for unit in circuit.units)
 
 
 def read_farm(scenario: Scenario) -> FarmInputs:
@@ -48,7 +55,7 @@ def read_farm(scenario: Scenario) -> FarmInputs:
     layout = build_layout(farm.layout, farm.turbine.rotor_diameter_m) if farm.layout else None
     turbines = layout.names if layout else numbered(farm.turbines or 0)
     for name in turbines:
-        if name == FARM or name.rpartition(".")[0] in scenario.vessels:
+        if name == FARM or name.rpartition(".")[0] in (*scenario.vessels, *scenario.balance_of_plant):
             raise refusal(scenario, ("farm", "layout"), f"the log uses the turbine name {name} for something else")
     curve = read_curve(farm.turbine.power_curve)
     factors = read_factors(farm.factors, turbines, scenario.components) if farm.factors else {}
@@ -61,7 +68,7 @@ def read_farm(scenario: Scenario) -> FarmInputs:
                 load_tables[name] = read_load_table(path, loads.channels or ())
             except InputError as error:
                 raise refusal(scenario, ("components", name, "loads"), str(error)) from None
-    return FarmInputs(turbines, layout, curve, factors, load_tables, wakes)
+    return FarmInputs(turbines, layout, curve, factors, load_tables, wakes, build_circuits(scenario, turbines))
 
 
 def wake_tables(inputs: FarmInputs, effort: Effort) -> list[store.Stored]:
@@ -72,7 +79,7 @@ def wake_tables(inputs: FarmInputs, effort: Effort) -> list[store.Stored]:
     return [store.obtain(problem, effort) for problem in problems]
 
 
-def build_plant(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], generator: Markov) -> Plant:
+def build_plant(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], generator: Generator) -> Plant:
     curve, ones = inputs.curve, np.ones(len(inputs.turbines))
     rates = {name: inputs.factors.get(name, ones) for name in scenario.components}
     power = PowerTable(curve.speed_ms, curve.power_kw[:, None, None] * ones, curve.power_kw)
@@ -85,10 +92,12 @@ def build_plant(scenario: Scenario, inputs: FarmInputs, stored: list[store.Store
                 table = inputs.load_tables.get(name)
                 rates[name] = rates[name] * rate_factors(component.loads, table, wakes, baseline, frequency_sd)
     power = PowerTable(power.speed_ms, power.power_kw_sdt * inputs.factors.get(POWER, ones), power.free_kw_s)
-    return Plant(inputs.turbines, len(ones) * curve.rated_kw / 1000, power, rates)
+    for name in scenario.balance_of_plant:
+        rates[name] = np.ones(sum(len(circuit.units) for circuit in inputs.circuits if circuit.equipment == name))
+    return Plant(inputs.turbines, len(ones) * curve.rated_kw / 1000, power, rates, inputs.circuits)
 
 
-def climate(scenario: Scenario, generator: Markov, power: PowerTable) -> Floats:
+def climate(scenario: Scenario, generator: Generator, power: PowerTable) -> Floats:
     """The joint frequency of the table's speeds and directions, from a long sample that no seed changes."""
     weather = generator.sample(_CLIMATE_YEARS, stream(0, 0, "climate"))
     wind_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)

@@ -59,8 +59,10 @@ class Output:
         upper = np.bincount(self._cell + self._sectors, self._upper, shape[0] * shape[1])
         return np.asarray((lower + upper).reshape(shape) / len(self._cell), float)
 
-    def lost_mwh(self, turbine: Ints, start_s: Ints, end_s: Ints) -> tuple[Floats, Floats]:
-        """The energy that turbines miss in these intervals: per interval, and per weather step."""
+    def lost_mwh(
+        self, turbine: Ints, start_s: Ints, end_s: Ints, cap_kw: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """The energy that turbines miss while stopped, or else capped: per interval, and per weather step."""
         table_kw, step_s = self._table.power_kw_sdt.ravel(), self._step_s
         first, last = start_s // step_s, (end_s - 1) // step_s
         by_interval, by_step = np.zeros(len(first)), np.zeros(len(self._cell))
@@ -71,7 +73,8 @@ class Output:
             inside_s = np.minimum(end_s[rows][row], begins_s + step_s) - np.maximum(start_s[rows][row], begins_s)
             cell = self._cell[step] * self._turbines + turbine[rows][row]
             above = cell + self._sectors * self._turbines
-            energy = (self._lower[step] * table_kw[cell] + self._upper[step] * table_kw[above]) * inside_s
+            power_kw = self._lower[step] * table_kw[cell] + self._upper[step] * table_kw[above]
+            energy = (power_kw if cap_kw is None else np.maximum(power_kw - cap_kw[rows][row], 0)) * inside_s
             by_interval[rows] = np.bincount(row, energy, len(rows))
             by_step += np.bincount(step, energy, len(by_step))
         return by_interval / (HOUR_S * 1000), by_step / (HOUR_S * 1000)

@@ -11,6 +11,7 @@ def headline(currency: str) -> dict[str, tuple[str, str, float]]:
     money = f"M {currency}"
     return {
         "availability_time": ("Availability, time", "%", 100),
+        "availability_turbine": ("Availability, turbines", "%", 100),
         "availability_energy": ("Availability, energy", "%", 100),
         "energy_gwh": ("Energy", "GWh", 1),
         "wake_loss_gwh": ("Wake loss", "GWh", 1),
@@ -29,7 +30,7 @@ def run_table(summary: Summary) -> str:
     count, years = summary["replications"], summary["years"]
     rows = [["", "", "mean", "95% interval", "P50", "P75", "P90"]]
     for name, (label, unit, scale) in headline(summary["currency"]).items():
-        if (kpi := summary["kpis"].get(name)) and (kpi["mean"] or name != "wake_loss_gwh"):
+        if (kpi := summary["kpis"].get(name)) and _tells_something(name, summary["kpis"]):
             digits = decimals(kpi, scale)
             levels = [number(kpi[level], scale, digits) for level in ("p50", "p75", "p90")]
             rows.append([label, unit, number(kpi["mean"], scale, digits), interval(kpi, scale, digits), *levels])
@@ -55,7 +56,11 @@ def comparison_table(summary: Summary) -> str:
         rows = [["", "", "reference", "difference", "95% interval", "relative", "better", "worse"]]
         for key, (label, unit, scale) in headline(currency).items():
             kpi = kpis.get(key)
-            if not kpi or kpi["mean"] is None or not (kpi["mean"] or kpi["reference_mean"]):
+            if (
+                not kpi
+                or kpi["mean"] is None
+                or not any(_tells_something(key, own) for own in summary["kpis"].values())
+            ):
                 continue
             base_digits, digits = decimals(summary["kpis"][summary["reference"]][key], scale), decimals(kpi, scale)
             cells = [number(kpi["reference_mean"], scale, base_digits), number(kpi["mean"], scale, digits, "+")]
@@ -66,6 +71,13 @@ def comparison_table(summary: Summary) -> str:
         price = _break_even(summary["break_even"][name], currency)
         blocks += [title, aligned(rows, 2), f"{summary['verdicts'][name]}\n{price}"]
     return "\n\n".join(blocks)
+
+
+def _tells_something(name: str, kpis: dict[str, Summary]) -> bool:
+    """False for the wake loss of a farm without wakes, and turbine availability without balance of plant."""
+    if name == "availability_turbine":
+        return kpis[name] != kpis["availability_time"]
+    return name != "wake_loss_gwh" or bool(kpis[name]["mean"])
 
 
 def _break_even(found: Summary, currency: str) -> str:

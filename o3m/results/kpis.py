@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from o3m.events import CAUSES, Events, Kind
+from o3m.events import CAUSES, Cause, Events, Kind
 from o3m.results import usage
 from o3m.results.costs import CATEGORIES, costs
 from o3m.results.money import mean_factor
-from o3m.scenario.model import SERVICES, UNALLOCATED, Scenario
+from o3m.scenario.model import UNALLOCATED, Scenario
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
@@ -16,6 +16,7 @@ Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
 # More of these is better. For all others, costs and losses, less is.
 _GOOD = {
     "availability_time",
+    "availability_turbine",
     "availability_energy",
     "energy_gwh",
     "energy_discounted_gwh",
@@ -45,6 +46,8 @@ def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
     economics, years = scenario.economics, scenario.years
     down, months = events.of(Kind.DOWNTIME), events.of(Kind.PRODUCTION)
     down_h, year_h = down.hours, YEAR_S / HOUR_S
+    own_h = down_h[down.cause != Cause.BALANCE_OF_PLANT].sum()
+    derated = events.of(Kind.DERATING)
     energy_mwh, potential_mwh = months.energy_mwh.sum(), months.potential_mwh.sum()
 
     growth = economics.inflation_rate if economics.price_inflation_rate is None else economics.price_inflation_rate
@@ -57,10 +60,11 @@ def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
 
     values = {
         "availability_time": 1 - down_h.sum() / (size.turbines * years * year_h),
+        "availability_turbine": 1 - own_h / (size.turbines * years * year_h),
         "availability_energy": _ratio(energy_mwh, potential_mwh),
         "energy_gwh": energy_mwh / 1000,
         "energy_discounted_gwh": present_mwh / 1000,
-        "lost_energy_gwh": down.lost_mwh.sum() / 1000,
+        "lost_energy_gwh": (down.lost_mwh.sum() + derated.lost_mwh.sum()) / 1000,
         "wake_loss_gwh": (months.gross_mwh - months.potential_mwh).sum() / 1000,
         "capacity_factor": energy_mwh / (size.capacity_mw * years * year_h),
         "opex": opex.pop("opex"),
@@ -76,11 +80,13 @@ def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
         values["lcoe"] = _ratio(outlay, (months.energy_mwh * discount).sum())
     values["downtime_h"] = down_h.sum()
     values["failures"] = raised[0]
-    values["services_missed"] = cancelled.named("component", SERVICES).sum()
+    values["services_missed"] = np.isin(cancelled.job, events.of(Kind.SERVICE_DUE).job).sum()
     values["open_jobs"] = sum(raised) - len(events.of(Kind.DONE)) - len(cancelled)
 
     values |= opex
-    values |= _by("downtime_h_by_cause", CAUSES, down.cause, down_h)
+    values |= _by("downtime_h_by_cause", CAUSES[: Cause.FAULT], down.cause, down_h)  # a fault only derates
+    causes, lost_mwh = np.append(down.cause, derated.cause), np.append(down.lost_mwh, derated.lost_mwh)
+    values |= _by("lost_energy_gwh_by_cause", CAUSES, causes, lost_mwh / 1000)
     values |= _by("downtime_h_by_component", down.labels["component"], down.component, down_h)
     lost_share = _by_year("availability_by_year", years, down.start_s, down_h / (size.turbines * year_h))
     values |= {name: 1 - share for name, share in lost_share.items()}

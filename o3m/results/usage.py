@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from o3m.events import Events, Kind, vessel_name
+from o3m.events import Events, Kind, unit_name
 from o3m.intervals import Steps, cut
 from o3m.scenario.model import Scenario
 from o3m.timebase import HOUR_S, YEAR_S, Ints, shifts_s
@@ -10,7 +10,7 @@ from o3m.timebase import HOUR_S, YEAR_S, Ints, shifts_s
 
 def of_vessels(rows: Events, scenario: Scenario, *types: str) -> Events:
     """The rows that involve a vessel of one of these types."""
-    units = [vessel_name(name, n + 1) for name in types for n in range(scenario.vessels[name].count)]
+    units = [unit_name(name, n + 1) for name in types for n in range(scenario.vessels[name].count)]
     return rows.where(rows.named("vessel", *units))
 
 

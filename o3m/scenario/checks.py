@@ -1,12 +1,14 @@
 """Checks across sections: settings that contradict each other, and jobs that could never be done."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 from o3m.errors import suggest
 from o3m.scenario.document import Key
-from o3m.scenario.maintenance import Crew, Failure, Service, Vessel
 from o3m.scenario.model import SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
+from o3m.scenario.resources import Crew, Vessel
 from o3m.scenario.site import Controller, Wakes
+from o3m.scenario.work import Failure, Service
 
 Problems = Iterator[tuple[Key, str]]
 
@@ -16,6 +18,7 @@ def errors(scenario: Scenario) -> Problems:
     for name in (SERVICES, UNALLOCATED):
         if name in scenario.components:
             yield ("components", name), "results use this name for something else; choose another"
+    yield from _equipment_errors(scenario)
     for name, crew in scenario.crews.items():
         yield from _crew_errors(("crews", name), crew)
     for name, vessel in scenario.vessels.items():
@@ -51,7 +54,19 @@ def doubts(scenario: Scenario) -> Problems:
             yield (*key, "technicians"), "has no effect: a job without a vessel is done remotely"
         if isinstance(task, Failure) and task.stops_turbine and task.restart_between_shifts:
             yield (*key, "restart_between_shifts"), "has no effect unless stops_turbine is false"
+        if isinstance(task, Failure) and task.stops_turbine and not task.stops_during_work:
+            yield (*key, "stops_during_work"), "has no effect unless stops_turbine is false"
     for name, vessel in scenario.vessels.items():
+        distance_km = scenario.site.distance_km
+        slowest = max(compress(vessel.travel_hours(distance_km), vessel.open_days), default=0)
+        if vessel.seasons and (
+            problem := _shift_problem(vessel, scenario.crews[vessel.crew], distance_km, slowest, 24)
+        ):
+            yield ("vessels", name, "seasons"), f"at the speed limit, {problem}"
+        if (charter := vessel.charter) and charter.order_within_days is not None and not charter.has_threshold:
+            yield ("vessels", name, "charter", "order_within_days"), "has no effect without a threshold"
+        if charter and charter.campaign_months and charter.minimum_days:
+            yield ("vessels", name, "charter", "minimum_days"), "has no effect with campaign_months"
         if vessel.wind_height_m is not None and vessel.max_wind_ms is None:
             yield ("vessels", name, "wind_height_m"), "has no effect without max_wind_ms"
         if vessel.resident and not vessel.reassign_teams:
@@ -72,6 +87,26 @@ def _load_errors(scenario: Scenario) -> Problems:
                 yield key, "needs a load table: give its table, or farm.turbine.load_table"
 
 
+def _equipment_errors(scenario: Scenario) -> Problems:
+    for name, equipment in scenario.balance_of_plant.items():
+        key = "balance_of_plant", name
+        if name in (SERVICES, UNALLOCATED, *scenario.components, *scenario.vessels):
+            yield key, "results use this name for something else; choose another"
+        for both in equipment.failures.keys() & equipment.services.keys():
+            yield (*key, "services", both), "a failure mode has the same name; choose another"
+        if equipment.groups is not None and equipment.count is not None:
+            yield key, "give groups or count, not both"
+        if equipment.kind == "foundation" and equipment.count is not None:
+            yield (*key, "count"), "every turbine has one foundation; use groups to choose some"
+        if equipment.kind == "array_cable" and equipment.count is None and not equipment.groups:
+            yield key, "give the strings as groups, or their number as count"
+        parallel = equipment.in_parallel > 1 or equipment.capacity_share is not None
+        if parallel and equipment.kind in ("array_cable", "foundation"):
+            yield key, "in_parallel and capacity_share are for substations and export cables"
+        elif equipment.in_parallel * (equipment.capacity_share or 1) < 1 - 1e-9:
+            yield (*key, "capacity_share"), "together the units must carry the rated power"
+
+
 def _crew_errors(key: Key, crew: Crew) -> Problems:
     if crew.shifts * crew.shift_hours > 24:
         yield (*key, "shifts"), f"{crew.shifts} shifts of {crew.shift_hours:g} hours do not fit in a day"
@@ -82,6 +117,8 @@ def _crew_errors(key: Key, crew: Crew) -> Problems:
 def _task_errors(scenario: Scenario, key: Key, task: Failure | Service) -> Problems:
     if isinstance(task, Service) and task.margin_days > 28 * task.every_months + 3:
         yield (*key, "margin_days"), "is longer than the time between services"
+    if isinstance(task, Failure) and task.stops_turbine and task.output_limit is not None:
+        yield (*key, "output_limit"), "needs stops_turbine: false"
     if task.vessel is None:
         return
     vessel = scenario.vessels.get(task.vessel)
@@ -98,12 +135,15 @@ def _task_errors(scenario: Scenario, key: Key, task: Failure | Service) -> Probl
         if vessel.seats is not None and task.technicians > vessel.seats:
             has = f"vessels.{task.vessel} has {vessel.seats} seats"
             yield (*key, "technicians"), f"needs {task.technicians} technicians, but {has}"
-        if problem := _shift_problem(vessel, crew, scenario.site.distance_km, work_hours(task)):
+        distance_km = scenario.site.distance_km
+        travel = list(compress(vessel.travel_hours(distance_km), vessel.open_days))
+        if not travel:
+            yield ("vessels", task.vessel, "seasons"), "leave no day open"
+        elif problem := _shift_problem(vessel, crew, distance_km, min(travel), work_hours(task)):
             yield ("vessels", task.vessel), problem
 
 
-def _shift_problem(vessel: Vessel, crew: Crew, distance_km: float, hours: float) -> str | None:
-    travel = vessel.travel_hours(distance_km)
+def _shift_problem(vessel: Vessel, crew: Crew, distance_km: float, travel: float, hours: float) -> str | None:
     useful = min(vessel.min_work_hours, hours)
     shift = f"the {crew.shift_hours:g} h shift of crews.{vessel.crew}"
     if vessel.resident:

@@ -72,6 +72,7 @@ WHOLE = BeforeValidator(_whole)  # 1e3 is a count too
 AS_TEXT = WithJsonSchema({"type": "string"})
 
 Name = Annotated[str, AfterValidator(_name)]
+TurbineName = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 File = Annotated[Path, file_of(), AS_TEXT]
 Folder = Annotated[Path, BeforeValidator(_folder), AS_TEXT]
 Amount = Annotated[float, Field(ge=0, le=1e18)]

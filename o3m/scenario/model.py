@@ -8,8 +8,9 @@ from pydantic import Field, PrivateAttr
 from o3m.errors import InputError
 from o3m.scenario.document import Document, Key
 from o3m.scenario.fields import WHOLE, Amount, Name, Section, YearlyRate
-from o3m.scenario.maintenance import Component, Crew, Failure, Service, Vessel
+from o3m.scenario.resources import Crew, Vessel
 from o3m.scenario.site import Farm, Site
+from o3m.scenario.work import Component, Equipment, Failure, Service
 
 FORMAT = 1
 SHORT_FORMS = {"layout": "file", "controller": "model", "wakes": "model"}  # under farm, text stands for this key
@@ -59,6 +60,8 @@ class Scenario(Section):
     """What can fail, by name."""
     services: dict[Name, Service] = Field(default_factory=dict)
     """Planned work, by name."""
+    balance_of_plant: dict[Name, Equipment] = Field(default_factory=dict)
+    """Substations, cables and foundations, by name."""
     vessels: dict[Name, Vessel] = Field(default_factory=dict)
     """Vessel types, by name."""
     crews: dict[Name, Crew] = Field(default_factory=dict)
@@ -76,6 +79,11 @@ def tasks(scenario: Scenario) -> Iterator[tuple[Key, Failure | Service]]:
             yield ("components", name, "failures", mode), failure
     for name, service in scenario.services.items():
         yield ("services", name), service
+    for name, equipment in scenario.balance_of_plant.items():
+        for mode, failure in equipment.failures.items():
+            yield ("balance_of_plant", name, "failures", mode), failure
+        for mode, service in equipment.services.items():
+            yield ("balance_of_plant", name, "services", mode), service
 
 
 def task_label(key: Key) -> tuple[str, str]:

@@ -15,7 +15,7 @@ MAX_TURBINES = 10_000
 class Weather(Section):
     """Where each replication's weather comes from."""
 
-    model: Literal["markov"] = "markov"
+    model: Literal["markov", "historic"] = "markov"
     """The generator."""
     source: Annotated[Path, file_of("weather model"), AS_TEXT]
     """A bundled name, a fitted model (.json) or a time series file."""

@@ -76,7 +76,8 @@ class Comparison:
             for name, other in self._others.items()
         }
         table: pd.DataFrame = pd.concat(frames, names=["scenario", "replication"]).copy()
-        return table.reset_index()
+        table.reset_index(inplace=True)
+        return table
 
     def _pairs(self, other: Run) -> dict[str, tuple[Floats, Floats]]:
         """A cost or downtime entry that one side lacks is zero there; any other must be on both."""

@@ -16,7 +16,7 @@ from o3m.scenario.export import snapshot
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import Scenario, describe, refusal
 from o3m.streams import stream
-from o3m.weather.markov import Markov
+from o3m.weather.series import Generator
 from o3m.weather.storage import open_model
 
 Settings = Mapping[str, Any] | None
@@ -39,7 +39,7 @@ class Case:
 class Inputs:
     scenario: Scenario
     farm: FarmInputs
-    generator: Markov
+    generator: Generator
     warnings: list[str]
 
     def prepare(self, effort: Effort) -> Case:
@@ -56,7 +56,7 @@ def read_inputs(scenario: Scenario) -> Inputs:
     """Raises InputError if a file is unusable, or the weather lacks something that a vessel's limit needs."""
     weather = scenario.site.weather
     try:
-        generator = open_model(weather.source, weather.height_m)
+        generator = open_model(weather.source, weather.model, weather.height_m)
     except InputError as error:
         raise refusal(scenario, ("site", "weather", "source"), str(error)) from None
     for name, vessel in scenario.vessels.items():

@@ -88,5 +88,5 @@ def wakes(
         "tables": [str(path) for path in paths],
     }
     columns = {"x_m": layout.x_m, "y_m": layout.y_m, "mean_power_kw": own_kw}
-    columns |= {f"rate_factor.{name}": rates for name, rates in plant.rate_factors.items()}
+    columns |= {f"rate_factor.{name}": plant.rate_factors[name] for name in scenario.components}
     return Wakes(summary, pd.DataFrame(columns, pd.Index(layout.names, name="turbine")), stored[-1].table)

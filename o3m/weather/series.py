@@ -1,6 +1,7 @@
 """The weather of one simulated life."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -19,6 +20,16 @@ class Series:
 
     def wind_at(self, height_m: float, shear_exponent: float | None) -> Floats:
         return sheared(self.wind_ms, self.height_m, height_m, shear_exponent)
+
+
+class Generator(Protocol):
+    """A source of weather for lives of any length."""
+
+    @property
+    def has_waves(self) -> bool: ...
+
+    def sample(self, years: int, rng: np.random.Generator) -> Series:
+        """One life's weather. A longer life starts with the same weather as a shorter one."""
 
 
 def sheared(wind_ms: Floats, from_m: float, to_m: float, exponent: float | None) -> Floats:

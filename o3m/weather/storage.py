@@ -9,19 +9,23 @@ import numpy as np
 from o3m.errors import InputError
 from o3m.files import read_text, write_text
 from o3m.timebase import Ints
-from o3m.weather import markov
+from o3m.weather import markov, replay
 from o3m.weather.markov import Markov
 from o3m.weather.record import read_record
+from o3m.weather.series import Generator
 
 FORMAT = "o3m-weather"
 FORMAT_VERSION = 1
 _MAX_BINS = 400
 
 
-def open_model(path: Path, height_m: float | None = None) -> Markov:
+def open_model(path: Path, model_name: str, height_m: float | None = None) -> Generator:
     """The generator for a weather source: a fitted model as it is, or a time series, fitted now."""
     if path.suffix.lower() != ".json":
-        return markov.fit(read_record(path, height_m))
+        record = read_record(path, height_m)
+        return markov.fit(record) if model_name == "markov" else replay.historic(record)
+    if model_name != "markov":
+        raise InputError(f"the model {model_name} replays a time series, but {path.name} holds only statistics")
     model = read_model(path)
     if height_m is not None and height_m != model.height_m:
         raise InputError(f"{path}: the model was fitted to wind at {model.height_m:g} m, not {height_m:g} m")

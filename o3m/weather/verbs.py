@@ -53,7 +53,7 @@ def sample_weather(
         raise InputError(f"years must be from 1 to 1000, got {years}")
     if min(seed, replication) < 0:
         raise InputError("seed and replication cannot be negative")
-    generator = open_model(bundled.find(source, kind="weather model"), height_m)
+    generator = open_model(bundled.find(source, kind="weather model"), model, height_m)
     series = generator.sample(years, stream(int(seed), int(replication), "weather"))
     time_s = np.arange(len(series.wind_ms)) * series.step_s
     edges_s = month_edges_s(years)

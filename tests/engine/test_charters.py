@@ -98,3 +98,41 @@ def test_routine_and_hiring_combine_freely():
     owned = play(JACK_UP | {CHARTER: None, "vessels.ctv.stays_on_site": True}, FIRST | {("major", 2): [99]})
     assert owned.rows("work") == [(11, 41), (99, 129)]
     assert owned.rows("hire") == [(0, 8760)]
+
+
+def test_a_backlog_threshold_waits_for_enough_jobs():
+    life = play(JACK_UP | {f"{CHARTER}.order_at_jobs": 2}, FIRST | {("major", 2): [300]})
+    assert life.rows("mobilisation") == [(300, 348)]
+    assert life.story()[0] == (10, 348, "mobilisation")
+
+
+def test_a_threshold_that_is_never_reached_still_gives_way():
+    life = play(JACK_UP | {CHARTER: {"order_at_jobs": 9, "order_within_days": 10}}, FIRST)
+    assert life.rows("order") == [(250, 250)]
+
+
+def test_lost_capacity_counts_stops_and_caps_but_not_running_faults():
+    changes = JACK_UP | {
+        f"{CHARTER}.order_at_lost_capacity": 0.5,
+        "components.gearbox.failures.minor": mode(stops_turbine=False),
+        "components.gearbox.failures.worn": mode(stops_turbine=False, output_limit=0.5),
+    }
+    life = play(changes, FIRST | {("minor", 2): [20], ("worn", 3): [30]})
+    assert life.rows("order") == [(30, 30)]
+
+
+def test_a_fixed_campaign_comes_every_year_and_finishes_the_job_in_hand():
+    february_h, march_h = 31 * 24, 59 * 24
+    lives = FIRST | {("major", 2): [march_h - 10], ("major", 3): [march_h - 5]}
+    life = play(JACK_UP | {"years": 3, f"{CHARTER}.campaign_months": [2]}, lives)
+    later = [(february_h + 8760 * year, march_h + 8760 * year) for year in (1, 2)]
+    assert life.rows("hire") == [(february_h, march_h + 20), *later]
+    assert life.rows("order")[0] == (february_h - 48, february_h - 48)
+    assert life.rows("work", asset="T003") == [(8760 + february_h + 1, 8760 + february_h + 31)]
+
+
+def test_a_charter_arrives_when_a_closure_ends_and_leaves_when_one_starts():
+    ice = {"first_day": "01-20", "last_day": "01-31", "closed": True}
+    life = play(JACK_UP | {"vessels.ctv.seasons.ice": ice}, {("major", 1): [377], ("major", 2): [400]})
+    assert life.rows("hire") == [(425, 456), (744, 775)]
+    assert life.story("T002")[-3] == (456, 744, "closure")

@@ -142,3 +142,15 @@ def test_the_wind_limit_applies_at_hub_height_unless_a_height_is_given():
     changes = {"site.shear_exponent": 0.2, "vessels.ctv.max_wind_ms": 7}
     assert play(changes, {("major", 1): [2]}).rows("work") == []
     assert play(changes | {"vessels.ctv.wind_height_m": 10}, {("major", 1): [2]}).rows("work") == [(8, 12)]
+
+
+def test_a_closure_across_new_year():
+    ice = {"first_day": "12-01", "last_day": "01-02", "closed": True}
+    life = play({"vessels.ctv.seasons.ice": ice}, {("major", 1): [2]})
+    assert life.story()[:2] == [(2, 48, "closure"), (48, 55, "off_shift")]
+
+
+def test_a_speed_limit_applies_in_its_season_only():
+    whales = {"first_day": "01-01", "last_day": "01-01", "max_speed_knots": 10 / 1.852}
+    life = play({"vessels.ctv.seasons.whales": whales, f"{MAJOR}.repair_hours": 10}, {("major", 1): [2]})
+    assert life.rows("work") == [(10, 16), (32, 36)]

@@ -6,7 +6,7 @@ import pytest
 import o3m
 from o3m.farm.loads import rate_factors, read_load_table
 from o3m.farm.wakes.table import WakeTable
-from o3m.scenario.maintenance import Loads
+from o3m.scenario.work import Loads
 
 FREQUENCY_SD = np.array([[0.75], [0.25]])
 # Two speeds, one direction, two turbines; the second meets less wind and more turbulence.

@@ -1,0 +1,40 @@
+"""Checks of an event log against the model's invariants.
+
+They read only the log, the scenario and the weather. They share no code with the engine, the weather
+windows or the KPIs, so a mistake there is not repeated here.
+"""
+
+from collections.abc import Callable, Iterator
+
+from o3m.audit import accounts, dispatch, jobs, output, vessels
+from o3m.audit.life import Life
+
+INVARIANTS: dict[str, Callable[[Life], Iterator[str]]] = {
+    "time": jobs.time,
+    "job_accounting": jobs.accounting,
+    "one_clock": jobs.one_clock,
+    "hours_worked": jobs.hours_worked,
+    "service_calendar": jobs.service_calendar,
+    "stock": jobs.stock,
+    "full_output": output.full_output,
+    "output_bounds": output.bounds,
+    "vessel_path": vessels.path,
+    "seats_and_technicians": vessels.capacity,
+    "weather_and_shift": vessels.conditions,
+    "no_idle_vessel": dispatch.no_idle_vessel,
+    "charter_has_work": dispatch.charter_has_work,
+    "backlog_drains": dispatch.backlog_drains,
+    "sums": accounts.sums,
+}
+
+
+def violations(life: Life) -> list[tuple[str, str]]:
+    """Each broken invariant, with a description of where it first breaks."""
+    found = []
+    for name, invariant in INVARIANTS.items():
+        try:
+            for problem in invariant(life):  # one by one, to keep those found before an error
+                found.append((name, problem))
+        except (KeyError, IndexError, ValueError, AttributeError) as error:
+            found.append((name, f"cannot be checked, because the log is inconsistent: {error!r}"))
+    return found

@@ -1,0 +1,66 @@
+"""The reported KPIs against the log, and against each other."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from o3m.audit.life import Findings, Life, Rows
+from o3m.scenario.model import task_label, tasks
+from o3m.timebase import DAY_S, HOUR_S, YEAR_S
+
+
+def sums(life: Life) -> Findings:
+    for name, what, value in _expected(life):
+        if not math.isclose(life.kpis[name], value, rel_tol=1e-7, abs_tol=1e-6):
+            yield f"{name} is {life.kpis[name]:.10g}, but {what} is {value:.10g}"
+
+
+def _expected(life: Life) -> Iterator[tuple[str, str, float]]:
+    for breakdown in (
+        "opex_by_category",
+        "opex_by_component",
+        "opex_by_year",
+        "downtime_h_by_cause",
+        "downtime_h_by_component",
+    ):
+        parts = [value for name, value in life.kpis.items() if name.startswith(f"{breakdown}.")]
+        yield breakdown.partition("_by_")[0], f"the sum of {breakdown}", math.fsum(parts)
+
+    down = life.rows("downtime")
+    for name, rows in ("availability_time", down), ("availability_turbine", down[down.cause != "balance_of_plant"]):
+        stopped_s = (
+            (rows.end - rows.start).groupby(rows.asset.astype(str)).sum().reindex(life.plant.turbines, fill_value=0)
+        )
+        yield name, "the turbines' mean", float((1 - stopped_s / life.horizon_s).mean())
+    for cause, stopped in (down.end - down.start).groupby(down.cause, observed=True).sum().items():
+        yield f"downtime_h_by_cause.{cause}", "the log's", stopped / HOUR_S
+    yield "energy_gwh", "the log's", life.rows("production").energy_mwh.sum() / 1000
+
+    growth = 1 + life.scenario.economics.inflation_rate
+
+    def count(rows: Rows) -> float:
+        """The number of instants, each weighted by the inflation up to it."""
+        return float((growth ** (rows.start / YEAR_S)).sum())
+
+    def days(rows: Rows) -> float:
+        if abs(growth - 1) < 1e-6:
+            return float(((rows.end - rows.start) * growth ** ((rows.start + rows.end) / 2 / YEAR_S)).sum() / DAY_S)
+        return float((growth ** (rows.end / YEAR_S) - growth ** (rows.start / YEAR_S)).sum() / np.log(growth) * 365)
+
+    done, hire, mobilisation = life.rows("done"), 0.0, 0.0
+    materials = sum(
+        task.material_cost * count(done[(done.component == task_label(key)[0]) & (done.task == key[-1])])
+        for key, task in tasks(life.scenario)
+    )
+    for fleet, vessel in life.scenario.vessels.items():
+        hire += vessel.day_rate * days(life.rows("hire", fleet=fleet))
+        if charter := vessel.charter:
+            mobilisation += charter.mobilisation_cost * count(life.rows("order", fleet=fleet))
+            mobilisation += charter.demobilisation_cost * count(life.rows("release", fleet=fleet))
+            if charter.weather_day_rate is not None:
+                standby = life.rows("standby", fleet=fleet)
+                hire -= (vessel.day_rate - charter.weather_day_rate) * days(standby[standby.cause == "weather"])
+    yield "opex_by_category.materials", "price × parts", materials
+    yield "opex_by_category.vessels", "rate × time", hire
+    yield "opex_by_category.mobilisation", "price × charters", mobilisation

@@ -1,0 +1,60 @@
+"""When a vessel type is allowed to be active, worked out afresh from the scenario and the weather."""
+
+from typing import Any
+
+import numpy as np
+
+from o3m.audit.life import Life
+from o3m.timebase import DAY_S, HOUR_S, NEVER_S, Flags, Ints, seconds
+
+
+class Calendar:
+    def __init__(self, life: Life, fleet: str, closures: bool = True) -> None:
+        scenario, weather = life.scenario, life.weather
+        self.vessel = vessel = scenario.vessels[fleet]
+        crew = scenario.crews[vessel.crew]
+        self.transfer_s = seconds(vessel.transfer_minutes / 60)
+        self.round_the_clock = crew.shifts * crew.shift_hours == 24
+        self._travel_s = np.array([seconds(hours) for hours in vessel.travel_hours(scenario.site.distance_km)])
+        self._first_s = seconds(crew.shift_start)
+        self._edges_s = np.rint(np.arange(crew.shifts + 1) * crew.shift_hours * HOUR_S).astype(int)
+        self._step_s = weather.step_s
+
+        barred = np.zeros(len(weather.wind_ms), bool)
+        if vessel.max_wave_m is not None and weather.wave_m is not None:
+            barred |= weather.wave_m > vessel.max_wave_m
+        if vessel.max_wind_ms is not None:
+            height_m = vessel.wind_height_m or scenario.farm.turbine.hub_height_m
+            barred |= weather.wind_at(height_m, scenario.site.shear_exponent) > vessel.max_wind_ms
+        if closures:
+            barred |= ~np.array(vessel.open_days)[np.arange(len(barred)) * weather.step_s // DAY_S % 365]
+        self._barred_s = np.append(np.flatnonzero(barred) * weather.step_s, NEVER_S)
+        clearings_s = (np.flatnonzero(barred[:-1] & ~barred[1:]) + 1) * weather.step_s
+        days_s = np.arange(scenario.years * 365)[:, None] * DAY_S
+        self.openings_s = np.concatenate([[0], clearings_s, (days_s + self._first_s + self._edges_s[:-1]).ravel()])
+
+    def travel_s(self, time_s: Any) -> Ints:
+        return np.asarray(self._travel_s[np.asarray(time_s) // DAY_S % 365])
+
+    def calm_until_s(self, time_s: Any) -> Ints:
+        """The time itself if the limits are exceeded then."""
+        step_start_s = np.asarray(time_s) // self._step_s * self._step_s
+        return np.asarray(np.maximum(self._barred_s[np.searchsorted(self._barred_s, step_start_s)], time_s))
+
+    def shift(self, time_s: Any) -> tuple[Ints, Ints]:
+        """The start and end of the shift at each time; both are the time itself outside the shifts."""
+        time_s = np.asarray(time_s)
+        into_s = (time_s - self._first_s) % DAY_S
+        number = np.minimum(np.searchsorted(self._edges_s, into_s, "right"), len(self._edges_s) - 1)
+        working = into_s < self._edges_s[-1]
+        start_s, end_s = (np.where(working, time_s - into_s + self._edges_s[n], time_s) for n in (number - 1, number))
+        return np.maximum(start_s, 0), end_s
+
+    def working_s(self, time_s: Any) -> Ints:
+        """A clock that runs only during shifts."""
+        days, into_s = np.divmod(np.asarray(time_s) - self._first_s, DAY_S)
+        return np.asarray(days * self._edges_s[-1] + np.minimum(into_s, self._edges_s[-1]))
+
+    def whole_shift_is_calm(self, time_s: Any) -> Flags:
+        start_s, end_s = self.shift(time_s)
+        return self.calm_until_s(start_s) >= end_s

@@ -1,0 +1,152 @@
+"""One replication as the audit sees it: the log as tables, in whole seconds."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from o3m.farm.plant import Plant
+from o3m.scenario.model import Scenario, task_label, tasks, work_hours
+from o3m.scenario.work import Failure
+from o3m.timebase import HOUR_S, YEAR_S, Flags, Ints, seconds
+from o3m.weather.series import Series
+
+Findings = Iterator[str]
+Rows = pd.DataFrame
+
+
+@dataclass(frozen=True)
+class Life:
+    scenario: Scenario
+    plant: Plant
+    weather: Series
+    events: pd.DataFrame
+    kpis: Mapping[str, float]
+
+    @property
+    def horizon_s(self) -> int:
+        return self.scenario.years * YEAR_S
+
+    @cached_property
+    def log(self) -> Rows:
+        """With `start` and `end` in seconds, `fleet`, and -1 for a missing job or team."""
+        events = self.events
+        log = events.assign(
+            start=np.rint(events.start_h * HOUR_S).astype(int),
+            end=np.rint(events.end_h * HOUR_S).astype(int),
+            job=events.job.fillna(-1).astype(int),
+            technicians=events.technicians.fillna(-1).astype(int),
+            fleet=events.vessel.astype("category").map(lambda name: name.partition(".")[0], na_action="ignore"),
+        )
+        return log.sort_values(["start", "end"], kind="stable").reset_index(drop=True)
+
+    def rows(self, *kinds: str, fleet: str | None = None) -> Rows:
+        chosen = self.log.kind.isin(kinds)
+        return self.log[chosen if fleet is None else chosen & (self.log.fleet == fleet)]
+
+    def whole(self, *kinds: str, fleet: str | None = None) -> Rows:
+        """The same with the pieces that year ends made joined again."""
+        same = ["kind", "asset", "job", "technicians"]
+        rows = self.rows(*kinds, fleet=fleet).sort_values(same, kind="stable")
+        before = rows.shift()
+        continues = (rows.start % YEAR_S == 0) & (rows.start == before.end) & (rows[same] == before[same]).all(axis=1)
+        continues &= (rows.end > rows.start) & (before.end > before.start)
+        joined = rows[~continues].assign(end=rows.end.groupby((~continues).cumsum()).max().to_numpy())
+        return joined.sort_values(["start", "end"], kind="stable")
+
+    @cached_property
+    def jobs(self) -> Rows:
+        """By job: its raising row, its task's settings, and when it was ready, first worked on and closed."""
+        jobs = self.rows("failure", "service_due").drop_duplicates("job").set_index("job", drop=False)
+        jobs = jobs[["job", "kind", "asset", "component", "task", "start", "end"]].rename_axis(None)
+        specs = {task_label(key): _settings(task) for key, task in tasks(self.scenario)}
+        settings = [specs[label] for label in zip(jobs.component, jobs.task, strict=True)]
+        jobs = jobs.join(pd.DataFrame(settings, jobs.index, list(_SETTINGS)).astype(_SETTINGS))
+
+        def latest(default: Any, column: str, *kinds: str) -> Any:
+            return self.rows(*kinds).groupby("job")[column].max().reindex(jobs.index).fillna(default).astype(int)
+
+        return jobs.assign(
+            ready=latest(jobs.start, "end", "planning", "spare_wait"),
+            begun=self.rows("work").groupby("job").start.min().reindex(jobs.index, fill_value=self.horizon_s),
+            closed=latest(self.horizon_s, "start", "done", "cancelled"),
+            done=jobs.job.isin(self.rows("done").job),
+            cancelled=jobs.job.isin(self.rows("cancelled").job),
+        )
+
+    def of_job(self, rows: Rows, column: str) -> Any:
+        return self.jobs[column].loc[rows.job].to_numpy()
+
+
+_SETTINGS = {
+    "fleet": object,
+    "team": int,
+    "work_s": int,
+    "planning_s": int,
+    "stops": bool,
+    "stops_in_work": bool,
+    "restarts": bool,
+    "limit": float,
+    "on_calendar": bool,
+}
+
+
+def _settings(task: Any) -> tuple[Any, ...]:
+    fault = isinstance(task, Failure)
+    return (
+        task.vessel,
+        task.technicians if task.vessel else 0,
+        seconds(work_hours(task)),
+        seconds(task.planning_hours),
+        fault and task.stops_turbine,
+        task.stops_during_work,
+        task.restart_between_shifts is not False,
+        (task.output_limit or 1) if fault else 1,
+        not fault or task.clock == "calendar",
+    )
+
+
+def report(rows: Rows, broken: Any, problem: str) -> Findings:
+    """One finding for all the broken rows, placed at the first."""
+    bad = rows[np.asarray(broken, bool)]
+    if len(bad):
+        first = bad.iloc[0]
+        job = f", job {first.job}" if first.get("job", -1) >= 0 else ""
+        more = f", and {len(bad) - 1:,} more" if len(bad) > 1 else ""
+        yield f"{problem}: {first.asset}{job} at {first.start / HOUR_S:.2f} h{more}"
+
+
+def level(rows: Rows, times: Any, weight: str | None = None) -> Ints:
+    """How many rows cover each time, or the sum of their weights. A row covers its start but not its end."""
+    total = np.zeros(len(times), np.int64)
+    weights = np.ones(len(rows), np.int64) if weight is None else rows[weight].to_numpy()
+    for column, sign in ("start", 1), ("end", -1):
+        edges = rows[column].to_numpy()
+        order = np.argsort(edges, kind="stable")
+        total += sign * np.append(0, np.cumsum(weights[order]))[np.searchsorted(edges[order], times, "right")]
+    return total
+
+
+def apart(rows: Rows, key: Any) -> Rows:
+    """The rows with each key's times moved to a range of their own, so that keys are compared separately."""
+    offset = np.asarray(key, np.int64) * 2**40
+    return rows.assign(start=rows.start + offset, end=rows.end + offset)
+
+
+def overlaps(rows: Rows, by: list[str]) -> Flags:
+    """Whether each row, in time order, starts before an earlier one of its group has ended."""
+    groups = [rows[column] for column in by]
+    reached = rows.end.groupby(groups, observed=True).cummax().groupby(groups, observed=True).shift()
+    return (rows.start < reached).to_numpy()
+
+
+def inside(rows: Rows, outer: Rows, by: str) -> Flags:
+    """Whether each row lies within the last row of `outer` that has its `by` and starts no later."""
+    if rows.empty or outer.empty:
+        return np.zeros(len(rows), bool)
+    left, right = (each[[by, "start", "end"]].astype({by: object}) for each in (rows, outer))
+    matched = pd.merge_asof(left, right, on="start", by=by, suffixes=("", "_outer"))
+    return (matched.end <= matched.end_outer).to_numpy()

@@ -1,0 +1,75 @@
+"""Invariants of the turbines' output."""
+
+import numpy as np
+import pandas as pd
+
+from o3m.audit.life import Findings, Life, Rows, apart, level, overlaps, report
+from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
+
+
+def full_output(life: Life) -> Findings:
+    """At every moment, each turbine's logged state is the one that the open faults and the work imply."""
+    number = {name: index for index, name in enumerate(life.plant.assets)}
+
+    def keyed(rows: Rows) -> Rows:
+        return apart(rows, [number[name] for name in rows.asset])
+
+    jobs, work = life.jobs.assign(end=life.jobs.closed), life.rows("work")
+    held = jobs[jobs.stops_in_work & ~jobs.restarts & ~jobs.stops & (jobs.begun < jobs.closed)]
+    parts = jobs[jobs.stops], held.assign(start=held.begun), work[life.of_job(work, "stops_in_work")]
+    stops = keyed(pd.concat([part[["asset", "start", "end"]] for part in parts]))
+    caps = {limit: keyed(rows) for limit, rows in jobs[jobs.limit < 1].groupby("limit")}
+
+    def capacity(times: Ints) -> Floats:
+        share: Floats = (level(stops, times) == 0).astype(float)
+        for limit, rows in caps.items():
+            share = np.where(level(rows, times) > 0, np.minimum(share, np.asarray(limit)), share)
+        return share
+
+    logged = life.rows("downtime", "derating")
+    yield from report(logged, overlaps(logged, ["asset"]), "two rows of downtime or derating overlap")
+    yield from report(logged, logged.cause.isna(), "lost output has no cause")
+    logged = keyed(logged.assign(ppm=np.rint(1e6 * (1 - logged.output_limit.fillna(0))).astype(int)))
+    edges = np.unique(
+        np.concatenate([rows[end] for rows in (stops, logged, *caps.values()) for end in ("start", "end")])
+    )
+    asset, time_s = np.divmod(edges, 2**40)
+    # A turbine is looked at whenever it, or a unit that it is behind, changes.
+    moments = [edges[asset < len(life.plant.turbines)]]
+    for circuit in life.plant.circuits:
+        changes_s = time_s[np.isin(asset, [number[unit] for unit in circuit.units])]
+        moments.append(np.add.outer(np.array(circuit.turbines) * 2**40, changes_s).ravel())
+    times = np.unique(np.concatenate(moments))
+    times = times[times % 2**40 < life.horizon_s]
+    turbine, time_s = np.divmod(times, 2**40)
+
+    own = capacity(times)
+    expected = own.copy()
+    for circuit in life.plant.circuits:
+        behind = np.isin(turbine, circuit.turbines)
+        carried = sum(capacity(number[unit] * 2**40 + time_s[behind]) for unit in circuit.units)
+        expected[behind] = np.minimum(expected[behind], carried * circuit.capacity_share)
+    found = 1 - level(logged, times, "ppm") / 1e6
+    where = pd.DataFrame({"asset": np.array(life.plant.turbines)[turbine], "start": time_s})
+    yield from report(where, found < expected - 1e-5, "output is lost with no fault or work to explain it")
+    yield from report(where, found > expected + 1e-5, "a turbine produces more than its faults and work allow")
+    own_stops = logged[(logged.kind == "downtime") & (logged.cause != "balance_of_plant")]
+    yield from report(where, (level(own_stops, times) > 0) != (own == 0), "downtime is booked to the wrong asset")
+
+
+def bounds(life: Life) -> Findings:
+    lost, months = life.rows("downtime", "derating"), life.rows("production")
+    most_mw = life.plant.power.power_kw_sdt.max() / 1000 * (1 + 1e-9)
+    within = (lost.lost_mwh >= 0) & (lost.lost_mwh <= most_mw * (lost.end - lost.start) / HOUR_S)
+    yield from report(lost, ~within, "lost energy is negative, or more than the turbine can make")
+    ceiling_mwh = most_mw * len(life.plant.turbines) * (months.end - months.start) / HOUR_S
+    within = (
+        (months.energy_mwh >= 0) & (months.energy_mwh <= months.potential_mwh) & (months.potential_mwh <= ceiling_mwh)
+    )
+    yield from report(months, ~within, "output is outside 0 to 100%")
+    years = life.scenario.years
+    missed = np.bincount(months.start // YEAR_S, months.potential_mwh - months.energy_mwh, years)
+    if len(months) != 12 * years:
+        yield f"{len(months)} months of production in {years} years"
+    elif not np.allclose(missed, np.bincount(lost.start // YEAR_S, lost.lost_mwh, years), rtol=1e-7, atol=1e-5):
+        yield "potential minus produced energy is not the energy lost"

@@ -1,0 +1,105 @@
+"""Invariants of what vessels do, with whom and when."""
+
+import numpy as np
+import pandas as pd
+
+from o3m.audit.calendar import Calendar
+from o3m.audit.life import Findings, Life, inside, level, overlaps, report
+from o3m.timebase import YEAR_S
+
+_MOVES = ("sail_out", "transfer", "sail_back")
+
+
+def path(life: Life) -> Findings:
+    for fleet, vessel in life.scenario.vessels.items():
+        calendar, horizon_s = Calendar(life, fleet), life.horizon_s
+        own = ("work", "standby") if vessel.resident else ("standby",)
+        doing = life.rows(*_MOVES, *own, "mobilisation", "demobilisation", fleet=fleet)
+        yield from report(doing, overlaps(doing, ["vessel"]), "a vessel does two things at once")
+        for kind in "mission", "hire":
+            rows = life.rows(kind, fleet=fleet)
+            yield from report(rows, overlaps(rows, ["vessel"]), f"a vessel has two rows of {kind} at once")
+
+        legs = life.whole("sail_out", "sail_back", fleet=fleet)
+        outward = (legs.kind == "sail_out").to_numpy()
+        out, back = (
+            legs[side].assign(turn=legs[side].groupby("vessel", observed=True).cumcount())
+            for side in (outward, ~outward)
+        )
+        # The n-th leg home belongs to the n-th leg out, and the next leg out comes after it.
+        trips = out.merge(back[["vessel", "turn", "start", "end"]], "outer", ["vessel", "turn"], suffixes=("", "_home"))
+        yield from report(
+            back,
+            ~back.set_index(["vessel", "turn"]).index.isin(out.set_index(["vessel", "turn"]).index),
+            "a vessel sails home from port",
+        )
+        trips = trips.dropna(subset="start").fillna({"start_home": horizon_s, "end_home": horizon_s})
+        trips = trips.astype(dict.fromkeys(("start", "end", "start_home", "end_home"), int)).sort_values(
+            ["start", "turn"]
+        )
+        astray = (trips.start_home < trips.end) | overlaps(trips.assign(end=trips.end_home), ["vessel"])
+        yield from report(trips, astray, "a leg does not start where the last ended")
+        out_s = calendar.travel_s(trips.start)
+        home_s = calendar.travel_s(trips.start_home) if vessel.resident else out_s
+        wrong = (trips.end != np.minimum(trips.start + out_s, horizon_s)) | (
+            trips.end_home != np.minimum(trips.start_home + home_s, horizon_s)
+        )
+        yield from report(trips, wrong, "a passage does not take the travel time")
+
+        at_farm = life.rows("transfer", "work", fleet=fleet)
+        stays = trips.assign(start=trips.end, end=trips.start_home).sort_values(["start", "end"])
+        yield from report(at_farm, ~inside(at_farm, stays, "vessel"), "a vessel works while it is not at the farm")
+        used = life.rows("mission", "sail_out", fleet=fleet)
+        hires = life.whole("hire", fleet=fleet)
+        yield from report(used, ~inside(used, hires, "vessel"), "a vessel is used while it is not on hire")
+
+
+def capacity(life: Life) -> Findings:
+    work = life.rows("work")
+    yield from report(work, work.technicians != life.of_job(work, "team"), "a team has the wrong size")
+    for fleet, vessel in life.scenario.vessels.items():
+        missions = life.rows("mission", fleet=fleet)
+        seats = np.inf if vessel.seats is None else vessel.seats
+        yield from report(missions, missions.technicians > seats, "more technicians are aboard than there are seats")
+        for unit, own in work[(work.fleet == fleet) & (work.end > work.start)].groupby("vessel", observed=True):
+            aboard = level(missions[missions.vessel == unit], own.start, "technicians")
+            yield from report(own, level(own, own.start, "technicians") > aboard, "more work than came on the vessel")
+        if len(hires := life.rows("hire", fleet=fleet)):
+            yield from report(hires, level(hires, hires.start) > vessel.count, "more vessels are hired than exist")
+    for name, crew in life.scenario.crews.items():
+        missions = crew_missions(life, name)
+        out = level(missions, missions.start, "technicians")
+        yield from report(missions, out > crew.technicians // crew.shifts, f"more of {name} are out than are on shift")
+
+
+def crew_missions(life: Life, crew: str) -> pd.DataFrame:
+    missions = life.rows("mission")
+    return missions[missions.fleet.isin([name for name, each in life.scenario.vessels.items() if each.crew == crew])]
+
+
+def conditions(life: Life) -> Findings:
+    for fleet, vessel in life.scenario.vessels.items():
+        calendar = Calendar(life, fleet)
+        active = life.rows(*_MOVES, "work", *(() if vessel.resident else ("mission",)), fleet=fleet)
+        active = active[active.end > active.start]
+        homeward = ((active.kind == "sail_back") & vessel.resident).to_numpy()
+        for rows, rules in (active[~homeward], calendar), (active[homeward], Calendar(life, fleet, closures=False)):
+            yield from report(rows, rules.calm_until_s(rows.start) < rows.end, "activity in bad weather or a closure")
+            if vessel.resident:
+                off = rules.working_s(rows.end) - rules.working_s(rows.start) != rows.end - rows.start
+            else:
+                off = rules.shift(rows.start)[1] < rows.end
+            yield from report(rows, off, "activity outside the shift")
+            if vessel.weather_rule == "whole_shift":
+                broken = ~(rules.whole_shift_is_calm(rows.start) & rules.whole_shift_is_calm(rows.end - 1))
+                yield from report(rows, broken, "activity in a shift that is not calm throughout")
+        if vessel.weather_rule == "whole_job" and vessel.resident:
+            missions = life.whole("mission", fleet=fleet)
+            yield from report(
+                missions, calendar.calm_until_s(missions.start) < missions.end, "weather breaks a whole_job"
+            )
+        elif vessel.weather_rule == "whole_job":
+            work = life.rows("work", fleet=fleet)
+            paused = (work.end < life.of_job(work, "closed")) & (work.end % YEAR_S != 0)
+            cut_short = calendar.calm_until_s(work.start) < calendar.shift(work.start)[1]
+            yield from report(work, paused & cut_short, "weather breaks a whole_job")

@@ -1,0 +1,97 @@
+"""Turbines and units of the balance of plant. What each can deliver follows from its jobs."""
+
+from o3m.engine.clocks import Clocks
+from o3m.engine.jobs import Job, Task
+from o3m.engine.world import World
+from o3m.events import NONE, Kind
+
+_FULL = 1.0, NONE
+
+
+class Asset:
+    """Runs whenever nothing keeps it stopped. `number` counts within its own type, and keys its random draws."""
+
+    def __init__(
+        self, world: World, index: int, number: int, tasks: dict[int, Task], link: "Link | None" = None
+    ) -> None:
+        self.world, self.index, self.tasks = world, index, tasks
+        self.open_jobs: dict[int, Job] = {}  # by task
+        self.turbines_served = len(link.turbines) * link.unit_share if link else 1.0
+        self._number, self._link = number, link
+        self._stoppers: set[int] = set()
+        self._limits: dict[int, tuple[float, int]] = {}  # by source: (share of rated power, job)
+        self._operating = Clocks(world, self.raise_job)
+        self._calendar = Clocks(world, self.raise_job)
+        if link:
+            link.units.append(self)
+        for task in tasks.values():
+            self.renew(task)
+
+    def renew(self, task: Task) -> None:
+        """Start the clock of a failure mode that is not open."""
+        if task.lifetimes:
+            clocks = self._calendar if task.on_calendar else self._operating
+            clocks.wind(task.index, task.lifetimes.next_s(self._number))
+
+    def raise_job(self, task: int) -> None:
+        job = Job(self, self.tasks[task])
+        if task in self.open_jobs:  # last time's service is still open, and stands for this one too
+            self.world.log.add(Kind.CANCELLED, self.world.now, self.world.now, job.id)
+        else:
+            self.open_jobs[task] = job
+            job.set_out()
+
+    def stop_for(self, source: int) -> None:
+        if not self._stoppers:
+            self._operating.halt()
+        self._stoppers.add(source)
+        if self._link:
+            self._link.update()
+
+    def release(self, source: int) -> None:
+        self._stoppers.remove(source)
+        if not self._stoppers:
+            self._operating.resume()
+        if self._link:
+            self._link.update()
+
+    def limit(self, source: int, share: float, job: int) -> None:
+        """Cap the output on behalf of a job or a link; the lowest cap counts. 1 lifts it, and 0 stops the asset."""
+        before = self._lowest_limit()
+        self._limits[source] = share, job
+        if share == 1:
+            del self._limits[source]
+        if share == 0:
+            self.stop_for(source)
+        elif source < 0 and source in self._stoppers:
+            self.release(source)
+        if self._link:
+            self._link.update()
+        elif (after := self._lowest_limit()) != before:
+            self.world.log.limit(self.index, self.world.now, after[1], after[0])
+
+    @property
+    def capacity(self) -> tuple[float, int]:
+        """The share of its rating that it can deliver, and the job to blame."""
+        return (0, min(self._stoppers)) if self._stoppers else self._lowest_limit()
+
+    def _lowest_limit(self) -> tuple[float, int]:
+        return min(self._limits.values(), default=_FULL)
+
+
+class Link:
+    """Units in parallel, and the turbines behind them. `source` is negative, so that it is no job's number."""
+
+    def __init__(self, turbines: list[Asset], unit_share: float, source: int) -> None:
+        self.turbines, self.unit_share, self._source = turbines, unit_share, source
+        self.units: list[Asset] = []
+        self._state = _FULL
+
+    def update(self) -> None:
+        capacities = [unit.capacity for unit in self.units]
+        share = round(sum(share for share, _ in capacities) * self.unit_share, 9)
+        state = _FULL if share >= 1 else (share, min(capacities)[1])
+        if state != self._state:
+            self._state = state
+            for turbine in self.turbines:
+                turbine.limit(self._source, *state)

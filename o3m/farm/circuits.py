@@ -1,0 +1,59 @@
+"""The units of the balance of plant, and the turbines behind each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from o3m.errors import suggest
+from o3m.events import unit_name
+from o3m.scenario.model import Scenario, refusal
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """Units in parallel, each able to carry `capacity_share` of the rated power of these turbines."""
+
+    equipment: str
+    units: tuple[str, ...]
+    turbines: tuple[int, ...]
+    capacity_share: float = 1
+
+
+def build_circuits(scenario: Scenario, turbines: tuple[str, ...]) -> list[Circuit]:
+    """Raises InputError for a group that names an unknown turbine, or one twice."""
+    circuits = []
+    for name, equipment in scenario.balance_of_plant.items():
+        for label, group in _groups(scenario, name, turbines):
+            if equipment.kind in ("foundation", "array_cable"):
+                # A string's segment carries its own turbine and all further out.
+                for place, turbine in enumerate(group):
+                    behind = group[place:] if equipment.kind == "array_cable" else (turbine,)
+                    circuits.append(Circuit(name, (unit_name(name, turbines[turbine]),), behind))
+            else:
+                many = equipment.in_parallel
+                units = tuple(unit_name(name, f"{label}.{n + 1}" if many > 1 else label) for n in range(many))
+                circuits.append(Circuit(name, units, group, equipment.capacity_share or 1 / many))
+    return circuits
+
+
+def _groups(scenario: Scenario, name: str, turbines: tuple[str, ...]) -> Iterator[tuple[str, tuple[int, ...]]]:
+    equipment, key = scenario.balance_of_plant[name], ("balance_of_plant", name)
+    if not equipment.groups:
+        if (equipment.count or 1) > len(turbines):
+            raise refusal(scenario, (*key, "count"), f"is more than the farm's {len(turbines)} turbines")
+        for number, group in enumerate(np.array_split(np.arange(len(turbines)), equipment.count or 1), 1):
+            yield str(number), tuple(group.tolist())
+        return
+    index = {turbine: number for number, turbine in enumerate(turbines)}
+    seen: set[str] = set()
+    for label, members in equipment.groups.items():
+        for turbine in members:
+            if turbine not in index:
+                raise refusal(
+                    scenario, (*key, "groups", label), f"unknown turbine {turbine}; {suggest(turbine, index)}"
+                )
+            if turbine in seen:
+                raise refusal(scenario, (*key, "groups", label), f"the turbine {turbine} is listed twice")
+            seen.add(turbine)
+        yield label, tuple(index[turbine] for turbine in members)

@@ -1,0 +1,128 @@
+"""Hypothesis strategies for small, awkward scenarios."""
+
+from hypothesis import strategies as st
+
+choice = st.sampled_from
+
+
+def some(**optional):
+    return st.fixed_dictionaries({}, optional=optional)
+
+
+def merged(*strategies):
+    return st.tuples(*strategies).map(lambda parts: {key: value for part in parts for key, value in part.items()})
+
+
+# From nothing, through longer than a shift, to longer than the horizon.
+HOURS = choice([0, 0.5, 3, 7.5, 11, 30, 200, 20_000])
+TASK = merged(
+    st.fixed_dictionaries({"vessel": choice(["a", "a", "b", "b", None]), "technicians": st.integers(0, 3)}),
+    some(
+        planning_hours=choice([2, 100]),
+        material_cost=choice([1000]),
+        stops_during_work=st.booleans(),
+        restart_between_shifts=st.booleans(),
+        spares=st.fixed_dictionaries({"stock": st.integers(0, 2), "lead_days": choice([0, 3, 45])}),
+    ),
+)
+FAILURE = merged(
+    TASK,
+    st.fixed_dictionaries({"rate_per_year": choice([0, 1, 8, 8, 40]), "repair_hours": HOURS}),
+    some(clock=choice(["calendar"]), replaces_component=st.booleans()),
+    choice([{}, {}, {"stops_turbine": False}, {"stops_turbine": False, "output_limit": 0.4}]),
+)
+SERVICE = merged(
+    TASK,
+    st.fixed_dictionaries({"hours": HOURS, "every_months": choice([1, 5, 12]), "from_month": st.integers(1, 12)}),
+    some(margin_days=choice([20])),
+)
+CHARTER = merged(
+    some(
+        mobilisation_days=choice([0.5, 20]),
+        mobilisation_cost=choice([5000]),
+        minimum_days=choice([1, 25]),
+        demobilisation_days=choice([4]),
+        demobilisation_cost=choice([300]),
+        weather_day_rate=choice([10]),
+    ),
+    choice(
+        [
+            {},
+            {},
+            {"order_at_jobs": 3, "order_within_days": 60},
+            {"order_at_lost_capacity": 0.5},
+            {"campaign_months": [12, 1, 6, 7]},
+        ]
+    ),
+)
+SEASONS = some(
+    ice=choice([{"first_day": "12-10", "last_day": "02-15", "closed": True}]),
+    whales=choice([{"first_day": "02-01", "last_day": "05-20", "max_speed_knots": 8}]),
+)
+VESSEL = merged(
+    st.fixed_dictionaries(
+        {
+            "count": st.integers(1, 3),
+            "speed_knots": choice([13, 20]),
+            "crew": choice(["x", "y"]),
+            "day_rate": choice([100]),
+            "weather_rule": choice(["partial", "whole_shift", "whole_job"]),
+        }
+    ),
+    some(
+        seats=st.integers(3, 7),
+        max_wave_m=choice([0, 0.8, 1.5, 2.5]),  # 0 is an endless storm
+        max_wind_ms=choice([12]),
+        transfer_minutes=choice([10, 45]),
+        min_work_hours=choice([0, 2]),
+        reassign_teams=st.booleans(),
+        stays_on_site=st.booleans(),
+        charter=CHARTER,
+        seasons=SEASONS,
+    ),
+)
+SHIFTS = choice([(7, 12, 1), (7, 12, 1), (20, 10, 1), (0, 24, 1), (6.5, 12, 2), (0, 8, 2), (22, 8, 3)])
+CREW = st.tuples(SHIFTS, choice([3, 3, 4, 9]), choice(["always", "when_used"])).map(
+    lambda drawn: (
+        dict(zip(("shift_start", "shift_hours", "shifts"), drawn[0], strict=True))
+        | {"technicians": drawn[1] * drawn[0][2], "paid": drawn[2], "day_rate": 50}
+    )
+)
+EQUIPMENT = merged(
+    choice(
+        [
+            {"kind": "substation"},
+            {"kind": "export_cable", "in_parallel": 2, "capacity_share": 0.55},
+            {"kind": "array_cable", "count": 1},
+            {"kind": "foundation"},
+        ]
+    ),
+    st.fixed_dictionaries({"failures": st.dictionaries(choice(["f", "g"]), FAILURE, min_size=1)}),
+    some(services=st.fixed_dictionaries({"s": SERVICE})),
+)
+COMPONENT = st.fixed_dictionaries({"failures": st.dictionaries(choice(["m", "n", "o"]), FAILURE, min_size=1)})
+
+# Changes to tests.support.SMALL.
+SCENARIOS = st.fixed_dictionaries(
+    {
+        "years": st.integers(1, 2),
+        "seed": st.integers(0, 1000),
+        "farm.turbines": st.integers(1, 4),
+        "site.distance_km": choice([0, 5, 30]),
+        "components.gearbox": st.none(),
+        "vessels.ctv": st.none(),
+        "crews.site": st.none(),
+        "components.c": COMPONENT,
+        "vessels.a": VESSEL,
+        "vessels.b": VESSEL,
+        "crews.x": CREW,
+        "crews.y": CREW,
+    },
+    optional={
+        "components.d": COMPONENT,
+        "services.s": SERVICE,
+        "balance_of_plant.p": EQUIPMENT,
+        "balance_of_plant.q": EQUIPMENT,
+        "economics.inflation_rate": choice([0.03]),
+    },
+)

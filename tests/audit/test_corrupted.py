@@ -1,0 +1,151 @@
+"""Each invariant must catch a log that breaks it."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import o3m
+from o3m.audit import INVARIANTS
+from o3m.results.folder import log_path
+from tests.support import MAJOR, mode, play, small
+
+CHANGES = {
+    "farm.turbines": 3,
+    "vessels.ctv": {"seats": 4, "day_rate": 100, "transfer_minutes": 15},
+    "vessels.juv": {
+        "speed_kmh": 30,
+        "crew": "site",
+        "max_wave_m": 2,
+        "day_rate": 900,
+        "charter": {"mobilisation_days": 2},
+    },
+    "crews.site.technicians": 4,
+    f"{MAJOR}.spares": {"stock": 1, "lead_days": 10},
+    "components.gearbox.failures.swap": mode(vessel="juv", repair_hours=20, material_cost=5),
+    "services.annual": {"from_month": 6, "hours": 3, "technicians": 2, "vessel": "ctv"},
+}
+# Job 0 is mended from 8.25 h to 12.25 h. Job 1 waits for its part until 242 h. Job 2 needs the jack-up,
+# which is on hire from 548 h. Jobs 3 to 5 are services.
+LIVES = {("major", 1): [2], ("major", 2): [30], ("swap", 3): [500]}
+
+
+@pytest.fixture(scope="module")
+def life():
+    return play(CHANGES, LIVES, storms=[(100, 140)])
+
+
+def first(log, kind, **equal):
+    rows = log[(log.kind == kind) & (log[list(equal)] == pd.Series(equal)).all(axis=1)]
+    return rows.start_h.idxmin()
+
+
+def edit(kind, where=None, **values):
+    def corrupt(log):
+        row = first(log, kind, **(where or {}))
+        for column, value in values.items():
+            log.loc[row, column] = value
+        return log
+
+    return corrupt
+
+
+def add(kind, where=None, **values):
+    def corrupt(log):
+        return pd.concat([log, log.loc[[first(log, kind, **(where or {}))]].assign(**values)], ignore_index=True)
+
+    return corrupt
+
+
+def drop(kind, **where):
+    return lambda log: log.drop(first(log, kind, **where))
+
+
+def delay_first_trip(hours):
+    def corrupt(log):
+        trip = log.start_h.between(7, 14) & (log.kind != "downtime")
+        log.loc[trip, ["start_h", "end_h"]] += hours
+        return log
+
+    return corrupt
+
+
+def forget_the_jack_up(log):
+    return log[~((log.vessel == "juv.1") | ((log.job == 2) & (log.kind == "done")))]
+
+
+CASES = [
+    ("time", "negative", edit("work", end_h=1)),
+    ("time", "outside the farm's life", edit("hire", end_h=9000)),
+    ("job_accounting", "closed twice", add("done")),
+    ("job_accounting", "never raised", drop("failure")),
+    ("job_accounting", "open_jobs", drop("done")),
+    ("job_accounting", "two teams", add("work", start_h=9)),
+    ("job_accounting", "before the job is ready", edit("work", {"job": 1}, start_h=200)),
+    ("one_clock", "while it is open", add("failure", job=99, start_h=5, end_h=5)),
+    ("one_clock", "clock is halted", add("failure", job=99, task="swap", start_h=5, end_h=5)),
+    ("hours_worked", "not the hours required", edit("work", start_h=9)),
+    ("service_calendar", "by the calendar", edit("service_due", start_h=3000, end_h=3000)),
+    ("stock", "more parts are taken", edit("spare_wait", {"job": 1}, end_h=31)),
+    ("stock", "without a part", drop("spare_wait")),
+    ("full_output", "no fault or work to explain", add("downtime", start_h=1000, end_h=1001)),
+    ("full_output", "produces more than", drop("downtime")),
+    ("full_output", "overlap", add("downtime")),
+    ("full_output", "wrong asset", edit("downtime", cause="balance_of_plant")),
+    ("output_bounds", "outside 0 to 100%", edit("production", energy_mwh=1e4)),
+    ("output_bounds", "more than the turbine can make", edit("downtime", lost_mwh=16)),
+    ("output_bounds", "is not the energy lost", edit("downtime", lost_mwh=1)),
+    ("vessel_path", "two things at once", add("transfer", start_h=7.5)),
+    ("vessel_path", "does not start where the last ended", drop("sail_back")),
+    ("vessel_path", "home from port", add("sail_back", start_h=5000, end_h=5001)),
+    ("vessel_path", "travel time", edit("sail_out", start_h=7.5)),
+    ("vessel_path", "not at the farm", edit("work", start_h=20, end_h=24)),
+    ("vessel_path", "not on hire", drop("hire", vessel="juv.1")),
+    ("seats_and_technicians", "than there are seats", edit("mission", technicians=5)),
+    ("seats_and_technicians", "than are on shift", edit("mission", {"vessel": "juv.1"}, technicians=5)),
+    ("seats_and_technicians", "than came on the vessel", edit("mission", technicians=1)),
+    ("weather_and_shift", "outside the shift", delay_first_trip(8)),
+    ("weather_and_shift", "bad weather", delay_first_trip(96)),
+    ("no_idle_vessel", "idles beside a job", delay_first_trip(1)),
+    ("charter_has_work", "no job ready", edit("hire", {"vessel": "juv.1"}, start_h=400)),
+    ("charter_has_work", "no job left", edit("hire", {"vessel": "juv.1"}, end_h=900)),
+    ("backlog_drains", "no vessel is ordered", forget_the_jack_up),
+    ("sums", "rate × time", edit("hire", {"vessel": "juv.1"}, start_h=547)),
+    ("sums", "the turbines' mean", drop("downtime")),
+]
+
+
+@pytest.mark.parametrize(("invariant", "words", "corrupt"), CASES, ids=[case[1] for case in CASES])
+def test_a_corrupted_log_is_caught(life, invariant, words, corrupt):
+    found = replace(life, log=corrupt(life.log.copy())).audit()
+    assert any(name == invariant and words in problem for name, problem in found), found
+
+
+def test_every_invariant_has_such_a_case():
+    assert {invariant for invariant, *_ in CASES} == set(INVARIANTS)
+
+
+@pytest.mark.parametrize("kpi", ["opex_by_category.fixed", "downtime_h_by_cause.weather", "opex_by_year.1"])
+def test_kpis_that_do_not_add_up_are_caught(life, kpi):
+    assert {name for name, _ in replace(life, kpis=life.kpis | {kpi: life.kpis[kpi] + 1}).audit()} == {"sums"}
+
+
+def test_the_command_passes_a_run_and_fails_a_tampered_one(cli, tmp_path):
+    o3m.run(small(CHANGES), replications=2, workers=1, out="run")
+    outcome = cli("check", "run", "--workers", 1)
+    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 15 invariants hold in 2 logs\n")
+    path = log_path(tmp_path / "run", 1)
+    log = pd.read_parquet(path)
+    log.assign(end_h=np.where(log.kind == "work", log.end_h - 0.1, log.end_h)).to_parquet(path)
+    outcome = cli("check", "run", "--workers", 1)
+    assert outcome.status == 1
+    assert "small, replication 1: hours_worked: " in outcome.out
+    path.write_bytes(b"")
+    assert cli("check", "run", "--workers", 1).status == 2
+
+
+@pytest.mark.parametrize("name", ["norcowe-offshore", "norcowe-onshore", "dinwoodie-base", "iea26"])
+def test_bundled_scenarios_pass(tmp_path, name):
+    o3m.run(name, set={"years": 3}, replications=1, out=tmp_path)
+    assert o3m.audit_run(tmp_path).empty

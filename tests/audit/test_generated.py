@@ -1,0 +1,57 @@
+"""The audit over generated scenarios. O3M_EXAMPLES=2000 searches longer, and at random."""
+
+import os
+from unittest import mock
+
+from hypothesis import HealthCheck, assume, given, settings
+
+import o3m
+from o3m.engine import replication
+from o3m.engine.clocks import Lifetimes
+from o3m.scenario.model import tasks, work_hours
+from o3m.studies.inputs import prepare
+from o3m.timebase import NEVER_S
+from tests.audit.scenarios import SCENARIOS
+from tests.support import live, small
+
+EXAMPLES = int(os.environ.get("O3M_EXAMPLES", 0))
+
+
+def search(examples):
+    return settings(
+        max_examples=EXAMPLES or examples,
+        derandomize=not EXAMPLES,
+        database=None,
+        deadline=None,
+        suppress_health_check=list(HealthCheck),
+    )
+
+
+@search(60)
+@given(SCENARIOS)
+def test_every_invariant_holds(changes):
+    assert live(prepare(small(changes)), changes["seed"]).audit() == []
+
+
+class FailsTwice(Lifetimes):
+    def next_s(self, turbine):
+        life_s = super().next_s(turbine)
+        return min(life_s, 86_400 * 30) if self._drawn[turbine] <= 2 else NEVER_S
+
+
+@search(25)
+@given(SCENARIOS)
+def test_the_backlog_drains_once_failures_stop_unless_a_warning_says_why_not(changes):
+    scenario = small(changes | {"years": 30})
+    shorter = {
+        ".".join((*key, "repair_hours")): min(work_hours(task), 30)
+        for key, task in tasks(scenario)
+        if "failures" in key
+    }
+    no_services = {".".join(key): None for key, _ in tasks(scenario) if "services" in key}
+    never = {".".join(key): None for key, task in tasks(scenario) if getattr(task, "rate_per_year", 1) == 0}
+    shorter = {path: hours for path, hours in shorter.items() if path.rpartition(".")[0] not in never}
+    scenario = o3m.load(scenario, shorter | no_services | never)
+    assume(not any("window" in warning for warning in o3m.check(scenario)))
+    with mock.patch.object(replication, "Lifetimes", FailsTwice):
+        assert live(prepare(scenario), changes["seed"]).kpis["open_jobs"] == 0
