@@ -39,6 +39,7 @@ verify: $(VENV)/.core
 
 bench: $(VENV)/.test
 	$(BIN)/python benchmarks/replication_cost.py
+	$(BIN)/python benchmarks/large_record.py
 
 clean:
 	rm -rf $(VENV) dist .*_cache .hypothesis

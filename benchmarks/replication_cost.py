@@ -13,12 +13,12 @@ import time
 import psutil
 
 
-def measure(*arguments: str) -> tuple[float, float, float]:
+def measure(*arguments: str, out: str = "run") -> tuple[float, float, float]:
     """Wall seconds, CPU seconds, and the largest resident size (MB) of any process of one o3m command."""
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
     started, peak_bytes = time.perf_counter(), 0
-    with tempfile.TemporaryDirectory() as out:
-        command = [sys.executable, "-m", "o3m", *arguments, "--out", out]
+    with tempfile.TemporaryDirectory() as folder:
+        command = [sys.executable, "-m", "o3m", *arguments, "--out", f"{folder}/{out}"]
         process = psutil.Popen(command, stdout=subprocess.DEVNULL)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):

@@ -26,6 +26,8 @@ def value_of(node):
     node = plain(node)
     if choices := node.get("enum") or ([node["const"]] if "const" in node else None):
         return ", ".join(f"`{choice}`" for choice in choices)
+    if isinstance(node.get("type"), list):
+        return ", ".join(TYPES.get(each, each) for each in node["type"])
     kind = TYPES.get(node.get("type"), node.get("type", "mapping")).replace("object", "mapping")
     signs = {"minimum": "≥", "ge": "≥", "exclusiveMinimum": ">", "maximum": "≤", "le": "≤", "exclusiveMaximum": "<"}
     bounds = [f"{sign} {node[key]:,g}" for key, sign in signs.items() if abs(node.get(key, 1e18)) < 1e18]
@@ -36,6 +38,7 @@ def sections(path, schema):
     yield f"\n## {f'`{path}`' if path else 'Top level'}\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|"
     if not path:
         yield "| `extends` | text | | A bundled scenario or a file, over which this one is merged. |"
+        yield "| `failure_table` | mapping | | See [failure tables](scenarios.md#failure-tables). |"
     for key, node in schema["properties"].items():
         default = "" if node.get("default") is None else f"`{json.dumps(node['default']).strip(chr(34))}`"
         if key in schema.get("required", ()) and (path or key != "name"):

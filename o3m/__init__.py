@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from o3m.studies.outcome import Run, open_run
     from o3m.studies.running import run
     from o3m.studies.wakes import Wakes, wakes
-    from o3m.weather.verbs import fit_weather, sample_weather
+    from o3m.weather.verbs import check_weather, fit_weather, inspect_weather, sample_weather
 
 __all__ = [
     "Comparison",
@@ -31,8 +31,10 @@ __all__ = [
     "Wakes",
     "audit_run",
     "check",
+    "check_weather",
     "compare",
     "fit_weather",
+    "inspect_weather",
     "load",
     "open_comparison",
     "open_run",
@@ -53,7 +55,7 @@ _HOMES = {
     "studies.inputs": ("check",),
     "studies.running": ("run",),
     "studies.wakes": ("Wakes", "wakes"),
-    "weather.verbs": ("fit_weather", "sample_weather"),
+    "weather.verbs": ("check_weather", "fit_weather", "inspect_weather", "sample_weather"),
 }
 
 

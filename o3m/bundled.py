@@ -1,11 +1,11 @@
-"""Scenarios, turbines and weather models that ship with o3m and are addressed by name."""
+"""Scenarios, turbines, weather models and failure tables that ship with o3m and are addressed by name."""
 
 from pathlib import Path
 from typing import Literal
 
 from o3m.errors import InputError, suggest
 
-Kind = Literal["scenario", "turbine", "weather model"]
+Kind = Literal["scenario", "turbine", "weather model", "failure table"]
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel holds the data inside the package; a checkout keeps it beside the package.
@@ -14,6 +14,7 @@ _PATTERNS: dict[Kind, str] = {
     "scenario": "scenarios/*.yaml",
     "turbine": "turbines/*.yaml",
     "weather model": "weather_data/*.json",
+    "failure table": "failure_tables/*.csv",
 }
 WAKE_TABLES = ROOT / "wake_tables"
 

@@ -1,6 +1,7 @@
 """What o3m raises and warns about when the input is at fault."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -10,6 +11,11 @@ class InputError(ValueError):
 
 class InputWarning(UserWarning):
     """Input that runs, but probably not as its author meant."""
+
+
+def announce(notes: Iterable[str]) -> None:
+    for note in dict.fromkeys(notes):
+        warnings.warn(note, InputWarning, stacklevel=3)
 
 
 def missing_extra(extra: str, purpose: str) -> InputError:

@@ -1,13 +1,20 @@
-"""Reading users' text and writing files that are either whole or absent."""
+"""Reading users' text, and writing files that are either whole or absent."""
 
 import codecs
+import gzip
+import io
 import os
+import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
-from o3m.errors import InputError
+from o3m.errors import InputError, InputWarning
 
+MB = 2**20
+MAX_TABLE_MB = 2000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -16,25 +23,65 @@ _MARKS = (
 )
 
 
+def check_size(path: Path, limit_mb: int, size: int | None = None) -> None:
+    if (path.stat().st_size if size is None else size) > limit_mb * MB:
+        raise InputError(f"{path}: larger than the limit of {limit_mb:,} MB for this kind of file")
+
+
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', None) or error}") from None
+
+
 def read_bytes(path: Path) -> bytes:
-    try:
+    with reading(path):
         return path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
 
 
-def read_text(path: Path) -> str:
-    """A file's text with \\n line ends: UTF-8, or the encoding that its byte-order mark names."""
-    data = read_bytes(path)
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}:{line}: not UTF-8 text; save the file as UTF-8") from None
-    if "\0" in text:
-        raise InputError(f"{path}: not UTF-8 text; save the file as UTF-8")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+def _binary(path: Path) -> IO[bytes]:
+    return gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb")  # type: ignore[return-value]
+
+
+def encoding_of(path: Path, limit_mb: int) -> str:
+    """What a byte-order mark or the pattern of zeros says; else UTF-8 if it is that; else Windows-1252."""
+    with reading(path), _binary(path) as file:
+        check_size(path, limit_mb)
+        block = file.read(MB)
+        encoding = next((name for mark, name in _MARKS if block.startswith(mark)), "utf-8-sig")
+        if encoding == "utf-8-sig" and b"\0" in block:
+            even, odd = block[:400:2].count(0), block[1:400:2].count(0)
+            if abs(even - odd) < len(block[:400]) / 4:
+                raise InputError(f"{path}: not a text file; unpack an archive, and save a spreadsheet as .xlsx or .csv")
+            encoding = "utf-16-be" if even > odd else "utf-16-le"
+        decoder, size, valid = codecs.getincrementaldecoder(encoding)("strict"), 0, True
+        while block:
+            check_size(path, limit_mb, size := size + len(block))
+            following = file.read(MB)
+            try:
+                decoder.decode(block, final=not following)
+            except UnicodeError:
+                valid = False
+            block = following
+    if valid:
+        return encoding
+    if encoding != "utf-8-sig":
+        raise InputError(f"{path}: starts as {encoding} text, but is damaged or cut short")
+    note = f"{path}: not UTF-8, so read as Windows-1252; if letters in names look wrong, save it as UTF-8"
+    warnings.warn(note, InputWarning, stacklevel=2)
+    return "cp1252"
+
+
+def open_text(path: Path, encoding: str) -> IO[str]:
+    """With \\n for every kind of line end."""
+    return io.TextIOWrapper(_binary(path), encoding, errors="replace")
+
+
+def read_text(path: Path, limit_mb: int = 100) -> str:
+    with reading(path), open_text(path, encoding_of(path, limit_mb)) as file:
+        return file.read().removeprefix("\ufeff")
 
 
 @contextmanager

@@ -36,3 +36,30 @@ def shifts_s(start_hour: float, shift_hours: float, per_day: int, horizon_s: int
     start, end = edges[:, :-1].ravel(), edges[:, 1:].ravel()
     inside = (end > 0) & (start < horizon_s)
     return np.maximum(start[inside], 0), end[inside]
+
+
+def month_of(time_s: Ints) -> Ints:
+    """For seconds since 1970; 0 is January."""
+    return time_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12
+
+
+def place_in_years(time_s: Ints, step_s: int) -> tuple[Ints, Ints, Flags]:
+    """For seconds since 1970: the year from the first, the step within a year of 365 days, and whether it has one."""
+    time, month = time_s.astype("datetime64[s]"), month_of(time_s)
+    in_month_s = (time - time.astype("datetime64[M]")).astype(np.int64)
+    year = time.astype("datetime64[Y]").astype(np.int64)
+    return year - year[0], (_MONTH_START_S[month] + in_month_s) // step_s, (month != 1) | (in_month_s < 28 * DAY_S)
+
+
+def whole_years(time_s: Ints, values_qn: Floats, step_s: int) -> Floats:
+    """A regular series as a cycle of whole years, by quantity, year and step.
+
+    The cycle starts at the first 1 January, and what came before that closes it. Up to two days may be
+    missing at either end, as happens with time zones; the last values stand in for them.
+    """
+    _, step, keep = place_in_years(time_s, step_s)
+    per_year, slack, first = YEAR_S // step_s, 2 * DAY_S // step_s, int(step[keep.argmax()])
+    years = (int(keep.sum()) + slack) // per_year
+    cycle = values_qn[:, keep][:, : years * per_year]
+    cycle = np.pad(cycle, ((0, 0), (0, years * per_year - cycle.shape[1])), "edge")
+    return np.roll(cycle, first if first <= slack else first - per_year, axis=1).reshape(len(cycle), years, per_year)

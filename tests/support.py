@@ -16,6 +16,7 @@ from o3m.audit.life import Life as Audited
 from o3m.engine import replication
 from o3m.engine.prepared import Prepared
 from o3m.results.kpis import FarmSize, measure
+from o3m.results.prices import read_prices
 from o3m.studies.inputs import prepare
 from o3m.timebase import NEVER_S
 from o3m.weather.series import Series
@@ -112,7 +113,7 @@ def live(prepared, seed=1, number=0):
     size = FarmSize(len(prepared.plant.turbines), prepared.plant.capacity_mw)
     return Life(
         events.to_arrow(number).to_pandas(),
-        measure(events, prepared.scenario, size),
+        measure(events, prepared.scenario, size, read_prices(prepared.scenario)[0]),
         prepared,
         prepared.weather(seed, number),
     )

@@ -69,7 +69,7 @@ def bounds(life: Life) -> Findings:
     yield from report(months, ~within, "output is outside 0 to 100%")
     years = life.scenario.years
     missed = np.bincount(months.start // YEAR_S, months.potential_mwh - months.energy_mwh, years)
-    if len(months) != 12 * years:
-        yield f"{len(months)} months of production in {years} years"
+    if not np.array_equal(np.append(months.start, life.horizon_s), np.append(0, months.end)):
+        yield "the rows of production do not cover the farm's life once"
     elif not np.allclose(missed, np.bincount(lost.start // YEAR_S, lost.lost_mwh, years), rtol=1e-7, atol=1e-5):
         yield "potential minus produced energy is not the energy lost"

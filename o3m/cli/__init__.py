@@ -55,6 +55,10 @@ def main(args: list[str] | None = None) -> None:
         except InputError as error:
             print(error, file=sys.stderr)
             sys.exit(2)
+        except SystemExit as stop:
+            if stop.code == 130:
+                print("Interrupted. Finished replications are kept; the same command continues.", file=sys.stderr)
+            raise
         except OSError as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(1)

@@ -15,18 +15,21 @@ _SCHEMA_FILE = "o3m.schema.json"
 
 
 def list_bundled() -> None:
-    """List the bundled scenarios, turbines and weather models.
+    """List the bundled scenarios, turbines, weather models and failure tables.
 
     Example: o3m list
     """
     from o3m.report.text import aligned
     from o3m.scenario.document import read_document
 
-    kinds: tuple[bundled.Kind, ...] = "scenario", "turbine", "weather model"
+    kinds: tuple[bundled.Kind, ...] = "scenario", "turbine", "weather model", "failure table"
     rows = []
     for kind in kinds:
         rows += [["", ""], [f"{kind.capitalize()}s", ""]]
         for name, path in bundled.catalogue(kind).items():
+            if path.suffix == ".csv":  # described by the comment that it starts with
+                rows.append([f"  {name}", path.read_text("utf-8").partition("\n")[0].lstrip("# ")])
+                continue
             content = json.loads(path.read_bytes()) if path.suffix == ".json" else read_document(path).data
             rows.append([f"  {name}", content["description"]])
     print(aligned(rows[1:], 2))

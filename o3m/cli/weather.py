@@ -1,49 +1,109 @@
 """The `o3m weather` commands."""
 
+import json
+import sys
+from collections.abc import Callable
+from inspect import Parameter, signature
+from itertools import count
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from o3m.cli import options
 from o3m.errors import InputError
 
-app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Fit and sample weather generators.")
+app = typer.Typer(
+    no_args_is_help=True, rich_markup_mode=None, help="Inspect records; fit, sample and check generators."
+)
 
-Model = Annotated[str, typer.Option(help="The generator.")]
-Height = Annotated[float | None, typer.Option(help="Height of the series' wind, if its header does not say.")]
+File = Annotated[str, typer.Argument(metavar="FILE", help="A time series: text, xlsx, Parquet or NetCDF.")]
+Model = Annotated[str, typer.Option(help="markov, markov-joint, bootstrap or historic.")]
+Years = Annotated[int, typer.Option(help="How many to generate.")]
+Seed = Annotated[int, typer.Option(help="As in a run.")]
+
+_READING: dict[str, tuple[Any, str]] = {
+    "height_m": (float, "The wind's height: states it, or chooses among several."),
+    "wave_source": (str, "A second file, with the waves."),
+    "direction_source": (str, "A second file, with the wind direction."),
+    "time_column": (str, "Header of the time."),
+    "wind_column": (str, "Header of the wind speed."),
+    "direction_column": (str, "Header of the wind direction."),
+    "wave_column": (str, "Header of the significant wave height."),
+    "wind_unit": (str, "m/s, km/h, knots, mph, ft/s, cm/s or '0.1 m/s'."),
+    "wave_unit": (str, "m, ft or cm."),
+    "date_order": (str, "day-first or month-first."),
+    "time_zone": (str, "Of times without an offset, such as Europe/Berlin. Default: UTC."),
+    "latitude": (float, "Of the grid point to read."),
+    "longitude": (float, "Of the grid point to read."),
+    "max_gap_hours": (float, "Longest gap to fill. Default: 6."),
+}
 
 
-@app.command()
+def _command(function: Callable[..., None]) -> None:
+    """Register a command, with a flag for each setting that its `**reading` stands for."""
+    own = list(signature(function).parameters.values())[:-1]
+    flags = [
+        Parameter(
+            name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, typer.Option(help=text)]
+        )
+        for name, (kind, text) in _READING.items()
+    ]
+    function.__signature__ = signature(function).replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
+    app.command()(function)
+
+
+@_command
+def inspect(
+    series: File,
+    max_wave_m: Annotated[float, typer.Option(min=0, help="The limit for monthly access.")] = 1.5,
+    as_json: options.Json = False,
+    **reading: Any,
+) -> None:
+    """Show what is recognised in a file: columns, coverage, gaps and access.
+
+    Example: o3m weather inspect buoy.txt --height-m 4
+    """
+    from o3m.report.weather import inspection_text
+    from o3m.weather.verbs import inspect_weather
+
+    found = inspect_weather(series, max_wave_m=max_wave_m, **reading)
+    for warning in found["warnings"]:
+        print(f"warning: {warning}", file=sys.stderr)
+    print(json.dumps(found, indent=2) if as_json else inspection_text(found))
+
+
+@_command
 def fit(
-    series: Annotated[Path, typer.Argument(metavar="FILE", help="A time series: CSV or Parquet.")],
+    series: File,
     out: Annotated[Path | None, typer.Option(help="The model file. Default: FILE's name with .json.")] = None,
-    model: Model = "markov",
-    height_m: Height = None,
+    model: Annotated[str, typer.Option(help="markov or markov-joint; the file always holds both.")] = "markov",
     description: Annotated[str, typer.Option(help="Origin and limits, kept in the model file.")] = "",
     overwrite: options.Overwrite = False,
+    **reading: Any,
 ) -> None:
-    """Fit a generator to a time series, for use as site.weather.source.
+    """Fit the Markov generators to a time series, for site.weather.source.
 
-    Example: o3m weather fit site.csv --out site.json
+    Example: o3m weather fit wind.csv --wave-source waves.csv --out site.json
     """
     from o3m.weather.verbs import fit_weather
 
-    out = out or Path(f"{series.stem}.json")
-    fit_weather(series, out, model=model, height_m=height_m, description=description, overwrite=overwrite)
-    print(f"Wrote {out}")
+    if model not in ("markov", "markov-joint"):
+        raise InputError(f"--model {model}: only markov and markov-joint are fitted; others use the series itself")
+    out = out or Path(f"{Path(series).stem}.json")
+    print(f"Wrote {fit_weather(series, out, description=description, overwrite=overwrite, **reading)}")
 
 
-@app.command()
+@_command
 def sample(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A bundled name, a model or a time series.")],
     out: Annotated[Path, typer.Option(help="A .parquet or .csv file.")],
     model: Model = "markov",
-    years: Annotated[int, typer.Option(help="Length of the series.")] = 1,
-    seed: Annotated[int, typer.Option(help="As in a run.")] = 1,
+    years: Years = 1,
+    seed: Seed = 1,
     replication: Annotated[int, typer.Option(help="Which replication's weather.")] = 0,
-    height_m: Height = None,
     overwrite: options.Overwrite = False,
+    **reading: Any,
 ) -> None:
     """Write the weather that a replication meets.
 
@@ -54,7 +114,7 @@ def sample(
 
     if out.suffix.lower() not in (".parquet", ".csv"):
         raise InputError(f"{out}: the name must end in .parquet or .csv")
-    frame = sample_weather(source, model=model, years=years, seed=seed, replication=replication, height_m=height_m)
+    frame = sample_weather(source, model=model, years=years, seed=seed, replication=replication, **reading)
     claim(out, overwrite)
     with atomic(out) as scratch:
         if out.suffix.lower() == ".csv":
@@ -62,3 +122,35 @@ def sample(
         else:
             frame.to_parquet(scratch, index=False)
     print(f"Wrote {out}: {len(frame):,} steps, wind at {frame.attrs['height_m']:g} m")
+
+
+@_command
+def check(
+    series: File,
+    model: Model = "markov",
+    years: Years = 200,
+    seed: Seed = 1,
+    max_wave_m: Annotated[float | None, typer.Option(min=0, help="Default, with no limit given: 1.5.")] = None,
+    max_wind_ms: Annotated[float | None, typer.Option(min=0, help="At the record's height.")] = None,
+    out: Annotated[Path | None, typer.Option(help="The page of plots. Default: FILE-MODEL.html, here.")] = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+    **reading: Any,
+) -> None:
+    """Set generated weather beside the record, month by month, with plots.
+
+    Example: o3m weather check site.csv --model markov-joint --max-wave-m 2
+    """
+    from o3m.files import claim, write_text
+    from o3m.report.weather import check_page, check_text
+    from o3m.weather.verbs import check_weather, records
+
+    limits: dict[str, Any] = {"max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
+    table = check_weather(series, model=model, years=years, seed=seed, **limits, **reading)
+    if out is None:  # an earlier page keeps its name
+        names = (Path(f"{Path(series).stem}-{model}{f'-{n}' if n > 1 else ''}.html") for n in count(1))
+        out = next(name for name in names if overwrite or not name.exists())
+    claim(out, overwrite)
+    write_text(out, check_page(table, Path(series).name))
+    print(json.dumps({**table.attrs, "statistics": records(table)}, indent=2) if as_json else check_text(table))
+    print(f"\nPlots are in {out}", file=sys.stderr if as_json else sys.stdout)

@@ -23,6 +23,7 @@ def write_up(
     """The log of a finished replication, ordered by kind."""
     scenario, turbines, assets = prepared.scenario, len(prepared.plant.turbines), prepared.plant.assets
     months_s = month_edges_s(scenario.years)
+    meters_s = np.arange(len(weather.wind_ms) + 1) * weather.step_s if prepared.meters_every_step else months_s
     rows = log.rows()
     rows = rows[:, rows[1] < prepared.horizon_s]
     causes = {fleet: FleetCauses(fleet, rows) for fleet in fleets.values()}
@@ -44,7 +45,7 @@ def write_up(
                 stops.job,
                 cause=stops.cause,
             ),
-            _block(Kind.PRODUCTION, months_s[:-1], months_s[1:]),
+            _block(Kind.PRODUCTION, meters_s[:-1], meters_s[1:]),
         ],
         axis=1,
     )

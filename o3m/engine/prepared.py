@@ -14,6 +14,7 @@ class Prepared:
     scenario: Scenario
     plant: Plant
     generator: Generator
+    meters_every_step: bool  # whether production is logged for each weather step, not each month
 
     @property
     def horizon_s(self) -> int:

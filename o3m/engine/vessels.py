@@ -90,6 +90,8 @@ class Fleet:
             self.backlog.remove(job)
             job.taken = True
             job.world.log.phase(job.id, job.world.now, Phase.TRAVEL)
+            if self.chartered and not self.backlog.entries:
+                self.wake()  # another vessel that was waiting for this job can be released
         return job
 
     def wake(self) -> None:

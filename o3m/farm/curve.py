@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from o3m.errors import InputError
 from o3m.tables import read_table
@@ -29,11 +30,16 @@ class Curve:
 
 
 def read_curve(path: Path) -> Curve:
-    table = read_table(path)
-    speed_ms = table.numbers("wind_speed_ms", 0, 100)
-    power_kw = table.numbers("power_kw", 0, 100_000)
-    table.refuse("wind_speed_ms", np.diff(speed_ms, prepend=-1) <= 0, "is not above the speed before it")
+    """The rows may come in any order."""
+    table = read_table(path, r"power(_\w+)?")
+    speed, to_ms = table.quantity("wind_speed|windspeed|wind|speed|ws", {"ms": 1, "m_s": 1, "": 1, "km_h": 1 / 3.6})
+    power, to_kw = table.quantity("power", {"kw": 1, "mw": 1000, "w": 0.001})
+    speed_ms, power_kw = table.numbers(speed, 0, 100 / to_ms) * to_ms, table.numbers(power, 0, 100_000 / to_kw) * to_kw
+    order = np.argsort(speed_ms, kind="stable")
+    table.refuse(speed, pd.Series(speed_ms).duplicated().to_numpy(), "appears twice")
     if len(speed_ms) < 2 or not power_kw.any():
         raise InputError(f"{path}: a power curve needs at least two points and some power")
-    thrust = table.numbers("thrust_coefficient", 0, 2) if "thrust_coefficient" in table.columns else None
-    return Curve(speed_ms, power_kw, thrust)
+    thrust = next(
+        (table.numbers(name, 0, 2)[order] for name in ("thrust_coefficient", "ct") if name in table.columns), None
+    )
+    return Curve(speed_ms[order], power_kw[order], thrust)

@@ -14,14 +14,14 @@ POWER = "power"
 
 def read_factors(path: Path, turbines: Sequence[str], components: Collection[str]) -> dict[str, Floats]:
     """One factor per turbine for `power` and each component that has a column. Every turbine needs a row."""
-    table = read_table(path)
+    table = read_table(path, "turbine")
     names = table.texts("turbine")
     known = np.isin(names, turbines)
     table.refuse("turbine", ~known, f"is not in the farm, whose turbines are {turbines[0]} to {turbines[-1]}")
     row = {name: index for index, name in enumerate(names)}
     if missing := [name for name in turbines if name not in row]:
         raise InputError(f"{path}: no row for {len(missing)} of the turbines, the first being {missing[0]}")
-    factors = {}
+    factors = {}  # the upper bounds catch percentages
     for column in table.columns:
         if column == "turbine":
             continue
@@ -30,5 +30,5 @@ def read_factors(path: Path, turbines: Sequence[str], components: Collection[str
             raise InputError(f"{path}: unknown column {column}; {suggest(column, (POWER, *components))}")
         if len(matches) > 1:
             raise InputError(f"{path}: the column {column} could mean {' or '.join(matches)}; rename a component")
-        factors[matches[0]] = table.numbers(column, 0, 1000)[[row[name] for name in turbines]]
+        factors[matches[0]] = table.numbers(column, 0, 2 if column == POWER else 50)[[row[name] for name in turbines]]
     return factors

@@ -10,12 +10,13 @@ import numpy as np
 
 from o3m.errors import InputError, missing_extra
 from o3m.scenario import site
-from o3m.tables import read_table
+from o3m.tables import column_key, read_table
 from o3m.timebase import Floats
 
 _NAMES = ("turbine", "id", "name", "turbine_id")
 _METRES = (("x_m", "y_m"), ("x", "y"), ("easting", "northing"), ("easting_m", "northing_m"))
 _DEGREES = (("longitude", "latitude"), ("lon", "lat"), ("long", "lat"), ("longitude_deg", "latitude_deg"))
+_FARTHEST_M = 200_000
 _WGS84_RADIUS_M, _WGS84_ECCENTRICITY_2 = 6_378_137.0, 6.69437999014e-3
 
 
@@ -61,6 +62,11 @@ def _check_spacing(layout: Layout, rotor_diameter_m: float, path: Path) -> None:
 
     points = np.column_stack([layout.x_m, layout.y_m])
     distance_m, neighbours = (np.asarray(found) for found in KDTree(points).query(points, k=2))
+    if distance_m[:, 1].max() > _FARTHEST_M and len(points) > 1:
+        name = layout.names[distance_m[:, 1].argmax()]
+        raise InputError(
+            f"{path}: {name} is over {_FARTHEST_M / 1000:g} km from every other turbine; are its coordinates swapped?"
+        )
     closest = distance_m[:, 1].argmin()
     if distance_m[closest, 1] < rotor_diameter_m:
         pair = " and ".join(layout.names[index] for index in sorted(neighbours[closest]))
@@ -71,12 +77,14 @@ def _check_spacing(layout: Layout, rotor_diameter_m: float, path: Path) -> None:
 
 
 def _read_table(path: Path) -> Layout:
-    table = read_table(path)
+    table = read_table(path, "|".join(east for east, _ in _METRES + _DEGREES))
     column = next((name for name in _NAMES if name in table.columns), None)
-    names = tuple(table.texts(column)) if column else numbered(len(table.frame))
+    names = tuple(table.texts(column)) if column else numbered(len(table))
     for east, north in _METRES + _DEGREES:
         if east in table.columns and north in table.columns:
             if (east, north) in _METRES:
+                if {column_key(table.unit(east)), column_key(table.unit(north))} - {"", "m", "metres", "meters"}:
+                    raise InputError(f"{path}: {east} and {north} must be in metres, not {table.unit(east)}")
                 return Layout(names, table.numbers(east, -1e8, 1e8), table.numbers(north, -1e8, 1e8))
             return Layout(names, *_project(table.numbers(east, -180, 360), table.numbers(north, -89, 89)))
     raise InputError(f"{path}: needs x_m and y_m, or latitude and longitude; it has {', '.join(table.columns)}")

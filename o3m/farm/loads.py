@@ -50,9 +50,9 @@ class LoadTable:
 
 def read_load_table(path: Path, channels: Sequence[str]) -> LoadTable:
     """A row for every combination of the conditions. Without a turbulence or yaw column, loads ignore it."""
-    table = read_table(path)
+    table = read_table(path, "wind_speed_ms")
     conditions = {
-        name: table.numbers(name, *bounds) if name in ("wind_speed_ms", *table.columns) else np.zeros(len(table.frame))
+        name: table.numbers(name, *bounds) if name in ("wind_speed_ms", *table.columns) else np.zeros(len(table))
         for name, bounds in _AXES.items()
     }
     axes, cell = table.grid(conditions)

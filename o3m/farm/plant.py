@@ -58,6 +58,11 @@ def read_farm(scenario: Scenario) -> FarmInputs:
         if name == FARM or name.rpartition(".")[0] in (*scenario.vessels, *scenario.balance_of_plant):
             raise refusal(scenario, ("farm", "layout"), f"the log uses the turbine name {name} for something else")
     curve = read_curve(farm.turbine.power_curve)
+    if curve.rated_kw < 0.005 * farm.turbine.rotor_diameter_m**2:  # real rotors make 0.15 to 0.5 kW per D²
+        problem = (
+            f"peaks at {curve.rated_kw:g} kW, far too little for this rotor; if it is in MW, name its column power_mw"
+        )
+        raise refusal(scenario, ("farm", "turbine", "power_curve"), problem)
     factors = read_factors(farm.factors, turbines, scenario.components) if farm.factors else {}
     wakes = wake_problem(scenario, layout, curve) if layout and farm.has_wakes else None
     load_tables = {}

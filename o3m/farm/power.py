@@ -29,12 +29,14 @@ class PowerTable:
 class Output:
     """What the turbines could produce in one series of hub-height wind."""
 
-    def __init__(self, table: PowerTable, wind_ms: Floats, direction_deg: Floats, step_s: int) -> None:
+    def __init__(self, table: PowerTable, wind_ms: Floats, direction_deg: Floats | None, step_s: int) -> None:
         speeds, sectors, self._turbines = table.power_kw_sdt.shape
         position = np.interp(wind_ms, table.speed_ms, np.arange(speeds))
         below = np.minimum(position.astype(np.int64), speeds - 2)
         running = (wind_ms >= table.speed_ms[0]) & (wind_ms <= table.speed_ms[-1])
-        sector = np.floor(direction_deg * (sectors / 360) + 0.5).astype(np.int64) % sectors
+        sector = (
+            0 if direction_deg is None else np.floor(direction_deg * (sectors / 360) + 0.5).astype(np.int64) % sectors
+        )
         self._table, self._step_s, self._sectors = table, step_s, sectors
         self._cell = below * sectors + sector
         self._upper = (position - below) * running

@@ -85,7 +85,7 @@ def _break_even(found: Summary, currency: str) -> str:
         return "There is no break-even price, because the energy difference is not resolved."
     digits = decimals({"mean": found["price_per_mwh"], **found}, 1)
     price = f"{number(found['price_per_mwh'], 1, digits)} {currency}/MWh (95% interval {interval(found, 1, digits)})"
-    return f"It pays at electricity prices {found['pays']} {price}."
+    return f"It pays at flat electricity prices {found['pays']} {price}."
 
 
 def wakes_table(summary: Summary) -> str:

@@ -67,7 +67,7 @@ class Destination:
         except OSError as error:
             raise InputError(f"cannot use {folder} as the output folder: {error.strerror}") from None
         for name, content in inputs.items():
-            (folder / name).parent.mkdir(exist_ok=True)
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             write_bytes(folder / name, content)
         return folder.resolve()
 
@@ -79,7 +79,10 @@ class Destination:
         if self.overwrite:
             _clear(folder, old)
         elif old.get("fingerprint") != manifest["fingerprint"]:
-            raise InputError(f"{folder} holds another run; {advice}")
+            facts = [key for key in ("name", "seed", "replications") if old.get(key) != manifest[key]]
+            same_inputs = old.get("input_hashes") == manifest["input_hashes"]
+            change = " and ".join(facts) or ("version of o3m" if same_inputs else "inputs")
+            raise InputError(f"{folder} holds another run, which differs in its {change}; {advice}")
         for name, content in inputs.items():
             if (folder / name).exists() and (folder / name).read_bytes() != content:
                 raise InputError(f"{folder / name} was changed after the run; move it, or choose another --out")
@@ -121,12 +124,18 @@ def _clear(folder: Path, manifest: dict[str, Any]) -> None:
         if f"{RUNS}/{member.name}" in manifest.get("runs", {}).values() and (inner := _manifest_or_none(member)):
             _clear(member, inner)
     listed = manifest.get("input_hashes", ())
-    copies = [path for path in folder.glob(f"{INPUTS}/*") if f"{INPUTS}/{path.name}" in listed]
+    copies = [path for path in folder.glob(f"{INPUTS}/**/*") if path.relative_to(folder).as_posix() in listed]
     own = (SCENARIO, REPLICATIONS) if manifest["format"] == RUN else (DIFFERENCES,)
     logs = folder.glob(f"{EVENTS}/replication-*.parquet")
     for path in (*copies, *logs, *(folder / name for name in (*own, SUMMARY, MANIFEST))):
         path.unlink(missing_ok=True)
-    for path in (folder / EVENTS, folder / INPUTS, *folder.glob(f"{RUNS}/*"), folder / RUNS):
+    for path in (
+        folder / EVENTS,
+        *folder.glob(f"{INPUTS}/*"),
+        folder / INPUTS,
+        *folder.glob(f"{RUNS}/*"),
+        folder / RUNS,
+    ):
         with contextlib.suppress(OSError):
             path.rmdir()
 

@@ -8,6 +8,7 @@ from o3m.events import CAUSES, Cause, Events, Kind
 from o3m.results import usage
 from o3m.results.costs import CATEGORIES, costs
 from o3m.results.money import mean_factor
+from o3m.results.prices import Prices
 from o3m.scenario.model import UNALLOCATED, Scenario
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
@@ -41,7 +42,7 @@ class FarmSize:
     capacity_mw: float
 
 
-def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
+def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) -> Values:
     """Every KPI and breakdown. One that is undefined, such as the utilisation of nothing, is NaN."""
     economics, years = scenario.economics, scenario.years
     down, months = events.of(Kind.DOWNTIME), events.of(Kind.PRODUCTION)
@@ -51,9 +52,10 @@ def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
     energy_mwh, potential_mwh = months.energy_mwh.sum(), months.potential_mwh.sum()
 
     growth = economics.inflation_rate if economics.price_inflation_rate is None else economics.price_inflation_rate
-    price = economics.price_per_mwh * mean_factor(months.start_s, months.end_s, growth)
-    present_mwh = (months.energy_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)).sum()
-    revenue_discounted = present_mwh * economics.price_per_mwh
+    first_day_price = prices.mean(months.start_s, months.end_s)
+    price = first_day_price * mean_factor(months.start_s, months.end_s, growth)
+    present_mwh = months.energy_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)
+    revenue_discounted = (present_mwh * first_day_price).sum()
     opex = _opex(events, scenario)
     cancelled = events.of(Kind.CANCELLED)
     raised = len(events.of(Kind.FAILURE)), len(events.of(Kind.SERVICE_DUE))
@@ -63,7 +65,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize) -> Values:
         "availability_turbine": 1 - own_h / (size.turbines * years * year_h),
         "availability_energy": _ratio(energy_mwh, potential_mwh),
         "energy_gwh": energy_mwh / 1000,
-        "energy_discounted_gwh": present_mwh / 1000,
+        "energy_discounted_gwh": present_mwh.sum() / 1000,
         "lost_energy_gwh": (down.lost_mwh.sum() + derated.lost_mwh.sum()) / 1000,
         "wake_loss_gwh": (months.gross_mwh - months.potential_mwh).sum() / 1000,
         "capacity_factor": energy_mwh / (size.capacity_mw * years * year_h),

@@ -1,12 +1,13 @@
 """Checks across sections: settings that contradict each other, and jobs that could never be done."""
 
+import calendar
 from collections.abc import Iterator
-from itertools import compress
+from itertools import compress, groupby
 
 from o3m.errors import suggest
 from o3m.scenario.document import Key
 from o3m.scenario.model import SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
-from o3m.scenario.resources import Crew, Vessel
+from o3m.scenario.resources import KMH_PER_KNOT, Crew, Vessel
 from o3m.scenario.site import Controller, Wakes
 from o3m.scenario.work import Failure, Service
 
@@ -19,6 +20,12 @@ def errors(scenario: Scenario) -> Problems:
         if name in scenario.components:
             yield ("components", name), "results use this name for something else; choose another"
     yield from _equipment_errors(scenario)
+    for name, vessel in scenario.vessels.items():
+        if (charter := vessel.charter) and (gap_days := _shortest_gap_days(charter.campaign_months or [])):
+            needed_days = charter.mobilisation_days + charter.demobilisation_days
+            if gap_days < needed_days:
+                problem = f"leave {gap_days} days between campaigns, but mobilising again takes {needed_days:g}"
+                yield ("vessels", name, "charter", "campaign_months"), f"these {problem}"
     for name, crew in scenario.crews.items():
         yield from _crew_errors(("crews", name), crew)
     for name, vessel in scenario.vessels.items():
@@ -50,6 +57,8 @@ def doubts(scenario: Scenario) -> Problems:
         elif loads and loads.rule == "power" and (loads.channels or loads.wohler_exponent or loads.table):
             yield key, "channels, wohler_exponent and table have no effect on the rule power"
     for key, task in tasks(scenario):
+        if isinstance(task, Service) and task.from_month > 12 * scenario.years:
+            yield (*key, "from_month"), "lies beyond the farm's life, so the service never comes due"
         if task.vessel is None and task.technicians:
             yield (*key, "technicians"), "has no effect: a job without a vessel is done remotely"
         if isinstance(task, Failure) and task.stops_turbine and task.restart_between_shifts:
@@ -65,12 +74,20 @@ def doubts(scenario: Scenario) -> Problems:
             yield ("vessels", name, "seasons"), f"at the speed limit, {problem}"
         if (charter := vessel.charter) and charter.order_within_days is not None and not charter.has_threshold:
             yield ("vessels", name, "charter", "order_within_days"), "has no effect without a threshold"
+        if charter and not all(compress(vessel.open_days, _campaign_days(charter.campaign_months or []))):
+            yield ("vessels", name, "charter", "campaign_months"), "overlap a closure, in which the hire is still paid"
+        for label, season in vessel.seasons.items():
+            if (season.max_speed_knots or 0) * KMH_PER_KNOT >= vessel.full_speed_kmh:
+                yield ("vessels", name, "seasons", label), "has no effect: the vessel is no faster than the limit"
         if charter and charter.campaign_months and charter.minimum_days:
             yield ("vessels", name, "charter", "minimum_days"), "has no effect with campaign_months"
         if vessel.wind_height_m is not None and vessel.max_wind_ms is None:
             yield ("vessels", name, "wind_height_m"), "has no effect without max_wind_ms"
         if vessel.resident and not vessel.reassign_teams:
             yield ("vessels", name, "reassign_teams"), "has no effect on a vessel that stays on site"
+    for name, equipment in scenario.balance_of_plant.items():
+        if not equipment.failures and not equipment.services:
+            yield ("balance_of_plant", name), "has no effect without failures or services"
     for name, crew in scenario.crews.items():
         if spare := crew.technicians % crew.shifts:
             yield ("crews", name, "technicians"), f"do not split evenly; {spare} would be in no shift"
@@ -85,6 +102,16 @@ def _load_errors(scenario: Scenario) -> Problems:
                     yield (*key, needed), f"missing; the rule {loads.rule} needs it"
             if scenario.farm.has_wakes and not (loads.table or scenario.farm.turbine.load_table):
                 yield key, "needs a load table: give its table, or farm.turbine.load_table"
+
+
+def _campaign_days(months: list[int]) -> list[bool]:
+    return [month in months for month in range(1, 13) for _ in range(calendar.monthrange(2001, month)[1])]
+
+
+def _shortest_gap_days(months: list[int]) -> int:
+    """0 if the months make one campaign that never ends, or none."""
+    runs = [(hired, len(list(days))) for hired, days in groupby(_campaign_days(months) * 3)]
+    return min((days for hired, days in runs[1:-1] if not hired), default=0)
 
 
 def _equipment_errors(scenario: Scenario) -> Problems:
@@ -138,7 +165,7 @@ def _task_errors(scenario: Scenario, key: Key, task: Failure | Service) -> Probl
         distance_km = scenario.site.distance_km
         travel = list(compress(vessel.travel_hours(distance_km), vessel.open_days))
         if not travel:
-            yield ("vessels", task.vessel, "seasons"), "leave no day open"
+            yield ("vessels", task.vessel, "seasons"), "every day of the year is closed"
         elif problem := _shift_problem(vessel, crew, distance_km, min(travel), work_hours(task)):
             yield ("vessels", task.vessel), problem
 
@@ -149,7 +176,8 @@ def _shift_problem(vessel: Vessel, crew: Crew, distance_km: float, travel: float
     if vessel.resident:
         day = crew.shift_hours * crew.shifts
         if day < 24 and travel > day:
-            return f"the passage of {distance_km:g} km (site.distance_km) takes {travel:.1f} h, more than {shift}"
+            passage = f"the passage of {distance_km:g} km (site.distance_km) takes {travel:.1f} h"
+            return f"{passage}, more than {shift}; a crew with shifts: 2 sails round the clock"
         if day < 24 and useful > day:
             return f"min_work_hours is longer than {shift}"
         return None

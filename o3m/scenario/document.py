@@ -16,6 +16,7 @@ Key = tuple[str, ...]
 
 _MAX_VALUES = 200_000  # aliases can make a small file expand without bound
 _MAX_DEPTH = 30
+_MAX_MB = 1
 _TAG = "tag:yaml.org,2002:"
 
 
@@ -66,7 +67,7 @@ def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
 def read_document(path: Path) -> Document:
     """Raises InputError unless the file is one YAML mapping with unique keys and plain values."""
     parser = _Parser(str(path), path.parent)
-    data = parser.parse(read_text(path))
+    data = parser.parse(read_text(path, _MAX_MB))
     if not isinstance(data, dict):
         raise InputError(f"{path}:1: expected a mapping of keys to values, such as `years: 25`")
     return Document(data, {(): f"{path}:1"} | parser.origins)
@@ -91,6 +92,8 @@ class _Parser:
             problem = f"{error.context}, {error.problem}" if error.context else error.problem
             if "'\\t'" in problem:
                 problem = "a tab; indent with spaces"
+            if "\u00a0" in text:
+                problem += "; the file has no-break spaces, which look like spaces but are not"
             raise InputError(f"{self.place(error.problem_mark.line)}: not valid YAML: {problem}") from None
         except YAMLError as error:
             raise InputError(f"{self.source}: not valid YAML: {error}") from None
@@ -119,6 +122,8 @@ class _Parser:
             text = Text(node.value)
             text.folder = self.folder
             return text
+        if tag == "null" and node.value == "" and key:
+            raise self.error(node, key, "has no value; give one, or write null to remove the key")
         if tag not in ("null", "bool", "int", "float"):
             raise self.error(node, key, f"the YAML tag {tag} is not allowed")
         try:
@@ -143,6 +148,8 @@ class _Parser:
                         raise self.error(name_node, key, "<< takes a mapping, or a list of them")
                     shared = self.build(source, key, depth) | shared
             else:
+                if value_node.value == "":  # an empty value is marked where the next token starts
+                    value_node.start_mark = name_node.start_mark
                 own[name] = self.build(value_node, (*key, name), depth)
         self.origins.update({(*key, name): self.place(lines[name]) for name in own})
         return shared | own

@@ -34,7 +34,7 @@ def snapshot(scenario: Scenario, layout_csv: bytes | None, wake_tables: dict[str
             return value
         number = sum(name.startswith(f"{INPUTS}/{key}") for name in files)
         key = "layout" if key == "file" else key
-        name = f"{INPUTS}/{key}{number + 1 if number else ''}{value.suffix.lower()}"
+        name = f"{INPUTS}/{key}{number + 1 if number else ''}/{value.name}"  # a file's name can say what it holds
         files[name] = read_bytes(value)
         return name
 
@@ -52,6 +52,12 @@ def json_schema() -> dict[str, Any]:
         "description": "A bundled scenario or a file, over which this one is merged.",
         "type": "string",
         "examples": list(bundled.catalogue("scenario")),
+    }
+    schema["properties"]["failure_table"] = {
+        "description": "Components from a table. `modes` gives keys for all rows of a mode.",
+        "type": ["object", "string", "null"],
+        "properties": {"source": {"type": "string"}, "modes": {"additionalProperties": {"$ref": "#/$defs/Failure"}}},
+        "additionalProperties": False,
     }
     named = {"type": "string", "examples": list(bundled.catalogue("turbine"))}
     schema["$defs"]["Farm"]["properties"]["turbine"]["anyOf"].append(named)

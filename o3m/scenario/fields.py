@@ -1,5 +1,6 @@
 """The building blocks of the scenario schema."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -68,6 +69,17 @@ def _folder(value: Any) -> Path:
     return path.resolve()
 
 
+def _price(value: Any) -> float | list[float] | Path:
+    if isinstance(value, str | Path):
+        if re.fullmatch(r"[\d.,\s]+", str(value)):
+            raise ValueError(f"expected a number without quotes and with a decimal point, got {value!r}")
+        return bundled.find(value, getattr(value, "folder", Path())).resolve()
+    numbers = value if isinstance(value, list) else [value]
+    if not numbers or not all(type(each) in (int, float) and abs(each) <= 1e18 for each in numbers):
+        raise ValueError(f"expected a number, a list of numbers or a file name, got {value!r}")
+    return [float(each) for each in value] if isinstance(value, list) else float(value)
+
+
 WHOLE = BeforeValidator(_whole)  # 1e3 is a count too
 AS_TEXT = WithJsonSchema({"type": "string"})
 
@@ -75,6 +87,11 @@ Name = Annotated[str, AfterValidator(_name)]
 TurbineName = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
 File = Annotated[Path, file_of(), AS_TEXT]
 Folder = Annotated[Path, BeforeValidator(_folder), AS_TEXT]
+Price = Annotated[
+    float | list[float] | Path,
+    BeforeValidator(_price),
+    WithJsonSchema({"type": ["number", "array", "string"], "items": {"type": "number"}}),
+]
 Amount = Annotated[float, Field(ge=0, le=1e18)]
 Positive = Annotated[float, Field(gt=0, le=1e18)]
 Count = Annotated[int, Field(ge=0, le=100_000), WHOLE]

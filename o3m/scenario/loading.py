@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from o3m import bundled
-from o3m.errors import InputError
+from o3m.errors import InputError, suggest
 from o3m.scenario import checks
 from o3m.scenario.document import Document, Key, Whole, parse_value, read_document
 from o3m.scenario.messages import explain
@@ -25,13 +25,17 @@ def load(scenario: Source, set: Mapping[str, Any] | None = None) -> Scenario:
     `set` maps dotted paths to new values, as `--set` does: `{"vessels.ctv.count": 3}`.
     Raises InputError, with one line per problem.
     """
+    if not isinstance(scenario, Source) or not isinstance(set or {}, Mapping):
+        raise TypeError("expected a scenario's name, path or Scenario, and a mapping of dotted paths as `set`")
     if isinstance(scenario, Scenario):
         document = Document(scenario.model_dump(exclude_unset=True), scenario._origins)
     else:
         document = _read(bundled.find(scenario, kind="scenario"), ())
     for path, value in (set or {}).items():
         document = document.merged(_expanded(_override(path, value)))
-    return _validate(document)
+        for length in range(1, path.count(".") + 1):  # sections that only this path brought into being
+            document.origins.setdefault(tuple(path.split(".")[:length]), "--set")
+    return _validate(_with_failure_table(document))
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -57,9 +61,11 @@ def _override(path: str, value: Any) -> Document:
 
 
 def _plain(value: Any) -> Any:
-    """NumPy scalars as Python's own, which strict validation accepts."""
+    """Tuples and NumPy values as Python's own, which strict validation accepts."""
     if isinstance(value, Mapping):
         return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
     return value.tolist() if hasattr(value, "tolist") else value
 
 
@@ -107,6 +113,23 @@ def _expanded(document: Document) -> Document:
     if isinstance(farm.get("layout"), dict) and farm["layout"].get("file"):  # a file replaces an inherited grid
         farm["layout"] = Whole(farm["layout"])
     return document
+
+
+def _with_failure_table(document: Document) -> Document:
+    spec = document.data.pop("failure_table", None)
+    if spec is None:
+        return document
+    from o3m.scenario.failure_table import read_failure_table  # brings in pandas
+
+    key, spec = ("failure_table",), spec if isinstance(spec, dict) else {"source": spec}
+    for name in spec.keys() - {"source", "modes"}:
+        raise InputError(document.describe((*key, name), f"unknown key; {suggest(name, ('source', 'modes'))}"))
+    if not isinstance(spec.get("modes") or {}, dict):
+        raise InputError(document.describe((*key, "modes"), "expected a mapping of names to settings"))
+    path = _follow(document, (*key, "source"), spec.get("source"), "failure table")
+    if document.data.get("components") is None:
+        document.data.pop("components", None)
+    return read_failure_table(path, Document(spec, document.origins)).merged(document)
 
 
 def _follow(document: Document, key: Key, name: Any, kind: bundled.Kind) -> Path:

@@ -20,6 +20,7 @@ _EXPECTED = {
     "dict_type": "a mapping of names to settings",
     "model_type": "a mapping of keys to values",
     "list_type": "a list",
+    "too_short": "at least one entry",
 }
 _BOUNDS = {
     "greater_than_equal": "at least",
@@ -52,13 +53,13 @@ def _problem(key: Key, item: ErrorDetails, root: type[BaseModel]) -> str:
         (bound,) = context.values()
         return f"must be {_BOUNDS[kind]} {bound:g}, got {_shown(value)}"
     if value is None:
-        return "is null or empty, but there is nothing of that name to remove"
+        return "is null, but there is nothing of that name to remove"
     expected = context["expected"] if kind == "literal_error" else _EXPECTED.get(kind)
     return f"expected {expected}, got {_shown(value)}" if expected else item["msg"]
 
 
 def _shown(value: Any) -> str:
-    if isinstance(value, dict | list):
+    if isinstance(value, dict | list) and value:
         return "a mapping" if isinstance(value, dict) else "a list"
     return str(value).lower() if isinstance(value, bool) else repr(value)[:60]
 

@@ -7,7 +7,7 @@ from pydantic import Field, PrivateAttr
 
 from o3m.errors import InputError
 from o3m.scenario.document import Document, Key
-from o3m.scenario.fields import WHOLE, Amount, Name, Section, YearlyRate
+from o3m.scenario.fields import WHOLE, Amount, Name, Price, Section, YearlyRate
 from o3m.scenario.resources import Crew, Vessel
 from o3m.scenario.site import Farm, Site
 from o3m.scenario.work import Component, Equipment, Failure, Service
@@ -23,8 +23,8 @@ class Economics(Section):
 
     currency: Annotated[str, Field(min_length=1)] = "EUR"
     """A label; nothing is converted."""
-    price_per_mwh: Annotated[float, Field(ge=-1e18, le=1e18)]
-    """Electricity price."""
+    price_per_mwh: Price
+    """Electricity price: a number, a list by year, or a table by year or time."""
     discount_rate: YearlyRate = 0
     """Per year, as a fraction. Nominal if there is inflation."""
     inflation_rate: YearlyRate = 0

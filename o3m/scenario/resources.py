@@ -137,9 +137,13 @@ class Vessel(Section):
         """`stays_on_site` with its default applied."""
         return self.charter is not None if self.stays_on_site is None else self.stays_on_site
 
+    @property
+    def full_speed_kmh(self) -> float:
+        return self.speed_kmh or (self.speed_knots or 0) * KMH_PER_KNOT
+
     def travel_hours(self, distance_km: float) -> list[float]:
         """One way, for each day of the year."""
-        speeds_kmh = [self.speed_kmh or (self.speed_knots or 0) * KMH_PER_KNOT] * 365
+        speeds_kmh = [self.full_speed_kmh] * 365
         for season in self.seasons.values():
             for day in season.days if season.max_speed_knots else ():
                 speeds_kmh[day] = min(speeds_kmh[day], (season.max_speed_knots or 0) * KMH_PER_KNOT)
@@ -167,7 +171,7 @@ class Crew(Section):
     """Hour of the day at which the first shift starts."""
     shift_hours: Annotated[float, Field(ge=0.25, le=24)] = 12
     """Length of one shift."""
-    shifts: Annotated[PositiveCount, Field(le=24)] = 1
+    shifts: Annotated[int, Field(ge=1, le=24), WHOLE] = 1
     """Shifts per day, one after another. The technicians are split evenly between them."""
 
     @model_validator(mode="after")

@@ -12,15 +12,52 @@ Spacing = Annotated[float, Field(ge=1, le=10_000)]
 MAX_TURBINES = 10_000
 
 
-class Weather(Section):
+class Reading(Section):
+    """How to read a weather time series, where the file does not say."""
+
+    height_m: Height | None = None
+    """States the wind's height, or chooses among several. By default the one nearest the hub."""
+    wave_source: File | None = None
+    """A second file, with the waves."""
+    direction_source: File | None = None
+    """A second file, with the wind direction."""
+    time_column: str | None = None
+    """Header of the time."""
+    wind_column: str | None = None
+    """Header of the wind speed."""
+    direction_column: str | None = None
+    """Header of the direction that the wind comes from."""
+    wave_column: str | None = None
+    """Header of the significant wave height."""
+    wind_unit: Literal["m/s", "km/h", "knots", "mph", "ft/s", "cm/s", "0.1 m/s"] | None = None
+    """By default what the header says, or else m/s."""
+    wave_unit: Literal["m", "ft", "cm"] | None = None
+    """By default what the header says, or else m."""
+    date_order: Literal["day-first", "month-first"] | None = None
+    """For dates like 01/02/2020."""
+    time_zone: str | None = None
+    """Of times without an offset, such as Europe/Berlin or UTC+01:00. By default what the file says, or else UTC."""
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Of the point to read from a grid."""
+    longitude: Annotated[float, Field(ge=-180, le=360)] | None = None
+    """Of the point to read from a grid."""
+    max_gap_hours: Annotated[float, Field(ge=0, le=8760)] = 6
+    """Longest gap to fill by interpolation."""
+
+    @model_validator(mode="after")
+    def _whole_point(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give latitude and longitude together")
+        return self
+
+
+class Weather(Reading):
     """Where each replication's weather comes from."""
 
-    model: Literal["markov", "historic"] = "markov"
-    """The generator."""
+    model: Literal["markov", "markov-joint", "bootstrap", "historic"] = "markov"
+    """The generator. The last two need a time series."""
     source: Annotated[Path, file_of("weather model"), AS_TEXT]
     """A bundled name, a fitted model (.json) or a time series file."""
-    height_m: Height | None = None
-    """Height of a time series' wind, where its header does not say."""
 
 
 class Site(Section):

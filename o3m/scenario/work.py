@@ -98,7 +98,7 @@ class Equipment(Section):
     """The turbines of each substation, export route or string; a string from the substation outwards."""
     count: PositiveCount | None = None
     """Instead of groups: split the turbines, in their order, into so many. By default 1."""
-    in_parallel: Annotated[PositiveCount, Field(le=100)] = 1
+    in_parallel: Annotated[int, Field(ge=1, le=100), WHOLE] = 1
     """Substations or export cables that share each group's power."""
     capacity_share: Annotated[float, Field(gt=0, le=1)] | None = None
     """What each of those can carry, of the group's rated power. By default an equal share."""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from o3m.errors import InputError
+from o3m.errors import InputError, announce
 from o3m.executors import Effort
 from o3m.files import atomic
 from o3m.results import folder
@@ -12,7 +12,7 @@ from o3m.scenario.checks import Problems
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import Scenario, describe, refusal, tasks
 from o3m.studies.comparison import Comparison
-from o3m.studies.inputs import Settings, announce, read_inputs, settings
+from o3m.studies.inputs import Settings, read_inputs, settings
 from o3m.studies.running import manifest_of, run_case
 
 
@@ -75,6 +75,8 @@ def _mismatches(reference: Scenario, other: Scenario) -> Problems:
             yield (key,), f"pairing needs the reference's, so {getattr(reference, key)} is used"
     if other.years != reference.years:
         yield ("years",), f"differs from the reference's {reference.years}, so totals cover different lives"
+    if other.economics.price_per_mwh != reference.economics.price_per_mwh:
+        yield ("economics", "price_per_mwh"), "differs from the reference's; the break-even price is one for both"
     if (other.economics.capex is None) != (reference.economics.capex is None):
         yield ("economics", "capex"), "is given in only one of the scenarios, and counts as 0 in the other"
     own, theirs = ({key for key, _ in tasks(each) if key[0] == "components"} for each in (other, reference))

@@ -66,7 +66,8 @@ class Comparison:
     def differences(self) -> pd.DataFrame:
         """By (scenario, kpi): mean, std, ci95_low, ci95_high, reference_mean, relative, resolved, wins, losses."""
         frames = {name: as_frame(kpis, "kpi") for name, kpis in self.summary["differences"].items()}
-        return pd.concat(frames, names=["scenario"]).astype({"resolved": bool})
+        table: pd.DataFrame = pd.concat(frames, names=["scenario"]).astype({"resolved": bool})
+        return table
 
     @property
     def replications(self) -> pd.DataFrame:
@@ -76,8 +77,7 @@ class Comparison:
             for name, other in self._others.items()
         }
         table: pd.DataFrame = pd.concat(frames, names=["scenario", "replication"]).copy()
-        table.reset_index(inplace=True)
-        return table
+        return table.reset_index()
 
     def _pairs(self, other: Run) -> dict[str, tuple[Floats, Floats]]:
         """A cost or downtime entry that one side lacks is zero there; any other must be on both."""

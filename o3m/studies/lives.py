@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,11 +11,13 @@ from o3m.engine.replication import simulate
 from o3m.errors import InputError
 from o3m.results import folder
 from o3m.results.kpis import FarmSize, Values, measure
+from o3m.results.prices import Prices
 
 
 @dataclass(frozen=True)
 class Lives:
     prepared: Prepared
+    prices: Prices
     out: Path | None
 
     @property
@@ -23,18 +25,20 @@ class Lives:
         return FarmSize(len(self.prepared.plant.turbines), self.prepared.plant.capacity_mw)
 
     def __call__(self, replication: int) -> Values:
-        """The KPIs of one replication. A log that is already in the folder is priced, not simulated again."""
+        """The KPIs of one replication. A whole log that is already in the folder is priced, not simulated again."""
         scenario = self.prepared.scenario
         try:
-            if self.out and folder.log_path(self.out, replication).exists():
-                events = folder.read_log(self.out, replication)
-            else:
+            events = None
+            if self.out:
+                with suppress(InputError):  # missing or damaged
+                    events = folder.read_log(self.out, replication)
+            if events is None:
                 with _one_collection():
                     events = simulate(self.prepared, scenario.seed, replication)
                 if self.out:
                     folder.write_log(self.out, replication, events)
-            return measure(events, scenario, self.size)
-        except (InputError, OSError):
+            return measure(events, scenario, self.size, self.prices)
+        except OSError:
             raise
         except Exception as error:
             where = f"replication {replication} of {scenario.name} (seed {scenario.seed})"

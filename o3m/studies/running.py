@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from o3m.errors import announce
 from o3m.executors import Effort, execute
 from o3m.files import atomic
 from o3m.results import folder
 from o3m.results.folder import Destination
 from o3m.scenario.loading import Source, load
-from o3m.studies.inputs import Case, Settings, announce, read_inputs, settings
+from o3m.studies.inputs import Case, Settings, read_inputs, settings
 from o3m.studies.lives import Lives
 from o3m.studies.outcome import Run
 
@@ -45,17 +46,17 @@ def run_to(destination: Destination | None, scenario: Source, set: Settings, eff
 def manifest_of(case: Case) -> dict[str, Any]:
     scenario = case.scenario
     facts = {"name": scenario.name, "seed": scenario.seed, "replications": scenario.replications}
-    size = asdict(Lives(case.prepared, None).size)
+    size = asdict(Lives(case.prepared, case.prices, None).size)
     return folder.new_manifest(folder.RUN, case.files, **facts, **size, warnings=case.warnings)
 
 
 def run_case(case: Case, effort: Effort, destination: Destination | None) -> Run:
     if destination is None:
-        return Run(case.scenario, _live(Lives(case.prepared, None), effort), case.warnings, None)
+        return Run(case.scenario, _live(Lives(case.prepared, case.prices, None), effort), case.warnings, None)
     manifest = manifest_of(case)
     out = destination.claim(manifest, case.files)
     (out / folder.EVENTS).mkdir(exist_ok=True)
-    result = Run(case.scenario, _live(Lives(case.prepared, out), effort), case.warnings, out)
+    result = Run(case.scenario, _live(Lives(case.prepared, case.prices, out), effort), case.warnings, out)
     with atomic(out / folder.REPLICATIONS) as scratch:
         result.replications.to_parquet(scratch, index=False)
     folder.finish(out, manifest, result.summary)

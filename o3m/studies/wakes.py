@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from o3m.errors import InputError
+from o3m.errors import InputError, announce
 from o3m.executors import Effort
 from o3m.farm.plant import build_plant, climate, wake_tables
 from o3m.farm.wakes.problem import DIRECTIONS_DEG
@@ -15,7 +15,7 @@ from o3m.farm.wakes.table import WakeTable
 from o3m.files import write_bytes
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import refusal
-from o3m.studies.inputs import Settings, announce, read_inputs
+from o3m.studies.inputs import Settings, read_inputs
 
 _YEAR_GWH_PER_KW = 8760 / 1e6
 

@@ -1,102 +1,145 @@
-"""An observed weather record, read from a table."""
+"""An observed weather record on a regular grid, with its short gaps filled."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from o3m.errors import InputError
-from o3m.tables import Table, read_table
-from o3m.timebase import Floats, Ints
+from o3m.scenario.site import Reading
+from o3m.timebase import HOUR_S, Floats, Ints, month_of
+from o3m.weather.observed import Channel, Observed, bearing_deg, how, mean_by, observe
 
-_HEIGHT = r"(?:_?(?P<height>\d+)_?m)?"
-_HEADERS = {
-    "time": r"(time|timestamp|date_?time|date)(_utc)?",
-    "wind_speed": rf"wind_?speed(_m_?s)?{_HEIGHT}(_m_?s)?",
-    "wind_direction": rf"wind_?direction(_deg)?{_HEIGHT}(_deg)?",
-    "wave_height": r"((significant_)?wave_?height|hs|swh)(_m)?",
-}
-_MAX_WIND_MS = 90
-_MAX_WAVE_M = 25
+USUAL_HEIGHT_M = 100
+_LONGEST_STEP_S = 6 * HOUR_S
+_PLAUSIBLE_MEANS = {"wind": (2.5, 14, "m/s", "wind_unit"), "wave": (0.15, 4.5, "m", "wave_unit")}
 
 
 @dataclass(frozen=True)
 class Record:
-    """Observations in time order, in seconds since 1970 (UTC). Missing values are NaN."""
+    """Hourly, or 3-hourly if the file is no finer. Times are seconds since 1970 in UTC; gaps are NaN."""
 
     path: Path
-    height_m: float
+    observed: Observed
+    stated_height_m: float | None
+    step_s: int
     time_s: Ints
     wind_ms: Floats
-    direction_deg: Floats
+    direction_deg: Floats | None
     wave_m: Floats | None
+    filled_steps: dict[str, int]
+    notes: list[str]
 
     @property
     def month(self) -> Ints:
-        """0 for January."""
-        return self.time_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12
+        return month_of(self.time_s)
+
+    @property
+    def height_m(self) -> float:
+        """Raises InputError if neither the file nor the settings give it."""
+        if self.stated_height_m is None:
+            column = self.observed.channels["wind"].column
+            raise InputError(f"{self.path}: the height of {column} is not stated; set {how('height_m')}")
+        return self.stated_height_m
 
 
-def read_record(path: Path, height_m: float | None = None) -> Record:
-    """Read time, wind speed, wind direction and, if there is one, wave height.
+def step_of(channel: Channel) -> int:
+    return int(np.median(np.diff(channel.time_s))) if len(channel.time_s) > 1 else HOUR_S
 
-    Raises InputError for anything that it would have to guess.
-    """
-    table = read_table(path)
-    time, wind, direction = (_required(table, name) for name in ("time", "wind_speed", "wind_direction"))
-    wave = _column(table, "wave_height")
-    if wave is None and (unclear := [name for name in table.columns if "wave" in name and "h" in name]):
-        raise InputError(f"{path}: is {unclear[0]} the wave height in metres? If so, name it wave_height")
-    time_s = _times_s(table, time)
-    order = np.argsort(time_s, kind="stable")
-    wave_m = None if wave is None else table.numbers(wave, 0, _MAX_WAVE_M, gaps=True)[order]
+
+def read_record(path: Path, reading: Reading | None = None, near_m: float = USUAL_HEIGHT_M) -> Record:
+    """Raises InputError for a file without wind, or for anything that it would have to guess."""
+    reading = reading or Reading()
+    observed = observe(path, reading, near_m)
+    if "wind" not in observed.channels:
+        advice = f"set {how('wind_column')}, or give this file as {how('wave_source')} beside a wind file"
+        raise InputError(f"{path}: no wind speeds recognised; {advice}")
+    return on_grid(path, observed, reading)
+
+
+def on_grid(path: Path, observed: Observed, reading: Reading) -> Record:
+    """The grid covers the time that all the files share."""
+    channels, notes = observed.channels, list(observed.notes)
+    if not channels:
+        raise InputError("\n".join(notes))
+    for channel in channels.values():
+        if step_of(channel) > max(_LONGEST_STEP_S, reading.max_gap_hours * HOUR_S):
+            raise InputError(
+                f"{channel.path}: {channel.column} has steps of {step_of(channel) / HOUR_S:g} h; at most 6 h are usable"
+            )
+    spans = {
+        file: (min(own := [s for c in channels.values() if c.path == file for s in c.time_s[[0, -1]]]), max(own))
+        for file in {channel.path for channel in channels.values()}
+    }
+    start_s, end_s = max(span[0] for span in spans.values()), min(span[1] for span in spans.values())
+    if start_s > end_s:
+        raise InputError(f"{' and '.join(sorted(map(str, spans)))} have no time in common")
+    if end_s - start_s < 0.9 * max(last - first for first, last in spans.values()):
+        shared = " to ".join(str(np.datetime64(int(edge), "s"))[:10] for edge in (start_s, end_s))
+        notes.append(f"{path}: only the time that its files share is used, {shared}")
+    step_s = 3 * HOUR_S if min(map(step_of, channels.values())) >= 3 * HOUR_S else HOUR_S
+    time_s = np.arange(start_s // step_s, end_s // step_s + 1) * step_s
+
+    values, filled = {}, {}
+    for quantity, channel in channels.items():
+        values[quantity], filled[quantity] = _regular(channel, quantity == "direction", time_s, step_s, reading)
+        notes += [
+            f"{channel.path}: {channel.column} {doubt}"
+            for doubt in _doubts(quantity, channel, values[quantity], step_s)
+        ]
+    if any(filled.values()):
+        hours = ", ".join(f"{count * step_s // HOUR_S:,} h of {name}" for name, count in filled.items() if count)
+        notes.append(f"{path}: gaps of up to {reading.max_gap_hours:g} h are filled by interpolation: {hours}")
+    wind_ms = values.get("wind", np.full(len(time_s), np.nan))
+    height_m = _height_m(channels.get("wind"), reading)
     return Record(
-        path,
-        _height_m(table, wind, height_m),
-        time_s[order],
-        table.numbers(wind, 0, _MAX_WIND_MS, gaps=True)[order],
-        table.numbers(direction, 0, 360, gaps=True)[order],
-        None if wave_m is None or np.isnan(wave_m).all() else wave_m,
+        path, observed, height_m, step_s, time_s, wind_ms, values.get("direction"), values.get("wave"), filled, notes
     )
 
 
-def _column(table: Table, quantity: str) -> str | None:
-    found = [name for name in table.columns if re.fullmatch(_HEADERS[quantity], name)]
-    if len(found) > 1:
-        raise InputError(f"{table.path}: {' and '.join(found)} could each be the {quantity}; keep one")
-    return found[0] if found else None
+def _regular(channel: Channel, circular: bool, time_s: Ints, step_s: int, reading: Reading) -> tuple[Floats, int]:
+    """Means over each step, interpolated across short gaps; and how many steps were gaps in the file's own rhythm."""
+    place = (channel.time_s - time_s[0]) // step_s
+    inside = (place >= 0) & (place < len(time_s))
+    values = mean_by(place[inside], channel.values[inside], len(time_s), circular)
+    known, missing = np.flatnonzero(~np.isnan(values)), np.flatnonzero(np.isnan(values))
+    if not len(known):
+        return values, 0
+    missing = missing[(missing > known[0]) & (missing < known[-1])]
+    after = np.searchsorted(known, missing)
+    gap_s = (known[after] - known[after - 1]) * step_s - max(step_of(channel), step_s)
+    missing, gap_s = (each[gap_s <= reading.max_gap_hours * HOUR_S] for each in (missing, gap_s))
+    if circular:
+        angle = np.radians(values[known])
+        values[missing] = bearing_deg(*(np.interp(missing, known, part) for part in (np.sin(angle), np.cos(angle))))
+    else:
+        values[missing] = np.interp(missing, known, values[known])
+    return values, int((gap_s > 0).sum())
 
 
-def _required(table: Table, quantity: str) -> str:
-    name = _column(table, quantity)
-    if name is None:
-        raise InputError(f"{table.path}: no column {quantity}; the header has {', '.join(table.columns)}")
-    return name
+def _doubts(quantity: str, channel: Channel, regular: Floats, step_s: int) -> list[str]:
+    doubts = []
+    if quantity in _PLAUSIBLE_MEANS:
+        low, high, unit, key = _PLAUSIBLE_MEANS[quantity]
+        if not low <= channel.values.mean() <= high:
+            doubts.append(f"has a mean of {channel.values.mean():.3g} {unit}, which is implausible; check {how(key)}")
+    elif channel.values.max() < 6.3 and channel.values.std() > 0.5:
+        doubts.append("never exceeds 6.3; if it is in radians, end its name in _rad")
+    changes = np.flatnonzero(np.diff(regular, prepend=np.nan, append=np.nan) != 0)
+    if (stuck_h := np.diff(changes).max(initial=0) * step_s // HOUR_S) >= 72:
+        doubts.append(f"keeps one value for {stuck_h:,} h, like a stuck sensor or an unknown missing-value code")
+    if (absent := np.isnan(regular).mean()) > 0.1:
+        doubts.append(f"is missing {absent:.0%} of the time; if gaps fall in storms, access looks too good")
+    return doubts
 
 
-def _height_m(table: Table, wind: str, given_m: float | None) -> float:
-    match = re.fullmatch(_HEADERS["wind_speed"], wind)
-    stated_m = match["height"] if match and match["height"] else table.frame.attrs.get("height_m")
-    if stated_m is None and given_m is None:
-        raise InputError(
-            f"{table.path}: the height of {wind} is unknown; name the column like wind_speed_100m,"
-            " or give site.weather.height_m or --height-m"
-        )
-    if stated_m is not None and given_m is not None and float(stated_m) != given_m:
-        raise InputError(f"{table.path}: the file says its wind is at {stated_m} m, not {given_m:g} m")
-    height_m = float(stated_m or given_m or 0)
-    if not 1 <= height_m <= 1000:
-        raise InputError(f"{table.path}: the wind's height must be from 1 to 1000 m, got {height_m:g}")
+def _height_m(wind: Channel | None, reading: Reading) -> float | None:
+    if wind is None:
+        return None
+    if wind.height_m and reading.height_m and abs(wind.height_m - reading.height_m) > 0.5 and not reading.wind_column:
+        problem = f"its nearest wind is {wind.column}, at {wind.height_m:g} m, not {reading.height_m:g} m"
+        raise InputError(f"{wind.path}: {problem}; if the header is wrong, name that column with {how('wind_column')}")
+    height_m = reading.height_m or wind.height_m
+    if height_m is not None and not 1 <= height_m <= 1000:
+        raise InputError(f"{wind.path}: the wind's height must be from 1 to 1000 m, got {height_m:g}")
     return height_m
-
-
-def _times_s(table: Table, column: str) -> Ints:
-    cells = table.cells(column)
-    if not pd.api.types.is_datetime64_any_dtype(cells):
-        cells = cells.astype(str)
-    times = pd.to_datetime(cells, format="ISO8601", utc=True, errors="coerce")
-    table.refuse(column, times.isna().to_numpy(), "is not a time like 2020-01-31 18:00")
-    table.refuse(column, times.duplicated().to_numpy(), "appears twice")
-    return times.dt.tz_localize(None).to_numpy().astype("datetime64[s]").astype(np.int64)

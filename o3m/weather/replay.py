@@ -1,48 +1,90 @@
-"""Generators that replay the record itself."""
+"""Generators that replay the record itself: `historic` and `bootstrap`."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from o3m.errors import InputError
-from o3m.timebase import DAY_S, HOUR_S, YEAR_S, Floats, month_edges_s
+from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, month_edges_s, place_in_years, whole_years
+from o3m.weather.observed import how
 from o3m.weather.record import Record
 from o3m.weather.series import Series
 
+_LEAST_COVER = 0.9  # of a month, for it to be drawn
+
 
 @dataclass(frozen=True)
-class Historic:
-    """The record's whole calendar years in order, over and over: the same weather in every replication."""
+class Replay:
+    """Without `usable_my`, the years in order, over and over. With it, each month from a year drawn at random."""
 
+    step_s: int
     height_m: float
-    values_qyh: Floats  # quantity (wind, direction, and waves if any), year, hour
+    values_ys: dict[str, Floats]  # by quantity: year, step
+    usable_my: Flags | None
 
     @property
     def has_waves(self) -> bool:
-        return len(self.values_qyh) == 3
+        return "wave" in self.values_ys
+
+    @property
+    def has_directions(self) -> bool:
+        return "direction" in self.values_ys
 
     def sample(self, years: int, rng: np.random.Generator) -> Series:
-        values = self.values_qyh[:, np.arange(years) % self.values_qyh.shape[1]].reshape(len(self.values_qyh), -1)
-        return Series(HOUR_S, self.height_m, values[0], values[1], values[2] if self.has_waves else None)
+        recorded, steps = self.values_ys["wind"].shape
+        year = np.arange(years)[:, None] % recorded
+        if self.usable_my is not None:
+            rank = (rng.random((years, 12)) * self.usable_my.sum(axis=1)).astype(np.int64)
+            drawn = np.argsort(~self.usable_my, axis=1, kind="stable")[np.arange(12), rank]
+            year = np.repeat(drawn, np.diff(month_edges_s(1)) // self.step_s, axis=1)
+        values = {name: each[year, np.arange(steps)].ravel() for name, each in self.values_ys.items()}
+        return Series(self.step_s, self.height_m, values["wind"], values.get("direction"), values.get("wave"))
 
 
-def historic(record: Record) -> Historic:
-    values_qyh = _by_year(record)
-    whole = ~np.isnan(values_qyh).any(axis=(0, 2))
-    if not whole.any():
-        raise InputError(f"{record.path}: the model historic needs a whole calendar year without gaps")
-    return Historic(record.height_m, values_qyh[:, whole])
+def historic(record: Record) -> tuple[Replay, list[str]]:
+    """The generator, and notes on what it had to do to the record."""
+    values_qys = whole_years(record.time_s, np.array(list(_quantities(record).values())), record.step_s)
+    if not values_qys.size:
+        raise InputError(f"{record.path}: the model historic needs at least a whole year")
+    return _replay(record, values_qys, None)
 
 
-def _by_year(record: Record) -> Floats:
-    """Hourly values in years of 365 days, without 29 February; NaN where the record has none."""
-    time = record.time_s.astype("datetime64[s]")
-    year, month = time.astype("datetime64[Y]"), time.astype("datetime64[M]")
-    in_month_s = (time - month).astype(np.int64)
-    keep = (record.month != 1) | (in_month_s < 28 * DAY_S)
-    hour = (month_edges_s(1)[record.month] + in_month_s) // HOUR_S
-    years = (year - year[0]).astype(np.int64)
-    columns = [column for column in (record.wind_ms, record.direction_deg, record.wave_m) if column is not None]
-    values_qyh = np.full((len(columns), years[-1] + 1, YEAR_S // HOUR_S), np.nan)
-    values_qyh[:, years[keep], hour[keep]] = np.array(columns)[:, keep]
-    return values_qyh
+def bootstrap(record: Record) -> tuple[Replay, list[str]]:
+    year, step, keep = place_in_years(record.time_s, record.step_s)
+    values = np.array(list(_quantities(record).values()))
+    values_qys = np.full((len(values), year[-1] + 1, YEAR_S // record.step_s), np.nan)
+    values_qys[:, year[keep], step[keep]] = values[:, keep]
+    edges = month_edges_s(1) // record.step_s
+    known_ys = ~np.isnan(values_qys.sum(axis=0))
+    cover_my = (np.add.reduceat(known_ys.astype(int), edges[:-1], axis=1) / np.diff(edges)).T
+    usable_my = cover_my >= np.minimum(cover_my.max(axis=1, keepdims=True), _LEAST_COVER)
+    replay, notes = _replay(record, values_qys, usable_my)
+    if (fewest := usable_my.sum(axis=1).min()) < 5:
+        notes.append(f"{record.path}: some months have only {fewest} years to draw from, so lives will be too alike")
+    return replay, notes
+
+
+def _quantities(record: Record) -> dict[str, Floats]:
+    named = {"wind": record.wind_ms, "direction": record.direction_deg, "wave": record.wave_m}
+    return {name: values for name, values in named.items() if values is not None}
+
+
+def _replay(record: Record, values_qys: Floats, usable_my: Flags | None) -> tuple[Replay, list[str]]:
+    """A long gap takes the same hours of the nearest year that has them."""
+    known_ys = ~np.isnan(values_qys.sum(axis=0))
+    if not known_ys.any(axis=0).all():
+        day = np.datetime64("2001-01-01") + np.argmin(known_ys.any(axis=0)) * record.step_s // (24 * HOUR_S)
+        advice = f"use a Markov model, or raise {how('max_gap_hours')}"
+        raise InputError(f"{record.path}: no year has data for all of {str(day)[5:]} (month-day); {advice}")
+    years, patched_qys = np.arange(len(known_ys)), values_qys.copy()
+    for year, known in enumerate(known_ys):
+        gaps = np.flatnonzero(~known)
+        donor = np.where(known_ys[:, gaps], np.abs(years - year)[:, None], len(years)).argmin(axis=0)
+        patched_qys[:, year, gaps] = values_qys[:, donor, gaps]
+    used = True if usable_my is None else np.repeat(usable_my.T, np.diff(month_edges_s(1)) // record.step_s, axis=1)
+    borrowed_h = (~known_ys & used).sum() * record.step_s // HOUR_S
+    notes = (
+        [f"{record.path}: {borrowed_h:,} h of gaps are taken from the same days of other years"] if borrowed_h else []
+    )
+    values_ys = dict(zip(_quantities(record), patched_qys, strict=True))
+    return Replay(record.step_s, record.height_m, values_ys, usable_my), notes

@@ -15,7 +15,7 @@ class Series:
     step_s: int
     height_m: float
     wind_ms: Floats
-    direction_deg: Floats
+    direction_deg: Floats | None
     wave_m: Floats | None
 
     def wind_at(self, height_m: float, shear_exponent: float | None) -> Floats:
@@ -27,6 +27,9 @@ class Generator(Protocol):
 
     @property
     def has_waves(self) -> bool: ...
+
+    @property
+    def has_directions(self) -> bool: ...
 
     def sample(self, years: int, rng: np.random.Generator) -> Series:
         """One life's weather. A longer life starts with the same weather as a shorter one."""

@@ -1,76 +1,174 @@
-"""`o3m weather fit` and `sample`, for Python."""
+"""The `o3m weather` commands, for Python. `reading` takes the keys of `site.weather` that say how to read a file."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from pydantic import ValidationError
 
 from o3m import bundled
-from o3m.errors import InputError
+from o3m.errors import InputError, announce
 from o3m.files import claim
+from o3m.scenario.messages import explain
+from o3m.scenario.site import Weather
 from o3m.streams import stream
-from o3m.timebase import month_edges_s
-from o3m.weather import markov
-from o3m.weather.record import read_record
-from o3m.weather.storage import open_model, write_model
+from o3m.timebase import HOUR_S, Floats, month_edges_s
+from o3m.weather import joint, markov, statistics
+from o3m.weather.observed import how, observe
+from o3m.weather.record import USUAL_HEIGHT_M, Record, on_grid, read_record, step_of
+from o3m.weather.series import Generator, Series
+from o3m.weather.sources import generator_of, is_fitted, open_generator
+from o3m.weather.storage import write_models
+
+
+def inspect_weather(series: str | Path, *, max_wave_m: float = 1.5, **reading: Any) -> dict[str, Any]:
+    """What o3m recognises in a time series: columns, coverage, gaps, monthly access and warnings.
+
+    The means are over the valid values as read, in m/s and metres; times are UTC. Raises InputError.
+    """
+    spec = _series_spec(series, reading)
+    record = on_grid(spec.source, observe(spec.source, spec, USUAL_HEIGHT_M), spec)
+    channels, notes = record.observed.channels, list(record.notes)
+    if "wind" in channels and record.stated_height_m is None:
+        notes.append(f"{spec.source}: the wind's height is not stated; a run needs {how('height_m')}")
+    table = statistics.monthly(record.month, record.step_s, record.wind_ms, record.wave_m, max_wave_m, None)
+    regular = {"wind": record.wind_ms, "direction": record.direction_deg, "wave": record.wave_m}
+    means = {name: float(channels[name].values.mean()) if name in channels else None for name in ("wind", "wave")}
+    table = table[["mean_wind_ms", "mean_wave_m", "access"]].assign(access=table.access if means["wave"] else np.nan)
+    return {
+        "start": _stamp(min(channel.time_s[0] for channel in channels.values())),
+        "end": _stamp(max(channel.time_s[-1] for channel in channels.values())),
+        "step_hours": min(map(step_of, channels.values())) / HOUR_S,
+        "height_m": record.stated_height_m,
+        "mean_wind_ms": means["wind"],
+        "mean_wave_m": means["wave"],
+        "columns": {
+            name: {"column": each.column, "unit": each.unit, "values": len(each.values)}
+            | {"filled_hours": record.filled_steps[name] * record.step_s // HOUR_S}
+            | _gaps(record, np.asarray(regular[name]))
+            for name, each in channels.items()
+        },
+        "max_wave_m": max_wave_m,
+        "months": records(table.drop(0).dropna(how="all")),
+        "warnings": notes,
+    }
 
 
 def fit_weather(
-    series: str | Path,
-    out: str | Path,
-    *,
-    model: str = "markov",
-    height_m: float | None = None,
-    description: str = "",
-    overwrite: bool = False,
+    series: str | Path, out: str | Path, *, description: str = "", overwrite: bool = False, **reading: Any
 ) -> Path:
-    """Fit a generator to a time series file and save it as `out`, a .json file. Raises InputError."""
-    _check_model(model)
-    out = Path(out)
-    if out.suffix.lower() != ".json":
+    """Fit both Markov generators to a time series and save them as `out`, a .json file. Raises InputError."""
+    out, spec = Path(out), _series_spec(series, reading)
+    if not is_fitted(out):
         raise InputError(f"{out}: a fitted model's name must end in .json")
-    fitted = markov.fit(read_record(bundled.find(series), height_m), description)
+    record = read_record(spec.source, spec)
+    models = markov.fit(record), joint.fit(record)
+    announce(record.notes)
     claim(out, overwrite)
-    write_model(fitted, out)
+    write_models(*models, description, out)
     return out
 
 
 def sample_weather(
-    source: str | Path,
-    *,
-    model: str = "markov",
-    years: int = 1,
-    seed: int = 1,
-    replication: int = 0,
-    height_m: float | None = None,
+    source: str | Path, *, model: str = "markov", years: int = 1, seed: int = 1, replication: int = 0, **reading: Any
 ) -> pd.DataFrame:
     """The weather that a replication with this seed meets: time, wind_speed, wind_direction, wave_height.
 
     Dates start in 2001 and skip 29 February. `attrs["height_m"]` is the wind's height. Raises InputError.
     """
-    _check_model(model)
-    if not 1 <= years <= 1000:
-        raise InputError(f"years must be from 1 to 1000, got {years}")
-    if min(seed, replication) < 0:
-        raise InputError("seed and replication cannot be negative")
-    generator = open_model(bundled.find(source, kind="weather model"), model, height_m)
-    series = generator.sample(years, stream(int(seed), int(replication), "weather"))
-    time_s = np.arange(len(series.wind_ms)) * series.step_s
-    edges_s = month_edges_s(years)
+    spec = _spec(source, reading | {"model": model})
+    generator, notes = open_generator(spec.source, model, spec)
+    series = _sample(generator, years, seed, replication)
+    announce(notes)
+    time_s, edges_s = np.arange(len(series.wind_ms)) * series.step_s, month_edges_s(years)
     month = np.searchsorted(edges_s, time_s, "right") - 1
     month_start = (np.datetime64("2001-01") + month).astype("datetime64[s]")
+    columns = {"wind_speed": series.wind_ms, "wind_direction": series.direction_deg, "wave_height": series.wave_m}
     frame = pd.DataFrame(
-        {
-            "time": month_start + (time_s - edges_s[month]),
-            "wind_speed": series.wind_ms,
-            "wind_direction": series.direction_deg,
-            "wave_height": np.nan if series.wave_m is None else series.wave_m,
-        }
+        {"time": month_start + (time_s - edges_s[month])}
+        | {name: np.nan if values is None else values for name, values in columns.items()}
     )
     frame.attrs["height_m"] = series.height_m
     return frame
 
 
-def _check_model(model: str) -> None:
-    if model != "markov":
-        raise InputError(f"unknown weather model {model}; choose from markov")
+def check_weather(
+    series: str | Path,
+    *,
+    model: str = "markov",
+    years: int = 200,
+    seed: int = 1,
+    max_wave_m: float | None = None,
+    max_wind_ms: float | None = None,
+    **reading: Any,
+) -> pd.DataFrame:
+    """Generated weather beside the record, by (statistic, month); month 0 is the whole year.
+
+    Without limits it takes waves up to 1.5 m, or on land wind up to 10 m/s at the record's height.
+    `attrs` holds the limits used. Raises InputError.
+    """
+    spec = _series_spec(series, reading | {"model": model})
+    record = read_record(spec.source, spec)
+    if max_wave_m is not None and record.wave_m is None:
+        raise InputError(f"{spec.source}: has no waves for a wave limit to apply to")
+    if max_wave_m is None and max_wind_ms is None:
+        max_wave_m, max_wind_ms = (None, 10.0) if record.wave_m is None else (1.5, None)
+    generator, notes = generator_of(record, model)
+    made = _sample(generator, years, seed, 0)
+    announce([*record.notes, *notes])
+    month = np.repeat(np.arange(12 * years) % 12, np.diff(month_edges_s(years)) // made.step_s)
+    sides = {
+        "observed": statistics.monthly(
+            record.month, record.step_s, record.wind_ms, record.wave_m, max_wave_m, max_wind_ms
+        ),
+        "generated": statistics.monthly(month, made.step_s, made.wind_ms, made.wave_m, max_wave_m, max_wind_ms),
+    }
+    table = pd.DataFrame({side: each.unstack() for side, each in sides.items()}).rename_axis(["statistic", "month"])
+    table = table.dropna(how="all")
+    table.attrs = {"model": model, "years": years, "max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
+    return table
+
+
+def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
+    """Rows for JSON, with None for NaN."""
+    flat = table.reset_index().astype(object)
+    return flat.where(flat.notna(), None).to_dict("records")
+
+
+def _spec(source: str | Path, settings: dict[str, Any]) -> Weather:
+    path = bundled.find(source, kind="weather model")
+    try:
+        return Weather.model_validate({"source": path} | settings)
+    except ValidationError as error:
+        lines = [f"{key[0]}: {problem}" if key else problem for key, problem in explain(error, Weather)]
+        raise InputError("\n".join(lines)) from None
+
+
+def _series_spec(series: str | Path, settings: dict[str, Any]) -> Weather:
+    spec = _spec(series, settings)
+    if is_fitted(spec.source):
+        raise InputError(f"{series} is a fitted model, but this needs the time series itself")
+    return spec
+
+
+def _sample(generator: Generator, years: int, seed: int, replication: int) -> Series:
+    if not 1 <= years <= 1000:
+        raise InputError(f"years must be from 1 to 1000, got {years}")
+    if min(seed, replication) < 0:
+        raise InputError("seed and replication cannot be negative")
+    return generator.sample(years, stream(int(seed), int(replication), "weather"))
+
+
+def _gaps(record: Record, values: Floats) -> dict[str, Any]:
+    edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False))
+    starts, lengths = edges[::2], np.diff(edges)[::2]
+    longest = [
+        {"start": _stamp(record.time_s[starts[n]]), "hours": int(lengths[n] * record.step_s // HOUR_S)}
+        for n in np.argsort(-lengths, kind="stable")[:5]
+    ]
+    return {"coverage": float(1 - np.isnan(values).mean()), "gaps": len(starts), "longest_gaps": longest}
+
+
+def _stamp(time_s: int) -> str:
+    return str(np.datetime64(int(time_s), "s"))

@@ -92,6 +92,13 @@ def test_a_second_vessel_is_called_off_if_the_first_does_its_work():
     assert life.rows("hire", "asset") == [(58, 67, "ctv.1")]
 
 
+def test_a_waiting_vessel_is_released_when_another_takes_the_last_job():
+    day_trips = {"count": 2, "stays_on_site": False, "charter": {"mobilisation_days": 0.25}}
+    changes = {"farm.turbines": 2, "vessels.ctv": day_trips, "crews.site.technicians": 2}
+    life = play(changes, {("major", 1): [1], ("major", 2): [2]})
+    assert life.rows("hire", "asset") == [(7, 17, "ctv.1"), (8, 12, "ctv.2")]
+
+
 def test_routine_and_hiring_combine_freely():
     day_charter = play(JACK_UP | {"vessels.ctv.stays_on_site": False, "crews.site.shifts": 1}, FIRST)
     assert day_charter.rows("mission") == [(58, 67), (79, 91), (103, 115), (127, 132)]

@@ -192,7 +192,7 @@ def test_a_yaw_table_by_speed_is_interpolated(tmp_path):
     ("text", "message"),
     [
         ("wind_direction_deg,T009\n0,1", "the column t009 is no turbine"),
-        ("wind_direction_deg,T001\n0,1\n5,31", "yaw.csv:3: t001: '31' is outside farm.controller"),
+        ("wind_direction_deg,T001\n0,1\n5,31", "yaw.csv:3: T001: '31' is outside farm.controller"),
         ("wind_direction_deg,T001\n0,1\n0,2", "yaw.csv:3: wind_direction_deg: '0' repeats"),
         ("wind_speed_ms,wind_direction_deg,T001\n5,0,1\n6,9,2", "no row for wind_speed_ms 5, wind_direction_deg 9"),
     ],

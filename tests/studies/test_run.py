@@ -63,6 +63,7 @@ def test_a_moved_folder_opens_and_runs_again(offshore, tmp_path):
 def test_the_same_command_completes_a_run_from_its_logs(offshore, tmp_path):
     copy = shutil.copytree(offshore.folder, tmp_path / "copy")
     log_path(copy, 3).unlink()
+    log_path(copy, 5).write_bytes(b"cut short")
     kept = log_path(copy, 4).stat().st_mtime_ns
     again = o3m.run("norcowe-offshore", set=SHORT, replications=10, workers=1, out=copy)
     assert_frame_equal(again.replications, offshore.replications, check_exact=True)

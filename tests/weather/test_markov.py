@@ -8,9 +8,9 @@ import o3m
 from o3m import bundled
 from o3m.weather.markov import fit
 from o3m.weather.record import read_record
-from o3m.weather.storage import read_model
 from tests.support import shared_file
 
+pytestmark = pytest.mark.filterwarnings("ignore::o3m.InputWarning")  # made-up records look implausible
 TIMES = pd.date_range("2001-01-01", "2002-12-31 21:00", freq="3h")
 
 
@@ -29,13 +29,10 @@ def yearly_mean_matches(sample, values, expected):
 @pytest.mark.parametrize(
     ("name", "file"), [("german-bight", "german_bight_1997_2008.csv"), ("inland", "inland_2017_2021.csv")]
 )
-def test_bundled_models_are_the_fit_of_their_records(name, file):
-    fitted, shipped = (
-        fit(read_record(shared_file(file))),
-        read_model(bundled.catalogue("weather model")[name]),
-    )
-    for counts in "states_ms", "transitions_msn", "directions_msb", "winds_msb":
-        assert np.array_equal(getattr(fitted, counts), getattr(shipped, counts))
+def test_bundled_models_are_the_fit_of_their_records(name, file, tmp_path):
+    fitted = json.loads(o3m.fit_weather(shared_file(file), tmp_path / "m.json").read_bytes())
+    shipped = json.loads(bundled.catalogue("weather model")[name].read_bytes())
+    assert fitted == shipped | {"description": ""}
 
 
 def test_a_limit_admits_the_records_share_of_time():
@@ -83,7 +80,7 @@ def test_a_record_that_ends_in_its_worst_storm_sets_no_trap(tmp_path):
 def test_no_transition_is_counted_across_a_gap(tmp_path):
     times = TIMES[TIMES.day != 15]
     model = fit(read_record(record_file(tmp_path, np.where(times.day < 15, 0.1, 0.2), times)))
-    assert model.transitions_msn[:, 0, 1].sum() == 0
+    assert {(0, 0), (1, 1), (1, 0)} == {(before, after) for _, before, after, _ in model.chain.transitions}
 
 
 def test_a_missing_month_is_named(tmp_path):
@@ -114,18 +111,3 @@ def test_unreadable_models_are_refused(tmp_path, change, message):
     (tmp_path / "m.json").write_text(json.dumps(content | change))
     with pytest.raises(o3m.InputError, match=message):
         o3m.sample_weather(tmp_path / "m.json")
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("time,wind_speed,wind_direction\n2001-01-01,5,0", "height of wind_speed is unknown"),
-        ("time,wind_speed_10m,wind_speed_80m,wind_direction\n2001-01-01,5,6,0", "could each be"),
-        ("time,wind_speed_10m,wind_direction\n01/02/2001,5,0", "w.csv:2: time: '01/02/2001' is not a time"),
-        ("time,wind_speed_10m,wind_direction\n2001-01-01,999,0", "w.csv:2: wind_speed_10m: '999' is above"),
-    ],
-)
-def test_unclear_records_are_refused(tmp_path, text, message):
-    (tmp_path / "w.csv").write_text(text)
-    with pytest.raises(o3m.InputError, match=message):
-        read_record(tmp_path / "w.csv")

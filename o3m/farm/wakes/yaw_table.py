@@ -37,7 +37,7 @@ class YawTable:
 
 def read_yaw_table(path: Path, turbines: Sequence[str], limits: Controller) -> YawTable:
     """A row per direction, or per speed and direction, and a column for each turbine that yaws."""
-    table = read_table(path)
+    table = read_table(path, _DIRECTION)
     direction_deg = table.numbers(_DIRECTION, 0, 360)
     by_speed = _SPEED in table.columns
     speed_ms = table.numbers(_SPEED, 0, 100) if by_speed else np.zeros(len(direction_deg))

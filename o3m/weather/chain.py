@@ -1,0 +1,105 @@
+"""A Markov chain with one transition matrix per month, and the binning that all generators share."""
+
+import calendar
+from bisect import bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from o3m.errors import InputError
+from o3m.timebase import HOUR_S, Floats, Ints, month_edges_s
+from o3m.weather.record import Record
+
+STEP_S = 3 * HOUR_S
+SECTOR_DEG = 10.0
+SECTORS = 36
+_MIN_TRANSITIONS = 24
+
+
+@dataclass(frozen=True)
+class Chain:
+    bins_sq: Ints  # each state's bin of each quantity
+    first_s: Ints  # how often each state occurs in January
+    transitions: Ints  # rows of (month, state, next state, count), sorted
+
+    def walk(self, years: int, uniforms: Floats) -> Ints:
+        """One state per step, each from one uniform number."""
+        state = bisect_right(cumulative(self.first_s).tolist(), uniforms[0])
+        states, draws, first = [state], uniforms[1:].tolist(), 0
+        for month, steps in enumerate(steps_per_month(years).tolist()):
+            targets, shares = self._months[month % 12]
+            states += [state := targets[state][bisect_right(shares[state], u)] for u in draws[first : first + steps]]
+            first += steps
+        return np.array(states)
+
+    @cached_property
+    def _months(self) -> list[tuple[list[list[int]], list[list[float]]]]:
+        """A state outside the month's main communicating class takes the row of the nearest one inside.
+
+        That covers states unseen in the month, and states that the record enters but is never seen to leave.
+        """
+        from scipy.sparse import csr_array
+        from scipy.sparse.csgraph import connected_components
+
+        months, states = [], len(self.bins_sq)
+        for month in range(12):
+            _, state, following, count = self.transitions[self.transitions[:, 0] == month].T
+            matrix = csr_array((count, (state, following)), (states, states))
+            _, classes = connected_components(matrix, connection="strong")
+            main = np.flatnonzero(classes == np.bincount(classes[state], count).argmax())
+            edges = np.searchsorted(state, np.arange(states + 1))
+            rows = [slice(edges[row], edges[row + 1]) for row in nearest(self.bins_sq, main)]
+            months.append(
+                ([following[row].tolist() for row in rows], [cumulative(count[row]).tolist() for row in rows])
+            )
+        return months
+
+
+def count_chain(record: Record, state: Floats, bins_sq: Ints) -> Chain:
+    """Only states exactly one step apart make a transition, so gaps add none. NaN is no state."""
+    lag, month = STEP_S // record.step_s, record.month
+    moves = np.column_stack([month[:-lag], state[:-lag], state[lag:]])
+    distinct, counts = np.unique(moves[~np.isnan(moves).any(axis=1)].astype(np.int64), axis=0, return_counts=True)
+    need_every_month(record, np.bincount(distinct[:, 0], counts, 12) >= _MIN_TRANSITIONS, "observations")
+    january = state[(month == 0) & ~np.isnan(state)].astype(np.int64)
+    return Chain(bins_sq, np.bincount(january, minlength=len(bins_sq)), np.column_stack([distinct, counts]))
+
+
+def need_every_month(record: Record, enough: np.typing.NDArray[np.bool_], what: str) -> None:
+    if thin := [calendar.month_name[month + 1] for month in range(12) if not enough[month]]:
+        raise InputError(f"{record.path}: too few {what} in {', '.join(thin)}; every month is needed")
+
+
+def steps_per_month(years: int) -> Ints:
+    return np.diff(month_edges_s(years)) // STEP_S
+
+
+def bins(values: Floats, width: float) -> Floats:
+    """Closed above, so that a limit on a bin's edge admits that whole bin."""
+    # Rounding first keeps a value on an edge, such as 1.5 / 0.1, in the bin below it.
+    return np.asarray(np.maximum(np.ceil(np.round(values / width, 4)) - 1, 0))
+
+
+def sectors(direction_deg: Floats) -> Floats:
+    return np.floor(direction_deg / SECTOR_DEG + 0.5) % SECTORS
+
+
+def within_sector_deg(sector: Ints, uniforms: Floats) -> Floats:
+    return np.asarray((sector - 0.5 + uniforms) * SECTOR_DEG % 360)
+
+
+def cumulative(counts: Ints) -> Floats:
+    totals = np.cumsum(counts, axis=-1)
+    return totals / totals[..., -1:]
+
+
+def nearest(points_sq: Ints, known: Ints) -> Ints:
+    """For each point, the closest of the known ones."""
+    own = points_sq[known].astype(float)
+    return np.asarray(known[((own**2).sum(axis=1) - 2 * points_sq @ own.T).argmin(axis=1)])
+
+
+def filled(counts_sb: Ints) -> Ints:
+    """Each empty row replaced by the nearest that is not."""
+    return counts_sb[nearest(np.arange(len(counts_sb))[:, None], np.flatnonzero(counts_sb.any(axis=1)))]

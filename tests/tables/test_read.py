@@ -1,0 +1,96 @@
+"""One power curve, as people and programs save it."""
+
+import gzip
+import warnings
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import o3m
+from o3m.farm.curve import read_curve
+
+CLEAN = "wind_speed_ms,power_kw\n4,75\n9.5,1472.5\n12,3000\n"
+FORMS = {
+    "semicolons and decimal commas": "wind_speed_ms;power_kw\n4;75\n9,5;1.472,5\n12;3.000\n",
+    "quoted decimal commas": 'wind_speed_ms,power_kw\n4,75\n"9,5","1472,5"\n12,3000\n',
+    "grouped thousands": 'wind_speed_ms,power_kw\n4,75\n9.5,"1,472.5"\n12,"3,000"\n',
+    "tabs": CLEAN.replace(",", "\t"),
+    "bars": CLEAN.replace(",", " | "),
+    "spaces": CLEAN.replace(",", "    "),
+    "old Mac line ends": CLEAN.replace("\n", "\r"),
+    "titles, comments and a footer": f'V90, 3 MW\nMade by,someone\n# a "quote\n\n{CLEAN},\n# more\nSource: a leaflet\n',
+    "a separator hint": "sep=;\n" + CLEAN.replace(",", ";"),
+    "a commented header": f"# {CLEAN}",
+    "a units row": "WIND SPEED,Power\n[m/s],[MW]\n4,0.075\n9.5,1.4725\n12,3\n",
+    "units in brackets, reversed": "Power (kW),Wind speed (m/s),\n3e3,12,\n\n1472.5,9.5,\n75,4,\n",
+    "index, header twice": ",wind_speed_ms,power_kw\n0,4,75\n,wind_speed_ms,power_kw\n1,9.5,1472.5\n2,12,3000",
+}
+
+
+def assert_clean(path):
+    curve = read_curve(path)
+    assert curve.speed_ms.tolist() == [4, 9.5, 12]
+    assert curve.power_kw == pytest.approx([75, 1472.5, 3000], rel=1e-12)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_text_forms(tmp_path, form):
+    (tmp_path / "t.csv").write_bytes(FORMS[form].encode())
+    assert_clean(tmp_path / "t.csv")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_encodings(tmp_path, encoding):
+    (tmp_path / "t.csv").write_bytes(f"Rødsand\r\n{CLEAN}".encode(encoding))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        assert_clean(tmp_path / "t.csv")
+    assert ["Windows-1252" in str(each.message) for each in caught] == [True] * (encoding == "cp1252")
+
+
+def test_a_workbook_a_parquet_file_and_gzip(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["About", 2020])
+    sheet = book.create_sheet("Curve")
+    for row in (
+        ["A title"],
+        [],
+        [None, "Wind speed", "Power"],
+        [None, "m/s", "kW"],
+        [None, 4, 75],
+        [None, 9.5, 1472.5],
+        [None, 12, "3000"],
+    ):
+        sheet.append(row)
+    book.save(tmp_path / "t.xlsx")
+    (tmp_path / "t.csv.gz").write_bytes(gzip.compress(CLEAN.encode()))
+    pd.read_csv(tmp_path / "t.csv.gz").to_parquet(tmp_path / "t.pq")
+    for name in "t.xlsx", "t.pq", "t.csv.gz":
+        assert_clean(tmp_path / name)
+    book.copy_worksheet(sheet)
+    book.save(tmp_path / "t.xlsx")
+    with pytest.raises(o3m.InputError, match="sheets Curve and Curve Copy could each be"):
+        read_curve(tmp_path / "t.xlsx")
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"wind_speed_ms;power_kw\n4;75\n12;3.000\n", "t.csv:3: power_kw: '3.000' could be a decimal or thousands"),
+        (b"wind_speed_ms,power_kw\n4,75\n9,5,1472\n", "t.csv:3: 3 values, but the header has 2"),
+        (b"wind_speed_ms,power_kw\n#DIV/0!,75\n9,80\n", "t.csv:2: wind_speed_ms: '#DIV/0!' is not a number"),
+        (b"wind_speed_ms,power_kw\nfour,five\n9,80\n10,90", "unit of wind_speed_ms is unclear"),
+        (b"wind_speed_ms,power_kw\n4,75\noops\n9,80\n", "t.csv:3: text in the middle"),
+        (b"wind_speed_ms,power_kw\nm/s,MW\n4,75\n", "unit of power_kw is unclear"),
+        (b"wind_speed_ms,power_kw\n", "has no rows"),
+        (b"", "no table found"),
+        (b"PK\x03\x04 cut short", "not a readable .xlsx"),
+        (b"PAR1 cut short", "not a readable Parquet"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "not a text file"),
+    ],
+)
+def test_what_cannot_be_read_names_its_cause(tmp_path, content, message):
+    (tmp_path / "t.csv").write_bytes(content)
+    with pytest.raises(o3m.InputError, match=message):
+        read_curve(tmp_path / "t.csv")
