@@ -22,6 +22,13 @@ def test_every_output_is_described():
     assert [name for name in names if f"`{name}`" not in text] == []
 
 
+def test_the_whole_scenario_in_the_guide_is_valid(tmp_path):
+    blocks = re.findall(r"(?s)```yaml\n(.*?)```", (DOCS / "scenarios.md").read_text(encoding="utf-8"))
+    table = next(block for block in blocks if block.startswith("failure_table"))
+    (tmp_path / "s.yaml").write_text(blocks[0] + table)
+    assert o3m.check(tmp_path / "s.yaml") == []
+
+
 def test_links_lead_somewhere():
     for page in ROOT / "README.md", *DOCS.glob("*.md"):
         for target in re.findall(r"\]\(([^)#:]+)[#)]", page.read_text(encoding="utf-8")):

@@ -19,7 +19,6 @@ _ALIASES = {
     "repair_time_h": "repair_hours",
     "repair_time_hours": "repair_hours",
 }
-_REMARKS = ("note", "notes", "comment", "comments", "source", "description")
 _FIELDS = {name: field for name, field in (Failure.model_fields | Spares.model_fields).items() if name != "spares"}
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
@@ -33,7 +32,7 @@ def read_failure_table(path: Path, defaults: Document) -> Document:
         key = _ALIASES.get(column, column)
         if key in _FIELDS:
             columns[key] = _cells(table, column, key)
-        elif column not in _REMARKS and not any(column in pattern.split("|") for pattern in _NAMES.values()):
+        elif not any(column in pattern.split("|") for pattern in _NAMES.values()):
             raise InputError(f"{path}: unknown column {column}; {suggest(column, [*_FIELDS, 'notes'])}")
     shared = defaults.data.get("modes") or {}
     for mode, settings in shared.items():

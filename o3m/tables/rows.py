@@ -24,7 +24,8 @@ Row = tuple[int, list[str]]  # line, cells
 Rows = Callable[[], Iterator[Row]]
 
 _HEAD_ROWS = 2000
-_CHUNK_ROWS = 50_000
+_CHUNK_ROWS = 500  # small enough for the rows to be freed before the garbage collector gets to them
+_TOTALS = ("total", "totals", "sum", "summe", "mean", "average")
 _VALUE = re.compile(r"[+\-\u2212]?[.,]?\d[\d.,:/\s'+\-TZeE]*")
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|//|```)")  # #DIV/0! and its kin are cells
 _DATE_AND_TIME = re.compile(r"(\d[-./]\d+) +(\d\d?:\d\d)")
@@ -161,13 +162,13 @@ def _body(
         if len(lines) * _CHUNK_ROWS > MAX_ROWS:
             raise InputError(f"{path}: more than {MAX_ROWS:,} rows")
         for column, position in zip(columns, positions, strict=True):
-            column.append(pc.utf8_trim_whitespace(pa.array([cells[position] for _, cells in chunk], pa.string())))
-    arrays = [pd.arrays.ArrowStringArray(pa.chunked_array(column)) for column in columns]
+            column.append(pa.array([cells[position] for _, cells in chunk], pa.string()))
+    arrays = [pd.arrays.ArrowStringArray(pc.utf8_trim_whitespace(pa.concat_arrays(column))) for column in columns]
     return pd.DataFrame(dict(zip(positions, arrays, strict=True)), np.concatenate(lines))
 
 
 def _data_rows(path: Path, rows: Iterator[Row], first_line: int, header: list[str], width: int) -> Iterator[Row]:
-    """Without blank rows, comments, repeats of the header, and notes under the table."""
+    """Without blank rows, comments, repeats of the header, and totals and notes under the table."""
     note_line = None
     for row in rows:
         line, cells = row
@@ -176,7 +177,7 @@ def _data_rows(path: Path, rows: Iterator[Row], first_line: int, header: list[st
         if len(cells) != width or not cells[0][:1].isdigit() or note_line:  # else plainly a row of data
             if cells == header or _COMMENT.match(cells[0]) or not any(map(str.strip, cells)):
                 continue
-            if sum(map(bool, cells)) == 1 and not _is_data(cells):
+            if cells[0].strip().casefold() in _TOTALS or (sum(map(bool, cells)) == 1 and not _is_data(cells)):
                 note_line = note_line or line
                 continue
             if note_line:

@@ -17,6 +17,7 @@ from o3m.timebase import Flags, Floats, Ints
 Column = str | int  # a key, or a position
 MAX_ROWS = 20_000_000
 MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "mm", "-", "--", "---", "missing")
+_REMARKS = "notes?|comments?|remarks?|source|description"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
@@ -39,7 +40,8 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
-        return [key for header in self.headers if (key := column_key(header))]
+        """Without columns for remarks, which any table may have."""
+        return [key for header in self.headers if (key := column_key(header)) and not re.fullmatch(_REMARKS, key)]
 
     def unit(self, column: Column) -> str:
         return self.units[self.position(column)] if self.units else ""
@@ -86,8 +88,12 @@ class Table:
             values = cells.to_numpy(float, na_value=np.nan)
             missing = np.isnan(values)
         else:
-            text = self._plain(column, pa.array(cells.fillna("").astype(str)))
-            values = np.asarray(pc.if_else(pc.match_substring_regex(text, _NUMBER), text, None).cast(pa.float64()))
+            text = pa.array(cells.fillna("").astype(str))
+            plain = pc.match_substring_regex(text, _NUMBER)
+            if self.decimal != "." or not pc.all(pc.or_(plain, pc.is_in(text, pa.array(MISSING)))).as_py():
+                text = self._plain(column, text)
+                plain = pc.match_substring_regex(text, _NUMBER)
+            values = np.asarray(pc.if_else(plain, text, None).cast(pa.float64()))
             missing = np.asarray(pc.is_in(pc.ascii_lower(text), pa.array(MISSING)))
         self.refuse(column, ~np.isfinite(values) & ~(missing & gaps), "is not a number")
         self.refuse(column, values < low, f"is below {low:g}")

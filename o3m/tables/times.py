@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from pandas.tseries.api import guess_datetime_format
 
 from o3m.errors import InputError
 from o3m.tables.table import Table, column_key
@@ -193,6 +194,9 @@ def _parse(text: Any) -> Any:
     zoned = text.str.contains(_OFFSET, regex=True)
     worded = re.search(r"(?i)[a-z]{3}(?<!utc)(?<!gmt)|[ap]m$", text.iloc[0]) is not None
     text = text.str.replace(r" ?(UTC|GMT)$", "Z", regex=True) if zoned.iloc[0] else text
-    times = pd.to_datetime(text, format="mixed" if worded else "ISO8601", utc=True, errors="coerce")
+    form = (guess_datetime_format(text.iloc[0]) or "mixed") if worded else "ISO8601"
+    times = pd.to_datetime(text, format=form, utc=True, errors="coerce", cache=False)
+    if worded and (unlike := times.isna()).any():  # slow, so only for the cells that need it
+        times[unlike] = pd.to_datetime(text[unlike], format="mixed", utc=True, errors="coerce")
     times = times.where(zoned == zoned.iloc[0]) + pd.to_timedelta(midnight.astype(int), unit="D")
     return times if zoned.iloc[0] else times.dt.tz_localize(None)

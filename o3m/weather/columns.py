@@ -110,10 +110,12 @@ def interpret(position: int, header: str, unit_row: str = "") -> Meaning:
         name = name.replace(height[0], " ", 1)
     elif bare := re.search(r"(?<!ch)(?<!ch )(?<!\d)[1-9]\d\d?(?!\d)", name):  # u10, ws100; one digit numbers a sensor
         height_m = float(bare[0])
-    words = [word for word in re.findall(r"[^\W\d_]+", name) if not re.fullmatch(_FILLER, word)]
+    words = re.findall(r"[^\W\d_]+", name)
+    words[1:] = [word for word in words[1:] if not (height_m and re.fullmatch(_BOOM, word))]
+    words = [word for word in words if not re.fullmatch(_FILLER, word)]
     if len(words) > 1 and (length := _unit(words[-1], _LENGTHS)):
         unit, words = unit or length, words[:-1]
-    joined = "".join(word for word in words if not (re.fullmatch(_BOOM, word) and height_m))
+    joined = "".join(words)
     if not joined:  # loggers name a channel by its sensor and unit alone
         joined = "ws" if "anem" in name else "wd" if "vane" in name else ""
     quantity = next(

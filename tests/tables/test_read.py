@@ -20,6 +20,7 @@ FORMS = {
     "spaces": CLEAN.replace(",", "    "),
     "old Mac line ends": CLEAN.replace("\n", "\r"),
     "titles, comments and a footer": f'V90, 3 MW\nMade by,someone\n# a "quote\n\n{CLEAN},\n# more\nSource: a leaflet\n',
+    "remarks and a total": "wind_speed_ms,power_kw,Remarks\n4,75,low\n9.5,1472.5,\n12,3000,\nTotal,4547.5,\n",
     "a separator hint": "sep=;\n" + CLEAN.replace(",", ";"),
     "a commented header": f"# {CLEAN}",
     "a units row": "WIND SPEED,Power\n[m/s],[MW]\n4,0.075\n9.5,1.4725\n12,3\n",
