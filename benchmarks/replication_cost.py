@@ -1,4 +1,4 @@
-"""CPU time per replication, and the peak memory of every process as replications grow.
+"""CPU time per replication, the gain from a second worker, and the peak memory of every process as replications grow.
 
 Usage: python benchmarks/replication_cost.py [SCENARIO] [REPLICATIONS ...]
 """
@@ -35,12 +35,15 @@ def measure(*arguments: str, out: str = "run") -> tuple[float, float, float]:
 def main(scenario: str = "dinwoodie-base", *counts: str) -> None:
     print(f"{scenario}: whole commands, with start-up, event logs on disk and KPIs")
     print("replications  workers  wall s  CPU s each  largest process MB")
-    for count, workers in [("50", "1"), *((count, "2") for count in counts or ("50", "500"))]:
+    counts, walls_s = counts or ("150", "1500"), []
+    for count, workers in [(counts[0], "1"), *((count, "2") for count in counts)]:
         wall_s, cpu_s, peak_mb = measure("run", scenario, "-n", count, "--workers", workers)
+        walls_s.append(wall_s)
         print(
             f"{count:>12}  {workers:>7}  {wall_s:6.1f}  {cpu_s / int(count):10.3f}  {peak_mb:18.0f}",
             flush=True,
         )
+    print(f"Two workers are {walls_s[0] / walls_s[1]:.2f} times as fast as one.")
 
 
 if __name__ == "__main__":

@@ -10,15 +10,19 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from o3m.errors import InputError, InputWarning
+    from o3m.errors import InputError, InputWarning, WorkError
     from o3m.scenario.loading import load
     from o3m.scenario.model import Scenario
     from o3m.studies.auditing import audit_run
     from o3m.studies.comparing import compare
     from o3m.studies.comparison import Comparison, open_comparison
     from o3m.studies.inputs import check
+    from o3m.studies.optimising import optimise
     from o3m.studies.outcome import Run, open_run
     from o3m.studies.running import run
+    from o3m.studies.sensitivity import sensitivity
+    from o3m.studies.study import Study, open_study
+    from o3m.studies.sweeping import sweep
     from o3m.studies.wakes import Wakes, wakes
     from o3m.weather.verbs import check_weather, fit_weather, inspect_weather, sample_weather
 
@@ -28,7 +32,9 @@ __all__ = [
     "InputWarning",
     "Run",
     "Scenario",
+    "Study",
     "Wakes",
+    "WorkError",
     "audit_run",
     "check",
     "check_weather",
@@ -38,14 +44,18 @@ __all__ = [
     "load",
     "open_comparison",
     "open_run",
+    "open_study",
+    "optimise",
     "run",
     "sample_weather",
+    "sensitivity",
+    "sweep",
     "wakes",
 ]
 
 # Imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
-    "errors": ("InputError", "InputWarning"),
+    "errors": ("InputError", "InputWarning", "WorkError"),
     "scenario.loading": ("load",),
     "scenario.model": ("Scenario",),
     "studies.outcome": ("Run", "open_run"),
@@ -54,6 +64,10 @@ _HOMES = {
     "studies.comparison": ("Comparison", "open_comparison"),
     "studies.inputs": ("check",),
     "studies.running": ("run",),
+    "studies.optimising": ("optimise",),
+    "studies.sensitivity": ("sensitivity",),
+    "studies.study": ("Study", "open_study"),
+    "studies.sweeping": ("sweep",),
     "studies.wakes": ("Wakes", "wakes"),
     "weather.verbs": ("check_weather", "fit_weather", "inspect_weather", "sample_weather"),
 }

@@ -1,11 +1,13 @@
 """Scenarios, turbines, weather models and failure tables that ship with o3m and are addressed by name."""
 
+import hashlib
+from functools import cache
 from pathlib import Path
 from typing import Literal
 
 from o3m.errors import InputError, suggest
 
-Kind = Literal["scenario", "turbine", "weather model", "failure table"]
+Kind = Literal["scenario", "turbine", "weather model", "failure table", "study"]
 
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel holds the data inside the package; a checkout keeps it beside the package.
@@ -15,8 +17,17 @@ _PATTERNS: dict[Kind, str] = {
     "turbine": "turbines/*.yaml",
     "weather model": "weather_data/*.json",
     "failure table": "failure_tables/*.csv",
+    "study": "scenarios/studies/*.yaml",
 }
 WAKE_TABLES = ROOT / "wake_tables"
+
+
+@cache
+def code_digest() -> str:
+    """Differs between any two versions of the code."""
+    return hashlib.sha256(
+        "".join(path.read_text("utf-8") for path in sorted(_PACKAGE.rglob("*.py"))).encode()
+    ).hexdigest()
 
 
 def catalogue(kind: Kind) -> dict[str, Path]:

@@ -1,4 +1,4 @@
-"""What o3m raises and warns about when the input is at fault."""
+"""What o3m raises and warns about."""
 
 import difflib
 import warnings
@@ -7,6 +7,10 @@ from collections.abc import Iterable
 
 class InputError(ValueError):
     """Bad input. The message names the cause and, where known, the file, line and key."""
+
+
+class WorkError(RuntimeError):
+    """A replication or a worker failed. Finished work is kept in the output folder."""
 
 
 class InputWarning(UserWarning):

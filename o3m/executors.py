@@ -1,22 +1,25 @@
-"""Running one function over many items, here or on worker processes."""
+"""Running one function over many items: in this process, on local processes, or on a Dask cluster."""
 
+import pickle
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Future, wait
+from contextlib import ExitStack
 from dataclasses import dataclass
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Generic, Self, TypeVar
 
 from tqdm import tqdm
 
-from o3m.errors import InputError
+from o3m.bundled import code_digest
+from o3m.errors import InputError, WorkError, missing_extra
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _IDLE_S = 30  # a worker whose parent was killed ends after this long
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1")
-_work: Callable[[Any], Any]  # set once in each worker process
+_work: Callable[[Any], Any]  # set once in each local worker process
 
 
 @dataclass(frozen=True)
@@ -25,41 +28,97 @@ class Effort:
 
     workers: int | None = None
     progress: bool = False
+    scheduler: Any = None  # a Dask scheduler's address, or a client
 
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
             raise InputError(f"workers must be at least 1, got {self.workers}")
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
+
+
+class Workers(Generic[Item, Result]):
+    """Workers that hold `work`, which travels to each of them once. They start when first needed."""
+
+    def __init__(self, work: Callable[[Item], Result], effort: Effort) -> None:
+        self._work, self._effort = work, effort
+        self._stack = ExitStack()
+        self._submit: Callable[[Item], Future[Result]] | None = None
+        self._slots: Callable[[], int] = lambda: 1
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: Any) -> None:
+        self._stack.__exit__(*error)
+
+    def map(self, items: Sequence[Item], label: str, unit: str) -> Iterator[tuple[int, Result]]:
+        """Each item's position with its result, in the order they finish."""
+        if items and self._submit is None:
+            self._submit = self._start_local(len(items)) if self._effort.scheduler is None else self._join_cluster()
+        finished = self._gather(self._submit, items) if self._submit else enumerate(map(self._work, items))
+        # disable=None draws the bar only on a terminal, which keeps batch logs clean.
+        yield from tqdm(finished, label, len(items), unit=unit, leave=False, disable=not self._effort.progress or None)
+
+    def _gather(self, submit: Callable[[Item], Future[Result]], items: Sequence[Item]) -> Iterator[tuple[int, Result]]:
+        """Only a few items are under way at once, so memory does not grow with their number."""
+        waiting = enumerate(items)
+        running: dict[Future[Result], int] = {}
+        try:
+            while True:
+                for position, item in islice(waiting, max(2 * self._slots() - len(running), 0)):
+                    running[submit(item)] = position
+                if not running:
+                    return
+                for future in wait(running, 5, FIRST_COMPLETED).done:  # the limit lets a cluster grow meanwhile
+                    result = future.result()
+                    yield running.pop(future), result
+        except Exception as error:
+            if isinstance(error, BrokenExecutor | CancelledError) or type(error).__module__.startswith("distributed"):
+                cause = f"a worker or the cluster was lost ({type(error).__name__})"
+                raise WorkError(f"{cause}; finished work is kept, and the same command continues") from error
+            raise
+        finally:
+            for future in running if self._effort.scheduler is not None else ():
+                future.cancel()
+
+    def _start_local(self, items: int) -> Callable[[Item], Future[Result]] | None:
+        import loky  # unlike multiprocessing, it needs no __main__ guard in the user's script
+
+        count = min(self._effort.workers or loky.cpu_count(), items)
+        if count == 1:
+            return None
+        pool = loky.ProcessPoolExecutor(
+            count, timeout=_IDLE_S, initializer=_install, initargs=(self._work,), env=_ONE_THREAD
+        )
+        self._stack.push(lambda failed, *_: pool.shutdown(kill_workers=failed is not None))
+        self._slots = lambda: count
+        return lambda item: pool.submit(_call_installed, item)
+
+    def _join_cluster(self) -> Callable[[Item], Future[Result]]:
+        try:
+            import distributed
+        except ImportError:
+            raise missing_extra("cluster", "A Dask scheduler") from None
+        client = self._effort.scheduler
+        if isinstance(client, str):
+            try:
+                client = self._stack.enter_context(distributed.Client(client, set_as_default=False))
+            except (OSError, ValueError, TypeError) as error:
+                raise WorkError(f"cannot reach the scheduler {client}: {error}") from None
+        # A task, not scattered data, so that the scheduler can rebuild it if every holder dies.
+        work = client.submit(_unpack, pickle.dumps(self._work), code_digest(), pure=False)
+        executor = client.get_executor(pure=False)
+        self._slots = lambda: max(sum(client.nthreads().values()), 1)
+        return lambda item: executor.submit(_call, work, item)
 
 
 def execute(
     work: Callable[[Item], Result], items: Sequence[Item], effort: Effort, label: str, unit: str
 ) -> Iterator[tuple[int, Result]]:
-    """Each item's position with its result, in the order they finish. `work` travels to each worker once."""
-    import loky  # unlike multiprocessing, it needs no __main__ guard in the user's script
-
-    workers = min(effort.workers or loky.cpu_count(), len(items))
-    finished = _on_workers(work, items, workers) if workers > 1 else enumerate(map(work, items))
-    # disable=None draws the bar only on a terminal, which keeps batch logs clean.
-    yield from tqdm(finished, label, len(items), unit=unit, leave=False, disable=None if effort.progress else True)
-
-
-def _on_workers(work: Callable[[Item], Result], items: Sequence[Item], workers: int) -> Iterator[tuple[int, Result]]:
-    import loky
-
-    pool = loky.ProcessPoolExecutor(workers, timeout=_IDLE_S, initializer=_install, initargs=(work,), env=_ONE_THREAD)
-    waiting = enumerate(items)
-    running: dict[Future[Result], int] = {}
-    try:
-        while True:
-            for position, item in islice(waiting, 2 * workers - len(running)):
-                running[pool.submit(_call, item)] = position
-            if not running:
-                break
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                result = future.result()
-                yield running.pop(future), result
-    finally:
-        pool.shutdown(kill_workers=bool(running))
+    """`Workers.map` for a single batch."""
+    with Workers(work, effort) as workers:
+        yield from workers.map(items, label, unit)
 
 
 def _install(work: Callable[[Any], Any]) -> None:
@@ -68,5 +127,20 @@ def _install(work: Callable[[Any], Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
 
 
-def _call(item: Any) -> Any:
+def _call_installed(item: Any) -> Any:
     return _work(item)
+
+
+def _unpack(work: bytes, digest: str) -> Any:
+    _check_code(digest)
+    return pickle.loads(work), digest
+
+
+def _call(work: tuple[Callable[[Any], Any], str], item: Any) -> Any:
+    _check_code(work[1])
+    return work[0](item)
+
+
+def _check_code(digest: str) -> None:
+    if code_digest() != digest:
+        raise WorkError("a worker has another version of o3m; install the same one everywhere")

@@ -87,7 +87,7 @@ def read_text(path: Path, limit_mb: int = 100) -> str:
 @contextmanager
 def atomic(path: Path) -> Iterator[Path]:
     """A scratch path that becomes `path` if the block succeeds. Parquet readers skip its dotted name."""
-    scratch = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    scratch = path.with_name(f".{path.name}.{os.getpid()}.o3m-tmp")
     try:
         yield scratch
         scratch.replace(path)

@@ -8,12 +8,11 @@ from typing import Annotated, Any
 import typer
 
 from o3m.cli import scenarios, simulate, weather
-from o3m.errors import InputError, InputWarning
+from o3m.errors import InputError, InputWarning, WorkError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.command()(simulate.run)
-app.command()(simulate.compare)
-app.command()(simulate.wakes)
+for command in simulate.run, simulate.compare, simulate.sensitivity, simulate.sweep, simulate.optimise, simulate.wakes:
+    app.command()(command)
 app.command("list")(scenarios.list_bundled)
 app.command()(scenarios.init)
 app.command()(scenarios.check)
@@ -59,6 +58,6 @@ def main(args: list[str] | None = None) -> None:
             if stop.code == 130:
                 print("Interrupted. Finished replications are kept; the same command continues.", file=sys.stderr)
             raise
-        except OSError as error:
+        except (OSError, WorkError) as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(1)

@@ -15,17 +15,17 @@ _SCHEMA_FILE = "o3m.schema.json"
 
 
 def list_bundled() -> None:
-    """List the bundled scenarios, turbines, weather models and failure tables.
+    """List the bundled scenarios, studies and data.
 
     Example: o3m list
     """
     from o3m.report.text import aligned
     from o3m.scenario.document import read_document
 
-    kinds: tuple[bundled.Kind, ...] = "scenario", "turbine", "weather model", "failure table"
+    kinds: tuple[bundled.Kind, ...] = "scenario", "turbine", "weather model", "failure table", "study"
     rows = []
     for kind in kinds:
-        rows += [["", ""], [f"{kind.capitalize()}s", ""]]
+        rows += [["", ""], [f"{kind.capitalize()}s".replace("ys", "ies"), ""]]
         for name, path in bundled.catalogue(kind).items():
             if path.suffix == ".csv":  # described by the comment that it starts with
                 rows.append([f"  {name}", path.read_text("utf-8").partition("\n")[0].lstrip("# ")])

@@ -8,42 +8,53 @@ from typing import Annotated, Any
 
 import typer
 
+import o3m
 from o3m.cli import options
+from o3m.errors import InputError
+
+_simulating = options.with_flags(
+    {
+        "replications": Annotated[
+            int | None, typer.Option("-n", "--replications", min=1, help="Lives to simulate. Default: the scenario's.")
+        ],
+        "seed": Annotated[int | None, typer.Option(min=0, help="Fixes all randomness. Default: the scenario's.")],
+        "set": options.Set,
+        "precision": Annotated[
+            list[str] | None,
+            typer.Option(metavar="KPI=RELATIVE", help="Add replications until the 95% half-width is this share."),
+        ],
+        "max_replications": Annotated[int | None, typer.Option(help="The cap for --precision. Default: 2000.")],
+        "workers": options.Workers,
+        "scheduler": Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")],
+        "out": Annotated[Path | None, typer.Option(metavar="FOLDER", help="Where results go. Default: under runs/.")],
+        "overwrite": options.Overwrite,
+        "as_json": options.Json,
+    }
+)
+Subject = Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario, or a study file.")]
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(metavar="PATH=A,B,C", help="Values for a path; * matches any name, and x1.1 or +10% are relative."),
+]
+KeepEvents = Annotated[bool, typer.Option("--keep-events", help="Also write the event logs.")]
 
 
-def run(
-    scenario: options.Scenario,
-    replications: options.Replications = None,
-    seed: options.Seed = None,
-    set: options.Set = None,
-    workers: options.Workers = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    as_json: options.Json = False,
-) -> None:
+@_simulating
+def run(scenario: options.Scenario, **flags: Any) -> None:
     """Simulate a farm's life many times and print its KPIs.
 
     Example: o3m run norcowe-offshore -n 20 --set vessels.ctv.count=3
     """
-    from o3m.executors import Effort
     from o3m.report.text import run_table
-    from o3m.results.folder import Destination
-    from o3m.studies.running import run_to
 
-    result = run_to(Destination(out, overwrite), scenario, _settings(set, replications, seed), Effort(workers, True))
-    _show(result.summary, run_table, as_json, result.folder)
+    _simulate(o3m.run, run_table, scenario, **flags)
 
 
+@_simulating
 def compare(
     reference: Annotated[str, typer.Argument(metavar="REFERENCE", help="The scenario to measure against.")],
     others: Annotated[list[str], typer.Argument(metavar="OTHER...", help="One or more alternatives.")],
-    replications: options.Replications = None,
-    seed: options.Seed = None,
-    set: options.Set = None,
-    workers: options.Workers = None,
-    out: options.Out = None,
-    overwrite: options.Overwrite = False,
-    as_json: options.Json = False,
+    **flags: Any,
 ) -> None:
     """Measure scenarios against a reference, on the same weather and luck.
 
@@ -51,14 +62,71 @@ def compare(
 
     Example: o3m compare norcowe-offshore norcowe-offshore-steering
     """
-    from o3m.executors import Effort
     from o3m.report.text import comparison_table
-    from o3m.results.folder import Destination
-    from o3m.studies.comparing import compare_to
 
-    settings = _settings(set, replications, seed)
-    result = compare_to(Destination(out, overwrite), [reference, *others], settings, Effort(workers, True))
-    _show(result.summary, comparison_table, as_json, result.folder)
+    _simulate(o3m.compare, comparison_table, reference, *others, **flags)
+
+
+@_simulating
+def sensitivity(
+    scenario: options.Scenario,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="PATH", help="An input; * matches any name. Default: D4.5's inputs.")
+    ] = None,
+    change: Annotated[float, typer.Option(help="Up and down, as a fraction.")] = 0.1,
+    kpi: Annotated[str, typer.Option(help="What to rank by.")] = "opex",
+    method: Annotated[str, typer.Option(help="one-at-a-time or sobol.")] = "one-at-a-time",
+    samples: Annotated[int | None, typer.Option(help="For sobol: a power of two. Default: 64, with -n 2.")] = None,
+    keep_events: KeepEvents = False,
+    **flags: Any,
+) -> None:
+    """Rank the inputs by their effect.
+
+    Example: o3m sensitivity dinwoodie-base -n 20 --kpi npv
+    """
+    from o3m.report.studies import study_table
+
+    own = {"change": change, "kpi": kpi, "method": method, "samples": samples, "keep_events": keep_events}
+    _simulate(o3m.sensitivity, study_table, scenario, vary, **own, **flags)
+
+
+@_simulating
+def sweep(
+    scenario: Subject,
+    vary: Vary = None,
+    samples: Annotated[int | None, typer.Option(help="Draw a Latin hypercube; --vary may be PATH=LOW..HIGH.")] = None,
+    keep_events: KeepEvents = False,
+    **flags: Any,
+) -> None:
+    """Run a grid or a Latin hypercube of variants.
+
+    Example: o3m sweep dinwoodie-base -n 10 --vary vessels.ctv.max_wave_m=1.25,1.5,2
+    """
+    from o3m.report.studies import study_table
+    from o3m.studies.variants import parse_vary
+
+    _simulate(
+        o3m.sweep, study_table, scenario, parse_vary(vary or ()), samples=samples, keep_events=keep_events, **flags
+    )
+
+
+@_simulating
+def optimise(
+    scenario: Subject,
+    vary: Vary = None,
+    min_availability: Annotated[float | None, typer.Option(help="A floor, as a fraction.")] = None,
+    keep_events: KeepEvents = False,
+    **flags: Any,
+) -> None:
+    """Find the best fleet, crew, stock or charter policy by NPV.
+
+    Example: o3m optimise dinwoodie-base --vary vessels.ctv.count=2,3,4
+    """
+    from o3m.report.studies import study_table
+    from o3m.studies.variants import parse_vary
+
+    own = {"min_availability": min_availability, "keep_events": keep_events}
+    _simulate(o3m.optimise, study_table, scenario, parse_vary(vary or ()), **own, **flags)
 
 
 def wakes(
@@ -73,21 +141,25 @@ def wakes(
     Example: o3m wakes norcowe-offshore-steering --set farm.layout=layout.csv
     """
     from o3m.report.text import wakes_table
-    from o3m.studies import wakes as study
-
-    result = study.wakes(scenario, set=_settings(set), workers=workers, out=out, progress=True)
-    _show(result.summary, wakes_table, as_json)
-
-
-def _settings(set: list[str] | None, replications: int | None = None, seed: int | None = None) -> dict[str, Any]:
     from o3m.scenario.loading import parse_settings
-    from o3m.studies.inputs import settings
 
-    return settings(parse_settings(set or ()), replications, seed)
+    summary = o3m.wakes(scenario, set=parse_settings(set or ()), workers=workers, out=out, progress=True).summary
+    print(json.dumps(summary, indent=2) if as_json else wakes_table(summary))
 
 
-def _show(summary: dict[str, Any], table: Callable[..., str], as_json: bool, folder: Path | None = None) -> None:
-    print(json.dumps(summary, indent=2) if as_json else table(summary))
-    if folder:
-        shown = folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder
-        print(f"\nResults are in {shown}", file=sys.stderr if as_json else sys.stdout)
+def _simulate(verb: Callable[..., Any], table: Callable[..., str], *arguments: Any, **flags: Any) -> None:
+    from o3m.results.folder import Destination
+    from o3m.scenario.loading import parse_settings
+
+    as_json, precision = flags.pop("as_json"), {}
+    for target in flags["precision"] or ():
+        kpi, _, text = target.partition("=")
+        try:
+            precision[kpi] = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+        except ValueError:
+            raise InputError(f"--precision {target}: expected KPI=RELATIVE, such as opex=0.01") from None
+    flags |= {"set": parse_settings(flags["set"] or ()), "precision": precision, "progress": True}
+    result = verb(*arguments, **flags | {"out": Destination(flags["out"], flags["overwrite"])})
+    print(json.dumps(result.summary, indent=2) if as_json else table(result.summary))
+    shown = result.folder.relative_to(Path.cwd()) if result.folder.is_relative_to(Path.cwd()) else result.folder
+    print(f"\nResults are in {shown}", file=sys.stderr if as_json else sys.stdout)

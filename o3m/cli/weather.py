@@ -2,8 +2,6 @@
 
 import json
 import sys
-from collections.abc import Callable
-from inspect import Parameter, signature
 from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
@@ -40,17 +38,9 @@ _READING: dict[str, tuple[Any, str]] = {
 }
 
 
-def _command(function: Callable[..., None]) -> None:
-    """Register a command, with a flag for each setting that its `**reading` stands for."""
-    own = list(signature(function).parameters.values())[:-1]
-    flags = [
-        Parameter(
-            name, Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, typer.Option(help=text)]
-        )
-        for name, (kind, text) in _READING.items()
-    ]
-    function.__signature__ = signature(function).replace(parameters=[*own, *flags])  # type: ignore[attr-defined]
-    app.command()(function)
+def _command(function: options.Command) -> None:
+    flags = {name: Annotated[kind | None, typer.Option(help=text)] for name, (kind, text) in _READING.items()}
+    app.command()(options.with_flags(flags)(function))
 
 
 @_command

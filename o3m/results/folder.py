@@ -5,37 +5,49 @@ import hashlib
 import json
 import platform
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import filelock
+import pandas as pd
+import pyarrow as pa
 import pyarrow.parquet as pq
 
+from o3m.bundled import code_digest
 from o3m.errors import InputError
 from o3m.events import Events
 from o3m.files import atomic, read_text, write_bytes, write_text
 from o3m.scenario.export import INPUTS
 
-RUN, COMPARISON = "o3m-run", "o3m-comparison"
+RUN, COMPARISON, STUDY = "o3m-run", "o3m-comparison", "o3m-study"
 FORMAT_VERSION = 1
-MANIFEST, SUMMARY, EVENTS, RUNS = "manifest.json", "summary.json", "events", "runs"
+MANIFEST, SUMMARY, EVENTS, RUNS, PARTS = "manifest.json", "summary.json", "events", "runs", "parts"
 SCENARIO, REPLICATIONS, DIFFERENCES = "scenario.yaml", "replications.parquet", "differences.parquet"
+RESULTS, RESULTS_CSV = "results.parquet", "results.csv"
+_OWN_FILES = {
+    RUN: (SCENARIO, REPLICATIONS),
+    COMPARISON: (DIFFERENCES,),
+    STUDY: (SCENARIO, REPLICATIONS, RESULTS, RESULTS_CSV),
+}
+_LOCK = ".o3m.lock"
 _PACKAGES = ("o3m", "simpy", "numpy", "scipy", "pandas", "pyarrow")
 
 
-def new_manifest(format: str, inputs: dict[str, bytes], **facts: Any) -> dict[str, Any]:
-    """`fingerprint` covers the inputs and the code, so equal fingerprints mean equal results."""
-    code = b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].rglob("*.py")))
+def new_manifest(format: str, inputs: dict[str, bytes], request: dict[str, Any], **facts: Any) -> dict[str, Any]:
+    """`fingerprint` covers the inputs, the request and the code, so equal fingerprints mean equal results."""
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()}
     versions = {name: metadata.version(name) for name in _PACKAGES}
-    identity = json.dumps([format, hashes, versions["numpy"], versions["simpy"]]).encode() + code
+    identity = json.dumps([format, hashes, request, versions["numpy"], versions["simpy"], code_digest()])
     return {
         "format": format,
         "format_version": FORMAT_VERSION,
         "complete": False,
         **facts,
-        "fingerprint": hashlib.sha256(identity).hexdigest(),
+        "request": request,
+        "fingerprint": hashlib.sha256(identity.encode()).hexdigest(),
         "input_hashes": hashes,
         "versions": {"python": platform.python_version(), **versions},
     }
@@ -53,53 +65,75 @@ class Destination:
     path: Path | None
     overwrite: bool = False
 
-    def claim(self, manifest: dict[str, Any], inputs: dict[str, bytes]) -> Path:
-        """Make the folder ready for this work. Logs that the same work left in it are kept.
+    @contextlib.contextmanager
+    def claim(self, manifest: dict[str, Any], inputs: dict[str, bytes]) -> Iterator[Path]:
+        """Hold the folder, ready for this work. What the same work left in it is kept.
 
-        Raises InputError if it holds other files, or another run and `overwrite` is false.
+        Raises InputError if it is in use, holds other files, or holds another run and `overwrite` is false.
         """
         folder = self.path or Path(RUNS, f"{safe_name(manifest['name'])}-{manifest['fingerprint'][:8]}")
+        lock = filelock.FileLock(folder / _LOCK)  # the system frees it when a process dies
         try:
-            if folder.exists() and any(folder.iterdir()):
-                self._vacate(folder, manifest, inputs)
+            _held_work(folder)  # before the lock file is put among other people's files
             folder.mkdir(parents=True, exist_ok=True)
-            _write_json(folder / MANIFEST, manifest)
+            lock.acquire(blocking=False)
+        except filelock.Timeout:
+            raise InputError(f"another o3m is writing to {folder}; wait for it, or choose another --out") from None
         except OSError as error:
             raise InputError(f"cannot use {folder} as the output folder: {error.strerror}") from None
-        for name, content in inputs.items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            write_bytes(folder / name, content)
-        return folder.resolve()
+        try:
+            if old := _held_work(folder):
+                self._vacate(folder, old, manifest, inputs)
+            for scratch in list(folder.rglob(".*.o3m-tmp")):  # left by a killed run
+                scratch.unlink()
+            _write_json(folder / MANIFEST, manifest)
+            for name, content in inputs.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                write_bytes(folder / name, content)
+            yield folder.resolve()
+        finally:
+            lock.release()
 
-    def _vacate(self, folder: Path, manifest: dict[str, Any], inputs: dict[str, bytes]) -> None:
-        old = _manifest_or_none(folder)
+    def _vacate(self, folder: Path, old: dict[str, Any], manifest: dict[str, Any], inputs: dict[str, bytes]) -> None:
         advice = "choose another --out, or add --overwrite"
-        if old is None:
-            raise InputError(f"{folder} holds other files; choose a new or empty folder with --out")
         if self.overwrite:
             _clear(folder, old)
         elif old.get("fingerprint") != manifest["fingerprint"]:
-            facts = [key for key in ("name", "seed", "replications") if old.get(key) != manifest[key]]
+            facts = [key for key in ("name", "seed", "request") if old.get(key) != manifest[key]]
             same_inputs = old.get("input_hashes") == manifest["input_hashes"]
-            change = " and ".join(facts) or ("version of o3m" if same_inputs else "inputs")
+            change = " and ".join(facts) or ("version of o3m" if same_inputs else "scenario, replications or files")
             raise InputError(f"{folder} holds another run, which differs in its {change}; {advice}")
         for name, content in inputs.items():
             if (folder / name).exists() and (folder / name).read_bytes() != content:
                 raise InputError(f"{folder / name} was changed after the run; move it, or choose another --out")
 
 
+def _held_work(folder: Path) -> dict[str, Any] | None:
+    """The manifest of the work in a folder, or None if it is empty. Raises InputError if it holds other files."""
+    if not folder.exists() or all(path.name == _LOCK or path.suffix == ".o3m-tmp" for path in folder.iterdir()):
+        return None
+    if (manifest := _manifest_or_none(folder)) is None:
+        raise InputError(f"{folder} holds other files; choose a new or empty folder with --out")
+    return manifest
+
+
 def finish(folder: Path, manifest: dict[str, Any], summary: dict[str, Any]) -> None:
     _write_json(folder / SUMMARY, summary)
-    _write_json(folder / MANIFEST, manifest | {"complete": True})
+    _write_json(
+        folder / MANIFEST, manifest | {key: summary[key] for key in ("replications", "warnings")} | {"complete": True}
+    )
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """Raises InputError unless the folder holds finished work that this version can read."""
+def read_manifest(folder: Path, *formats: str) -> dict[str, Any]:
+    """Raises InputError unless the folder holds finished work, of one of these kinds, that this version can read."""
     manifest = _manifest_or_none(folder)
     if manifest is None:
         raise InputError(f"{folder} is not a run folder: it has no readable {MANIFEST}")
     if manifest["format_version"] > FORMAT_VERSION:
         raise InputError(f"{folder}: format version {manifest['format_version']} needs a newer o3m")
+    if manifest["format"] not in formats:
+        kind = manifest["format"].removeprefix("o3m-")
+        raise InputError(f"{folder} holds a {kind}, which this cannot take; Python reads it with o3m.open_{kind}")
     if not manifest.get("complete"):
         raise InputError(f"{folder}: the run did not finish; repeat its command to complete it")
     return manifest
@@ -110,7 +144,7 @@ def _manifest_or_none(folder: Path) -> dict[str, Any] | None:
         manifest = json.loads(read_text(folder / MANIFEST))
     except ValueError:
         return None
-    ours = isinstance(manifest, dict) and manifest.get("format") in (RUN, COMPARISON)
+    ours = isinstance(manifest, dict) and manifest.get("format") in list(_OWN_FILES)
     return manifest if ours and isinstance(manifest.get("format_version"), int) else None
 
 
@@ -123,37 +157,49 @@ def _clear(folder: Path, manifest: dict[str, Any]) -> None:
     for member in folder.glob(f"{RUNS}/*"):
         if f"{RUNS}/{member.name}" in manifest.get("runs", {}).values() and (inner := _manifest_or_none(member)):
             _clear(member, inner)
+            (member / _LOCK).unlink(missing_ok=True)
     listed = manifest.get("input_hashes", ())
     copies = [path for path in folder.glob(f"{INPUTS}/**/*") if path.relative_to(folder).as_posix() in listed]
-    own = (SCENARIO, REPLICATIONS) if manifest["format"] == RUN else (DIFFERENCES,)
-    logs = folder.glob(f"{EVENTS}/replication-*.parquet")
-    for path in (*copies, *logs, *(folder / name for name in (*own, SUMMARY, MANIFEST))):
+    lives = [*folder.glob(f"{EVENTS}/**/replication-*.parquet"), *folder.glob(f"{PARTS}/*/replication-*.json")]
+    for path in (*copies, *lives, *(folder / name for name in (*_OWN_FILES[manifest["format"]], SUMMARY, MANIFEST))):
         path.unlink(missing_ok=True)
-    for path in (
-        folder / EVENTS,
-        *folder.glob(f"{INPUTS}/*"),
-        folder / INPUTS,
-        *folder.glob(f"{RUNS}/*"),
-        folder / RUNS,
-    ):
-        with contextlib.suppress(OSError):
-            path.rmdir()
+    for name in EVENTS, INPUTS, PARTS, RUNS:
+        for path in (*folder.glob(f"{name}/*"), folder / name):
+            with contextlib.suppress(OSError):  # only empty ones go
+                path.rmdir()
+
+
+def write_table(path: Path, table: pd.DataFrame) -> None:
+    with atomic(path) as scratch:
+        table.to_parquet(scratch, index=False)
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    try:
+        return pd.read_parquet(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: missing or damaged: {error}") from None
+
+
+def log_name(replication: int) -> str:
+    return f"replication-{replication:06d}.parquet"
 
 
 def log_path(folder: Path, replication: int) -> Path:
-    return folder / EVENTS / f"replication-{replication:06d}.parquet"
+    return folder / EVENTS / log_name(replication)
 
 
-def write_log(folder: Path, replication: int, events: Events) -> None:
-    with atomic(log_path(folder, replication)) as scratch:
-        pq.write_table(
-            events.to_arrow(replication),
-            scratch,
-            compression="zstd",
-            use_dictionary=["replication", *events.labels, "technicians"],
-            write_statistics=["replication"],
-            column_encoding={"job": "DELTA_BINARY_PACKED"},
-        )
+def encode_log(events: Events, replication: int) -> bytes:
+    content = pa.BufferOutputStream()
+    pq.write_table(
+        events.to_arrow(replication),
+        content,
+        compression="zstd",
+        use_dictionary=["replication", *events.labels, "technicians"],
+        write_statistics=["replication"],
+        column_encoding={"job": "DELTA_BINARY_PACKED"},
+    )
+    return bytes(content.getvalue().to_pybytes())
 
 
 def read_log(folder: Path, replication: int) -> Events:

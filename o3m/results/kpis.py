@@ -1,8 +1,10 @@
 """The KPIs of one replication, from its event log and the scenario's prices."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from o3m.events import CAUSES, Cause, Events, Kind
 from o3m.results import usage
@@ -14,6 +16,12 @@ from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
 
+KPIS = (
+    *("availability_time", "availability_turbine", "availability_energy", "capacity_factor", "downtime_h"),
+    *("energy_gwh", "energy_discounted_gwh", "lost_energy_gwh", "wake_loss_gwh"),
+    *("opex", "opex_discounted", "revenue", "revenue_discounted", "lost_revenue", "npv", "lcoe"),
+    *("failures", "services_missed", "open_jobs"),
+)
 # More of these is better. For all others, costs and losses, less is.
 _GOOD = {
     "availability_time",
@@ -40,6 +48,30 @@ def more_is_better(column: str) -> bool:
 class FarmSize:
     turbines: int
     capacity_mw: float
+
+
+class Sheet:
+    """The KPIs of one case by replication, kept as bare numbers so that many replications take little memory."""
+
+    def __init__(self) -> None:
+        self._columns: list[str] = []
+        self._rows: dict[int, Floats] = {}
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, replication: int, values: Mapping[str, float]) -> None:
+        self._columns = self._columns or list(values)
+        self._rows[replication] = np.array([values[column] for column in self._columns])
+
+    def missing(self, replications: Iterable[int]) -> list[int]:
+        return [number for number in replications if number not in self._rows]
+
+    def frame(self, replications: Iterable[int] | None = None) -> pd.DataFrame:
+        numbers = sorted(self._rows if replications is None else replications)
+        frame = pd.DataFrame(np.array([self._rows[number] for number in numbers]), columns=self._columns, copy=False)
+        frame.insert(0, "replication", np.array(numbers))
+        return frame
 
 
 def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) -> Values:

@@ -14,6 +14,17 @@ from o3m.scenario.work import Component, Equipment, Failure, Service
 
 FORMAT = 1
 SHORT_FORMS = {"layout": "file", "controller": "model", "wakes": "model"}  # under farm, text stands for this key
+MAX_REPLICATIONS = 100_000
+# With all of `economics`, the keys that the engine never sees.
+PRICES = (
+    "material_cost",
+    "day_rate",
+    "weather_day_rate",
+    "mobilisation_cost",
+    "demobilisation_cost",
+    "annual_cost",
+    "paid",
+)
 SERVICES = "services"  # stands in for the component of a service
 UNALLOCATED = "unallocated"  # stands in for the component of a cost that no work accounts for
 
@@ -48,7 +59,7 @@ class Scenario(Section):
     """One line for `o3m list`. Not inherited."""
     years: Annotated[int, Field(ge=1, le=1000), WHOLE]
     """Length of the farm's life."""
-    replications: Annotated[int, Field(ge=1, le=100_000), WHOLE] = 150
+    replications: Annotated[int, Field(ge=1, le=MAX_REPLICATIONS), WHOLE] = 150
     """How many lives to simulate."""
     seed: Annotated[int, Field(ge=0), WHOLE] = 1
     """Fixes all randomness."""

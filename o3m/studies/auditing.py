@@ -34,7 +34,7 @@ def audit_run(folder: str | Path, *, workers: int | None = None, progress: bool 
 
 
 def runs_in(folder: Path) -> list[Run]:
-    if layout.read_manifest(folder)["format"] == layout.COMPARISON:
+    if layout.read_manifest(folder, layout.RUN, layout.COMPARISON)["format"] == layout.COMPARISON:
         return list(open_comparison(folder).runs.values())
     return [open_run(folder)]
 

@@ -1,44 +1,32 @@
 """`o3m compare`: scenarios on common random numbers."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
+from typing import Unpack
 
 from o3m.errors import InputError, announce
-from o3m.executors import Effort
-from o3m.files import atomic
 from o3m.results import folder
 from o3m.results.folder import Destination
 from o3m.scenario.checks import Problems
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import Scenario, describe, refusal, tasks
 from o3m.studies.comparison import Comparison
-from o3m.studies.inputs import Settings, read_inputs, settings
-from o3m.studies.running import manifest_of, run_case
+from o3m.studies.inputs import read_inputs
+from o3m.studies.options import Options, Plan
+from o3m.studies.running import manifest_of, running
 
 
-def compare(
-    reference: Source,
-    *others: Source,
-    replications: int | None = None,
-    seed: int | None = None,
-    set: Settings = None,
-    workers: int | None = None,
-    out: str | Path | None = None,
-    overwrite: bool = False,
-    progress: bool = False,
-) -> Comparison:
+def compare(reference: Source, *others: Source, **options: Unpack[Options]) -> Comparison:
     """Run scenarios on the same weather and the same luck, and measure each against the first.
 
-    `set` applies to all. The seed and the number of replications are the reference's unless given.
+    The options are those of `run`, and `set` applies to all. The seed and the number of replications are the
+    reference's unless given.
     """
-    destination = None if out is None else Destination(Path(out), overwrite)
-    return compare_to(destination, [reference, *others], settings(set, replications, seed), Effort(workers, progress))
-
-
-def compare_to(destination: Destination | None, sources: Sequence[Source], set: Settings, effort: Effort) -> Comparison:
+    plan, sources = Plan.of(options), [reference, *others]
     if len(sources) < 2:
         raise InputError("a comparison needs a reference and at least one other scenario")
-    scenarios = [load(source, set) for source in sources]
+    scenarios = [load(source, plan.settings) for source in sources]
     reference = scenarios[0]
     notes = [describe(other, *problem) for other in scenarios[1:] for problem in _mismatches(reference, other)]
     inputs = {
@@ -49,20 +37,31 @@ def compare_to(destination: Destination | None, sources: Sequence[Source], set: 
     }
     notes = list(dict.fromkeys([*notes, *(note for each in inputs.values() for note in each.warnings)]))
     announce(notes)
-    cases = {name: each.prepare(effort) for name, each in inputs.items()}
-    if destination is None:
-        return Comparison({name: run_case(case, effort, None) for name, case in cases.items()}, notes, None)
-
+    cases = {name: each.prepare_with_files(plan.effort) for name, each in inputs.items()}
+    manifests = {name: manifest_of(*case, plan) for name, case in cases.items()}
     members = {name: f"{folder.RUNS}/{number}-{folder.safe_name(name)}" for number, name in enumerate(cases)}
-    prints = {members[name]: manifest_of(case)["fingerprint"].encode() for name, case in cases.items()}
+    prints = {members[name]: each["fingerprint"].encode() for name, each in manifests.items()}
     facts = {"name": "-vs-".join(list(cases)[1::-1]), "seed": reference.seed, "replications": reference.replications}
-    manifest = folder.new_manifest(folder.COMPARISON, prints, **facts, runs=members, warnings=notes)
-    out = destination.claim(manifest, {})
-    runs = {name: run_case(case, effort, Destination(out / members[name])) for name, case in cases.items()}
-    result = Comparison(runs, notes, out)
-    with atomic(out / folder.DIFFERENCES) as scratch:
-        result.replications.to_parquet(scratch, index=False)
-    folder.finish(out, manifest, result.summary)
+    manifest = folder.new_manifest(folder.COMPARISON, prints, {}, **facts, runs=members)
+
+    with ExitStack() as held:
+        out = held.enter_context(plan.destination.claim(manifest, {})) if plan.destination else None
+        with ExitStack() as stack:
+            runners = {
+                name: stack.enter_context(
+                    running(*case, manifests[name], plan.effort, Destination(out / members[name]) if out else None)
+                )
+                for name, case in cases.items()
+            }
+
+            def up_to(count: int) -> Comparison:
+                return Comparison({name: runner.up_to(count) for name, runner in runners.items()}, notes, out)
+
+            notes += plan.precision.reach(reference.replications, lambda n: up_to(n).summary["differences"].values())
+        result = Comparison({name: runner.result for name, runner in runners.items()}, notes, out)
+        if out:
+            folder.write_table(out / folder.DIFFERENCES, result.replications)
+            folder.finish(out, manifest, result.summary)
     return result
 
 

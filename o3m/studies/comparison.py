@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from o3m.errors import InputError
 from o3m.results import folder as layout
 from o3m.results.kpis import more_is_better
 from o3m.results.paired import break_even, differences, paired
@@ -101,8 +100,6 @@ class Comparison:
 def open_comparison(folder: str | Path) -> Comparison:
     """The results in a comparison's folder. Raises InputError if it is none, or did not finish."""
     path = Path(folder)
-    manifest = layout.read_manifest(path)
-    if manifest["format"] != layout.COMPARISON:
-        raise InputError(f"{path} holds a single run; open it with open_run")
+    manifest = layout.read_manifest(path, layout.COMPARISON)
     runs = {name: open_run(path / member) for name, member in manifest["runs"].items()}
     return Comparison(runs, manifest["warnings"], path.resolve())

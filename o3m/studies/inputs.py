@@ -1,8 +1,9 @@
 """Getting a scenario ready in two steps: read and check everything, and only then compute tables."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from o3m.engine.feasibility import scarce_windows
 from o3m.engine.prepared import Prepared
@@ -10,6 +11,8 @@ from o3m.errors import InputError
 from o3m.executors import Effort
 from o3m.farm.layout import is_windio
 from o3m.farm.plant import FarmInputs, build_plant, read_farm, wake_tables
+from o3m.farm.wakes.store import Stored
+from o3m.results.kpis import FarmSize
 from o3m.results.prices import Prices, read_prices
 from o3m.scenario.checks import doubts
 from o3m.scenario.export import snapshot
@@ -22,21 +25,39 @@ from o3m.weather.sources import open_generator
 
 Settings = Mapping[str, Any] | None
 
+T = TypeVar("T")
 _MAX_JOBS = 5_000_000
+
+
+class Memo:
+    """Lets the variants of a study share what they have in common, in time and in memory."""
+
+    def __init__(self) -> None:
+        self._known: dict[str, Any] = {}
+
+    def get(self, key: Any, make: Callable[[], T]) -> T:
+        text = json.dumps(key, default=repr)
+        if text not in self._known:
+            self._known[text] = make()
+        found: T = self._known[text]
+        return found
 
 
 @dataclass(frozen=True)
 class Case:
-    """A scenario ready to run, with the files that would run it again."""
+    """A scenario ready to run and to price."""
 
     prepared: Prepared
     prices: Prices
-    files: dict[str, bytes]
     warnings: list[str]
 
     @property
     def scenario(self) -> Scenario:
         return self.prepared.scenario
+
+    @property
+    def size(self) -> FarmSize:
+        return FarmSize(len(self.prepared.plant.turbines), self.prepared.plant.capacity_mw)
 
 
 @dataclass(frozen=True)
@@ -46,23 +67,33 @@ class Inputs:
     generator: Generator
     prices: Prices
     warnings: list[str]
+    memo: Memo
 
     def prepare(self, effort: Effort) -> Case:
         """Slow if a wake table has to be computed."""
-        scenario, layout = self.scenario, self.scenario.farm.layout
-        tables = wake_tables(self.farm, effort)
-        plant = build_plant(scenario, self.farm, tables, self.generator)
-        prepared = Prepared(scenario, plant, self.generator, meters_every_step=self.prices.is_series)
+        scenario, farm = self.scenario, self.farm
+        key = "plant", id(farm), id(self.generator), scenario.site.shear_exponent
+        plant = self.memo.get(key, lambda: build_plant(scenario, farm, self._tables(effort), self.generator))
+        return Case(Prepared(scenario, plant, self.generator, self.prices.is_series), self.prices, self.warnings)
+
+    def prepare_with_files(self, effort: Effort) -> tuple[Case, dict[str, bytes]]:
+        """Also the files that would run it again."""
+        layout = self.scenario.farm.layout
         layout_csv = self.farm.layout.as_csv() if self.farm.layout and layout and is_windio(layout) else None
-        files = snapshot(scenario, layout_csv, {table.path.name: table.content for table in tables})
-        return Case(prepared, self.prices, files, self.warnings)
+        tables = {table.path.name: table.content for table in self._tables(effort)}
+        return self.prepare(effort), snapshot(self.scenario, layout_csv, tables)
+
+    def _tables(self, effort: Effort) -> list[Stored]:
+        return self.memo.get(("wakes", id(self.farm)), lambda: wake_tables(self.farm, effort))
 
 
-def read_inputs(scenario: Scenario) -> Inputs:
+def read_inputs(scenario: Scenario, memo: Memo | None = None) -> Inputs:
     """Raises InputError if a file is unusable, or the weather lacks something that a vessel's limit needs."""
-    weather = scenario.site.weather
+    weather, hub_m, memo = scenario.site.weather, scenario.farm.turbine.hub_height_m, memo or Memo()
     try:
-        generator, notes = open_generator(weather.source, weather.model, weather, scenario.farm.turbine.hub_height_m)
+        generator, notes = memo.get(
+            [weather, hub_m], lambda: open_generator(weather.source, weather.model, weather, hub_m)
+        )
     except InputError as error:
         raise refusal(scenario, ("site", "weather", "source"), str(error)) from None
     for name, vessel in scenario.vessels.items():
@@ -72,13 +103,23 @@ def read_inputs(scenario: Scenario) -> Inputs:
     if scenario.farm.has_wakes and not generator.has_directions:
         problem = f"wakes need wind directions, but {weather.source.name} has none; set direction_source"
         raise refusal(scenario, ("site", "weather"), problem)
-    farm = read_farm(scenario)
+    loads = {name: component.loads for name, component in scenario.components.items()}
+    topology = {
+        name: each.model_dump(exclude={"failures", "services"}) for name, each in scenario.balance_of_plant.items()
+    }
+    farm = memo.get([scenario.farm, loads, topology, list(scenario.vessels)], lambda: read_farm(scenario))
     _check_size(scenario, farm)
-    prices, price_notes = read_prices(scenario)
-    first_life = generator.sample(scenario.years, stream(scenario.seed, 0, "weather"))
+    economics, years = scenario.economics, scenario.years
+    prices, price_notes = memo.get([economics.price_per_mwh, economics.currency, years], lambda: read_prices(scenario))
+    first_life = memo.get([id(generator), years], lambda: generator.sample(years, stream(scenario.seed, 0, "weather")))
     problems = *doubts(scenario), *scarce_windows(scenario, first_life)
     return Inputs(
-        scenario, farm, generator, prices, [*notes, *price_notes, *(describe(scenario, *each) for each in problems)]
+        scenario,
+        farm,
+        generator,
+        prices,
+        [*notes, *price_notes, *(describe(scenario, *each) for each in problems)],
+        memo,
     )
 
 
@@ -103,11 +144,3 @@ def check(scenario: Source, set: Settings = None) -> list[str]:
 
 def prepare(scenario: Scenario) -> Prepared:
     return read_inputs(scenario).prepare(Effort()).prepared
-
-
-def settings(set: Settings, replications: int | None, seed: int | None) -> dict[str, Any]:
-    merged = dict(set or {})
-    for key, value in ("replications", replications), ("seed", seed):
-        if value is not None and merged.setdefault(key, value) != value:
-            raise InputError(f"{key} is given twice, as {value} and by --set as {merged[key]}")
-    return merged

@@ -1,48 +1,58 @@
-"""The unit of work that goes to a worker: one life, simulated, logged and priced."""
+"""The unit of work that goes to a worker: one life, simulated once and priced as often as needed."""
 
 import gc
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from o3m.engine.prepared import Prepared
 from o3m.engine.replication import simulate
-from o3m.errors import InputError
+from o3m.errors import InputError, WorkError
+from o3m.events import Events
 from o3m.results import folder
-from o3m.results.kpis import FarmSize, Values, measure
-from o3m.results.prices import Prices
+from o3m.results.kpis import Values, measure
+from o3m.studies.inputs import Case
 
 
 @dataclass(frozen=True)
 class Lives:
-    prepared: Prepared
-    prices: Prices
-    out: Path | None
+    """The cases of a group differ only in prices. Nothing here touches a file, so workers need no shared disk."""
 
-    @property
-    def size(self) -> FarmSize:
-        return FarmSize(len(self.prepared.plant.turbines), self.prepared.plant.capacity_mw)
+    groups: list[list[Case]]
+    with_logs: bool
 
-    def __call__(self, replication: int) -> Values:
-        """The KPIs of one replication. A whole log that is already in the folder is priced, not simulated again."""
-        scenario = self.prepared.scenario
+    def __call__(self, item: tuple[int, int]) -> tuple[list[Values], bytes | None]:
+        """For (group, replication): each case's KPIs, and the log as a Parquet file's content."""
+        cases, replication = self.groups[item[0]], item[1]
+        scenario = cases[0].scenario
         try:
-            events = None
-            if self.out:
-                with suppress(InputError):  # missing or damaged
-                    events = folder.read_log(self.out, replication)
-            if events is None:
-                with _one_collection():
-                    events = simulate(self.prepared, scenario.seed, replication)
-                if self.out:
-                    folder.write_log(self.out, replication, events)
-            return measure(events, scenario, self.size, self.prices)
-        except OSError:
-            raise
+            with _one_collection():
+                events = simulate(cases[0].prepared, scenario.seed, replication)
+            values = [_price(events, case) for case in cases]
+            return values, folder.encode_log(events, replication) if self.with_logs else None
         except Exception as error:
-            where = f"replication {replication} of {scenario.name} (seed {scenario.seed})"
-            raise RuntimeError(f"{where} failed: {error!r}") from error
+            raise WorkError(
+                f"replication {replication} of {scenario.name} with seed {scenario.seed} failed: {error!r}"
+            ) from error
+
+
+@dataclass(frozen=True)
+class KeptLives:
+    """Prices the logs that a run folder already holds."""
+
+    case: Case
+    out: Path
+
+    def __call__(self, replication: int) -> Values | None:
+        """None if the log is damaged."""
+        try:
+            return _price(folder.read_log(self.out, replication), self.case)
+        except InputError:
+            return None
+
+
+def _price(events: Events, case: Case) -> Values:
+    return measure(events, case.scenario, case.size, case.prices)
 
 
 @contextmanager

@@ -101,11 +101,6 @@ def as_frame(summaries: dict[str, Summary], index: str) -> pd.DataFrame:
 def open_run(folder: str | Path) -> Run:
     """The results in a run folder. Raises InputError if it is none, or its run did not finish."""
     path = Path(folder)
-    manifest = layout.read_manifest(path)
-    if manifest["format"] != layout.RUN:
-        raise InputError(f"{path} holds a comparison; open it with open_comparison, or one of its runs under runs/")
-    try:
-        replications = pd.read_parquet(path / layout.REPLICATIONS)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path / layout.REPLICATIONS}: missing or damaged: {error}") from None
+    manifest = layout.read_manifest(path, layout.RUN)
+    replications = layout.read_table(path / layout.REPLICATIONS)
     return Run(load(path / layout.SCENARIO), replications, manifest["warnings"], path.resolve())

@@ -1,0 +1,153 @@
+"""Many variants of one scenario on common random numbers, with each finished life kept on disk."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from o3m.errors import InputError, announce
+from o3m.executors import Workers
+from o3m.files import read_bytes, write_bytes, write_text
+from o3m.results import folder
+from o3m.results.kpis import Sheet
+from o3m.scenario.loading import load
+from o3m.scenario.model import PRICES, Scenario
+from o3m.studies.inputs import Case, Inputs, Memo, read_inputs
+from o3m.studies.lives import Lives
+from o3m.studies.options import Plan
+from o3m.studies.variants import Base, Values
+
+
+def label(values: Values) -> str:
+    return ", ".join(f"{path}={shown(value)}" for path, value in values.items()) or "the base case"
+
+
+def shown(value: Any) -> str:
+    return (
+        value
+        if isinstance(value, str)
+        else f"{value:.6g}"
+        if isinstance(value, float)
+        else json.dumps(value, default=str)
+    )
+
+
+def read_variant(scenario: Scenario, base: Base, values: Values, memo: Memo) -> Inputs:
+    changes = base.changes(values)
+    try:
+        return read_inputs(load(scenario, changes), memo)
+    except InputError as error:
+        raise InputError(f"with {label(values)}:\n{error}".replace("--set: ", "")) from None
+
+
+class Campaign:
+    """Cases that differ only in prices form a group, and share its simulations."""
+
+    def __init__(self, cases: list[Case], plan: Plan, keep_events: bool) -> None:
+        self.cases, self._keep_events = cases, keep_events
+        self.out: Path | None = None
+        self.notes = list(dict.fromkeys(note for case in cases for note in case.warnings))
+        numbers: dict[str, int] = {}
+        self.group_of = [numbers.setdefault(_physics(case), len(numbers)) for case in cases]
+        self._members: list[list[int]] = [[] for _ in numbers]
+        for number, group in enumerate(self.group_of):
+            self._members[group].append(number)
+        self.workers = Workers(Lives([[cases[n] for n in group] for group in self._members], keep_events), plan.effort)
+        self._sheets = [Sheet() for _ in cases]
+
+    @property
+    def simulations(self) -> int:
+        """Lives that the results so far rest on."""
+        return sum(len(self._sheets[members[0]]) for members in self._members)
+
+    def evaluate(self, cases: Iterable[int], replications: range) -> None:
+        groups = dict.fromkeys(self.group_of[case] for case in cases)
+        missing = [(group, n) for group in groups for n in self._sheets[self._members[group][0]].missing(replications)]
+        missing = [item for item in missing if not self._recall(*item)]
+        for position, (values, log) in self.workers.map(missing, self.cases[0].scenario.name, "life"):
+            group, replication = missing[position]
+            if self.out:
+                if log:
+                    path = self.out / folder.EVENTS / str(group) / folder.log_name(replication)
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                    write_bytes(path, log)
+                (path := self._part(self.out, group, replication)).parent.mkdir(parents=True, exist_ok=True)
+                write_text(path, json.dumps(values))
+            self._add(group, replication, values)
+
+    def table(self, case: int, replications: range | None = None) -> pd.DataFrame:
+        return self._sheets[case].frame(replications)
+
+    def _add(self, group: int, replication: int, values: Sequence[Mapping[str, float]]) -> None:
+        for case, each in zip(self._members[group], values, strict=True):
+            self._sheets[case].add(replication, each)
+
+    def _recall(self, group: int, replication: int) -> bool:
+        if self.out is None:
+            return False
+        try:
+            self._add(group, replication, json.loads(self._part(self.out, group, replication).read_bytes()))
+        except (OSError, ValueError):  # not done yet, or damaged
+            return False
+        return True
+
+    @staticmethod
+    def _part(out: Path, group: int, replication: int) -> Path:
+        return out / folder.PARTS / str(group) / f"replication-{replication:06d}.json"
+
+
+@contextmanager
+def campaign(
+    kind: str, base: Inputs, variants: list[Inputs], plan: Plan, request: dict[str, Any], keep_events: bool
+) -> Iterator[tuple[Campaign, dict[str, Any]]]:
+    """The campaign and its manifest, holding the output folder. `request` is all else that decides the results."""
+    if keep_events and plan.destination is None:
+        raise InputError("keep_events needs an output folder")
+    announce(note for each in variants for note in each.warnings)
+    study = Campaign([each.prepare(plan.effort) for each in variants], plan, keep_events)
+    scenario, manifest = base.scenario, {}
+    with ExitStack() as stack:
+        if plan.destination:
+            files = base.prepare_with_files(plan.effort)[1]
+            request = request | {"kind": kind, "keep_events": keep_events, "precision": asdict(plan.precision)}
+            request["cases"] = _digest(study.cases)
+            facts = {"name": f"{scenario.name}-{kind}", "seed": scenario.seed, "replications": scenario.replications}
+            manifest = folder.new_manifest(folder.STUDY, files, json.loads(json.dumps(request, default=str)), **facts)
+            study.out = stack.enter_context(plan.destination.claim(manifest, files))
+        with study.workers:
+            yield study, manifest
+
+
+def _physics(case: Case) -> str:
+    """Everything that the engine sees."""
+
+    def without_prices(node: Any) -> Any:
+        if not isinstance(node, dict):
+            return node
+        # A mapping under such a key is a thing that the user gave that name.
+        return {key: without_prices(each) for key, each in node.items() if key not in PRICES or isinstance(each, dict)}
+
+    content = without_prices(case.scenario.model_dump(exclude={"economics", "description"}))
+    return json.dumps([content, case.prepared.meters_every_step], default=str)
+
+
+def _digest(cases: list[Case]) -> str:
+    """Covers the content of every file that any case reads, wherever the file lies."""
+    known: dict[Any, str] = {}
+
+    def content(path: Path) -> str:
+        return known.get(path) or known.setdefault(
+            path, hashlib.sha256(read_bytes(path)).hexdigest() if path.is_file() else "-"
+        )
+
+    digest = hashlib.sha256()
+    for case in cases:
+        digest.update(json.dumps(case.scenario.model_dump(), default=content).encode())
+    for plant in {id(case.prepared.plant): case.prepared.plant for case in cases}.values():
+        digest.update(plant.power.power_kw_sdt.tobytes())  # a windIO layout may include further files
+    return digest.hexdigest()

@@ -1,0 +1,140 @@
+"""Variants of a scenario: dotted paths with wildcards, and absolute or relative values for them."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from o3m.errors import InputError
+from o3m.scenario.document import parse_value
+from o3m.scenario.model import Scenario
+from o3m.streams import stream
+
+MAX_CASES = 20_000
+_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+Values = dict[str, Any]  # by dotted path, as the user wrote them
+
+
+def parse_vary(flags: Sequence[str]) -> dict[str, Any]:
+    """`PATH=A,B,C` and `PATH=LOW..HIGH` as the `vary` argument. The values are YAML."""
+    vary: dict[str, Any] = {}
+    for flag in flags:
+        path, _, text = (part.strip() for part in flag.partition("="))
+        if not text or path in vary:
+            raise InputError(f"--vary {flag}: " + ("given twice" if text else "expected PATH=A,B,C or PATH=LOW..HIGH"))
+        vary[path] = text if _range(text) else parse_value(f"[{text}]", f"--vary {path}")
+    return vary
+
+
+def factor_of(value: Any) -> float | None:
+    """1.1 for `x1.1` and for `+10%`; None for a value that is not relative."""
+    if isinstance(value, str) and (found := re.fullmatch(rf"x({_NUMBER})|(?=[+-])({_NUMBER})%", value)):
+        return float(found[1]) if found[1] else 1 + float(found[2]) / 100
+    return None
+
+
+@dataclass(frozen=True)
+class Base:
+    """The scenario that paths and relative values refer to."""
+
+    data: dict[str, Any]
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Base":
+        return cls(scenario.model_dump())
+
+    def matches(self, pattern: str) -> dict[str, Any]:
+        """The present value at each path that the pattern matches. `*` stands for any part of one name."""
+        return dict(_walk(self.data, pattern.split("."), ()))
+
+    def numbers(self, pattern: str) -> dict[str, float]:
+        return {path: value for path, value in self.matches(pattern).items() if type(value) in (int, float)}
+
+    def changes(self, values: Values) -> dict[str, Any]:
+        """The `set` argument that gives this variant."""
+        changes: dict[str, Any] = {}
+        for pattern, value in values.items():
+            if pattern in ("seed", "replications", "name"):
+                raise InputError(f"{pattern} cannot be varied: all cases of a study share it")
+            found: dict[str, Any]
+            if (factor := factor_of(value)) is not None:
+                found = {path: _like(old, old * factor) for path, old in self.numbers(pattern).items()}
+            else:
+                found = dict.fromkeys(self.matches(pattern) if "*" in pattern else [pattern], value)
+            if not found:
+                raise InputError(f"{pattern} matches no {'key' if factor is None else 'number'} of the scenario")
+            if twice := found.keys() & changes.keys():
+                raise InputError(f"{min(twice)} is varied by two paths")
+            changes |= found
+        return changes
+
+    def grid(self, vary: Mapping[str, Any]) -> list[Values]:
+        """Every combination, the last path changing fastest."""
+        for path, values in vary.items():
+            if _range(values):
+                raise InputError(f"{path}: the range {values} needs --samples; for a grid, list its values")
+        lists = [_listed(path, values) for path, values in vary.items()]
+        check_count(int(np.prod([len(values) for values in lists], dtype=float)))
+        return [dict(zip(vary, combination, strict=True)) for combination in product(*lists)]
+
+    def hypercube(self, vary: Mapping[str, Any], samples: int, seed: int) -> list[Values]:
+        from scipy.stats import qmc
+
+        check_count(samples)
+        points = qmc.LatinHypercube(len(vary), rng=stream(seed, 0, "hypercube")).random(samples)
+        return [self.at(vary, point) for point in points]
+
+    def at(self, vary: Mapping[str, Any], point: Any) -> Values:
+        """The variant at a point of the unit cube. Lists and whole numbers are split into equal parts."""
+        values: Values = {}
+        for (path, spec), share in zip(vary.items(), map(float, point), strict=True):
+            if (ends := _range(spec)) is None:
+                listed = _listed(path, spec)
+                values[path] = listed[int(share * len(listed))]
+                continue
+            low, high, relative = ends
+            if relative:
+                values[path] = f"x{low + share * (high - low):.6g}"
+            elif (present := self.numbers(path)) and all(type(old) is int for old in present.values()):
+                values[path] = int(low + share * (high - low + 1))
+            else:
+                values[path] = low + share * (high - low)
+        return values
+
+
+def check_count(cases: int) -> None:
+    if not 1 <= cases <= MAX_CASES:
+        raise InputError(f"a study needs from 1 to {MAX_CASES:,} cases, got {cases:,}")
+
+
+def _walk(node: Any, parts: list[str], key: tuple[str, ...]) -> Iterator[tuple[str, Any]]:
+    if not parts:
+        yield ".".join(key), node
+    elif isinstance(node, dict):
+        for name, inner in node.items():
+            if name == parts[0] or ("*" in parts[0] and fnmatchcase(name, parts[0])):
+                yield from _walk(inner, parts[1:], (*key, name))
+
+
+def _like(old: float, new: float) -> float:
+    return int(new + 0.5) if type(old) is int else new
+
+
+def _listed(path: str, values: Any) -> list[Any]:
+    if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or not len(values):
+        raise InputError(f"{path}: expected a list of values, or a range like 2..6")
+    return [each.item() if isinstance(each, np.generic) else each for each in values]
+
+
+def _range(spec: Any) -> tuple[float, float, bool] | None:
+    ends = [end.strip() for end in spec.split("..")] if isinstance(spec, str) else []
+    factors = [factor for end in ends if (factor := factor_of(end)) is not None]
+    numbers = [float(end) for end in ends if re.fullmatch(_NUMBER, end)]
+    if len(ends) != 2 or 2 not in (len(factors), len(numbers)):
+        return None
+    low, high = sorted(factors or numbers)
+    return low, high, bool(factors)
