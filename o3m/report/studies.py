@@ -1,5 +1,7 @@
 """Studies as short tables for a terminal."""
 
+from collections.abc import Callable
+
 from o3m.report.text import aligned, headline
 from o3m.results.statistics import Summary
 from o3m.results.wording import decimals, interval, number, plural
@@ -22,19 +24,22 @@ def _with_error(kpi: Summary, scale: float, sign: str = "") -> str:
     return number(kpi["mean"], scale, digits, sign) + error
 
 
-def _cases(summary: Summary, *extra: str) -> list[str]:
-    cases, names = summary["cases"], headline(summary["currency"])
-    kpis = {key: names[key] for key in ("availability_time", "opex", "npv")}
-    rows = [[*cases[0]["values"], *extra, *(f"{name.partition(',')[0]} {unit}" for name, unit, _ in kpis.values())]]
+def _cases(cases: list[Summary], heads: list[str], cells: Callable[[Summary], list[str]]) -> list[str]:
+    rows = [[*cases[0]["values"], "Availability %", *heads]]
     for case in cases[:_MOST_ROWS]:
-        figures = [_with_error(case["kpis"][key], scale) for key, (_, _, scale) in kpis.items()]
-        rows.append([*map(shown, case["values"].values()), *(str(case[key]) for key in extra), *figures])
+        rows.append(
+            [*map(shown, case["values"].values()), _with_error(case["kpis"]["availability_time"], 100), *cells(case)]
+        )
     more = [f"... and {plural(len(cases) - _MOST_ROWS, 'case')} more in results.csv"] * (len(cases) > _MOST_ROWS)
-    return [aligned(rows, len(cases[0]["values"]) + bool(extra)), *more]
+    return [aligned(rows, len(cases[0]["values"])), *more]
 
 
 def _sweep(summary: Summary) -> list[str]:
-    return [*_cases(summary), f"Means of {plural(summary['replications'], 'replication')}, with 95% half-widths."]
+    heads = [f"{name} M {summary['currency']}" for name in ("OPEX", "NPV")]
+    table = _cases(
+        summary["cases"], heads, lambda case: [_with_error(case["kpis"][key], 1e-6) for key in ("opex", "npv")]
+    )
+    return [*table, f"Means of {plural(summary['replications'], 'replication')}, with 95% half-widths."]
 
 
 def _sensitivity(summary: Summary) -> list[str]:
@@ -59,12 +64,17 @@ def _sensitivity(summary: Summary) -> list[str]:
 
 
 def _optimise(summary: Summary) -> list[str]:
-    table, best = _cases(summary, "status", "replications"), summary["best"]
+    def cells(case: Summary) -> list[str]:
+        gap = "-" if best is None or case == best else _with_error(case["npv_against_best"], 1e-6, "+")
+        return [gap, str(case["replications"]), case["status"]]
+
+    best, money = summary["best"], f"M {summary['currency']}"
+    table = _cases(summary["cases"], [f"NPV against best, {money}", "replications", "status"], cells)
     if best is None:
         return [*table, f"No candidate reaches an availability of {summary['min_availability']:.1%}."]
     fresh = plural(summary["fresh_replications"], "fresh replication")
     lines = [
-        f"Best: {label(best['values'])}. "
+        f"Best: {label(best['values'])}, with an NPV of {_with_error(best['kpis']['npv'], 1e-6)} {money}. "
         + (f"{fresh} confirm it." if summary["confirmed"] else f"{fresh} do NOT confirm it; use more replications.")
     ]
     lines += [f"Cannot be told from it: {label(values)}" for values in summary["indistinguishable"][:_MOST_ROWS]]

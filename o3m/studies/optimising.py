@@ -21,6 +21,7 @@ _FIRST_ROUND = 8
 _GROWTH = 1.5
 _RISK = 0.005  # of dropping a candidate wrongly, at one look
 _FEWEST_FRESH = 10
+_ORDER = ("best", "better afresh", "indistinguishable", "worse", "below the floor")
 
 
 def optimise(
@@ -101,39 +102,37 @@ class _Race:
 
     def confirm(self, fresh: range) -> Summary:
         """The race's winner is flattered by having won; fresh replications are not."""
-        self._drop("below the floor", [n for n in self.alive if self._of(n, "availability_time").mean() < self.floor])
+        self._drop("below the floor", [n for n in self.alive if not self._meets_floor(n)])
         winner = max(self.alive, key=lambda n: self._of(n, "npv").mean(), default=None)
-        gaps: dict[int, Summary] = {}
         status = self.dropped | dict.fromkeys(self.alive, "best")
-        confirmed = False
         if winner is not None:
             if len(self.alive) == 1 and (beaten := [n for n in self.dropped if self.dropped[n] == "worse"]):
                 # It is tested against the runner-up: the best of those that lasted longest.
                 self.alive.append(max(beaten, key=lambda n: (len(self.seen[n]), self._of(n, "npv").mean())))
             self._look(fresh)
-            feasible = {n: self._of(n, "availability_time").mean() >= self.floor for n in self.alive}
-            confirmed = bool(feasible[winner])
-            for other in (n for n in self.alive if n != winner):
-                gaps[other] = gap = paired(self._of(winner, "npv"), self._of(other, "npv"), True)
-                verdict = (
-                    "indistinguishable" if not gap["resolved"] else "worse" if gap["mean"] < 0 else "better afresh"
-                )
-                status[other] = verdict if feasible[other] else "below the floor"
-                confirmed &= status[other] != "better afresh"
+            status |= {n: self._standing(n, winner) for n in self.alive if n != winner}
         cases: list[Summary] = [
             {"case": n, "status": status[n], "replications": len(seen), "log": self.study.group_of[n]}
-            | {"npv_against_best": gaps.get(n), "kpis": kpis_of(self.study.table(n, seen))}
+            | {"npv_against_best": None if winner is None else self._gap(n, winner)}
+            | {"kpis": kpis_of(self.study.table(n, seen))}
             for n, seen in self.seen.items()
         ]
-        order = ["best", "better afresh", "indistinguishable", "worse", "below the floor"]
-        cases.sort(
-            key=lambda case: (
-                order.index(status[case["case"]]),
-                case["case"] not in self.alive,
-                -case["kpis"]["npv"]["mean"],
-            )
-        )
+        cases.sort(key=lambda c: (_ORDER.index(c["status"]), -(c["npv_against_best"] or c["kpis"]["npv"])["mean"]))
+        confirmed = winner is not None and self._meets_floor(winner) and "better afresh" not in status.values()
         return {"confirmed": confirmed, "fresh_replications": len(fresh), "cases": cases}
+
+    def _standing(self, case: int, winner: int) -> str:
+        gap = self._gap(case, winner)
+        if not self._meets_floor(case):
+            return "below the floor"
+        return "indistinguishable" if not gap["resolved"] else "worse" if gap["mean"] < 0 else "better afresh"
+
+    def _gap(self, case: int, winner: int) -> Summary:
+        """On the replications that the case was last judged on, which the winner has run too."""
+        return paired(self.study.table(winner, self.seen[case]).npv.to_numpy(), self._of(case, "npv"), True)
+
+    def _meets_floor(self, case: int) -> bool:
+        return bool(self._of(case, "availability_time").mean() >= self.floor)
 
     def _look(self, replications: range) -> None:
         self.study.evaluate(self.alive, replications)

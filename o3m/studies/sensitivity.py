@@ -66,6 +66,9 @@ def sensitivity(
     base = Base.of(scenario)
     inputs = [Input(path, path) for path in dict.fromkeys(vary)] if vary else list(_usual_inputs(scenario, base))
     check_count(len(inputs))
+    for each in inputs:
+        if base.changes(each.times(1 + change)) == base.numbers(each.pattern):
+            raise InputError(f"{each.pattern} is zero, or a count too small to change by {change:.0%}; use sweep")
     if method == "sobol":
         factors = 1 + change * (
             2 * _saltelli(len(inputs), _SOBOL_SAMPLES if samples is None else samples, scenario.seed) - 1

@@ -95,6 +95,7 @@ def test_bundled_studies_name_valid_cases(name):
         (["sweep", "--vary", "seed=1,2"], "cannot be varied"),
         (["optimise", "--vary", "vessels.ctv.cont=1,2"], "no candidate is possible"),
         (["optimise", "--vary", "years=1", "--min-availability", 95], "from 0 to 1"),
+        (["sensitivity", "--vary", "vessels.ctv.count"], "a count too small"),
         (["sensitivity", "--kpi", "opx"], "did you mean opex?"),
         (["sensitivity", "--method", "sobol", "--samples", 10], "power of two"),
         (["run", "--precision", "opex"], "expected KPI=RELATIVE"),
