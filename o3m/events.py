@@ -1,6 +1,6 @@
 """The event log's schema: what the engine writes and everything else reads."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -72,7 +72,7 @@ def unit_name(type_name: str, number: int | str) -> str:
 
 @dataclass(frozen=True)
 class Events:
-    """One replication's log as columns. Coded columns index `labels[column]`; empty floats are NaN."""
+    """One replication's log as columns, ordered by kind. Coded columns index `labels[column]`; empty floats are NaN."""
 
     labels: dict[str, tuple[str, ...]]
     kind: Ints
@@ -99,11 +99,13 @@ class Events:
         return (self.end_s - self.start_s) / HOUR_S
 
     def where(self, mask: Flags) -> "Events":
-        rows = np.flatnonzero(mask)
-        return replace(self, **{field.name: getattr(self, field.name)[rows] for field in fields(self)[1:]})
+        return self._rows(np.flatnonzero(mask))
 
     def of(self, kind: int) -> "Events":
-        return self.where(self.kind == kind)
+        return self._rows(slice(*np.searchsorted(self.kind, (kind, kind + 1))))
+
+    def _rows(self, rows: Ints | slice) -> "Events":
+        return Events(self.labels, *(getattr(self, field.name)[rows] for field in fields(self)[1:]))
 
     def named(self, column: str, *names: str) -> Flags:
         """Which rows carry one of these labels in a coded column."""
@@ -144,4 +146,5 @@ class Events:
             columns[name] = table[name].fill_null(NONE).to_numpy().astype(np.int64)
         for name in ("start", "end"):
             columns[f"{name}_s"] = np.rint(table[f"{name}_h"].to_numpy() * HOUR_S).astype(np.int64)
-        return cls(labels, **columns, **{name: table[name].to_numpy() for name in _FLOATS})
+        events = cls(labels, **columns, **{name: table[name].to_numpy() for name in _FLOATS})
+        return events._rows(np.argsort(events.kind, kind="stable"))

@@ -18,7 +18,11 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _IDLE_S = 30  # a worker whose parent was killed ends after this long
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1")
+_WORKER_ENV = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1") | {
+    # glibc then keeps a life's arrays for the next, instead of returning them to the system.
+    "MALLOC_TRIM_THRESHOLD_": "200000000",
+    "MALLOC_MMAP_THRESHOLD_": "32000000",
+}
 _work: Callable[[Any], Any]  # set once in each local worker process
 
 
@@ -89,7 +93,7 @@ class Workers(Generic[Item, Result]):
         if count == 1:
             return None
         pool = loky.ProcessPoolExecutor(
-            count, timeout=_IDLE_S, initializer=_install, initargs=(self._work,), env=_ONE_THREAD
+            count, timeout=_IDLE_S, initializer=_install, initargs=(self._work,), env=_WORKER_ENV
         )
         self._stack.push(lambda failed, *_: pool.shutdown(kill_workers=failed is not None))
         self._slots = lambda: count
@@ -102,6 +106,10 @@ class Workers(Generic[Item, Result]):
             raise missing_extra("cluster", "A Dask scheduler") from None
         client = self._effort.scheduler
         if isinstance(client, str):
+            if client.startswith("tls:") and not distributed.Security().tls_client_cert:
+                raise InputError(
+                    f"{client} needs a certificate; set DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and the key and CA file"
+                )
             try:
                 client = self._stack.enter_context(distributed.Client(client, set_as_default=False))
             except (OSError, ValueError, TypeError) as error:

@@ -16,6 +16,8 @@ from o3m.scenario.model import task_label, tasks
 from o3m.timebase import Floats, Ints, month_edges_s
 from o3m.weather.series import Series
 
+Block = tuple[Ints, ...]  # columns of rows, as `_block` takes them
+
 
 def write_up(
     prepared: Prepared, weather: Series, log: Recorder, all_tasks: Sequence[Task], fleets: dict[str, Fleet]
@@ -33,22 +35,20 @@ def write_up(
     stopped = job_asset[stops.job]
     limited, limits = _limits(log, stops, job_asset, turbines, prepared.horizon_s)
     standby = rows[0] == Kind.STANDBY
-    table = np.concatenate(
-        [
-            limited,  # first, so that `limits` lines up with its rows
-            _block(*rows[:, ~standby]),
-            *(_standby(rows[:, standby], fleet, causes[fleet], prepared.horizon_s) for fleet in causes),
-            _block(
-                np.where(stopped < turbines, Kind.DOWNTIME, Kind.OUTAGE),
-                stops.start_s,
-                stops.end_s,
-                stops.job,
-                cause=stops.cause,
-            ),
-            _block(Kind.PRODUCTION, meters_s[:-1], meters_s[1:]),
-        ],
-        axis=1,
-    )
+    blocks = [
+        limited,  # first, so that `limits` lines up with its rows
+        _block(*rows[:, ~standby]),
+        *(_standby(rows[:, standby], fleet, causes[fleet], prepared.horizon_s) for fleet in causes),
+        _block(
+            np.where(stopped < turbines, Kind.DOWNTIME, Kind.OUTAGE),
+            stops.start_s,
+            stops.end_s,
+            stops.job,
+            cause=stops.cause,
+        ),
+        _block(Kind.PRODUCTION, meters_s[:-1], meters_s[1:]),
+    ]
+    table = [np.concatenate(column) for column in zip(*blocks, strict=True)]
     order = np.argsort(table[0].astype(np.int8), kind="stable")
     pieces = cut(table[1][order], np.minimum(table[2][order], prepared.horizon_s), months_s[12::12])
     order = order[pieces.row]
@@ -99,11 +99,11 @@ def _block(
     technicians: Ints | int = NONE,
     cause: Ints | int = NONE,
     turbine: Ints | int = NONE,
-) -> Ints:
-    return np.stack(np.broadcast_arrays(kind, start_s, end_s, job, vessel, technicians, cause, turbine))
+) -> Block:
+    return np.broadcast_arrays(kind, start_s, end_s, job, vessel, technicians, cause, turbine)
 
 
-def _limits(log: Recorder, stops: Booked, job_asset: Ints, turbines: int, horizon_s: int) -> tuple[Ints, Floats]:
+def _limits(log: Recorder, stops: Booked, job_asset: Ints, turbines: int, horizon_s: int) -> tuple[Block, Floats]:
     """Rows for turbines that a fault or the balance of plant holds back, while their own jobs do not stop them."""
     (turbine, start_s, job), share = log.limits()
     if not len(share):
@@ -122,7 +122,7 @@ def _limits(log: Recorder, stops: Booked, job_asset: Ints, turbines: int, horizo
     return _block(kind, *times_s, job[row], cause=cause, turbine=turbine[row]), share[row]
 
 
-def _standby(rows: Ints, fleet: Fleet, causes: FleetCauses, horizon_s: int) -> Ints:
+def _standby(rows: Ints, fleet: Fleet, causes: FleetCauses, horizon_s: int) -> Block:
     own = np.isin(rows[4], [vessel.index for vessel in fleet.vessels]) & (rows[2] > rows[1])
     _, start_s, end_s, job, vessel, _ = rows[:, own]
     pieces, cause = causes.conditions.over(start_s, np.minimum(end_s, horizon_s))

@@ -98,6 +98,7 @@ def test_bundled_studies_name_valid_cases(name):
         (["sensitivity", "--vary", "vessels.ctv.count"], "a count too small"),
         (["sensitivity", "--kpi", "opx"], "did you mean opex?"),
         (["sensitivity", "--method", "sobol", "--samples", 10], "power of two"),
+        (["sweep", "--vary", "years=1", "--out", "o", "--scheduler", "tls://127.0.0.1:1"], "needs a certificate"),
         (["run", "--precision", "opex"], "expected KPI=RELATIVE"),
         (["run", "--workers", 1, "--scheduler", "tcp://127.0.0.1:1"], "not both"),
     ],
