@@ -107,9 +107,7 @@ class Workers(Generic[Item, Result]):
         client = self._effort.scheduler
         if isinstance(client, str):
             if client.startswith("tls:") and not distributed.Security().tls_client_cert:
-                raise InputError(
-                    f"{client} needs a certificate; set DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and the key and CA file"
-                )
+                raise InputError(f"{client} needs a certificate; set DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT")
             try:
                 client = self._stack.enter_context(distributed.Client(client, set_as_default=False))
             except (OSError, ValueError, TypeError) as error:

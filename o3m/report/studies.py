@@ -75,7 +75,11 @@ def _optimise(summary: Summary) -> list[str]:
     fresh = plural(summary["fresh_replications"], "fresh replication")
     lines = [
         f"Best: {label(best['values'])}, with an NPV of {_with_error(best['kpis']['npv'], 1e-6)} {money}. "
-        + (f"{fresh} confirm it." if summary["confirmed"] else f"{fresh} do NOT confirm it; use more replications.")
+        + (
+            f"{fresh} show none clearly better."
+            if summary["confirmed"]
+            else f"{fresh} do NOT confirm it; use more replications."
+        )
     ]
     lines += [f"Cannot be told from it: {label(values)}" for values in summary["indistinguishable"][:_MOST_ROWS]]
     share = summary["simulations"] / summary["full_grid_simulations"]

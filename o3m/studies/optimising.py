@@ -40,8 +40,10 @@ def optimise(
     plan, memo = Plan.of(options), Memo()
     scenario, paths, given = read_study(scenario, vary, plan.settings, min_availability=min_availability)
     floor = given["min_availability"]
-    if plan.precision.targets or scenario.replications < 2 or not 0 <= (floor or 0) <= 1:
-        raise InputError("optimise takes 2 or more replications, no precision, and an availability floor from 0 to 1")
+    if plan.precision.targets or scenario.replications < 2:
+        raise InputError("optimise takes no precision" if plan.precision.targets else "optimise needs 2 replications")
+    if not 0 <= (floor or 0) <= 1:
+        raise InputError(f"min_availability must be a fraction from 0 to 1, got {floor:g}")
     base, values, variants, skipped = Base.of(scenario), [], [], []
     for each in base.grid(paths):
         base.changes(each)  # a path that matches nothing is a mistake, not an impossible candidate

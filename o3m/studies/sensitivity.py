@@ -55,8 +55,10 @@ def sensitivity(
     """
     plan, memo = Plan.of(options), Memo()
     check_kpi(kpi)
-    if method not in ("one-at-a-time", "sobol") or not 0 < change < 1:
-        raise InputError("the method must be one-at-a-time or sobol, and the change a fraction between 0 and 1")
+    if method not in ("one-at-a-time", "sobol"):
+        raise InputError(f"unknown method {method}; choose from one-at-a-time, sobol")
+    if not 0 < change < 1:
+        raise InputError(f"change must be a fraction between 0 and 1, such as 0.1; got {change:g}")
     if plan.precision.targets if method == "sobol" else samples is not None:
         raise InputError("samples is for the method sobol, and precision for one-at-a-time")
     defaults = {"replications": _SOBOL_REPLICATIONS} if method == "sobol" else {}

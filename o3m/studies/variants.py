@@ -26,6 +26,9 @@ def parse_vary(flags: Sequence[str]) -> dict[str, Any]:
         path, _, text = (part.strip() for part in flag.partition("="))
         if not text or path in vary:
             raise InputError(f"--vary {flag}: " + ("given twice" if text else "expected PATH=A,B,C or PATH=LOW..HIGH"))
+        if unclear := re.search(r"(?:^|,) *(\+[\d.]+|0\d+) *(?:,|$)", text):
+            advice = "write +10% or x1.1 for a relative value, and numbers with no + and no thousands separator"
+            raise InputError(f"--vary {path}: {unclear[1]} is unclear; {advice}")
         vary[path] = text if _range(text) else parse_value(f"[{text}]", f"--vary {path}")
     return vary
 

@@ -14,7 +14,8 @@ from o3m.errors import InputError
 from o3m.tables.table import Table, column_key
 from o3m.timebase import DAY_S, HOUR_S, Ints
 
-_ZONE = r"(_(utc|gmt|iso|local|cet|mez|lst)\w*)?"
+_LOCAL = r"local|lst|ces?t|mes?z|bst|[we]es?t|[ecmp][sd]t|aes?t|jst|kst"
+_ZONE = rf"(_(utc|gmt|iso|{_LOCAL})\w*)?"
 _STAMP = (
     r"(valid_)?(date_?time|time_?stamp|time|date|date_and_time|yyyymmdd\w*|tmstamp"
     rf"|datum|zeit|zeitstempel|datum_zeit|mess_datum){_ZONE}"
@@ -48,6 +49,8 @@ class Clock:
                 times = times + pd.to_timedelta(table.numbers(columns[part], 0, most) * unit_s, unit="s")
         if times.dt.tz is None and (zone := time_zone or _stated_zone(table, columns)):
             times = self._localised(times, zone)
+        elif times.dt.tz is None and (label := _local_label(table, columns)):
+            self.notes.append(f"its times are marked {label}, but are read as UTC unless a time_zone is set")
         elif times.dt.tz is not None and time_zone:
             self.notes.append("its times carry their own offsets, so the time zone setting has no effect")
         naive = times if times.dt.tz is None else times.dt.tz_convert("UTC").dt.tz_localize(None)
@@ -73,12 +76,12 @@ class Clock:
         if re.fullmatch(r"(\d{5}|\d{9,10}|\d{13})([.,]\d+)?", text.iloc[0]) and not _is_compact(text.iloc[0]):
             return self._from_numbers()
         if "clock" in self.columns:
+            clock = table.cells(self.columns["clock"]).astype(str).str.replace(r"^.* (\d+:\d+:\d+)$", r"\1", regex=True)
+            if clock.str.fullmatch(r"\d{1,4}").all():  # whole hours, or 930 for 09:30
+                digits = clock.str.zfill(2) + "00" if clock.astype(int).max() <= 24 else clock.str.zfill(4)
+                clock = digits.str[:2] + ":" + digits.str[2:]
             day = text.str.replace(r"[ T]00:00:00$", "", regex=True)
-            text = (
-                day
-                + " "
-                + table.cells(self.columns["clock"]).astype(str).str.replace(r"^.* (\d+:\d+:\d+)$", r"\1", regex=True)
-            )
+            text = day.str.replace(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", regex=True) + " " + clock
         if _is_compact(text.iloc[0]):
             text = (text + "000000").str.replace(
                 r"^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)\d*$", r"\1-\2-\3 \4:\5:\6", regex=True
@@ -105,6 +108,8 @@ class Clock:
         forms = {"day-first": r"\4-\3-\1", "month-first": r"\4-\1-\3"}
         if order is None:  # a number above 12 settles it
             beyond = [text.str.match(start + r"(1[3-9]|[23]\d)[./-]").any() for start in ("", r"\d+[./-]")]
+            mixed = text.str.match(r"\d+[./-](1[3-9]|[23]\d)[./-]").to_numpy(bool) & beyond[0]
+            self.table.refuse(self.columns["stamp"], mixed, "has the month first, but other rows have the day first")
             order = "day-first" if beyond[0] else "month-first" if beyond[1] else None
         if order:
             return _parse(text.str.replace(_DATE, forms[order], regex=True))
@@ -173,6 +178,8 @@ def _stated_zone(table: Table, columns: dict[str, int]) -> str | None:
     offset_s = None
     if found := re.search(r"(?:UTC|GMT) ?([+-]\d\d?(:\d\d)?)", header):
         return found[1]
+    if found := re.search(r"(?i)(?:time ?zone:|times? are).*?(?:UTC|GMT) ?([+-]\d\d?(:\d\d)?)", above):
+        return found[1]
     if found := re.search(r"Data Timezone,([+-]?\d+)", above):  # NREL's toolkits
         offset_s = int(found[1]) * HOUR_S
     elif found := re.search(r"(?m)^latitude,longitude,elevation,utc_offset_seconds.*\n(?:[^,]*,){3}(-?\d+)", above):
@@ -180,6 +187,14 @@ def _stated_zone(table: Table, columns: dict[str, int]) -> str | None:
     return (
         f"{'-' if offset_s < 0 else '+'}{abs(offset_s) // HOUR_S}:{abs(offset_s) // 60 % 60:02}" if offset_s else None
     )
+
+
+def _local_label(table: Table, columns: dict[str, int]) -> str | None:
+    """A zone's abbreviation does not say whether the clocks change, so it is reported, not applied."""
+    lines = [line for line in table.preamble if re.search(r"(?i)time ?zone:|times? are", line)]
+    text = " ".join([*lines, *(f"{table.headers[n]} {table.unit(n)}" for n in columns.values())])
+    found = re.search(rf"(?i)(?<![a-z])({_LOCAL})(?![a-z])", text)
+    return found[1] if found else None
 
 
 def _is_compact(text: str) -> bool:

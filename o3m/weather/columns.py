@@ -64,6 +64,9 @@ def meanings(table: Table) -> list[Meaning]:
             each._replace(unit="0.1 m/s") if key in ("fh", "ff") else each
             for key, each in zip(keys, found, strict=True)
         ]
+    if "mess_datum" in keys:  # DWD: the 10 of FF_10 is minutes
+        named = {"f": "wind", "ff_10": "wind", "d": "direction", "dd_10": "direction"}
+        found = [each._replace(quantity=named.get(key), height_m=None) for key, each in zip(keys, found, strict=True)]
     if stated := re.search(r'"height_m": ([\d.]+)', "".join(table.preamble)):  # from `o3m weather sample`
         found = [each._replace(height_m=each.height_m or float(stated[1])) for each in found]
     for position, key in enumerate(keys):

@@ -15,6 +15,7 @@ from o3m.weather.columns import DIRECTION_UNITS, WAVE_UNITS, WIND_UNITS, Meaning
 
 _UNITS = {"wind": WIND_UNITS, "u": WIND_UNITS, "v": WIND_UNITS, "direction": DIRECTION_UNITS, "wave": WAVE_UNITS}
 _RANGES = {"wind": (0, 90), "u": (-90, 90), "v": (-90, 90), "direction": (0, 360), "wave": (0, 25)}
+_OTHER_UNITS = {"wind_unit": r"(?i)\b(knots|kts|km/h|mph)\b", "wave_unit": r"(?i)\b(feet|ft|cm)\b"}
 _CODES = (99, 99.9, 99.99, 990, 999, 999.9, 999.99, 9999, 9999.9, 99_999)
 
 
@@ -70,6 +71,8 @@ class _File:
         chosen = self._choose(offered, quantities, near_m)
         if not chosen:
             raise table.lacks(f"{quantities[0]} column recognised (set {how(f'{quantities[0]}_column')})")
+        if flags := [name for name in table.columns if re.search(r"(^|_)(qc|quality|qualität|flags?)(_|$)", name)]:
+            self.note(f"quality flags ({flags[0]}) are not applied, since providers code them differently")
         place = [name for names in (binary.LATITUDE, binary.LONGITUDE) for name in names if name in table.columns]
         table.load([*clock.columns.values(), *(each.position for each in chosen.values()), *place])
         if len(place) == 2:
@@ -135,6 +138,10 @@ class _File:
         if given and meaning.unit in known and meaning.unit != given:
             self.note(f"{meaning.header} says {meaning.unit}, but is read as {given}, as set")
         unit = given or meaning.unit
+        other = _OTHER_UNITS.get(key) if unit is None and quantity != "direction" else None
+        if other and (word := re.search(other, " ".join(self.table.preamble))):
+            problem = f"{meaning.header} has no unit, but the lines above the table mention {word[0]}"
+            raise InputError(f"{self.path}: {problem}; set {how(key)}")
         if unit is None or (quantity == "direction" and unit not in known):
             return f"{next(iter(known))}, assumed", 1
         if unit not in known:

@@ -92,6 +92,8 @@ def test_bundled_studies_name_valid_cases(name):
         (["sweep", "--vary", "vessels.ctv.cont=1,2"], "did you mean count?"),
         (["sweep", "--vary", "vessels.ctv.count=1,0"], "with vessels.ctv.count=0:"),
         (["sweep", "--vary", "years=1..3"], "needs --samples"),
+        (["sweep", "--vary", "vessels.ctv.day_rate=1,750,2,000"], "000 is unclear"),
+        (["sweep", "--vary", "vessels.ctv.count=+1"], "+1 is unclear"),
         (["sweep", "--vary", "seed=1,2"], "cannot be varied"),
         (["optimise", "--vary", "vessels.ctv.cont=1,2"], "no candidate is possible"),
         (["optimise", "--vary", "years=1", "--min-availability", 95], "from 0 to 1"),

@@ -90,6 +90,9 @@ STYLES = {
     "offsets": "time,ws,wd\n2020-01-13T01:00+01:00,5,90\n2020-01-13T03:00+02:00,10,180",
     "zone in the header": "Time (UTC+01:00),ws,wd\n2020-01-13 01:00,5,90\n2020-01-13 02:00,10,180",
     "spaces": "time ws wd\n2020-01-13 00:00 5 90\n2020-01-13 01:00 10 180",
+    "zone above the table": "Time Zone:\tUTC-05:00\ntime\tws\twd\n2020-01-12 19:00\t5\t90\n2020-01-12 20:00\t10\t180",
+    "clock as digits": "Date,Time,ws,wd\n20200113,0,5,90\n20200113,100,10,180",
+    "DWD": "STATIONS_ID;MESS_DATUM;QN_3;F;D;eor\n1;2020011300;10;5.0;90;eor\n1;2020011301;10;10.0;180;eor",
     "compact": "timestamp,ws,wd\n2020011300,5,90\n2020011301,10,180",
     "spreadsheet dates": "time,ws,wd\n43843,5,90\n43843.041667,10,180",
     "Unix": "time,ws,wd\n1578873600,5,90\n1578877200,10,180",
@@ -187,6 +190,15 @@ def test_what_is_unclear_is_named_with_its_remedy(tmp_path, text, message, remed
     with pytest.raises(o3m.InputError, match=message):
         o3m.inspect_weather(write(tmp_path, text))
     assert o3m.inspect_weather(tmp_path / "w.csv", **remedy)["mean_wind_ms"] == mean_ms
+
+
+def test_what_a_file_says_but_o3m_cannot_apply_is_named(tmp_path):
+    path = write(tmp_path, "# wind in knots\nDate/Time (EST),ws10,ws_qc\n2020-01-01,5,4")
+    with pytest.raises(o3m.InputError, match="mention knots; set site"):
+        o3m.inspect_weather(path)
+    warnings = " ".join(o3m.inspect_weather(path, wind_unit="knots")["warnings"])
+    assert "marked EST" in warnings
+    assert "quality flags (ws_qc) are not applied" in warnings
 
 
 def test_a_run_needs_the_height(tmp_path):
