@@ -9,7 +9,7 @@ run: $(VENV)/.core
 	$(BIN)/o3m compare norcowe-offshore norcowe-offshore-steering $(ARGS)
 
 test: $(VENV)/.test
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
