@@ -1,0 +1,1 @@
+"""Closed-form models: ageing, earnings risk, reliability, wear and cost."""
