@@ -16,9 +16,11 @@ if TYPE_CHECKING:
     from o3m.studies.auditing import audit_run
     from o3m.studies.comparing import compare
     from o3m.studies.comparison import Comparison, open_comparison
+    from o3m.studies.forecasting import forecast
     from o3m.studies.inputs import check
     from o3m.studies.optimising import optimise
     from o3m.studies.outcome import Run, open_run
+    from o3m.studies.reliability import estimate_reliability, optimise_reliability, pool_reliability
     from o3m.studies.running import run
     from o3m.studies.sensitivity import sensitivity
     from o3m.studies.study import Study, open_study
@@ -39,13 +41,17 @@ __all__ = [
     "check",
     "check_weather",
     "compare",
+    "estimate_reliability",
     "fit_weather",
+    "forecast",
     "inspect_weather",
     "load",
     "open_comparison",
     "open_run",
     "open_study",
     "optimise",
+    "optimise_reliability",
+    "pool_reliability",
     "run",
     "sample_weather",
     "sensitivity",
@@ -62,6 +68,8 @@ _HOMES = {
     "studies.auditing": ("audit_run",),
     "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison", "open_comparison"),
+    "studies.forecasting": ("forecast",),
+    "studies.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
     "studies.inputs": ("check",),
     "studies.running": ("run",),
     "studies.optimising": ("optimise",),

@@ -7,17 +7,19 @@ from typing import Annotated, Any
 
 import typer
 
-from o3m.cli import scenarios, simulate, weather
+from o3m.cli import forecast, scenarios, simulate, weather
 from o3m.errors import InputError, InputWarning, WorkError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in simulate.run, simulate.compare, simulate.sensitivity, simulate.sweep, simulate.optimise, simulate.wakes:
     app.command()(command)
+app.command()(forecast.forecast)
 app.command("list")(scenarios.list_bundled)
 app.command()(scenarios.init)
 app.command()(scenarios.check)
 app.command()(scenarios.schema)
 app.add_typer(weather.app, name="weather")
+app.add_typer(forecast.reliability, name="reliability")
 
 
 def _print_version(asked: bool) -> None:

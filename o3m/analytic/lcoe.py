@@ -1,0 +1,67 @@
+"""A turbine's cost of energy as a function of its failure rate, after Dao et al. (2019), equations 6 to 15."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+YEAR_H = 8760
+STUDIED_RATIOS = (0.2, 2.2)  # of the failure rate to today's, in the paper
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The two shares of CAPEX are present values over the whole life, not yearly amounts."""
+
+    rated_mw: float
+    capex_per_mw: float
+    fixed_share: float
+    preventive_share: float
+    labour_per_hour: float
+    cost_per_failure: float
+    repair_share: float  # of downtime
+    years: int = 25
+    capacity_factor: float = 0.4
+    discount_rate: float = 0.1
+    preventive_exponent: float = 1
+
+
+# The paper's table 7, in pounds.
+CASES = {
+    "offshore": Costs(5, 1.82e6, 0.10, 0.15, 300, 30_000, 0.2),
+    "onshore": Costs(2, 1.07e6, 0.08, 0.12, 200, 20_000, 0.4),
+}
+
+
+def evaluate(costs: Costs, rate_per_year: float, downtime_hours: float, ratio: float = 1) -> dict[str, float]:
+    """One turbine's figures when preventive work brings its failure rate to `ratio` times today's."""
+    annuity = float(((1 + costs.discount_rate) ** -np.arange(1.0, costs.years + 1)).sum())
+    capex, rate = costs.capex_per_mw * costs.rated_mw, rate_per_year * ratio
+    labour = costs.repair_share * downtime_hours * costs.labour_per_hour
+    opex = {
+        "fixed_per_year": costs.fixed_share * capex / annuity,
+        "preventive_per_year": costs.preventive_share * capex / annuity / ratio**costs.preventive_exponent,
+        "corrective_per_year": rate * (costs.cost_per_failure + labour),
+    }
+    availability = 1 - rate * downtime_hours / YEAR_H
+    energy_mwh = costs.capacity_factor * costs.rated_mw * YEAR_H * availability
+    return {
+        "rate_ratio": ratio,
+        "rate_per_year": rate,
+        "availability": availability,
+        "energy_mwh_per_year": energy_mwh,
+        **opex,
+        "lcoe": (capex / annuity + sum(opex.values())) / energy_mwh,
+    }
+
+
+def optimal_ratio(costs: Costs, rate_per_year: float, downtime_hours: float) -> float:
+    """The failure rate with the lowest cost of energy, over today's."""
+    never_runs = YEAR_H / (rate_per_year * downtime_hours)
+    best = minimize_scalar(
+        lambda log_ratio: evaluate(costs, rate_per_year, downtime_hours, float(np.exp(log_ratio)))["lcoe"],
+        bounds=(np.log(1e-6), np.log(never_runs) - 1e-9),
+        method="bounded",
+        options={"xatol": 1e-9},
+    )
+    return float(np.exp(best.x))

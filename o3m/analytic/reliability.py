@@ -1,0 +1,61 @@
+"""Failure rates, downtimes and their spread between databases, after Dao et al. (2019), equations 1 to 5."""
+
+import numpy as np
+from scipy import special
+
+from o3m.timebase import Floats
+
+_TAIL = 0.025
+
+
+def rate_interval(failures: float, turbine_years: float) -> tuple[float, float]:
+    """The exact 95% interval of a Poisson rate (Garwood, 1936)."""
+    low = special.gammaincinv(failures, _TAIL) if failures else 0
+    return float(low / turbine_years), float(special.gammaincinv(failures + 1, 1 - _TAIL) / turbine_years)
+
+
+def mean_interval(values: Floats) -> tuple[float, float]:
+    """Student's 95% interval for the logarithm of the mean, since durations are skewed and never negative."""
+    if len(values) < 2:
+        return np.nan, np.nan
+    mean = values.mean()
+    error = values.std(ddof=1) / np.sqrt(len(values)) / (mean or 1)
+    spread = np.exp(special.stdtrit(len(values) - 1, 1 - _TAIL) * error)
+    return float(mean / spread), float(mean * spread)
+
+
+def weighted_mean(values: Floats, weights: Floats) -> float:
+    """Over the values that are known; NaN if these have no weight."""
+    known = ~np.isnan(values)
+    return float(np.average(values[known], weights=weights[known])) if weights[known].sum() else np.nan
+
+
+def dispersion(values: Floats) -> dict[str, float]:
+    """The quartile coefficient of dispersion, the coefficient of variation and the skewness of the known values."""
+    from scipy.stats import skew
+
+    values = values[~np.isnan(values)]
+    if len(values) < 2 or not values.any():
+        return dict.fromkeys(("cod", "cv", "skewness"), np.nan)
+    first, third = np.quantile(values, [0.25, 0.75])
+    variation = float(values.std(ddof=1) / values.mean())
+    return {
+        "cod": float((third - first) / (third + first)) if third else np.nan,
+        "cv": variation,
+        "skewness": float(skew(values, bias=False)) if len(values) > 2 and variation > 1e-9 else np.nan,
+    }
+
+
+def discrepancies(rates: Floats) -> Floats:
+    """Each rate's deviation from their plain mean, over the largest such deviation."""
+    deviations: Floats = rates - rates.mean()
+    largest = float(np.abs(deviations).max())
+    return deviations / largest if largest > 1e-12 * rates.mean() else np.zeros(len(rates))
+
+
+def agreement(failures: Floats, turbine_years: Floats) -> float:
+    """The p-value of Pearson's test that databases share one rate."""
+    if len(failures) < 2 or not failures.any():
+        return np.nan
+    expected = turbine_years * failures.sum() / turbine_years.sum()
+    return float(special.chdtrc(len(failures) - 1, ((failures - expected) ** 2 / expected).sum()))

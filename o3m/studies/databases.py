@@ -1,0 +1,109 @@
+"""Tables of reliability statistics: reading those to pool, and writing them for a scenario or a later pool."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from o3m.errors import InputError, announce
+from o3m.files import claim, write_text
+from o3m.studies import records
+from o3m.studies.records import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source, find
+
+CLOCKS = ("calendar", "operating")
+MEANS = ("downtime_hours", "repair_hours", "technicians", "material_cost")  # per failure
+_RATE = "rate_per_year|failure_rate(_per_year)?|failures_per_year"
+_DERIVED = ("ci95_low", "ci95_high", "_cod", "_cv", "_skewness", "agreement_p", "databases")
+
+
+def read_databases(sources: Sequence[Source]) -> pd.DataFrame:
+    """A row per database, component and mode. Raises InputError."""
+    tables = [_read(source, f"DataFrame {number}") for number, source in enumerate(sources, 1)]
+    rows = pd.concat(tables, ignore_index=True)
+    for row in rows[rows.duplicated(["database", "component", "mode"])].itertuples():
+        raise InputError(f"{row.place}: {row.component}, {row.mode} appears twice in the database {row.database}")
+    for component, own in rows.groupby("component"):
+        if own["mode"].nunique() > 1 and own.groupby("database")["mode"].agg(lambda m: set(m) == {ONLY_MODE}).any():
+            raise InputError(f"{component} is split into modes in some databases only, so it would count twice")
+        if (own.groupby("mode")["clock"].nunique() > 1).any():
+            raise InputError(f"{component} has rates per calendar year and per operating year; pool one kind")
+    return rows
+
+
+def _read(source: Source, label: str) -> pd.DataFrame:
+    table = records.open_records(source, COMPONENT, label)
+    names = {"component": records.require(table, COMPONENT, "component"), "mode": find(table, MODE)}
+    names |= {name: find(table, name) for name in ("database", "group", "clock")}
+    size = records.require(table, "(turbine|wt)_years", "turbine_years")
+    count, rate = find(table, "failures"), find(table, _RATE)
+    used = [*names.values(), size, count, rate]
+    used += [n for n, header in enumerate(table.headers) if header.endswith(_DERIVED)]
+
+    rows = pd.DataFrame({"turbine_years": table.numbers(size, 1e-6, 1e12)})
+    rows["place"] = [f"{table.path}:{line}" for line in table.load().index]
+    rows["database"], rows["mode"], rows["clock"] = str(table.path), ONLY_MODE, CLOCKS[0]
+    for name, column in names.items():
+        if column is not None:
+            rows[name] = records.keys(table, column)
+    if (clock := names["clock"]) is not None:
+        table.refuse(clock, ~rows["clock"].isin(CLOCKS).to_numpy(), "is neither calendar nor operating")
+    either = count if count is not None else rate
+    if either is None:
+        raise table.lacks("column failures or rate_per_year")
+    counted, rated = (
+        np.full(len(rows), np.nan) if n is None else table.numbers(n, 0, 1e12, gaps=True) for n in (count, rate)
+    )
+    implied = rated * rows["turbine_years"].to_numpy()
+    rows["failures"] = np.where(np.isnan(counted), implied, counted)
+    table.refuse(either, rows["failures"].isna().to_numpy(), "is not a number; remove a row that has no data")
+    table.refuse(either, np.abs(counted - implied) > 0.5 + 0.05 * counted, "is not the rate times the turbine-years")
+    for name, stems in ("downtime_hours", DOWNTIME), ("repair_hours", REPAIR):
+        if (hours := records.durations(table, stems, used)) is not None:
+            rows[name] = hours
+    for name in MEANS[2:]:
+        if (column := find(table, name)) is not None:
+            rows[name] = table.numbers(column, 0, 1e15, gaps=True)
+            used.append(column)
+    records.warn_of_unread(table, used)
+    return rows
+
+
+def save(
+    table: pd.DataFrame, sources: Sequence[Source], out: str | Path | None, database: str | Path | None, overwrite: bool
+) -> None:
+    """Write the failure table `out` and the statistics `database`, neither unless both may be."""
+    paths = [Path(path) for path in (out, database) if path is not None]
+    taken = [Path(source).resolve() for source in sources if not isinstance(source, pd.DataFrame)]
+    if overwrite and not paths:
+        raise InputError("--overwrite: there is no output to replace without --out")
+    for path in paths:
+        if path.suffix.lower() != ".csv":
+            raise InputError(f"{path}: the name must end in .csv")
+        if path.resolve() in taken:
+            raise InputError(f"{path} is already an input or an output of this command; choose another name")
+        taken.append(path.resolve())
+        claim(path, overwrite)
+    if out is not None:
+        write_text(Path(out), _failure_table(table).to_csv(float_format="%.6g", lineterminator="\n"))
+    if database is not None:
+        write_text(Path(database), table.to_csv(float_format="%.10g", lineterminator="\n"))
+
+
+def _failure_table(table: pd.DataFrame) -> pd.DataFrame:
+    written = table.reindex(columns=["rate_per_year", "clock", *MEANS[1:]])
+    written["technicians"] = written["technicians"].round()
+    if written["repair_hours"].notna().any():  # a scenario needs a value even where nothing ever fails
+        written.loc[written["rate_per_year"] == 0, "repair_hours"] = 0
+    if lacking := written["repair_hours"].isna().sum():
+        note = f"{lacking} of {len(table)} rows have no repair_hours, and downtime is not hands-on repair time"
+        announce([f"{note}: give --repair-share, or repair_hours under failure_table.modes in the scenario"])
+    return written.dropna(axis=1, how="all").assign(notes=[_note(row) for row in table.to_dict("records")])
+
+
+def _note(row: dict[Any, Any]) -> str:
+    """Without commas, which would leave the file's decimal mark in doubt."""
+    note = f"n = {row['failures']:.0f} in {row['turbine_years']:.1f} turbine-years"
+    note += f" (95% interval of the rate {row['rate_ci95_low']:.3g} to {row['rate_ci95_high']:.3g})"
+    return note if pd.isna(row["downtime_hours"]) else f"{note} with a mean downtime of {row['downtime_hours']:.1f} h"

@@ -1,0 +1,81 @@
+"""A farm's yearly costs, losses and energy, from its operator's table."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from o3m.errors import InputError, announce
+from o3m.studies.records import Source, find, open_records, require, warn_of_unread
+from o3m.tables import Table, column_key
+from o3m.timebase import Floats
+
+MAX_YEARS = 100
+_YEAR = "(operating_|calendar_)?year|jahr"
+_COST = "(o_m_|om_|repair_|maintenance_)?costs?"
+_SHARE = "(_(pct|percent|fraction))?"
+_CURRENCY = "eur|gbp|usd|dkk|nok|sek|chf|pln|cad|aud|cny|inr|jpy|brl"
+_MWH = {"mwh": 1, "gwh": 1e3, "kwh": 1e-3}
+
+
+def read_years(source: Source, first_year: int | None) -> pd.DataFrame:
+    """`cost`, `loss` and `energy_mwh` by operating year, with NaN for what is not given. Raises InputError."""
+    table = open_records(source, _YEAR)
+    year = require(table, _YEAR, "year")
+    cost = require(table, rf"{_COST}(_\w+)?", "cost")
+    loss = require(table, f"((availability_)?loss(es)?|availability(_energy)?){_SHARE}", "loss or availability")
+    energy = find(table, f"(energy|production)(_({'|'.join(_MWH)}))?")
+    energy_mwh = np.full(len(table), np.nan)
+    if energy is not None:
+        energy_mwh = table.numbers(energy, 0, 1e15, gaps=True) * table.quantity("energy|production", _MWH)[1]
+    columns = {"cost": _costs(table, cost, energy_mwh), "loss": _losses(table, loss), "energy_mwh": energy_mwh}
+    years = _years(table, year, first_year)
+    warn_of_unread(table, [year, cost, loss, energy])
+    return pd.DataFrame(columns, pd.Index(years, name="year")).sort_index()
+
+
+def _years(table: Table, column: int, first_year: int | None) -> list[int]:
+    years = table.numbers(column)
+    table.refuse(column, years % 1 != 0, "is not a whole year")
+    table.refuse(column, pd.Series(years).duplicated().to_numpy(), "appears twice")
+    if first_year is None:
+        table.refuse(column, years > MAX_YEARS, "is no operating year; for calendar years give --first-year")
+        table.refuse(column, years < 1, "is below 1, the first year of operation")
+    else:
+        years = years - first_year + 1
+        table.refuse(column, (years < 1) | (years > MAX_YEARS), f"is not within {MAX_YEARS} years from {first_year}")
+    return [int(year) for year in years]
+
+
+def _costs(table: Table, column: int, energy_mwh: Floats) -> Floats:
+    unit = re.sub(f"^{_COST}_?", "", column_key(f"{table.headers[column]} {table.unit(column)}"))
+    match = re.fullmatch(rf"(?P<size>[km]?)_?({_CURRENCY})?_?(per_)?((?P<energy>mwh)|year|yr|a)?", unit)
+    if not match:
+        examples = "cost, cost_eur, cost_keur or cost_per_mwh"
+        raise InputError(f"{table.path}: the unit of {table.headers[column]} is unclear; name it like {examples}")
+    costs = table.numbers(column, 0, 1e15, gaps=True) * {"": 1, "k": 1e3, "m": 1e6}[match["size"]]
+    if not match["energy"]:
+        return costs
+    table.refuse(column, ~np.isnan(costs) & np.isnan(energy_mwh), "is per MWh, so its row needs energy_mwh")
+    return costs * energy_mwh
+
+
+def _losses(table: Table, column: int) -> Floats:
+    label = f"{table.headers[column]} {table.unit(column)}".lower()
+    percent = np.full(len(table), bool(re.search("%|pct|percent", label)))
+    if not percent.any() and column_key(table.unit(column)) not in ("", "fraction", "1"):
+        raise InputError(f"{table.path}: the unit of {table.headers[column]} is unclear; give fractions or %")
+    text = table.cells(column).fillna("").astype(str)
+    if (marked := text.str.endswith("%").to_numpy(bool)).any():
+        table.load()[column] = text.str.removesuffix("%").str.strip()
+    shares = table.numbers(column, 0, 100, gaps=True) / np.where(percent | marked, 100, 1)
+    table.refuse(column, shares > 1, "is above 1; for percentages, end the column's name in _pct")
+    losses = shares if "loss" in label else 1 - shares
+    if (losses > 0.5).sum() > (losses <= 0.5).sum():
+        announce(
+            [f"{table.path}: {table.headers[column]} says that most years lost over half their energy; check its unit"]
+        )
+    elif (percent & ~marked).all() and (losses > 0).any() and np.nanmax(losses) < 0.005:
+        why = "a spreadsheet stores a cell that shows 3% as 0.03; if these are such, take the % out of the header"
+        announce([f"{table.path}: {table.headers[column]} is read as under 0.5% in every year; {why}"])
+    return losses
