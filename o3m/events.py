@@ -18,26 +18,31 @@ class Kind:
     """What a row records. docs/outputs.md describes each."""
 
     FAILURE = 0
-    SERVICE_DUE = 1
-    PLANNING = 2
-    SPARE_WAIT = 3
-    WORK = 4
-    DONE = 5
-    CANCELLED = 6
-    DOWNTIME = 7
-    DERATING = 8
-    OUTAGE = 9
-    PRODUCTION = 10
-    ORDER = 11
-    MOBILISATION = 12
-    HIRE = 13
-    RELEASE = 14
-    DEMOBILISATION = 15
-    MISSION = 16
-    SAIL_OUT = 17
-    TRANSFER = 18
-    SAIL_BACK = 19
-    STANDBY = 20
+    ALARM = 1
+    PREVENTIVE_DUE = 2
+    FALSE_ALARM = 3
+    SERVICE_DUE = 4
+    PLANNING = 5
+    PART_ORDER = 6
+    SPARE_WAIT = 7
+    DEFERRED = 8
+    WORK = 9
+    DONE = 10
+    CANCELLED = 11
+    DOWNTIME = 12
+    DERATING = 13
+    OUTAGE = 14
+    PRODUCTION = 15
+    ORDER = 16
+    MOBILISATION = 17
+    HIRE = 18
+    RELEASE = 19
+    DEMOBILISATION = 20
+    MISSION = 21
+    SAIL_OUT = 22
+    TRANSFER = 23
+    SAIL_BACK = 24
+    STANDBY = 25
 
 
 class Cause:
@@ -58,11 +63,12 @@ class Cause:
     FAULT = 12
 
 
+RAISING = range(Kind.SERVICE_DUE + 1)  # the kinds of row with which a job begins
 KINDS = tuple(name.lower() for name in vars(Kind) if name.isupper())
 CAUSES = tuple(name.lower() for name in vars(Cause) if name.isupper())
 _CODED = ("kind", "asset", "cause", "component", "task", "vessel")
 _COUNTS = ("job", "technicians")
-_FLOATS = ("lost_mwh", "energy_mwh", "potential_mwh", "gross_mwh", "output_limit")
+_FLOATS = ("lost_mwh", "energy_mwh", "potential_mwh", "gross_mwh", "output_limit", "work_h")
 
 
 def unit_name(type_name: str, number: int | str) -> str:
@@ -90,6 +96,7 @@ class Events:
     potential_mwh: Floats
     gross_mwh: Floats
     output_limit: Floats
+    work_h: Floats
 
     def __len__(self) -> int:
         return len(self.kind)

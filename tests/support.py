@@ -13,7 +13,7 @@ import pytest
 import o3m
 from o3m.audit import violations
 from o3m.audit.life import Life as Audited
-from o3m.engine import replication
+from o3m.engine import replication, tasks
 from o3m.engine.prepared import Prepared
 from o3m.results.kpis import FarmSize, measure
 from o3m.results.prices import read_prices
@@ -109,6 +109,7 @@ class Life:
 
 
 def live(prepared, seed=1, number=0):
+    prepared = prepared.drawn(seed, number)
     events = replication.simulate(prepared, seed, number)
     size = FarmSize(len(prepared.plant.turbines), prepared.plant.capacity_mw)
     return Life(
@@ -126,14 +127,14 @@ def play(changes=None, lives=None, storms=(), wind_ms=10.0):
     """
 
     class Scripted:
-        def __init__(self, seed, replication, label, rates):
+        def __init__(self, luck, label, rates):
             self.hours = {t - 1: list(h) for (mode, t), h in (lives or {}).items() if mode == label[1]}
 
-        def next_s(self, turbine):
+        def next(self, turbine):
             hours = self.hours.get(turbine)
             return round(hours.pop(0) * 3600) if hours else NEVER_S
 
-    with mock.patch.object(replication, "Lifetimes", Scripted):
+    with mock.patch.object(tasks, "Lifetimes", Scripted):
         life = live(staged(small(changes), storms, wind_ms))
     assert life.audit() == []
     return life

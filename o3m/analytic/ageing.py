@@ -41,11 +41,12 @@ class Law:
 
     def total(self, age_years: ArrayLike) -> NDArray[np.float64]:
         """The factor's integral from new to each age."""
-        return self._area(np.asarray(age_years, float)) * (DECADE_YEARS / self._area(np.asarray(DECADE_YEARS)))
+        return self._area(np.asarray(age_years, float)) * float(DECADE_YEARS / self._area(np.asarray(DECADE_YEARS)))
 
     def mean(self, from_years: ArrayLike, to_years: ArrayLike) -> NDArray[np.float64]:
         """The factor's mean between two ages."""
-        return (self.total(to_years) - self.total(from_years)) / (np.asarray(to_years, float) - np.asarray(from_years))
+        span_years = np.asarray(to_years, float) - np.asarray(from_years, float)
+        return np.asarray((self.total(to_years) - self.total(from_years)) / span_years)
 
     def _area(self, age_years: NDArray[np.float64]) -> NDArray[np.float64]:
         growth_per_year = np.log(self.decade_ratio) / DECADE_YEARS

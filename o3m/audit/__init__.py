@@ -16,6 +16,7 @@ INVARIANTS: dict[str, Callable[[Life], Iterator[str]]] = {
     "hours_worked": jobs.hours_worked,
     "service_calendar": jobs.service_calendar,
     "stock": jobs.stock,
+    "foresight": jobs.foresight,
     "full_output": output.full_output,
     "output_bounds": output.bounds,
     "vessel_path": vessels.path,

@@ -50,7 +50,7 @@ def _expected(life: Life) -> Iterator[tuple[str, str, float]]:
 
     done, hire, mobilisation = life.rows("done"), 0.0, 0.0
     materials = sum(
-        task.material_cost * count(done[(done.component == task_label(key)[0]) & (done.task == key[-1])])
+        task.material_cost * count(done[(done.component == task_label(key)[0]) & (done.task == task_label(key)[1])])
         for key, task in tasks(life.scenario)
     )
     for fleet, vessel in life.scenario.vessels.items():

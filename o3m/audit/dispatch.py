@@ -27,9 +27,10 @@ def no_idle_vessel(life: Life) -> Findings:
             can_sail = _usable_s(calendar, times) >= np.maximum(calendar.travel_s(times), 1)
             yield from report(where, (in_port > 0) & can_sail & (level(waits, times) > 0), "a vessel stays in port")
             idle -= in_port
+        times, where, free = times[idle > 0], where[idle > 0], free[idle > 0]
         for (team, work_s), own in waits.groupby(["team", "work_s"]):
             workable = (level(own, times) > 0) & (free >= np.asarray(team)) & _fits(calendar, times, np.asarray(work_s))
-            yield from report(where, workable & (idle > 0), "a vessel idles beside a job that it could do")
+            yield from report(where, workable, "a vessel idles beside a job that it could do")
 
 
 def _waits(life: Life, fleet: str) -> Rows:
@@ -123,7 +124,7 @@ def backlog_drains(life: Life) -> Findings:
     """No job is forgotten: with `no_idle_vessel`, the backlog then drains once failures stop."""
     jobs = life.jobs
     due_s = np.minimum(jobs.start + jobs.planning_s, jobs.closed)
-    has_part = jobs.job.isin(life.rows("spare_wait").job)
+    has_part = jobs.job.isin(life.rows("spare_wait", "deferred").job)
     yield from report(jobs, ~has_part & (jobs.ready != due_s), "planning does not take planning_hours")
     remote = jobs[jobs.fleet.isna()]
     yield from report(remote, (remote.begun > remote.ready) & (remote.ready < remote.closed), "a remote job waits")

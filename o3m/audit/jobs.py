@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from o3m.audit.life import Findings, Life, overlaps, report
+from o3m.audit.life import FORESTALLING, RAISING, Findings, Life, Rows, overlaps, report
 from o3m.scenario.model import task_label, tasks
-from o3m.scenario.work import Service
-from o3m.timebase import YEAR_S, month_edges_s, seconds
+from o3m.scenario.work import Forestalling, Service
+from o3m.timebase import YEAR_S, Flags, month_edges_s, seconds
 
 
 def time(life: Life) -> Findings:
@@ -16,7 +16,7 @@ def time(life: Life) -> Findings:
 
 
 def accounting(life: Life) -> Findings:
-    raised, closes = life.rows("failure", "service_due"), life.rows("done", "cancelled")
+    raised, closes = life.rows(*RAISING), life.rows("done", "cancelled")
     yield from report(raised, raised.job.duplicated(), "a job is raised twice")
     yield from report(closes, closes.job.duplicated(), "a job is closed twice")
     log = life.log[life.log.job >= 0]
@@ -66,20 +66,50 @@ def service_calendar(life: Life) -> Findings:
             units = [unit for each in life.plant.circuits if each.equipment == component for unit in each.units]
             assets = units or life.plant.turbines
             own = due[(due.component == component) & (due.task == name)]
-            if sorted(zip(own.asset, own.start, strict=True)) != sorted((a, s) for a in assets for s in dates_s):
+            # One that a team stayed for stands for the next date.
+            early = own[~own.start.isin(dates_s)]
+            date_s = np.append(dates_s, 2 * life.horizon_s)[np.searchsorted(dates_s, own.start)]
+            ahead_s = seconds((service.opportunity_days or 0) * 24)
+            due_in_time = sorted(zip(own.asset, date_s, strict=True)) == sorted((a, s) for a in assets for s in dates_s)
+            if not due_in_time or (date_s - own.start > ahead_s).any():
                 yield f"{'.'.join(key)} does not come due by the calendar"
+            yield from report(early, ~_coincide(early, life.rows("done")), "a service is early with no team there")
+
+
+def _coincide(rows: Rows, others: Rows) -> Flags:
+    moments = set(zip(others.asset, others.start, strict=True))
+    return np.array([moment in moments for moment in zip(rows.asset, rows.start, strict=True)], bool)
+
+
+def foresight(life: Life) -> Findings:
+    jobs = life.jobs[life.jobs.kind.isin(("failure", *FORESTALLING))]
+    lives = jobs.assign(end=jobs.closed)
+    yield from report(jobs, overlaps(lives, ["asset", "component", "mode"]), "a mode has two jobs at once")
+    given_up = jobs[jobs.kind.isin(FORESTALLING) & jobs.cancelled]
+    given_up = given_up.assign(start=given_up.closed)
+    replaced = _coincide(given_up, life.rows("done"))
+    overtaken = _coincide(given_up, jobs[jobs.succeeds]) & (given_up.begun >= life.horizon_s)
+    yield from report(given_up, ~(replaced | overtaken), "a foreseen job is dropped for no reason")
+    waits = life.whole("deferred")
+    months_s = month_edges_s(life.scenario.years)[:-1].reshape(-1, 12)
+    openings_s = months_s[:, [month - 1 for month in life.scenario.site.calm_months or ()]].ravel()
+    in_order = waits.end.isin(openings_s) | (waits.end == life.of_job(waits, "closed"))
+    in_order &= np.isin(life.of_job(waits, "kind"), FORESTALLING)
+    yield from report(waits, ~in_order, "a job is deferred, but not as foreseen work for the calm season")
 
 
 def stock(life: Life) -> Findings:
-    waits = life.whole("spare_wait")
+    waits, orders = life.whole("spare_wait"), life.whole("part_order")
     for key, task in tasks(life.scenario):
-        if not task.spares:
+        if not task.spares or isinstance(task, Forestalling):
             continue
         component, name = task_label(key)
-        own = waits[(waits.component == component) & (waits.task == name)]
-        jobs = life.jobs[(life.jobs.component == component) & (life.jobs.task == name)]
+        jobs = life.jobs[(life.jobs.component == component) & (life.jobs["mode"] == name)]
+        own, ordered = waits[waits.job.isin(jobs.job)], orders[orders.job.isin(jobs.job)]
+        if not (task.spares.lead_cv or life.scenario.ageing.lead_times):
+            due_s = np.minimum(ordered.start + seconds(task.spares.lead_days * 24), life.horizon_s)
+            yield from report(ordered, ordered.end != due_s, "a delivery does not take lead_days")
         yield from report(jobs, (jobs.begun < life.horizon_s) & ~jobs.job.isin(own.job), "work starts without a part")
         used = own[life.of_job(own, "begun") < life.horizon_s].sort_values("end")
-        deliveries_s = own.start.to_numpy() + seconds(task.spares.lead_days * 24)
-        supply = task.spares.stock + np.searchsorted(deliveries_s, used.end, "right")
+        supply = task.spares.stock + np.searchsorted(np.sort(ordered.end), used.end, "right")
         yield from report(used, np.arange(len(used)) >= supply, "more parts are taken than stock and deliveries")

@@ -16,6 +16,8 @@ from o3m.weather.series import Series
 
 Findings = Iterator[str]
 Rows = pd.DataFrame
+FORESTALLING = ("alarm", "preventive_due")
+RAISING = ("failure", *FORESTALLING, "false_alarm", "service_due")
 
 
 @dataclass(frozen=True)
@@ -60,8 +62,8 @@ class Life:
     @cached_property
     def jobs(self) -> Rows:
         """By job: its raising row, its task's settings, and when it was ready, first worked on and closed."""
-        jobs = self.rows("failure", "service_due").drop_duplicates("job").set_index("job", drop=False)
-        jobs = jobs[["job", "kind", "asset", "component", "task", "start", "end"]].rename_axis(None)
+        jobs = self.rows(*RAISING).drop_duplicates("job").set_index("job", drop=False)
+        jobs = jobs[["job", "kind", "asset", "component", "task", "start", "end", "work_h"]].rename_axis(None)
         specs = {task_label(key): _settings(task) for key, task in tasks(self.scenario)}
         settings = [specs[label] for label in zip(jobs.component, jobs.task, strict=True)]
         jobs = jobs.join(pd.DataFrame(settings, jobs.index, list(_SETTINGS)).astype(_SETTINGS))
@@ -69,13 +71,21 @@ class Life:
         def latest(default: Any, column: str, *kinds: str) -> Any:
             return self.rows(*kinds).groupby("job")[column].max().reindex(jobs.index).fillna(default).astype(int)
 
-        return jobs.assign(
-            ready=latest(jobs.start, "end", "planning", "spare_wait"),
+        jobs = jobs.assign(
+            mode=jobs.task.astype(str).str.replace(r"\..*", "", regex=True),
+            work_s=jobs.work_s.mask(jobs.varies, np.rint(jobs.work_h.fillna(0) * HOUR_S).astype(int)),
+            ready=latest(jobs.start, "end", "planning", "spare_wait", "deferred"),
             begun=self.rows("work").groupby("job").start.min().reindex(jobs.index, fill_value=self.horizon_s),
             closed=latest(self.horizon_s, "start", "done", "cancelled"),
             done=jobs.job.isin(self.rows("done").job),
             cancelled=jobs.job.isin(self.rows("cancelled").job),
         )
+        # A job that takes the place of one that came too late goes on with its planning.
+        before = jobs.groupby(["asset", "component", "mode"], observed=True)[["kind", "closed", "cancelled"]].shift()
+        succeeds = before.kind.isin(FORESTALLING) & (before.closed == jobs.start) & before.cancelled.eq(True)
+        chain = (~succeeds).groupby([jobs.asset, jobs.component, jobs["mode"]], observed=True).cumsum()
+        first_s = jobs.start.groupby([jobs.asset, jobs.component, jobs["mode"], chain], observed=True).transform("min")
+        return jobs.assign(succeeds=succeeds, planning_s=np.maximum(first_s + jobs.planning_s - jobs.start, 0))
 
     def of_job(self, rows: Rows, column: str) -> Any:
         return self.jobs[column].loc[rows.job].to_numpy()
@@ -91,6 +101,7 @@ _SETTINGS = {
     "restarts": bool,
     "limit": float,
     "on_calendar": bool,
+    "varies": bool,
 }
 
 
@@ -106,6 +117,7 @@ def _settings(task: Any) -> tuple[Any, ...]:
         task.restart_between_shifts is not False,
         (task.output_limit or 1) if fault else 1,
         not fault or task.clock == "calendar",
+        task.work_cv > 0,
     )
 
 

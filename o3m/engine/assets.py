@@ -1,7 +1,9 @@
 """Turbines and units of the balance of plant. What each can deliver follows from its jobs."""
 
-from o3m.engine.clocks import Clocks
-from o3m.engine.jobs import Job, Task
+from o3m.engine.clocks import Clocks, PacedClocks
+from o3m.engine.jobs import Job
+from o3m.engine.tasks import Task
+from o3m.engine.wear import Wear
 from o3m.engine.world import World
 from o3m.events import NONE, Kind
 
@@ -17,23 +19,48 @@ class Asset:
         self.world, self.index, self.tasks = world, index, tasks
         self.open_jobs: dict[int, Job] = {}  # by task
         self.turbines_served = len(link.turbines) * link.unit_share if link else 1.0
-        self._number, self._link = number, link
+        self.number, self._link = number, link
         self._stoppers: set[int] = set()
         self._limits: dict[int, tuple[float, int]] = {}  # by source: (share of rated power, job)
-        self._operating = Clocks(world, self.raise_job)
-        self._calendar = Clocks(world, self.raise_job)
+        self.served_early: set[int] = set()  # services whose next due date is already met
+        self.wear: dict[int, Wear] = {}  # by failure mode, and by the tasks that forestall it
+        self._clocks: dict[int, Clocks] = {}  # by task
+        self._operating: list[Clocks] = []
         if link:
             link.units.append(self)
-        for task in tasks.values():
-            self.renew(task)
+        self._start_clocks()
 
-    def renew(self, task: Task) -> None:
-        """Start the clock of a failure mode that is not open."""
-        if task.lifetimes:
-            clocks = self._calendar if task.on_calendar else self._operating
-            clocks.wind(task.index, task.lifetimes.next_s(self._number))
+    def _start_clocks(self) -> None:
+        shared: dict[object, Clocks] = {}
+        for task in self.tasks.values():
+            if not task.lifetimes:
+                continue
+            if (clocks := shared.get(key := (task.on_calendar, task.pace))) is None:
+                ring = self.raise_job
+                clocks = shared[key] = (
+                    PacedClocks(self.world, ring, task.pace) if task.pace else Clocks(self.world, ring)
+                )
+                if not task.on_calendar:
+                    self._operating.append(clocks)
+            if task.part:
+                wear = Wear(self, task, task.part, task.lifetimes, clocks)
+                self.wear |= dict.fromkeys(wear.tasks, wear)
+            else:
+                self._clocks[task.index] = clocks
+                clocks.wind(task.index, task.lifetimes.next(self.number))
+
+    def restart(self, job: Job, done: bool) -> None:
+        """Start the clock that a closed job had stopped."""
+        task = job.task
+        if task.index in self.wear:
+            self.wear[task.index].close(job, done)
+        elif task.lifetimes:
+            self._clocks[task.index].wind(task.index, task.lifetimes.next(self.number))
 
     def raise_job(self, task: int) -> None:
+        if task in self.wear:
+            self.wear[task].strike(task)
+            return
         job = Job(self, self.tasks[task])
         if task in self.open_jobs:  # last time's service is still open, and stands for this one too
             self.world.log.add(Kind.CANCELLED, self.world.now, self.world.now, job.id)
@@ -43,7 +70,8 @@ class Asset:
 
     def stop_for(self, source: int) -> None:
         if not self._stoppers:
-            self._operating.halt()
+            for clocks in self._operating:
+                clocks.halt()
         self._stoppers.add(source)
         if self._link:
             self._link.update()
@@ -51,7 +79,8 @@ class Asset:
     def release(self, source: int) -> None:
         self._stoppers.remove(source)
         if not self._stoppers:
-            self._operating.resume()
+            for clocks in self._operating:
+                clocks.resume()
         if self._link:
             self._link.update()
 

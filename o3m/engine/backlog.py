@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
+from itertools import islice
 
 from o3m.engine.jobs import Job
 
@@ -11,7 +12,7 @@ Entry = tuple[tuple[int, bool, int], Job]
 class Backlog:
     """Unstarted jobs of one task are alike, so only the oldest of each is ever looked at.
 
-    That keeps a search short however long the backlog grows.
+    That keeps a search short however long the backlog grows. Only random work times make it look further.
     """
 
     def __init__(self) -> None:
@@ -44,7 +45,13 @@ class Backlog:
 
     def first(self, technicians: int, work_s: int) -> Job | None:
         """The most urgent job that needs no more than this. One that does not fit blocks no other."""
-        for _, job in self._candidates:
-            if job.task.technicians <= technicians and job.remaining_s <= work_s:
-                return job
-        return None
+        shorter: list[Entry] = []
+        for entry in self._candidates:
+            job = entry[1]
+            if job.task.technicians <= technicians:
+                if job.remaining_s <= work_s:
+                    return min(entry, *shorter)[1] if shorter else job
+                if job.task.work_factors and not job.started and work_s > 0:
+                    queue = self._unstarted[job.task.index]
+                    shorter += islice((each for each in queue if each[1].remaining_s <= work_s), 1)
+        return min(shorter)[1] if shorter else None

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from o3m.engine.access import open_steps
-from o3m.engine.jobs import Task
 from o3m.engine.recorder import Phase, Recorder
+from o3m.engine.tasks import Task
 from o3m.engine.vessels import Fleet
 from o3m.events import CAUSES, Cause, Kind
 from o3m.intervals import Steps, keyed, unkeyed
@@ -103,7 +103,7 @@ def _constant(cause: int) -> Steps:
 
 def downtime(log: Recorder, tasks: Sequence[Task], fleets: dict[Fleet, FleetCauses], horizon_s: int) -> Booked:
     """Intervals that never overlap on one asset, each with one job and one cause."""
-    job_asset, job_task = log.jobs()
+    job_asset, job_task, _ = log.jobs()
     job, start_s, end_s = _first_stops(log.stops(), job_asset, horizon_s)
 
     phase_job, phase_start_s, phase = log.phases()
@@ -136,7 +136,7 @@ def _timelines(tasks: Sequence[Task], fleets: dict[Fleet, FleetCauses]) -> tuple
     keys: dict[tuple[Fleet, int], int] = {}
     timeline_of = np.zeros((len(tasks), Phase.PAUSED + 1), np.int64)
     for task, row in zip(tasks, timeline_of, strict=True):
-        work = Cause.REPAIR if task.lifetimes else Cause.SERVICE
+        work = Cause.REPAIR if task.raised_as in (Kind.FAILURE, Kind.ALARM) else Cause.SERVICE
         row[[Phase.PLANNING, Phase.TRAVEL, Phase.WORK]] = Cause.PLANNING, Cause.TRAVEL, work
         row[Phase.PART] = Cause.SPARE_PART
         if task.fleet:

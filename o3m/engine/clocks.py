@@ -1,40 +1,13 @@
 """Failure clocks: a mode fails when its accumulated hazard reaches a unit-exponential draw."""
 
 from collections.abc import Callable
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 
-import numpy as np
 import simpy
 
+from o3m.engine.pace import Pace
 from o3m.engine.world import World
-from o3m.streams import stream
-from o3m.timebase import NEVER_S, YEAR_S, Floats
-
-_BLOCK = 32
-
-
-class Lifetimes:
-    """The times between one mode's failures, on every turbine, or every unit of the balance of plant.
-
-    A turbine's n-th draw depends on the seed, the replication, the mode's name, the turbine's number and
-    n alone, so scenarios that differ in anything else share their luck.
-    """
-
-    def __init__(self, seed: int, replication: int, label: tuple[str, str], rates_per_year: Floats) -> None:
-        self._key = seed, replication, "failure", *label
-        self._rates_per_s = rates_per_year[:, None] / YEAR_S
-        self._blocks_s: list[list[list[int]]] = []
-        self._drawn = [0] * len(rates_per_year)
-
-    def next_s(self, turbine: int) -> int:
-        block, position = divmod(self._drawn[turbine], _BLOCK)
-        self._drawn[turbine] += 1
-        if block == len(self._blocks_s):
-            hazard = -np.log1p(-stream(*self._key, block).random((len(self._drawn), _BLOCK)))
-            with np.errstate(divide="ignore", over="ignore"):  # a rate of zero never fails
-                life_s = np.clip(np.rint(hazard / self._rates_per_s), 1, NEVER_S)
-            self._blocks_s.append(life_s.astype(np.int64).tolist())
-        return self._blocks_s[block][turbine][position]
+from o3m.timebase import NEVER_S
 
 
 class Clocks:
@@ -49,9 +22,20 @@ class Clocks:
 
     def wind(self, task: int, life_s: int) -> None:
         """Start a mode's clock."""
-        now_s = self._world.now if self._halted_at_s is None else self._halted_at_s
-        heappush(self._due, (now_s - self._lag_s + life_s, task))
+        heappush(self._due, (self.reading_s() + life_s, task))
         self._set_timer()
+
+    def unwind(self, task: int) -> None:
+        """Take a mode's clock off, if it is on."""
+        self._due = [entry for entry in self._due if entry[1] != task]
+        heapify(self._due)
+
+    def reading_s(self) -> int:
+        return (self._world.now if self._halted_at_s is None else self._halted_at_s) - self._lag_s
+
+    def time_s(self, reading_s: int) -> int:
+        """When the clocks will show this, unless they are halted."""
+        return reading_s + self._lag_s
 
     def halt(self) -> None:
         self._halted_at_s = self._world.now
@@ -65,7 +49,7 @@ class Clocks:
     def _set_timer(self) -> None:
         # A timer that a halt has made early is left to fire, and sets the next.
         if self._due and self._halted_at_s is None:
-            due_s = self._due[0][0] + self._lag_s
+            due_s = self.time_s(self._due[0][0])
             if due_s < self._timer_s:
                 self._timer_s = due_s
                 self._world.call_at(due_s, self._ring)
@@ -75,6 +59,26 @@ class Clocks:
         if now_s != self._timer_s:
             return
         self._timer_s = NEVER_S
-        if self._halted_at_s is None and self._due[0][0] + self._lag_s == now_s:
+        if self._halted_at_s is None and self._due and self.time_s(self._due[0][0]) == now_s:
             self._fail(heappop(self._due)[1])
         self._set_timer()
+
+
+class PacedClocks(Clocks):
+    """Clocks whose speed follows the wind or the farm's age."""
+
+    def __init__(self, world: World, fail: Callable[[int], None], pace: Pace) -> None:
+        super().__init__(world, fail)
+        self._pace = pace
+
+    def reading_s(self) -> int:
+        return self._pace.reading_s(self._world.now if self._halted_at_s is None else self._halted_at_s) - self._lag_s
+
+    def time_s(self, reading_s: int) -> int:
+        return max(self._pace.time_s(reading_s + self._lag_s), self._world.now)
+
+    def resume(self) -> None:
+        if self._halted_at_s is not None:
+            self._lag_s += self._pace.reading_s(self._world.now) - self._pace.reading_s(self._halted_at_s)
+            self._halted_at_s = None
+            self._set_timer()

@@ -5,6 +5,7 @@ from bisect import insort
 import simpy
 
 from o3m.engine.jobs import Job
+from o3m.engine.tasks import ROUTINE
 from o3m.engine.vessels import Vessel
 from o3m.engine.world import Process
 from o3m.events import NONE, Kind
@@ -15,7 +16,7 @@ class DayTrips:
 
     def __init__(self, vessel: Vessel) -> None:
         self.vessel, self.fleet, self.world = vessel, vessel.fleet, vessel.world
-        self._teams: list[tuple[int, int, Job]] = []  # (end of work, job id, job), the first to end first
+        self._teams: list[tuple[int, int, Job, int]] = []  # (end of work, job id, job, heads), the first to end first
         self._free_s = 0  # when the last booked transfer is over
         self._leave_by_s = 0
         self._carry_s = 0
@@ -72,11 +73,13 @@ class DayTrips:
             if self._free_s < now_s:
                 self._free_s = now_s
             while teams and teams[0][0] == now_s:
-                job = teams.pop(0)[2]
+                _, _, job, heads = teams.pop(0)
                 job.hand_back()
+                if job.task.opportunities and not job.remaining_s and self._stay_for_a_service(job, heads):
+                    continue
                 log.add(Kind.TRANSFER, self._free_s, self._free_s + fleet.transfer_s, job.id, vessel.index)
                 self._free_s += fleet.transfer_s
-                aboard += job.task.technicians
+                aboard += heads
             if jobs and reassign:
                 aboard -= self._drop_teams(aboard)
         home_s = self._free_s + travel_s
@@ -92,20 +95,48 @@ class DayTrips:
         transfer_s, taken = fleet.transfer_s, 0
         while True:
             start_s = self._free_s + transfer_s
-            # Every team must be collected, one at a time, before the vessel has to leave.
-            latest_s = slot_s = self._leave_by_s - transfer_s
-            for end_s, _, _ in reversed(teams):
-                slot_s -= transfer_s
-                if end_s > slot_s:  # this team cannot be collected any earlier, so the new one goes before it
-                    latest_s = slot_s
-            if start_s > slot_s:
+            if start_s > self._leave_by_s - (len(teams) + 1) * transfer_s:
                 return taken
+            latest_s = self._latest_end_s()
             job = fleet.take_next(technicians - taken, latest_s - start_s, self._carry_s)
             if job is None:
                 return taken
             end_s = min(start_s + job.remaining_s, latest_s)
             self.world.log.add(Kind.TRANSFER, self._free_s, start_s, job.id, index)
             job.work(start_s, end_s, index)
-            insort(teams, (end_s, job.id, job))
+            insort(teams, (end_s, job.id, job, job.task.technicians))
             self._free_s = start_s
             taken += job.task.technicians
+
+    def _latest_end_s(self) -> int:
+        """For one more team. All must be collected, one at a time, before the vessel has to leave."""
+        transfer_s = self.fleet.transfer_s
+        latest_s = slot_s = self._leave_by_s - transfer_s
+        for team in reversed(self._teams):
+            slot_s -= transfer_s
+            if team[0] > slot_s:  # this team cannot be collected any earlier, so the new one goes before it
+                latest_s = slot_s
+        return latest_s
+
+    def _stay_for_a_service(self, done: Job, heads: int) -> bool:
+        """Let a team go on to its turbine's service, unless it could mend a fault elsewhere."""
+        fleet, asset, now_s = self.fleet, done.asset, self.world.now
+        latest_s = self._latest_end_s()
+        longest_s = fleet.longest_job_s(latest_s - now_s, self._carry_s)
+        if (rival := fleet.backlog.first(heads, longest_s)) and rival.rank[0] < ROUTINE:
+            return False
+        for service in done.task.opportunities:
+            if service.technicians > heads:
+                continue
+            is_near = service.due_s - now_s <= service.opportunity_s and service.index not in asset.served_early
+            if service.index not in asset.open_jobs and is_near and service.work_s <= longest_s:
+                asset.served_early.add(service.index)
+                asset.raise_job(service.index)
+            job = asset.open_jobs.get(service.index)
+            if job and job.id in fleet.backlog.entries and job.remaining_s <= longest_s:
+                fleet.take(job)
+                end_s = min(now_s + job.remaining_s, latest_s)
+                job.work(now_s, end_s, self.vessel.index)
+                insort(self._teams, (end_s, job.id, job, heads))
+                return True
+        return False

@@ -4,7 +4,7 @@ import numpy as np
 
 from o3m.engine.access import access_of
 from o3m.engine.vessels import Fleet, Pool
-from o3m.scenario.checks import Problems
+from o3m.scenario.document import Problems
 from o3m.scenario.model import Scenario, occurs, tasks, work_hours
 from o3m.timebase import YEAR_S, seconds
 from o3m.weather.series import Series

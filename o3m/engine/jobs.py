@@ -2,39 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import simpy
 
-from o3m.engine.clocks import Lifetimes
 from o3m.engine.recorder import Phase
-from o3m.engine.spares import Store
 from o3m.events import NONE, Kind
+from o3m.timebase import NEVER_S
 
 if TYPE_CHECKING:
     from o3m.engine.assets import Asset
-    from o3m.engine.vessels import Fleet
-
-
-@dataclass(slots=True, eq=False)
-class Task:
-    """A failure mode or a service, as the engine needs it."""
-
-    index: int
-    component: str
-    work_s: int
-    planning_s: int
-    technicians: int
-    restarts: bool
-    stops_during_work: bool
-    fleet: Fleet | None
-    store: Store | None
-    lifetimes: Lifetimes | None = None  # None for a service
-    stops_turbine: bool = False
-    replaces_component: bool = False
-    on_calendar: bool = False
-    output_limit: float = 1
+    from o3m.engine.tasks import Task
 
 
 class Job:
@@ -43,19 +21,21 @@ class Job:
     def __init__(self, asset: Asset, task: Task) -> None:
         self.world = world = asset.world
         self.asset, self.task = asset, task
-        self.id = world.log.new_job(asset.index, task.index)
+        self.remaining_s = task.draw_work_s(asset.number) if task.work_factors else task.work_s
+        self.id = world.log.new_job(asset.index, task.index, self.remaining_s)
         self.raised_s = world.now
-        self.remaining_s = task.work_s
+        self.waits_until_s = NEVER_S  # at the latest, for the calm season
+        self._planned_s = world.now + task.planning_s
         self.started = self.taken = self._closed = False
         self._part_s: int | None = None  # when its spare is at hand
         self._stop: int | None = None  # handles of open log entries
         self._wait: int | None = None
-        world.log.add(Kind.FAILURE if task.lifetimes else Kind.SERVICE_DUE, world.now, world.now, self.id)
+        world.log.add(task.raised_as, world.now, world.now, self.id)
 
     @property
     def rank(self) -> tuple[int, bool, int]:
         """Lowest goes first: stopped assets, running faults, services; then started work; then the oldest."""
-        urgency = 0 if self._stop is not None else 1 if self.task.lifetimes else 2
+        urgency = 0 if self._stop is not None else self.task.urgency
         return urgency, not self.started, self.id
 
     @property
@@ -69,10 +49,17 @@ class Job:
             self._stop_asset()
         elif self.task.output_limit < 1:
             self.asset.limit(self.id, self.task.output_limit, self.id)
-        if self.task.planning_s:
+        if self._planned_s > self.world.now:
             self._plan()
         else:
             self._get_part()
+
+    def succeed(self, forerunner: Job) -> None:
+        """Set out in place of a job that came too late, with its planning, its part and any vessel on its way."""
+        self._planned_s, self._part_s = forerunner._planned_s, forerunner._part_s
+        self.set_out()
+        forerunner._part_s = None
+        forerunner._cancel()
 
     def work(self, start_s: int, end_s: int, vessel: int = NONE) -> None:
         """Book a spell of work. The caller calls `end_work` when it is over."""
@@ -102,22 +89,43 @@ class Job:
     def _plan(self) -> None:
         self.world.log.phase(self.id, self.world.now, Phase.PLANNING)
         self._wait = self.world.log.open(Kind.PLANNING, self.world.now, self.id)
-        self.world.call_at(self.world.now + self.task.planning_s, self._get_part)
+        self.world.call_at(self._planned_s, self._get_part)
 
     def _get_part(self, _: simpy.Event | None = None) -> None:
         world, task = self.world, self.task
         if self._closed:
             return
-        if not task.store:
+        if not task.store and not task.season:
             self._ready()
             return
         self._end_wait()
-        self._part_s = task.store.reserve(world.now)
+        at_hand_s = ready_s = self._await_part()
+        mobilisation_s = task.fleet.mobilisation_s if task.fleet else 0
+        if task.season:
+            earliest_s = max(at_hand_s, world.now + mobilisation_s)
+            if earliest_s < (opening_s := task.season.opening_s(earliest_s)) <= self.waits_until_s:
+                ready_s = opening_s
+                world.call_at(at_hand_s, self._defer)
+        if task.fleet:  # a charter is ordered so as to arrive when the job is ready, not before
+            world.call_at(max(world.now, ready_s - mobilisation_s), self._announce)
+        world.call_at(ready_s, self._ready)
+
+    def _await_part(self) -> int:
+        """Reserve the part, if the job needs one, and return when it is at hand."""
+        world, store = self.world, self.task.store
+        if not store:
+            return world.now
+        if self._part_s is None:
+            self._part_s, delivery_s = store.reserve(world.now)
+            world.log.add(Kind.PART_ORDER, world.now, delivery_s, self.id)
         world.log.phase(self.id, world.now, Phase.PART)
         self._wait = world.log.open(Kind.SPARE_WAIT, world.now, self.id)
-        if task.fleet:  # a charter is ordered so as to arrive with the part, not before it
-            world.call_at(max(world.now, self._part_s - task.fleet.mobilisation_s), self._announce)
-        world.call_at(self._part_s, self._ready)
+        return max(self._part_s, world.now)
+
+    def _defer(self, _: simpy.Event) -> None:
+        if not self._closed:
+            self._end_wait()
+            self._wait = self.world.log.open(Kind.DEFERRED, self.world.now, self.id)
 
     def _announce(self, _: simpy.Event) -> None:
         if self.task.fleet and not self._closed:
@@ -142,8 +150,9 @@ class Job:
             self._stop_asset()
 
     def _finish(self) -> None:
+        for mode in self.task.renews:
+            self.asset.wear[mode].renew()
         self._close(Kind.DONE)
-        # The component's other clocks are memoryless, so renewing them changes nothing and takes no draw.
         if self.task.replaces_component:
             for other in list(self.asset.open_jobs.values()):
                 if other.task.component == self.task.component and not other.taken:
@@ -161,7 +170,7 @@ class Job:
         self._closed = True
         self.world.log.add(kind, self.world.now, self.world.now, self.id)
         del self.asset.open_jobs[self.task.index]
-        self.asset.renew(self.task)
+        self.asset.restart(self, kind == Kind.DONE)
         if self.task.output_limit < 1:
             self.asset.limit(self.id, 1, self.id)
         self._release_asset()

@@ -5,15 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 
 from o3m.engine.causes import Booked, FleetCauses, downtime
-from o3m.engine.jobs import Task
 from o3m.engine.prepared import Prepared
 from o3m.engine.recorder import Recorder
+from o3m.engine.tasks import Task
 from o3m.engine.vessels import Fleet
-from o3m.events import CAUSES, FARM, KINDS, NONE, Cause, Events, Kind, unit_name
+from o3m.events import CAUSES, FARM, KINDS, NONE, RAISING, Cause, Events, Kind, unit_name
 from o3m.farm.power import Output
 from o3m.intervals import Steps, cut, keyed, unkeyed
 from o3m.scenario.model import task_label, tasks
-from o3m.timebase import Floats, Ints, month_edges_s
+from o3m.timebase import HOUR_S, Floats, Ints, month_edges_s
 from o3m.weather.series import Series
 
 Block = tuple[Ints, ...]  # columns of rows, as `_block` takes them
@@ -31,7 +31,7 @@ def write_up(
     causes = {fleet: FleetCauses(fleet, rows) for fleet in fleets.values()}
     stops = downtime(log, all_tasks, causes, prepared.horizon_s)
     # The appended NONE is what rows without a job look up.
-    job_asset, job_task = (np.append(column, NONE) for column in log.jobs())
+    job_asset, job_task, job_work_s = (np.append(column, NONE) for column in log.jobs())
     stopped = job_asset[stops.job]
     limited, limits = _limits(log, stops, job_asset, turbines, prepared.horizon_s)
     standby = rows[0] == Kind.STANDBY
@@ -86,6 +86,7 @@ def write_up(
         vessel,
         technicians=technicians,
         output_limit=output_limit,
+        work_h=np.where(kind < RAISING.stop, job_work_s[job] / HOUR_S, np.nan),
         **_energies(prepared, weather, kind, asset, pieces.start_s, pieces.end_s, output_limit),
     )
 

@@ -1,12 +1,13 @@
 """A scenario with its files read and its tables computed: all that a replication needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from o3m.farm.plant import Plant
+from o3m.scenario.loading import draw
 from o3m.scenario.model import Scenario
-from o3m.streams import stream
 from o3m.timebase import YEAR_S
-from o3m.weather.series import Generator, Series
+from o3m.weather.series import Generator, Series, weather_of_life
 
 
 @dataclass(frozen=True)
@@ -20,5 +21,11 @@ class Prepared:
     def horizon_s(self) -> int:
         return self.scenario.years * YEAR_S
 
+    def drawn(self, seed: int, replication: int) -> Self:
+        """With the values that one replication draws for the uncertain inputs."""
+        return replace(self, scenario=draw(self.scenario, seed, replication)[0])
+
     def weather(self, seed: int, replication: int) -> Series:
-        return self.generator.sample(self.scenario.years, stream(seed, replication, "weather"))
+        return weather_of_life(self.generator, self.scenario.years, seed, replication).scaled(
+            self.scenario.site.wind_factor
+        )

@@ -46,9 +46,9 @@ class Recorder:
     def close(self, handle: int, end_s: int) -> None:
         self._rows[handle] = end_s
 
-    def new_job(self, asset: int, task: int) -> int:
-        self._jobs += asset, task
-        return len(self._jobs) // 2 - 1
+    def new_job(self, asset: int, task: int, work_s: int) -> int:
+        self._jobs += asset, task, work_s
+        return len(self._jobs) // 3 - 1
 
     def phase(self, job: int, start_s: int, phase: int) -> None:
         self._phases += job, start_s, phase
@@ -75,8 +75,8 @@ class Recorder:
         return _columns(self._rows, 6)
 
     def jobs(self) -> Ints:
-        """asset, task; indexed by job."""
-        return _columns(self._jobs, 2)
+        """asset, task, work_s; indexed by job."""
+        return _columns(self._jobs, 3)
 
     def phases(self) -> Ints:
         """job, start_s, phase."""

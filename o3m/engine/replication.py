@@ -5,34 +5,33 @@ from itertools import count
 from o3m.engine import hiring
 from o3m.engine.access import access_of
 from o3m.engine.assets import Asset, Link
-from o3m.engine.clocks import Lifetimes
 from o3m.engine.day_trips import DayTrips
-from o3m.engine.jobs import Task
 from o3m.engine.logbook import write_up
 from o3m.engine.on_site import OnSite
 from o3m.engine.prepared import Prepared
-from o3m.engine.spares import Store
+from o3m.engine.tasks import Task, build_tasks
 from o3m.engine.vessels import Fleet, Pool, Routine, Vessel
 from o3m.engine.world import Process, World
 from o3m.events import Events
-from o3m.scenario.model import task_label, tasks, work_hours
-from o3m.scenario.work import Failure, Service
-from o3m.timebase import month_edges_s, seconds
+from o3m.scenario.model import tasks
+from o3m.scenario.work import Service
+from o3m.timebase import NEVER_S, month_edges_s, seconds
 from o3m.weather.series import Series
 
 
 def simulate(prepared: Prepared, seed: int, replication: int) -> Events:
     """The event log of one replication: a pure function of these three arguments."""
+    prepared = prepared.drawn(seed, replication)
     scenario = prepared.scenario
     weather = prepared.weather(seed, replication)
     world = World()
     fleets = _launch_fleets(world, prepared, weather)
-    all_tasks = _tasks(prepared, fleets, seed, replication)
+    all_tasks = build_tasks(prepared, fleets, weather, (seed, replication))
     assets = _assets(world, prepared, all_tasks)
     for index, (_, spec) in enumerate(tasks(scenario)):
         if isinstance(spec, Service):
             serviced = [asset for asset in assets if index in asset.tasks]
-            world.process(_service_calendar(world, spec, index, serviced, scenario.years))
+            world.process(_service_calendar(world, spec, all_tasks[index], serviced, scenario.years))
     world.run(until=prepared.horizon_s)
     return write_up(prepared, weather, world.log, all_tasks, fleets)
 
@@ -51,30 +50,6 @@ def _launch_fleets(world: World, prepared: Prepared, weather: Series) -> dict[st
     return fleets
 
 
-def _tasks(prepared: Prepared, fleets: dict[str, Fleet], seed: int, replication: int) -> list[Task]:
-    built = []
-    for index, (key, spec) in enumerate(tasks(prepared.scenario)):
-        label = task_label(key)
-        task = Task(
-            index,
-            component=label[0],
-            work_s=seconds(work_hours(spec)),
-            planning_s=seconds(spec.planning_hours),
-            technicians=(spec.technicians or 0) if spec.vessel else 0,
-            restarts=spec.restart_between_shifts is not False,
-            stops_during_work=spec.stops_during_work,
-            fleet=fleets[spec.vessel] if spec.vessel else None,
-            store=Store(spec.spares.stock, seconds(spec.spares.lead_days * 24)) if spec.spares else None,
-        )
-        if isinstance(spec, Failure):
-            rates_per_year = spec.rate_per_year * prepared.plant.rate_factors[task.component]
-            task.lifetimes = Lifetimes(seed, replication, label, rates_per_year)
-            task.stops_turbine, task.replaces_component = spec.stops_turbine, spec.replaces_component
-            task.on_calendar, task.output_limit = spec.clock == "calendar", spec.output_limit or 1
-        built.append(task)
-    return built
-
-
 def _assets(world: World, prepared: Prepared, all_tasks: list[Task]) -> list[Asset]:
     """The turbines, then the units of the balance of plant."""
     plant, equipment = prepared.plant, prepared.scenario.balance_of_plant
@@ -89,8 +64,13 @@ def _assets(world: World, prepared: Prepared, all_tasks: list[Task]) -> list[Ass
     return assets
 
 
-def _service_calendar(world: World, service: Service, task: int, assets: list[Asset], years: int) -> Process:
-    for due_s in month_edges_s(years)[service.from_month - 1 : -1 : service.every_months].tolist():
-        yield world.until(max(due_s - seconds(service.margin_days * 24), world.now))
+def _service_calendar(world: World, service: Service, task: Task, assets: list[Asset], years: int) -> Process:
+    for date_s in month_edges_s(years)[service.from_month - 1 : -1 : service.every_months].tolist():
+        task.due_s = max(date_s - seconds(service.margin_days * 24), world.now)
+        yield world.until(task.due_s)
         for asset in assets:
-            asset.raise_job(task)
+            if task.index in asset.served_early:
+                asset.served_early.remove(task.index)
+            else:
+                asset.raise_job(task.index)
+    task.due_s = 2 * NEVER_S

@@ -85,14 +85,20 @@ class Fleet:
 
     def take_next(self, technicians: int, usable_s: int, carry_s: int) -> Job | None:
         """Claim the most urgent job that the weather rule lets this team start with this much time in hand."""
-        job = self.backlog.first(technicians, usable_s + carry_s if usable_s >= self.min_work_s else usable_s)
+        job = self.backlog.first(technicians, self.longest_job_s(usable_s, carry_s))
         if job:
-            self.backlog.remove(job)
-            job.taken = True
-            job.world.log.phase(job.id, job.world.now, Phase.TRAVEL)
-            if self.chartered and not self.backlog.entries:
-                self.wake()  # another vessel that was waiting for this job can be released
+            self.take(job)
         return job
+
+    def longest_job_s(self, usable_s: int, carry_s: int) -> int:
+        return usable_s + carry_s if usable_s >= self.min_work_s else usable_s
+
+    def take(self, job: Job) -> None:
+        self.backlog.remove(job)
+        job.taken = True
+        job.world.log.phase(job.id, job.world.now, Phase.TRAVEL)
+        if self.chartered and not self.backlog.entries:
+            self.wake()  # another vessel that was waiting for this job can be released
 
     def wake(self) -> None:
         """Let idle vessels look again."""

@@ -15,12 +15,14 @@ from o3m.farm.loads import LoadTable, rate_factors, read_load_table
 from o3m.farm.power import Output, PowerTable
 from o3m.farm.wakes import store
 from o3m.farm.wakes.problem import WakeProblem, wake_problem
-from o3m.scenario.model import Scenario, refusal
+from o3m.scenario.model import Scenario, refusal, tasks
+from o3m.scenario.work import Failure
 from o3m.streams import stream
 from o3m.timebase import Floats
-from o3m.weather.series import Generator
+from o3m.weather.series import Generator, Series
 
 _CLIMATE_YEARS = 100
+_THINNING = 15
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class Plant:
     power: PowerTable
     rate_factors: dict[str, Floats]  # by component, one per turbine; and by balance of plant, one per unit
     circuits: list[Circuit]
+    usual_wind_ms: Floats  # equally likely hub-height speeds of the source's climate; empty if no hazard follows wind
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -99,11 +102,24 @@ def build_plant(scenario: Scenario, inputs: FarmInputs, stored: list[store.Store
     power = PowerTable(power.speed_ms, power.power_kw_sdt * inputs.factors.get(POWER, ones), power.free_kw_s)
     for name in scenario.balance_of_plant:
         rates[name] = np.ones(sum(len(circuit.units) for circuit in inputs.circuits if circuit.equipment == name))
-    return Plant(inputs.turbines, len(ones) * curve.rated_kw / 1000, power, rates, inputs.circuits)
+    usual_ms = np.empty(0)
+    if follows_wind(scenario):
+        wind_ms = _long_sample(generator).wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
+        usual_ms = np.sort(wind_ms)[_THINNING // 2 :: _THINNING]
+    return Plant(inputs.turbines, len(ones) * curve.rated_kw / 1000, power, rates, inputs.circuits, usual_ms)
+
+
+def follows_wind(scenario: Scenario) -> bool:
+    return any(isinstance(task, Failure) and task.wind_exponent for _, task in tasks(scenario))
+
+
+def _long_sample(generator: Generator) -> Series:
+    """No seed changes it."""
+    return generator.sample(_CLIMATE_YEARS, stream(0, 0, "climate"))
 
 
 def climate(scenario: Scenario, generator: Generator, power: PowerTable) -> Floats:
-    """The joint frequency of the table's speeds and directions, from a long sample that no seed changes."""
-    weather = generator.sample(_CLIMATE_YEARS, stream(0, 0, "climate"))
+    """The joint frequency of the table's speeds and directions."""
+    weather = _long_sample(generator).scaled(scenario.site.wind_factor)
     wind_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
     return Output(power, wind_ms, weather.direction_deg, weather.step_s).frequency_sd()

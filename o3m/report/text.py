@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from o3m.results.kpis import DRAWN
 from o3m.results.statistics import Summary
 from o3m.results.wording import decimals, interval, number, plural
 
@@ -44,9 +45,34 @@ def run_table(summary: Summary) -> str:
             "Utilisation",
             ", ".join(f"{name} {kpi['mean']:.0%}" for name, kpi in used if kpi["mean"] is not None),
         ],
+        ["Earnings", earnings_in_words(summary)],
+        *(["Spread", text] for text in spread_in_words(summary)),
     ]
     title = f"{summary['name']}: {plural(count, 'replication')} of {plural(years, 'year')}, seed {summary['seed']}"
     return "\n\n".join([title, aligned(rows, 2), aligned([row for row in shares if row[1]], 2)]).rstrip()
+
+
+def earnings_in_words(summary: Summary) -> str:
+    years = summary["last_paying_year"]
+    if all(year == summary["years"] for year in years.values()):
+        return "positive in the last year, even at P90"
+    ends = (f"{f'year {year}' if year else 'no year'} at {level.upper()}" for level, year in years.items())
+    return f"last positive in {', '.join(ends)}"
+
+
+def spread_in_words(summary: Summary) -> list[str]:
+    """Nothing unless inputs are uncertain."""
+    if DRAWN not in summary["breakdowns"]:
+        return []
+    if not summary["spread"]:
+        return ["too few replications to tell the uncertain inputs from chance"]
+    labels = headline(summary["currency"])
+    return [
+        f"{labels[name][0]}: {share['inputs']:.0%} of the variance from the inputs ({interval(share, 100, 0)}%),"
+        f" {share['chance']:.0%} from chance"
+        for name in ("energy_gwh", "opex", "npv")
+        if (share := summary["spread"].get(name))
+    ]
 
 
 def comparison_table(summary: Summary) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from o3m.events import Cause, Events, Kind
 from o3m.results import usage
-from o3m.scenario.model import UNALLOCATED, Scenario, task_label, tasks
+from o3m.scenario.model import MONITORING, UNALLOCATED, Scenario, task_label, tasks
 from o3m.timebase import DAY_S, YEAR_S, Floats, Ints
 
 CATEGORIES = ("materials", "vessels", "mobilisation", "technicians", "fixed")
@@ -23,7 +23,7 @@ class Cost(NamedTuple):
     amount: Floats | float
 
 
-def costs(events: Events, scenario: Scenario) -> Iterator[Cost]:
+def costs(events: Events, scenario: Scenario, turbines: int) -> Iterator[Cost]:
     done, work = events.of(Kind.DONE), events.of(Kind.WORK)
     for key, task in tasks(scenario):
         component, name = task_label(key)
@@ -47,6 +47,9 @@ def costs(events: Events, scenario: Scenario) -> Iterator[Cost]:
             yield Cost("technicians", shares, when_s, when_s, wages)
 
     yield Cost("fixed", {UNALLOCATED: 1}, years_s, years_s + YEAR_S, scenario.economics.fixed_cost_per_year)
+    if system := scenario.monitoring:
+        yield Cost("fixed", {MONITORING: 1}, years_s, years_s + YEAR_S, system.annual_cost * turbines)
+        yield Cost("fixed", {MONITORING: 1}, years_s[:1], years_s[:1], system.installation_cost * turbines)
 
 
 def _vessel_costs(events: Events, scenario: Scenario, name: str, shares: dict[str, float]) -> Iterator[Cost]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from o3m.events import CAUSES, Cause, Events, Kind
+from o3m.events import CAUSES, RAISING, Cause, Events, Kind
 from o3m.results import usage
 from o3m.results.costs import CATEGORIES, costs
 from o3m.results.money import mean_factor
@@ -16,11 +16,12 @@ from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
 
+DRAWN = "input"  # the breakdown that holds the values drawn for uncertain inputs
 KPIS = (
     *("availability_time", "availability_turbine", "availability_energy", "capacity_factor", "downtime_h"),
     *("energy_gwh", "energy_discounted_gwh", "lost_energy_gwh", "wake_loss_gwh"),
     *("opex", "opex_discounted", "revenue", "revenue_discounted", "lost_revenue", "npv", "lcoe"),
-    *("failures", "services_missed", "open_jobs"),
+    *("failures", "early_repairs", "preventive_replacements", "false_alarms", "services_missed", "open_jobs"),
 )
 # More of these is better. For all others, costs and losses, less is.
 _GOOD = {
@@ -37,6 +38,7 @@ _GOOD = {
     "crew_utilisation",
     "availability_by_year",
     "energy_gwh_by_year",
+    "earnings_by_year",
 }
 
 
@@ -88,9 +90,8 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     price = first_day_price * mean_factor(months.start_s, months.end_s, growth)
     present_mwh = months.energy_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)
     revenue_discounted = (present_mwh * first_day_price).sum()
-    opex = _opex(events, scenario)
-    cancelled = events.of(Kind.CANCELLED)
-    raised = len(events.of(Kind.FAILURE)), len(events.of(Kind.SERVICE_DUE))
+    opex = _opex(events, scenario, size.turbines)
+    done, cancelled = events.of(Kind.DONE), events.of(Kind.CANCELLED)
 
     values = {
         "availability_time": 1 - down_h.sum() / (size.turbines * years * year_h),
@@ -113,9 +114,12 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
         discount = mean_factor(months.start_s, months.end_s, 0, economics.discount_rate)
         values["lcoe"] = _ratio(outlay, (months.energy_mwh * discount).sum())
     values["downtime_h"] = down_h.sum()
-    values["failures"] = raised[0]
+    values["failures"] = len(events.of(Kind.FAILURE))
+    values["early_repairs"] = np.isin(events.of(Kind.ALARM).job, done.job).sum()
+    values["preventive_replacements"] = np.isin(events.of(Kind.PREVENTIVE_DUE).job, done.job).sum()
+    values["false_alarms"] = len(events.of(Kind.FALSE_ALARM))
     values["services_missed"] = np.isin(cancelled.job, events.of(Kind.SERVICE_DUE).job).sum()
-    values["open_jobs"] = sum(raised) - len(events.of(Kind.DONE)) - len(cancelled)
+    values["open_jobs"] = np.searchsorted(events.kind, RAISING.stop) - len(done) - len(cancelled)
 
     values |= opex
     values |= _by("downtime_h_by_cause", CAUSES[: Cause.FAULT], down.cause, down_h)  # a fault only derates
@@ -125,6 +129,8 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     lost_share = _by_year("availability_by_year", years, down.start_s, down_h / (size.turbines * year_h))
     values |= {name: 1 - share for name, share in lost_share.items()}
     values |= _by_year("energy_gwh_by_year", years, months.start_s, months.energy_mwh / 1000)
+    revenue = np.bincount(months.start_s // YEAR_S, months.energy_mwh * price, years)
+    values |= {f"earnings_by_year.{n}": each - opex[f"opex_by_year.{n}"] for n, each in enumerate(revenue, 1)}
     for name in scenario.vessels:
         values[f"hire_days.{name}"] = usage.of_vessels(events.of(Kind.HIRE), scenario, name).hours.sum() / 24
     for name in scenario.vessels:
@@ -134,18 +140,18 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     return {name: float(value) for name, value in values.items()}
 
 
-def _opex(events: Events, scenario: Scenario) -> Values:
+def _opex(events: Events, scenario: Scenario, turbines: int) -> Values:
     economics = scenario.economics
     by_category = dict.fromkeys(CATEGORIES, 0.0)
     by_component = dict.fromkeys((*events.labels["component"], UNALLOCATED), 0.0)
     by_year, discounted = np.zeros(scenario.years), 0.0
-    for category, shares, start_s, end_s, amount in costs(events, scenario):
+    for category, shares, start_s, end_s, amount in costs(events, scenario, turbines):
         paid = amount * mean_factor(start_s, end_s, economics.inflation_rate)
         discounted += (amount * mean_factor(start_s, end_s, economics.inflation_rate, economics.discount_rate)).sum()
         by_year += np.bincount(start_s // YEAR_S, paid, scenario.years)
         by_category[category] += paid.sum()
         for component, share in shares.items():
-            by_component[component] += share * paid.sum()
+            by_component[component] = by_component.get(component, 0) + share * paid.sum()
     return {
         "opex": sum(by_category.values()),
         "opex_discounted": discounted,

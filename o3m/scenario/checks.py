@@ -1,22 +1,20 @@
 """Checks across sections: settings that contradict each other, and jobs that could never be done."""
 
 import calendar
-from collections.abc import Iterator
 from itertools import compress, groupby
 
 from o3m.errors import suggest
-from o3m.scenario.document import Key
-from o3m.scenario.model import SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
+from o3m.scenario import wear_checks
+from o3m.scenario.document import Key, Problems
+from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
 from o3m.scenario.resources import KMH_PER_KNOT, Crew, Vessel
 from o3m.scenario.site import Controller, Wakes
-from o3m.scenario.work import Failure, Service
-
-Problems = Iterator[tuple[Key, str]]
+from o3m.scenario.work import AnyTask, Failure, Forestalling, Service
 
 
 def errors(scenario: Scenario) -> Problems:
     """What makes the scenario impossible to run."""
-    for name in (SERVICES, UNALLOCATED):
+    for name in (SERVICES, MONITORING, UNALLOCATED):
         if name in scenario.components:
             yield ("components", name), "results use this name for something else; choose another"
     yield from _equipment_errors(scenario)
@@ -35,7 +33,10 @@ def errors(scenario: Scenario) -> Problems:
                 f"unknown crew {vessel.crew}; {suggest(vessel.crew, scenario.crews)}",
             )
     for key, task in tasks(scenario):
-        yield from _task_errors(scenario, key, task)
+        # An inherited mistake is reported once, at the failure.
+        if not (isinstance(task, Forestalling) and any(_task_errors(scenario, key, task.mode))):
+            yield from _task_errors(scenario, key, task)
+    yield from wear_checks.errors(scenario)
     yield from _load_errors(scenario)
     if scenario.farm.controller.model != "baseline" and not scenario.farm.has_wakes:
         yield ("farm", "controller"), f"{scenario.farm.controller.model} needs a layout and a wake model"
@@ -43,6 +44,7 @@ def errors(scenario: Scenario) -> Problems:
 
 def doubts(scenario: Scenario) -> Problems:
     """Settings that would have no effect."""
+    yield from wear_checks.doubts(scenario)
     farm = scenario.farm
     if farm.controller.model == "baseline" and farm.controller != Controller():
         yield ("farm", "controller"), "its yaw settings have no effect unless its model is wake-steering"
@@ -59,7 +61,7 @@ def doubts(scenario: Scenario) -> Problems:
     for key, task in tasks(scenario):
         if isinstance(task, Service) and task.from_month > 12 * scenario.years:
             yield (*key, "from_month"), "lies beyond the farm's life, so the service never comes due"
-        if task.vessel is None and task.technicians:
+        if task.vessel is None and task.technicians and not isinstance(task, Forestalling):
             yield (*key, "technicians"), "has no effect: a job without a vessel is done remotely"
         if isinstance(task, Failure) and task.stops_turbine and task.restart_between_shifts:
             yield (*key, "restart_between_shifts"), "has no effect unless stops_turbine is false"
@@ -117,7 +119,7 @@ def _shortest_gap_days(months: list[int]) -> int:
 def _equipment_errors(scenario: Scenario) -> Problems:
     for name, equipment in scenario.balance_of_plant.items():
         key = "balance_of_plant", name
-        if name in (SERVICES, UNALLOCATED, *scenario.components, *scenario.vessels):
+        if name in (SERVICES, MONITORING, UNALLOCATED, *scenario.components, *scenario.vessels):
             yield key, "results use this name for something else; choose another"
         for both in equipment.failures.keys() & equipment.services.keys():
             yield (*key, "services", both), "a failure mode has the same name; choose another"
@@ -141,7 +143,7 @@ def _crew_errors(key: Key, crew: Crew) -> Problems:
         yield (*key, "annual_cost"), "a crew that is paid when_used needs a day_rate instead"
 
 
-def _task_errors(scenario: Scenario, key: Key, task: Failure | Service) -> Problems:
+def _task_errors(scenario: Scenario, key: Key, task: AnyTask) -> Problems:
     if isinstance(task, Service) and task.margin_days > 28 * task.every_months + 3:
         yield (*key, "margin_days"), "is longer than the time between services"
     if isinstance(task, Failure) and task.stops_turbine and task.output_limit is not None:

@@ -1,6 +1,6 @@
 """YAML as plain data that remembers the file and line of every key."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,7 @@ from o3m.errors import InputError
 from o3m.files import read_text
 
 Key = tuple[str, ...]
+Problems = Iterator[tuple[Key, str]]
 
 _MAX_VALUES = 200_000  # aliases can make a small file expand without bound
 _MAX_DEPTH = 30
@@ -52,12 +53,16 @@ class Document:
         return Document(data, {key + path: origin for path, origin in self.origins.items()})
 
 
+def is_distribution(value: Any) -> bool:
+    return isinstance(value, dict) and isinstance(value.get("distribution"), str)
+
+
 def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for name, value in over.items():
         if value is None and merged.get(name) is not None:
             del merged[name]
-        elif type(value) is dict and isinstance(merged.get(name), dict):
+        elif type(value) is dict and isinstance(merged.get(name), dict) and not is_distribution(value):
             merged[name] = _merge(merged[name], value)
         else:
             merged[name] = value  # a null that removes nothing stays, so that a misspelt key is caught

@@ -8,7 +8,8 @@ from ruamel.yaml import YAML
 
 from o3m import bundled
 from o3m.files import read_bytes
-from o3m.scenario.model import SHORT_FORMS, Scenario
+from o3m.scenario.model import SHORT_FORMS, Scenario, as_written
+from o3m.scenario.uncertain import Distribution
 
 INPUTS = "inputs"
 
@@ -19,7 +20,7 @@ def snapshot(scenario: Scenario, layout_csv: bytes | None, wake_tables: dict[str
     `layout_csv` stands in for a layout file that depends on further files.
     """
     files: dict[str, bytes] = {}
-    content = scenario.model_dump(exclude_none=True)
+    content = as_written(scenario, exclude_none=True)
     content["farm"]["wakes"].pop("table_folder", None)
     if wake_tables:
         content["farm"]["wakes"]["table_folder"] = INPUTS
@@ -63,6 +64,7 @@ def json_schema() -> dict[str, Any]:
     schema["$defs"]["Farm"]["properties"]["turbine"]["anyOf"].append(named)
     for key in SHORT_FORMS:
         schema["$defs"]["Farm"]["properties"][key]["anyOf"].append({"type": "string"})
+    schema["$defs"]["Distribution"] = Distribution.model_json_schema() | {"required": []}
     schema["description"] = "An o3m scenario file."
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
@@ -81,4 +83,7 @@ def _relaxed(node: dict[str, Any]) -> dict[str, Any]:
 def _nullable(node: dict[str, Any]) -> dict[str, Any]:
     notes = {key: node[key] for key in ("description", "default") if key in node}
     rule = {key: value for key, value in _relaxed(node).items() if key not in (*notes, "title")}
-    return notes | (rule if "anyOf" in rule else {"anyOf": [rule, {"type": "null"}]})
+    options = rule.get("anyOf", [rule, {"type": "null"}])
+    if any("number" in option.get("type", ()) or option.get("type") == "integer" for option in options):
+        options = [*options, {"$ref": "#/$defs/Distribution"}]
+    return notes | (rule if "anyOf" in rule else {}) | {"anyOf": options}

@@ -19,7 +19,8 @@ _ALIASES = {
     "repair_time_h": "repair_hours",
     "repair_time_hours": "repair_hours",
 }
-_FIELDS = {name: field for name, field in (Failure.model_fields | Spares.model_fields).items() if name != "spares"}
+_SECTIONS = ("spares", "lifetime", "monitoring", "preventive")
+_FIELDS = {name: field for name, field in (Failure.model_fields | Spares.model_fields).items() if name not in _SECTIONS}
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 

@@ -11,7 +11,9 @@ from o3m.errors import InputError, suggest
 from o3m.scenario import checks
 from o3m.scenario.document import Document, Key, Whole, parse_value, read_document
 from o3m.scenario.messages import explain
-from o3m.scenario.model import FORMAT, SHORT_FORMS, Scenario
+from o3m.scenario.model import FORMAT, SHORT_FORMS, Scenario, as_written, uncertain
+from o3m.scenario.uncertain import Distribution, distributions_in, is_fixed, with_values
+from o3m.streams import stream
 
 Source = str | Path | Scenario
 
@@ -28,14 +30,25 @@ def load(scenario: Source, set: Mapping[str, Any] | None = None) -> Scenario:
     if not isinstance(scenario, Source) or not isinstance(set or {}, Mapping):
         raise TypeError("expected a scenario's name, path or Scenario, and a mapping of dotted paths as `set`")
     if isinstance(scenario, Scenario):
-        document = Document(scenario.model_dump(exclude_unset=True), scenario._origins)
+        document = Document(as_written(scenario, exclude_unset=True), scenario._origins)
     else:
         document = _read(bundled.find(scenario, kind="scenario"), ())
     for path, value in (set or {}).items():
         document = document.merged(_expanded(_override(path, value)))
         for length in range(1, path.count(".") + 1):  # sections that only this path brought into being
             document.origins.setdefault(tuple(path.split(".")[:length]), "--set")
-    return _validate(_with_failure_table(document))
+    return _with_distributions(_with_failure_table(document))
+
+
+def draw(scenario: Scenario, seed: int, replication: int) -> tuple[Scenario, dict[Key, float]]:
+    """The scenario as one replication meets it, and the values that it drew."""
+    if not uncertain(scenario):
+        return scenario, {}
+    shares = {
+        key: stream(seed, replication, "input", each.stream or ".".join(key)).random()
+        for key, each in uncertain(scenario).items()
+    }
+    return _at_quantiles(scenario, shares)
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
@@ -139,6 +152,50 @@ def _follow(document: Document, key: Key, name: Any, kind: bundled.Kind) -> Path
         return bundled.find(name, getattr(name, "folder", Path()), kind)
     except InputError as error:
         raise InputError(document.describe(key, str(error))) from None
+
+
+def _with_distributions(document: Document) -> Scenario:
+    """Validated at the means, and then at both ends of the distributions."""
+    found = {}
+    for key, written in distributions_in(document.data).items():
+        if is_fixed(key):
+            problem = "cannot be a distribution: every replication shares it; vary it with o3m sweep --samples"
+            raise InputError(document.describe(key, problem))
+        try:
+            found[key] = Distribution.model_validate(written)
+        except ValidationError as error:
+            lines = (document.describe((*key, *inner), text) for inner, text in explain(error, Distribution))
+            raise InputError("\n".join(lines)) from None
+    means = {key: each.centre() for key, each in found.items()}
+    scenario = _validate(Document(_with_numbers(document.data, means), document.origins))
+    scenario._uncertain = found
+    for share in (0, 1) if found else ():
+        _at_quantiles(scenario, dict.fromkeys(found, share))
+    return scenario
+
+
+def _with_numbers(data: dict[str, Any], numbers: dict[Key, float]) -> dict[str, Any]:
+    """Those that stand for a count are rounded."""
+    try:
+        if numbers:
+            Scenario.model_validate(with_values(data, numbers))
+    except ValidationError as error:
+        counts = {item["loc"] for item in error.errors() if item["type"] == "int_type"}
+        numbers = {key: round(value) if key in counts else value for key, value in numbers.items()}
+    return with_values(data, numbers)
+
+
+def _at(data: Any, key: Key) -> Any:
+    return _at(data[key[0]], key[1:]) if key else data
+
+
+def _at_quantiles(scenario: Scenario, shares: dict[Key, float]) -> tuple[Scenario, dict[Key, float]]:
+    values = {key: uncertain(scenario)[key].quantile(share) for key, share in shares.items()}
+    data = _with_numbers(scenario.model_dump(exclude_unset=True), values)
+    try:
+        return _validate(Document(data, scenario._origins)), {key: _at(data, key) for key in values}
+    except InputError as error:
+        raise InputError(f"{error}\nThe distributions can give such values; narrow them with low and high.") from None
 
 
 def _validate(document: Document) -> Scenario:

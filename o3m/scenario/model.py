@@ -1,7 +1,7 @@
 """The scenario: everything that defines a run, as frozen, typed objects."""
 
 from collections.abc import Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, PrivateAttr
 
@@ -10,7 +10,9 @@ from o3m.scenario.document import Document, Key
 from o3m.scenario.fields import WHOLE, Amount, Name, Price, Section, YearlyRate
 from o3m.scenario.resources import Crew, Vessel
 from o3m.scenario.site import Farm, Site
-from o3m.scenario.work import Component, Equipment, Failure, Service
+from o3m.scenario.uncertain import Distribution, with_values
+from o3m.scenario.wear import Ageing
+from o3m.scenario.work import AnyTask, Component, Equipment, Failure, Forestalling, Monitoring, Service
 
 FORMAT = 1
 SHORT_FORMS = {"layout": "file", "controller": "model", "wakes": "model"}  # under farm, text stands for this key
@@ -23,9 +25,11 @@ PRICES = (
     "mobilisation_cost",
     "demobilisation_cost",
     "annual_cost",
+    "installation_cost",
     "paid",
 )
 SERVICES = "services"  # stands in for the component of a service
+MONITORING = "monitoring"  # and for that of the monitoring system and its false alarms
 UNALLOCATED = "unallocated"  # stands in for the component of a cost that no work accounts for
 
 
@@ -73,6 +77,8 @@ class Scenario(Section):
     """Planned work, by name."""
     balance_of_plant: dict[Name, Equipment] = Field(default_factory=dict)
     """Substations, cables and foundations, by name."""
+    ageing: Ageing = Ageing()
+    monitoring: Monitoring | None = None
     vessels: dict[Name, Vessel] = Field(default_factory=dict)
     """Vessel types, by name."""
     crews: dict[Name, Crew] = Field(default_factory=dict)
@@ -81,33 +87,56 @@ class Scenario(Section):
     """Prices and rates."""
 
     _origins: dict[Key, str] = PrivateAttr(default_factory=dict)
+    _uncertain: dict[Key, Distribution] = PrivateAttr(default_factory=dict)
 
 
-def tasks(scenario: Scenario) -> Iterator[tuple[Key, Failure | Service]]:
-    """Every failure mode and service, with its key in the file."""
+def uncertain(scenario: Scenario) -> dict[Key, Distribution]:
+    """The keys that hold the mean of a distribution."""
+    return scenario._uncertain
+
+
+def as_written(scenario: Scenario, **options: Any) -> dict[str, Any]:
+    """`model_dump` with these options, and the distributions in place of their means."""
+    written = {key: each.model_dump(exclude_none=True) for key, each in scenario._uncertain.items()}
+    return with_values(scenario.model_dump(**options), written)
+
+
+def tasks(scenario: Scenario) -> Iterator[tuple[Key, AnyTask]]:
+    """Every kind of job, with its key in the file. Those that forestall a failure follow it."""
     for name, component in scenario.components.items():
         for mode, failure in component.failures.items():
-            yield ("components", name, "failures", mode), failure
+            yield from _with_forestalling(("components", name, "failures", mode), failure)
     for name, service in scenario.services.items():
         yield ("services", name), service
     for name, equipment in scenario.balance_of_plant.items():
         for mode, failure in equipment.failures.items():
-            yield ("balance_of_plant", name, "failures", mode), failure
+            yield from _with_forestalling(("balance_of_plant", name, "failures", mode), failure)
         for mode, service in equipment.services.items():
             yield ("balance_of_plant", name, "services", mode), service
+    if scenario.monitoring and scenario.monitoring.false_alarms:
+        yield (MONITORING, "false_alarms"), scenario.monitoring.false_alarms
+
+
+def _with_forestalling(key: Key, failure: Failure) -> Iterator[tuple[Key, AnyTask]]:
+    yield key, failure
+    for name, own in (MONITORING, failure.monitoring), ("preventive", failure.preventive):
+        if own:
+            yield (*key, name), Forestalling.of(failure, own)
 
 
 def task_label(key: Key) -> tuple[str, str]:
     """The (component, task) under which a task appears in logs and results."""
-    return SERVICES if key[0] == "services" else key[1], key[-1]
+    return (key[0], key[1]) if key[0] in (SERVICES, MONITORING) else (key[1], ".".join(key[3:]))
 
 
-def occurs(task: Failure | Service) -> bool:
+def occurs(task: AnyTask) -> bool:
+    if isinstance(task, Forestalling):
+        return occurs(task.mode)
     return isinstance(task, Service) or task.rate_per_year > 0
 
 
-def work_hours(task: Failure | Service) -> float:
-    return task.hours if isinstance(task, Service) else task.repair_hours
+def work_hours(task: AnyTask) -> float:
+    return task.repair_hours if isinstance(task, Failure) else task.hours
 
 
 def describe(scenario: Scenario, key: Key, problem: str) -> str:

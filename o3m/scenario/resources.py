@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from o3m.scenario.fields import WHOLE, Amount, Count, Name, Positive, PositiveCount, Section
+from o3m.scenario.fields import WHOLE, Amount, Count, Height, Months, Name, Positive, PositiveCount, Section
 
 KMH_PER_KNOT = 1.852
 
@@ -71,7 +71,7 @@ class Charter(Section):
     """Order only when the jobs that wait for it hold back this share of the farm's rated power."""
     order_within_days: Amount | None = None
     """With either threshold, order anyway when a job is this old. By default 365."""
-    campaign_months: Annotated[list[Annotated[int, Field(ge=1, le=12), WHOLE]], Field(min_length=1)] | None = None
+    campaign_months: Months | None = None
     """Hire it for these months of every year, and at no other time."""
 
     @model_validator(mode="after")
@@ -110,7 +110,7 @@ class Vessel(Section):
     """Highest significant wave height for sailing and work."""
     max_wind_ms: Amount | None = None
     """Highest wind speed for sailing and work."""
-    wind_height_m: Annotated[float, Field(ge=1, le=1000)] | None = None
+    wind_height_m: Height | None = None
     """Height at which max_wind_ms applies. By default the hub's."""
     weather_rule: Literal["partial", "whole_shift", "whole_job"] = "partial"
     """How much good weather it needs before it starts."""

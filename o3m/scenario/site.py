@@ -5,9 +5,21 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from o3m.scenario.fields import AS_TEXT, WHOLE, Amount, File, Folder, Positive, PositiveCount, Section, file_of
+from o3m.scenario.fields import (
+    AS_TEXT,
+    WHOLE,
+    Amount,
+    File,
+    Folder,
+    Height,
+    Months,
+    Positive,
+    PositiveCount,
+    Section,
+    file_of,
+)
+from o3m.scenario.wear import Age
 
-Height = Annotated[float, Field(ge=1, le=1000)]
 Spacing = Annotated[float, Field(ge=1, le=10_000)]
 MAX_TURBINES = 10_000
 
@@ -69,6 +81,10 @@ class Site(Section):
     """Where the weather comes from."""
     shear_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
     """Fixed power-law exponent. By default it follows the wind speed (Justus et al. 1978)."""
+    wind_factor: Annotated[float, Field(ge=0.5, le=2)] = 1
+    """Multiplies every wind speed, but no wave: the long-term wind against the source's."""
+    calm_months: Months | None = None
+    """The season for which early repairs and preventive replacements wait. By default they do not wait."""
 
 
 class Turbine(Section):
@@ -151,6 +167,10 @@ class Farm(Section):
     """A controller's name, or these keys."""
     factors: File | None = None
     """Table of per-turbine factors: a turbine column, then power and one column per component."""
+    age_years: Age = 0
+    """How long the farm has been in operation when the simulation starts."""
+    rate_factor: Annotated[float, Field(ge=0, le=100)] = 1
+    """Multiplies the failure rates of all components."""
 
     @model_validator(mode="after")
     def _one_size(self) -> Self:

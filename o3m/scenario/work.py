@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from o3m.scenario.fields import WHOLE, Amount, Count, File, Name, PositiveCount, Section, TurbineName
+from o3m.scenario.fields import WHOLE, Amount, Count, File, Name, PositiveCount, Section, Share, TurbineName, Variation
+from o3m.scenario.wear import Age, Lifetime, Years
 
 
 class Spares(Section):
@@ -14,6 +15,8 @@ class Spares(Section):
     """Parts in store at the start."""
     lead_days: Amount
     """Time from order to delivery."""
+    lead_cv: Variation = 0
+    """Standard deviation ÷ mean of that time, which is lognormal."""
 
 
 class Task(Section):
@@ -29,6 +32,37 @@ class Task(Section):
     """If false, the work itself stops nothing, as with an inspection from outside."""
     spares: Spares | None = None
     """Without this key the part is always at hand."""
+    work_cv: Variation = 0
+    """Standard deviation ÷ mean of the hands-on time, which is lognormal."""
+
+
+class Foreseen(Section):
+    vessel: str | None = None
+    """By default the failure's."""
+    technicians: Count | None = None
+    """By default the failure's."""
+    repair_hours: Amount | None = None
+    """By default the failure's."""
+    material_cost: Amount | None = None
+    """By default the failure's."""
+
+
+class Detection(Foreseen):
+    """Condition monitoring of one mode, and the early repair that an alarm leads to."""
+
+    detection_probability: Share
+    """The share of failures that an alarm comes before."""
+    warning_days: Amount
+    """Time on the mode's clock from alarm to failure, but at most half of the part's life."""
+    margin_days: Amount = 30
+    """The repair waits for site.calm_months only if they start this long before the failure."""
+
+
+class Preventive(Foreseen):
+    """Replacement of a part that has reached an age."""
+
+    age_years: Years
+    """Time on the mode's clock since the part was new."""
 
 
 class Failure(Task):
@@ -48,6 +82,53 @@ class Failure(Task):
     """Whether the repair also clears the component's other open faults."""
     clock: Literal["operating", "calendar"] = "operating"
     """Whether the clock halts while the turbine is stopped."""
+    wind_exponent: Annotated[float, Field(ge=0, le=10)] = 0
+    """The clock's speed goes with the wind speed to this power, and averages 1 in the source's climate."""
+    lifetime: Lifetime | None = None
+    """Without this key the hazard is constant."""
+    monitoring: Detection | None = None
+    """Without this key failures come unannounced."""
+    preventive: Preventive | None = None
+    """Without this key the part runs until it fails."""
+
+
+class Forestalling(Task):
+    """The job that a mode's `monitoring` or `preventive` stands for, with the failure's keys filled in."""
+
+    hours: Amount
+    restart_between_shifts: bool
+    mode: Failure
+
+    @classmethod
+    def of(cls, mode: Failure, own: Foreseen) -> "Forestalling":
+        keys = {key: getattr(mode, key) for key in (*Task.model_fields, "repair_hours")}
+        keys |= {key: value for key in Foreseen.model_fields if (value := getattr(own, key)) is not None}
+        # A turbine that the failure would stop cannot run half repaired either.
+        restarts = not mode.stops_turbine and mode.restart_between_shifts is not False
+        keys["stops_during_work"] |= mode.stops_turbine
+        return cls.model_construct(hours=keys.pop("repair_hours"), restart_between_shifts=restarts, mode=mode, **keys)
+
+
+class FalseAlarms(Task):
+    """Alarms with no fault behind them. Each costs an inspection."""
+
+    rate_per_year: Annotated[float, Field(ge=0, le=8760)]
+    """Per turbine and year of running."""
+    hours: Amount
+    """Hands-on time."""
+    restart_between_shifts: bool = True
+    """Whether the turbine runs while started work is paused."""
+
+
+class Monitoring(Section):
+    """The condition monitoring system. What it detects is set for each failure mode."""
+
+    installation_cost: Amount = 0
+    """Per turbine, paid on the first day as part of OPEX."""
+    annual_cost: Amount = 0
+    """Per turbine."""
+    false_alarms: FalseAlarms | None = None
+    """Without this key every alarm is true."""
 
 
 class Service(Task):
@@ -63,6 +144,13 @@ class Service(Task):
     """Hands-on time per turbine."""
     restart_between_shifts: bool = False
     """Whether the turbine runs while started work is paused."""
+    opportunity_days: Amount | None = None
+    """A team that has finished another job on the turbine stays for the service, if it is due within this time."""
+    renews_minor: bool = True
+    """Whether it sets the age of modes that do not stop the turbine back to zero."""
+
+
+AnyTask = Failure | Forestalling | FalseAlarms | Service
 
 
 class Loads(Section):
@@ -87,6 +175,8 @@ class Component(Section):
     """Its failure modes, by name."""
     loads: Loads | None = None
     """Without this key its failure rates are the same on every turbine."""
+    age_years: Age | None = None
+    """Its age at the start, if known. By default it has a random history of renewals over farm.age_years."""
 
 
 class Equipment(Section):

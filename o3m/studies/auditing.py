@@ -45,7 +45,8 @@ class _Auditor:
     folder: Path
 
     def __call__(self, kpis: dict[Hashable, float]) -> list[tuple[str, str]]:
-        prepared, number = self.prepared, int(kpis["replication"])
+        number = int(kpis["replication"])
+        prepared = self.prepared.drawn(self.prepared.scenario.seed, number)
         path = layout.log_path(self.folder, number)
         try:
             events = pd.read_parquet(path)

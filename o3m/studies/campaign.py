@@ -15,8 +15,9 @@ from o3m.executors import Workers
 from o3m.files import read_bytes, write_bytes, write_text
 from o3m.results import folder
 from o3m.results.kpis import Sheet
+from o3m.scenario.document import is_distribution
 from o3m.scenario.loading import load
-from o3m.scenario.model import PRICES, Scenario
+from o3m.scenario.model import PRICES, Scenario, as_written
 from o3m.studies.inputs import Case, Inputs, Memo, read_inputs
 from o3m.studies.lives import Lives
 from o3m.studies.options import Plan
@@ -129,10 +130,13 @@ def _physics(case: Case) -> str:
     def without_prices(node: Any) -> Any:
         if not isinstance(node, dict):
             return node
-        # A mapping under such a key is a thing that the user gave that name.
-        return {key: without_prices(each) for key, each in node.items() if key not in PRICES or isinstance(each, dict)}
+        return {key: without_prices(each) for key, each in node.items() if key not in PRICES or is_named(each)}
 
-    content = without_prices(case.scenario.model_dump(exclude={"economics", "description"}))
+    def is_named(value: Any) -> bool:
+        """A mapping under a price's key is a thing that the user gave that name."""
+        return isinstance(value, dict) and not is_distribution(value)
+
+    content = without_prices(as_written(case.scenario) | {"economics": None, "description": None})
     return json.dumps([content, case.prepared.meters_every_step], default=str)
 
 
@@ -147,7 +151,7 @@ def _digest(cases: list[Case]) -> str:
 
     digest = hashlib.sha256()
     for case in cases:
-        digest.update(json.dumps(case.scenario.model_dump(), default=content).encode())
+        digest.update(json.dumps(as_written(case.scenario), default=content).encode())
     for plant in {id(case.prepared.plant): case.prepared.plant for case in cases}.values():
         digest.update(plant.power.power_kw_sdt.tobytes())  # a windIO layout may include further files
     return digest.hexdigest()

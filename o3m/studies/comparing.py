@@ -8,7 +8,7 @@ from typing import Unpack
 from o3m.errors import InputError, announce
 from o3m.results import folder
 from o3m.results.folder import Destination
-from o3m.scenario.checks import Problems
+from o3m.scenario.document import Problems
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import Scenario, describe, refusal, tasks
 from o3m.studies.comparison import Comparison

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from o3m.results import folder as layout
-from o3m.results.kpis import more_is_better
+from o3m.results.kpis import DRAWN, more_is_better
 from o3m.results.paired import break_even, differences, paired
 from o3m.results.statistics import Summary
 from o3m.results.wording import verdict
@@ -86,13 +86,15 @@ class Comparison:
             column: (np.asarray(before.get(column, zeros), float), np.asarray(after.get(column, zeros), float))
             for column in dict.fromkeys([*before.columns[1:], *after.columns[1:]])
             if (column in before and column in after) or "_by_component." in column
+            if not column.startswith(f"{DRAWN}.")
         }
 
     def _break_even(self, other: Run) -> Summary:
         costs, energies = [], []
         for run in self._reference, other:
             table = run.replications
-            costs.append((table.opex_discounted + (run.scenario.economics.capex or 0)).to_numpy())
+            capex = table.get(f"{DRAWN}.economics.capex", run.scenario.economics.capex or 0)
+            costs.append((table.opex_discounted + capex).to_numpy())
             energies.append(table.energy_discounted_gwh.to_numpy() * 1000)
         return break_even(differences(*costs), differences(*energies))
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from o3m.engine.feasibility import scarce_windows
@@ -10,17 +10,16 @@ from o3m.engine.prepared import Prepared
 from o3m.errors import InputError
 from o3m.executors import Effort
 from o3m.farm.layout import is_windio
-from o3m.farm.plant import FarmInputs, build_plant, read_farm, wake_tables
+from o3m.farm.plant import FarmInputs, build_plant, follows_wind, read_farm, wake_tables
 from o3m.farm.wakes.store import Stored
-from o3m.results.kpis import FarmSize
+from o3m.results.kpis import DRAWN, FarmSize
 from o3m.results.prices import Prices, read_prices
 from o3m.scenario.checks import doubts
 from o3m.scenario.export import snapshot
-from o3m.scenario.loading import Source, load
+from o3m.scenario.loading import Source, draw, load
 from o3m.scenario.model import Scenario, describe, refusal, tasks
-from o3m.scenario.work import Failure
-from o3m.streams import stream
-from o3m.weather.series import Generator
+from o3m.scenario.wear_checks import jobs_per_year
+from o3m.weather.series import Generator, weather_of_life
 from o3m.weather.sources import open_generator
 
 Settings = Mapping[str, Any] | None
@@ -59,6 +58,13 @@ class Case:
     def size(self) -> FarmSize:
         return FarmSize(len(self.prepared.plant.turbines), self.prepared.plant.capacity_mw)
 
+    def drawn(self, replication: int) -> tuple["Case", dict[str, float]]:
+        """As one replication meets it, and the values drawn for it as columns of results."""
+        scenario, values = draw(self.scenario, self.scenario.seed, replication)
+        prices = read_prices(scenario)[0] if ("economics", "price_per_mwh") in values else self.prices
+        columns = {f"{DRAWN}.{'.'.join(key)}": float(value) for key, value in values.items()}
+        return Case(replace(self.prepared, scenario=scenario), prices, self.warnings), columns
+
 
 @dataclass(frozen=True)
 class Inputs:
@@ -72,7 +78,14 @@ class Inputs:
     def prepare(self, effort: Effort) -> Case:
         """Slow if a wake table has to be computed."""
         scenario, farm = self.scenario, self.farm
-        key = "plant", id(farm), id(self.generator), scenario.site.shear_exponent
+        key = (
+            "plant",
+            id(farm),
+            id(self.generator),
+            scenario.site.shear_exponent,
+            scenario.site.wind_factor,
+            follows_wind(scenario),
+        )
         plant = self.memo.get(key, lambda: build_plant(scenario, farm, self._tables(effort), self.generator))
         return Case(Prepared(scenario, plant, self.generator, self.prices.is_series), self.prices, self.warnings)
 
@@ -111,8 +124,8 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None) -> Inputs:
     _check_size(scenario, farm)
     economics, years = scenario.economics, scenario.years
     prices, price_notes = memo.get([economics.price_per_mwh, economics.currency, years], lambda: read_prices(scenario))
-    first_life = memo.get([id(generator), years], lambda: generator.sample(years, stream(scenario.seed, 0, "weather")))
-    problems = *doubts(scenario), *scarce_windows(scenario, first_life)
+    first_life = memo.get([id(generator), years], lambda: weather_of_life(generator, years, scenario.seed, 0))
+    problems = *doubts(scenario), *scarce_windows(scenario, first_life.scaled(scenario.site.wind_factor))
     return Inputs(
         scenario,
         farm,
@@ -129,7 +142,7 @@ def _check_size(scenario: Scenario, farm: FarmInputs) -> None:
         units = sum(
             len(circuit.units) for circuit in farm.circuits if key[:2] == ("balance_of_plant", circuit.equipment)
         )
-        per_year = task.rate_per_year if isinstance(task, Failure) else 12 / task.every_months
+        per_year = jobs_per_year(scenario, key, task)
         jobs += per_year * (units or len(farm.turbines)) * scenario.years
     if jobs > _MAX_JOBS:
         raise refusal(

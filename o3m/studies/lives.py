@@ -28,8 +28,10 @@ class Lives:
         try:
             with _one_collection():
                 events = simulate(cases[0].prepared, scenario.seed, replication)
-            values = [_price(events, case) for case in cases]
+            values = [_price(events, case, replication) for case in cases]
             return values, folder.encode_log(events, replication) if self.with_logs else None
+        except InputError as error:  # values that are each valid, but not together
+            raise InputError(f"replication {replication} drew impossible inputs:\n{error}") from None
         except Exception as error:
             raise WorkError(
                 f"replication {replication} of {scenario.name} with seed {scenario.seed} failed: {error!r}"
@@ -46,13 +48,14 @@ class KeptLives:
     def __call__(self, replication: int) -> Values | None:
         """None if the log is damaged."""
         try:
-            return _price(folder.read_log(self.out, replication), self.case)
+            return _price(folder.read_log(self.out, replication), self.case, replication)
         except InputError:
             return None
 
 
-def _price(events: Events, case: Case) -> Values:
-    return measure(events, case.scenario, case.size, case.prices)
+def _price(events: Events, case: Case, replication: int) -> Values:
+    case, drawn = case.drawn(replication)
+    return measure(events, case.scenario, case.size, case.prices) | drawn
 
 
 @contextmanager

@@ -12,6 +12,7 @@ from o3m.engine.replication import simulate
 from o3m.errors import InputError, suggest
 from o3m.results import folder as layout
 from o3m.results.kpis import more_is_better
+from o3m.results.risk import last_paying_year, sources_of_spread
 from o3m.results.statistics import Summary, summarise
 from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
@@ -53,6 +54,8 @@ class Run:
             "currency": self.scenario.economics.currency,
             "kpis": kpis,
             "breakdowns": breakdowns,
+            "last_paying_year": last_paying_year(breakdowns["earnings_by_year"]),
+            "spread": sources_of_spread(self.replications),
             "warnings": self.warnings,
         }
 

@@ -11,7 +11,8 @@ import numpy as np
 
 from o3m.errors import InputError
 from o3m.scenario.document import parse_value
-from o3m.scenario.model import Scenario
+from o3m.scenario.model import Scenario, uncertain
+from o3m.scenario.uncertain import Distribution
 from o3m.streams import stream
 
 MAX_CASES = 20_000
@@ -45,10 +46,11 @@ class Base:
     """The scenario that paths and relative values refer to."""
 
     data: dict[str, Any]
+    distributions: dict[str, Distribution]
 
     @classmethod
     def of(cls, scenario: Scenario) -> "Base":
-        return cls(scenario.model_dump())
+        return cls(scenario.model_dump(), {".".join(key): each for key, each in uncertain(scenario).items()})
 
     def matches(self, pattern: str) -> dict[str, Any]:
         """The present value at each path that the pattern matches. `*` stands for any part of one name."""
@@ -66,6 +68,7 @@ class Base:
             found: dict[str, Any]
             if (factor := factor_of(value)) is not None:
                 found = {path: _like(old, old * factor) for path, old in self.numbers(pattern).items()}
+                found |= {path: each.scaled(factor) for path, each in self.distributions.items() if path in found}
             else:
                 found = dict.fromkeys(self.matches(pattern) if "*" in pattern else [pattern], value)
             if not found:

@@ -1,10 +1,11 @@
 """The weather of one simulated life."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
 
+from o3m.streams import stream
 from o3m.timebase import Floats
 
 
@@ -21,6 +22,9 @@ class Series:
     def wind_at(self, height_m: float, shear_exponent: float | None) -> Floats:
         return sheared(self.wind_ms, self.height_m, height_m, shear_exponent)
 
+    def scaled(self, wind_factor: float) -> "Series":
+        return self if wind_factor == 1 else replace(self, wind_ms=self.wind_ms * wind_factor)
+
 
 class Generator(Protocol):
     """A source of weather for lives of any length."""
@@ -33,6 +37,10 @@ class Generator(Protocol):
 
     def sample(self, years: int, rng: np.random.Generator) -> Series:
         """One life's weather. A longer life starts with the same weather as a shorter one."""
+
+
+def weather_of_life(generator: Generator, years: int, seed: int, replication: int) -> Series:
+    return generator.sample(years, stream(seed, replication, "weather"))
 
 
 def sheared(wind_ms: Floats, from_m: float, to_m: float, exponent: float | None) -> Floats:

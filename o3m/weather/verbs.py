@@ -12,12 +12,11 @@ from o3m.errors import InputError, announce
 from o3m.files import claim
 from o3m.scenario.messages import explain
 from o3m.scenario.site import Weather
-from o3m.streams import stream
 from o3m.timebase import HOUR_S, Floats, month_edges_s
 from o3m.weather import joint, markov, statistics
 from o3m.weather.observed import how, observe
 from o3m.weather.record import USUAL_HEIGHT_M, Record, on_grid, read_record, step_of
-from o3m.weather.series import Generator, Series
+from o3m.weather.series import Generator, Series, weather_of_life
 from o3m.weather.sources import generator_of, is_fitted, open_generator
 from o3m.weather.storage import write_models
 
@@ -157,7 +156,7 @@ def _sample(generator: Generator, years: int, seed: int, replication: int) -> Se
         raise InputError(f"years must be from 1 to 1000, got {years}")
     if min(seed, replication) < 0:
         raise InputError("seed and replication cannot be negative")
-    return generator.sample(years, stream(int(seed), int(replication), "weather"))
+    return weather_of_life(generator, years, int(seed), int(replication))
 
 
 def _gaps(record: Record, values: Floats) -> dict[str, Any]:

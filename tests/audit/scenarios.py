@@ -1,5 +1,7 @@
 """Hypothesis strategies for small, awkward scenarios."""
 
+import copy
+
 from hypothesis import strategies as st
 
 choice = st.sampled_from
@@ -126,3 +128,54 @@ SCENARIOS = st.fixed_dictionaries(
         "economics.inflation_rate": choice([0.03]),
     },
 )
+
+WEAR = some(
+    lifetime=choice(
+        [
+            {"shape": 3},
+            {"shape": 0.6},
+            {"shape": 1.3, "repair": "minimal"},
+            {"model": "bathtub", "shape": 3, "early_factor": 4, "early_years": 0.1, "wear_out_years": 0.5},
+        ]
+    ),
+    monitoring=merged(
+        st.fixed_dictionaries({"detection_probability": choice([0.6, 1]), "warning_days": choice([0.2, 10, 200])}),
+        some(margin_days=choice([0]), repair_hours=choice([0, 5]), material_cost=choice([10])),
+        choice([{}, {}, {"vessel": "b", "technicians": 1}]),
+    ),
+    preventive=st.fixed_dictionaries({"age_years": choice([0.03, 0.3])}),
+    wind_exponent=choice([3]),
+    work_cv=choice([0.8]),
+)
+GROWTH = choice([{"law": "step", "step_years": 1}, {"law": "exponential"}, {"law": "logarithmic"}])
+OLD_FARM = some(
+    ageing=some(failure_rates=GROWTH, lead_times=GROWTH),
+    monitoring=st.fixed_dictionaries(
+        {"annual_cost": choice([10]), "false_alarms": merged(TASK, choice([{"rate_per_year": 5, "hours": 3}]))}
+    ),
+    **{
+        "farm.age_years": choice([0.5, 12]),
+        "site.calm_months": choice([[6, 7], [12, 1], [2, 5, 9]]),
+        "site.wind_factor": choice([{"distribution": "uniform", "low": 0.8, "high": 1.2}]),
+    },
+)
+
+
+@st.composite
+def _ageing(draw):
+    changes = copy.deepcopy(draw(SCENARIOS)) | draw(OLD_FARM)
+    for part in changes.values():
+        for failure in part.get("failures", {}).values() if isinstance(part, dict) else ():
+            failure |= draw(WEAR)
+            if failure.get("lifetime", {}).get("repair") == "minimal":
+                failure["replaces_component"] = False
+            if "spares" in failure:
+                failure["spares"]["lead_cv"] = draw(choice([0, 1]))
+    vessel = changes["vessels.a"]
+    if not vessel.get("stays_on_site", "charter" in vessel):
+        service = {"vessel": "a", "technicians": 1, "hours": draw(choice([0, 2, 15])), "every_months": 4}
+        changes["services.handy"] = service | {"opportunity_days": draw(choice([0, 60])), "from_month": 3}
+    return changes
+
+
+AGEING_SCENARIOS = _ageing()

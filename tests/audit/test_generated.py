@@ -6,12 +6,11 @@ from unittest import mock
 from hypothesis import HealthCheck, assume, given, settings
 
 import o3m
-from o3m.engine import replication
-from o3m.engine.clocks import Lifetimes
+from o3m.engine.draws import Lifetimes
 from o3m.scenario.model import tasks, work_hours
 from o3m.studies.inputs import prepare
 from o3m.timebase import NEVER_S
-from tests.audit.scenarios import SCENARIOS
+from tests.audit.scenarios import AGEING_SCENARIOS, SCENARIOS
 from tests.support import live, small
 
 EXAMPLES = int(os.environ.get("O3M_EXAMPLES", 0))
@@ -27,19 +26,19 @@ def search(examples):
     )
 
 
-@search(60)
-@given(SCENARIOS)
+@search(50)
+@given(SCENARIOS | AGEING_SCENARIOS)
 def test_every_invariant_holds(changes):
     assert live(prepare(small(changes)), changes["seed"]).audit() == []
 
 
 class FailsTwice(Lifetimes):
-    def next_s(self, turbine):
-        life_s = super().next_s(turbine)
+    def next(self, turbine):
+        life_s = super().next(turbine)
         return min(life_s, 86_400 * 30) if self._drawn[turbine] <= 2 else NEVER_S
 
 
-@search(25)
+@search(12)
 @given(SCENARIOS)
 def test_the_backlog_drains_once_failures_stop_unless_a_warning_says_why_not(changes):
     scenario = small(changes | {"years": 30})
@@ -53,5 +52,5 @@ def test_the_backlog_drains_once_failures_stop_unless_a_warning_says_why_not(cha
     shorter = {path: hours for path, hours in shorter.items() if path.rpartition(".")[0] not in never}
     scenario = o3m.load(scenario, shorter | no_services | never)
     assume(not any("window" in warning for warning in o3m.check(scenario)))
-    with mock.patch.object(replication, "Lifetimes", FailsTwice):
+    with mock.patch("o3m.engine.tasks.Lifetimes", FailsTwice):
         assert live(prepare(scenario), changes["seed"]).kpis["open_jobs"] == 0

@@ -1,0 +1,217 @@
+"""The scenario's kinds of job, as the engine needs them in one replication."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from functools import cache, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from o3m.analytic.hazard import Hazard
+from o3m.engine.draws import Draws, Lifetimes, Luck, lognormal
+from o3m.engine.pace import Pace, pace_of
+from o3m.engine.prepared import Prepared
+from o3m.engine.spares import Store
+from o3m.events import Kind
+from o3m.scenario.document import Key
+from o3m.scenario.model import MONITORING, Scenario, task_label, tasks, work_hours
+from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Forestalling, Service, Spares
+from o3m.timebase import HOUR_S, NEVER_S, YEAR_S, Floats, month_edges_s, seconds
+from o3m.weather.series import Series
+
+if TYPE_CHECKING:
+    from o3m.engine.vessels import Fleet
+
+FAULT, ROUTINE = 1, 2  # urgencies, after jobs that keep an asset stopped
+_LONGEST_HISTORY = 100  # lives; by then a part's age no longer depends on the farm's
+
+
+@dataclass(slots=True, eq=False)
+class Task:
+    """A failure mode, a job that forestalls one, an inspection or a service."""
+
+    index: int
+    component: str
+    work_s: int
+    planning_s: int
+    technicians: int
+    restarts: bool
+    stops_during_work: bool
+    fleet: Fleet | None
+    store: Store | None = None
+    work_factors: Draws | None = None
+    raised_as: int = Kind.FAILURE
+    urgency: int = FAULT
+    renews: list[int] = field(default_factory=list)  # modes whose part it makes new
+    opportunities: list[Task] = field(default_factory=list)  # services that its team may stay for
+    # Of tasks that a clock raises:
+    lifetimes: Lifetimes | None = None
+    on_calendar: bool = False
+    pace: Pace | None = None
+    part: Part | None = None
+    stops_turbine: bool = False
+    output_limit: float = 1
+    replaces_component: bool = False
+    season: CalmSeason | None = None
+    # Of services:
+    due_s: int = 2 * NEVER_S
+    opportunity_s: int = 0
+
+    def draw_work_s(self, unit: int) -> int:
+        return min(round(self.work_s * self.work_factors.next(unit)), NEVER_S) if self.work_factors else self.work_s
+
+
+@dataclass(slots=True, eq=False)
+class Part:
+    """What a mode needs if its part has an age, or is watched."""
+
+    hazard: Hazard | None  # None if it is constant
+    rate_per_year: float
+    load_factors: list[float]
+    minimal_repair: bool
+    known_age_s: int | None
+    farm_age_s: int
+    history: Draws
+    detections: Draws
+    oldest_s: int = NEVER_S  # at the start, if services have kept renewing it
+    early: Task | None = None
+    detection_probability: float = 0
+    warning_s: int = 0
+    margin_s: int = 0
+    preventive: Task | None = None
+    replace_at_s: int = NEVER_S
+
+    def life_s(self, exposure_years: float, years_per_s: float) -> int:
+        """The age at which a part that wears at this speed has had that exposure."""
+        age_years = self.hazard.age_years(exposure_years) if self.hazard else exposure_years
+        return round(min(age_years / years_per_s, NEVER_S)) if years_per_s else NEVER_S
+
+    def starting_age_s(self, unit: int) -> int:
+        """Unless it is known, it follows from playing the part's past."""
+        if self.known_age_s is not None:
+            return self.known_age_s
+        if self.minimal_repair or not self.rate_per_year:
+            return min(self.farm_age_s % self.replace_at_s, self.oldest_s)
+        age_s = min(self.farm_age_s, round(_LONGEST_HISTORY * YEAR_S / self.rate_per_year))
+        while age_s:
+            exposure_years = -math.log1p(-self.history.next(unit)) / self.rate_per_year
+            life_s = min(max(self.life_s(exposure_years, self.load_factors[unit] / YEAR_S), 1), self.replace_at_s)
+            if life_s > age_s:
+                break
+            age_s -= life_s
+        return min(age_s, self.oldest_s)
+
+
+class CalmSeason:
+    def __init__(self, months: list[int]) -> None:
+        self._edges_s = month_edges_s(2)
+        self._calm = np.isin(np.arange(24) % 12 + 1, months)
+
+    def opening_s(self, time_s: int) -> int:
+        """The time itself in the season, or else the start of the next."""
+        month = int(np.searchsorted(self._edges_s, time_s % YEAR_S, "right")) - 1
+        return max(time_s, time_s // YEAR_S * YEAR_S + int(self._edges_s[month + self._calm[month:].argmax()]))
+
+
+def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, luck: Luck) -> list[Task]:
+    scenario, plant = prepared.scenario, prepared.plant
+    pace = cache(partial(pace_of, prepared, weather))  # modes of one pace share their clocks
+    built: dict[Key, Task] = {}
+    specs = dict(tasks(scenario))
+    for index, (key, spec) in enumerate(specs.items()):
+        label = task_label(key)
+        factors = plant.rate_factors.get(label[0], np.ones(len(plant.turbines)))
+        built[key] = task = Task(
+            index,
+            component=label[0],
+            work_s=seconds(work_hours(spec)),
+            planning_s=seconds(spec.planning_hours),
+            technicians=(spec.technicians or 0) if spec.vessel else 0,
+            restarts=spec.restart_between_shifts is not False,
+            stops_during_work=spec.stops_during_work,
+            fleet=fleets[spec.vessel] if spec.vessel else None,
+        )
+        if spec.work_cv:
+            task.work_factors = Draws(luck, ("work", *label), len(factors), lognormal(spec.work_cv))
+        if isinstance(spec, Forestalling):
+            _forestall(scenario, key, task, built[key[:-1]], spec.mode)
+            continue
+        task.store = _store(scenario, spec.spares, luck, label) if spec.spares else None
+        if isinstance(spec, Service):
+            task.raised_as, task.urgency = Kind.SERVICE_DUE, ROUTINE
+            task.opportunity_s = seconds((spec.opportunity_days or 0) * 24)
+        elif isinstance(spec, FalseAlarms):
+            task.raised_as, task.lifetimes = Kind.FALSE_ALARM, Lifetimes(luck, label, spec.rate_per_year * factors)
+        else:
+            rate_per_year = spec.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
+            task.lifetimes = Lifetimes(luck, label, rate_per_year * factors)
+            task.stops_turbine, task.replaces_component = spec.stops_turbine, spec.replaces_component
+            task.on_calendar, task.output_limit = spec.clock == "calendar", spec.output_limit or 1
+            task.pace = pace(spec.wind_exponent, None if spec.lifetime else scenario.ageing.failure_rates)
+            if spec.lifetime or spec.monitoring or spec.preventive:
+                task.part = _part(scenario, key, spec, rate_per_year, factors, luck)
+    _connect(built, specs)
+    return list(built.values())
+
+
+def _part(scenario: Scenario, key: Key, mode: Failure, rate_per_year: float, factors: Floats, luck: Luck) -> Part:
+    known_years = scenario.components[key[1]].age_years if key[0] == "components" else None
+    return Part(
+        mode.lifetime.hazard(rate_per_year) if mode.lifetime else None,
+        rate_per_year,
+        factors.tolist(),
+        minimal_repair=mode.lifetime is not None and mode.lifetime.repair == "minimal",
+        known_age_s=None if known_years is None else round(known_years * YEAR_S),
+        farm_age_s=round(scenario.farm.age_years * YEAR_S),
+        history=Draws(luck, ("history", *task_label(key)), len(factors)),
+        detections=Draws(luck, ("detection", *task_label(key)), len(factors)),
+    )
+
+
+def _forestall(scenario: Scenario, key: Key, task: Task, failure: Task, mode: Failure) -> None:
+    task.store, task.replaces_component, part = failure.store, failure.replaces_component, failure.part
+    task.season = CalmSeason(scenario.site.calm_months) if scenario.site.calm_months else None
+    if part and mode.monitoring and key[-1] == MONITORING:
+        task.raised_as, part.early = Kind.ALARM, task
+        part.detection_probability = mode.monitoring.detection_probability
+        part.warning_s = seconds(mode.monitoring.warning_days * 24)
+        part.margin_s = seconds(mode.monitoring.margin_days * 24)
+    elif part and mode.preventive:
+        task.raised_as, task.urgency, part.preventive = Kind.PREVENTIVE_DUE, ROUTINE, task
+        part.replace_at_s = round(mode.preventive.age_years * YEAR_S)
+
+
+def _store(scenario: Scenario, spares: Spares, luck: Luck, label: tuple[str, str]) -> Store:
+    factors = Draws(luck, ("lead", *label), 1, lognormal(spares.lead_cv)) if spares.lead_cv else None
+    growth = scenario.ageing.lead_times.curve if scenario.ageing.lead_times else None
+
+    def lead_s(now_s: int) -> int:
+        age_years = scenario.farm.age_years + now_s // HOUR_S / 8760
+        factor = float(growth.mean(age_years, age_years + 1 / 8760)) if growth else 1
+        return seconds(spares.lead_days * 24 * factor * (factors.next(0) if factors else 1))
+
+    return Store(spares.stock, lead_s)
+
+
+def _connect(built: dict[Key, Task], specs: dict[Key, AnyTask]) -> None:
+    """Which parts each task renews, and which services its team may stay for."""
+
+    def asset_type(key: Key) -> Key:
+        return key[:2] if key[0] == "balance_of_plant" else ()
+
+    parts = [(key, task, task.part) for key, task in built.items() if task.part]
+    for key, task in built.items():
+        spec = specs[key]
+        if task.replaces_component:
+            task.renews = [mode.index for _, mode, _ in parts if mode.component == task.component]
+        if not isinstance(spec, Service):
+            continue
+        for other, mode, part in parts:
+            if spec.renews_minor and asset_type(other) == asset_type(key) and not mode.stops_turbine:
+                task.renews.append(mode.index)
+                part.oldest_s = min(part.oldest_s, spec.every_months * YEAR_S // 12)
+        for other, first in built.items() if spec.opportunity_days is not None else ():
+            if first is not task and first.fleet is task.fleet and asset_type(other) == asset_type(key):
+                first.opportunities.append(task)

@@ -1,0 +1,109 @@
+"""Inputs that are distributions: in the scenario each stands at its mean, and every replication draws its own."""
+
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from o3m.scenario.document import Key, is_distribution
+from o3m.scenario.fields import Amount, Section
+
+TAIL = 1e-4  # draws stay this far inside the ends, so that their whole range can be validated beforehand
+_NEEDS = {
+    "normal": ("mean", "std"),
+    "lognormal": ("mean", "std"),
+    "uniform": ("low", "high"),
+    "triangular": ("low", "mode", "high"),
+}
+_FARM_KEYS = ("age_years", "rate_factor")
+
+
+class Distribution(Section):
+    """In place of a number: a value that is drawn once for each replication."""
+
+    distribution: Literal["normal", "lognormal", "uniform", "triangular"]
+    """The family."""
+    mean: float | None = None
+    """For normal and lognormal: of the value itself, not of its logarithm."""
+    std: Amount | None = None
+    """For normal and lognormal: the standard deviation, likewise."""
+    low: float | None = None
+    """For uniform and triangular. It cuts a normal distribution off."""
+    mode: float | None = None
+    """For triangular: the likeliest value."""
+    high: float | None = None
+    """Like low."""
+    stream: str | None = None
+    """Inputs that name the same stream are high or low together. By default each has its own."""
+
+    @model_validator(mode="after")
+    def _has_its_parameters(self) -> Self:
+        needs = _NEEDS[self.distribution]
+        allowed = (*needs, "low", "high") if self.distribution == "normal" else needs
+        given = self.parameters
+        if not set(needs) <= given.keys() <= set(allowed):
+            raise ValueError(f"a {self.distribution} distribution takes {', '.join(allowed)}; got {', '.join(given)}")
+        low, high = given.get("low", -float("inf")), given.get("high", float("inf"))
+        if not (low < high and low <= given.get("mode", given.get("mean", low)) <= high):
+            raise ValueError("low must be below high, with the mode or mean between them")
+        if self.std == 0 or (self.distribution == "lognormal" and given["mean"] <= 0):
+            raise ValueError("std must be above 0, and so must a lognormal's mean; a certain input is a plain number")
+        return self
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        return self.model_dump(exclude={"distribution", "stream"}, exclude_none=True)
+
+    def scaled(self, factor: float) -> dict[str, Any]:
+        return self.model_dump(exclude_none=True) | {key: value * factor for key, value in self.parameters.items()}
+
+    def centre(self) -> float:
+        return float(f"{self._frozen().mean():.12g}")
+
+    def quantile(self, share: float) -> float:
+        return float(self._frozen().ppf(min(max(share, TAIL), 1 - TAIL)))
+
+    def _frozen(self) -> Any:
+        import numpy as np
+        from scipy import stats
+
+        given = self.parameters
+        low, high = given.get("low", -np.inf), given.get("high", np.inf)
+        if self.distribution == "uniform":
+            return stats.uniform(low, high - low)
+        if self.distribution == "triangular":
+            return stats.triang((given["mode"] - low) / (high - low), low, high - low)
+        mean, std = given["mean"], given["std"]
+        if self.distribution == "normal":
+            return stats.truncnorm((low - mean) / std, (high - mean) / std, mean, std)
+        variance = np.log1p((std / mean) ** 2)
+        return stats.lognorm(np.sqrt(variance), scale=mean * np.exp(-variance / 2))
+
+
+def distributions_in(node: Any, key: Key = ()) -> dict[Key, dict[str, Any]]:
+    if key and is_distribution(node):
+        return {key: node}
+    items = node.items() if isinstance(node, dict) else ()
+    return {path: found for name, inner in items for path, found in distributions_in(inner, (*key, name)).items()}
+
+
+def is_fixed(key: Key) -> bool:
+    """Whether the key shapes the run or the tables computed before it, and so must be the same in every life."""
+    return (
+        len(key) == 1
+        or key[:2] == ("site", "weather")
+        or (key[0] == "farm" and key[1] not in _FARM_KEYS)
+        or (key[0] == "components" and key[2:3] == ("loads",))
+        or (key[0] == "balance_of_plant" and key[2:3] not in (("failures",), ("services",)))
+    )
+
+
+def with_values(data: dict[str, Any], values: dict[Key, Any]) -> dict[str, Any]:
+    """A copy of nested mappings with other values at these keys."""
+    data = dict(data)
+    for (*parents, last), value in values.items():
+        node = data
+        for name in parents:
+            node[name] = dict(node[name])
+            node = node[name]
+        node[last] = value
+    return data

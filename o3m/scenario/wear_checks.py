@@ -1,0 +1,71 @@
+"""Checks of the settings for ageing, monitoring and preventive work."""
+
+from o3m.scenario.document import Key, Problems
+from o3m.scenario.model import Scenario, tasks
+from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Forestalling, Service
+
+
+def errors(scenario: Scenario) -> Problems:
+    oldest_years = scenario.farm.age_years + scenario.years
+    for name, growth in scenario.ageing:
+        if growth and growth.curve.life_years <= oldest_years:
+            problem = f"becomes infinite at {growth.curve.life_years:.2f} years, but the farm reaches {oldest_years:g}"
+            yield ("ageing", name, "law"), f"{problem}; lower decade_ratio or years, or choose another law"
+    for key, task in tasks(scenario):
+        if (
+            isinstance(task, Failure)
+            and task.replaces_component
+            and task.lifetime
+            and task.lifetime.repair == "minimal"
+        ):
+            yield (*key, "lifetime", "repair"), "cannot be minimal if the job replaces the component"
+        if isinstance(task, Service) and task.opportunity_days is not None:
+            key = (*key, "opportunity_days")
+            if task.vessel is None or ((vessel := scenario.vessels.get(task.vessel)) and vessel.resident):
+                yield key, "needs a vessel that makes day trips"
+            if task.planning_hours or task.spares:
+                yield key, "a team cannot stay for a service that needs planning or spares"
+            if task.opportunity_days >= 28 * task.every_months:
+                yield key, "must be shorter than the time between services"
+
+
+def doubts(scenario: Scenario) -> Problems:
+    modes = {key: task for key, task in tasks(scenario) if isinstance(task, Failure)}
+    ageing = scenario.ageing
+    if ageing.failure_rates and all(mode.lifetime for mode in modes.values()):
+        yield ("ageing", "failure_rates"), "has no effect: every mode has a lifetime of its own"
+    if ageing.lead_times and not any(task.spares for _, task in tasks(scenario)):
+        yield ("ageing", "lead_times"), "has no effect without spares"
+    has_age = {key[:2] for key, mode in modes.items() if mode.lifetime or mode.preventive}
+    if scenario.farm.age_years and not (has_age or ageing.failure_rates or ageing.lead_times):
+        yield ("farm", "age_years"), "has no effect without ageing, a lifetime or preventive replacement"
+    for name, component in scenario.components.items():
+        if component.age_years is not None and ("components", name) not in has_age:
+            yield ("components", name, "age_years"), "has no effect without a lifetime or preventive replacement"
+    if scenario.site.calm_months and not any(mode.monitoring or mode.preventive for mode in modes.values()):
+        yield ("site", "calm_months"), "has no effect without monitoring or preventive replacement"
+    if scenario.monitoring and not any(mode.monitoring for mode in modes.values()):
+        yield ("monitoring",), "only costs money: no failure mode has a monitoring key"
+    for key, mode in modes.items():
+        if mode.preventive and not (mode.lifetime and mode.lifetime.shape > 1):
+            yield (*key, "preventive"), "prevents no failure of this mode, whose hazard does not rise with age"
+
+
+def jobs_per_year(scenario: Scenario, key: Key, task: AnyTask) -> float:
+    """About how often a task comes up on one asset, to bound the size of a life."""
+    if isinstance(task, Service):
+        return 12 / task.every_months
+    if isinstance(task, FalseAlarms):
+        return task.rate_per_year
+    if isinstance(task, Forestalling):
+        return 1 / task.mode.preventive.age_years if task.mode.preventive and key[-1] == "preventive" else 0
+    first, last = scenario.farm.age_years, scenario.farm.age_years + scenario.years
+    rate = task.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
+    if not task.lifetime:
+        growth = scenario.ageing.failure_rates
+        return rate * float(growth.curve.mean(first, last)) if growth else rate
+    if task.lifetime.repair == "minimal" and (hazard := task.lifetime.hazard(rate)):
+        if task.preventive:
+            first, last = 0, min(task.preventive.age_years, last)
+        return rate * (hazard.exposure_years(last) - hazard.exposure_years(first)) / (last - first)
+    return rate
