@@ -3,6 +3,7 @@
 import json
 
 from o3m import Scenario
+from o3m.scenario.uncertain import Distribution
 
 SCHEMA = Scenario.model_json_schema()
 TYPES = {"integer": "whole number", "string": "text", "boolean": "true, false", "array": "list"}
@@ -53,7 +54,7 @@ def sections(path, schema):
 
 def reference():
     head = "# Scenario reference\n\nGenerated from the schema by `make reference`. `NAME` is a name that you choose."
-    return "\n".join([head, *sections("", SCHEMA)]) + "\n"
+    return "\n".join([head, *sections("", SCHEMA), *sections("ANY.NUMBER", Distribution.model_json_schema())]) + "\n"
 
 
 if __name__ == "__main__":

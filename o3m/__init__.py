@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from o3m.errors import InputError, InputWarning, WorkError
+    from o3m.records.forecasting import forecast
+    from o3m.records.reliability import estimate_reliability, optimise_reliability, pool_reliability
     from o3m.scenario.loading import load
     from o3m.scenario.model import Scenario
     from o3m.studies.auditing import audit_run
     from o3m.studies.comparing import compare
     from o3m.studies.comparison import Comparison, open_comparison
-    from o3m.studies.forecasting import forecast
     from o3m.studies.inputs import check
     from o3m.studies.optimising import optimise
     from o3m.studies.outcome import Run, open_run
-    from o3m.studies.reliability import estimate_reliability, optimise_reliability, pool_reliability
     from o3m.studies.running import run
     from o3m.studies.sensitivity import sensitivity
     from o3m.studies.study import Study, open_study
@@ -68,8 +68,8 @@ _HOMES = {
     "studies.auditing": ("audit_run",),
     "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison", "open_comparison"),
-    "studies.forecasting": ("forecast",),
-    "studies.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
+    "records.forecasting": ("forecast",),
+    "records.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
     "studies.inputs": ("check",),
     "studies.running": ("run",),
     "studies.optimising": ("optimise",),

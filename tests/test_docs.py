@@ -2,6 +2,8 @@ import re
 import runpy
 from pathlib import Path
 
+import pytest
+
 import o3m
 from o3m.events import CAUSES, KINDS
 from tests.support import small
@@ -26,6 +28,12 @@ def test_the_whole_scenario_in_the_guide_is_valid(tmp_path):
     blocks = re.findall(r"(?s)```yaml\n(.*?)```", (DOCS / "scenarios.md").read_text(encoding="utf-8"))
     table = next(block for block in blocks if block.startswith("failure_table"))
     (tmp_path / "s.yaml").write_text(blocks[0] + table)
+    assert o3m.check(tmp_path / "s.yaml") == []
+
+
+@pytest.mark.parametrize("page", ["ageing.md", "uncertainty.md"])
+def test_the_first_example_of_a_guide_is_valid(page, tmp_path):
+    (tmp_path / "s.yaml").write_text(re.search(r"(?s)```yaml\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))[1])
     assert o3m.check(tmp_path / "s.yaml") == []
 
 

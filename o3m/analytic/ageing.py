@@ -33,7 +33,7 @@ class Law:
         low, high = 0.0, 0.5
         for _ in range(60):  # bisection, so that a worker need not import SciPy
             u = (low + high) / 2
-            if 1 - 2 * u > (1 - u) ** (1 + self.decade_ratio):
+            if 2 * u < 1 and np.log1p(-2 * u) > (1 + self.decade_ratio) * np.log1p(-u):
                 low = u
             else:
                 high = u
@@ -62,4 +62,4 @@ class Law:
             raise ValueError("the logarithmic law only rises: its decade ratio is at least 1")
         # The paper's logarithm is the cost so far, so the yearly cost goes as 1/(L - t).
         with np.errstate(divide="ignore"):
-            return np.asarray(-np.log(np.maximum(1 - age_years / self.life_years, 0)))
+            return np.asarray(-np.log1p(-np.minimum(age_years / self.life_years, 1)))

@@ -58,8 +58,8 @@ def forecast(
 
     Example: o3m forecast years.csv --warranty-years 2 --price-per-mwh 60
     """
+    from o3m.records import forecasting
     from o3m.report.forecast import forecast_text
-    from o3m.studies import forecasting
 
     with suppress(TypeError, ValueError):  # fit, or a word that the verb refuses
         settings["decade_ratio"] = float(settings["decade_ratio"])
@@ -92,7 +92,7 @@ def estimate(
 
     Example: o3m reliability estimate log.csv --turbines 30 --years 5 --out failures.csv
     """
-    from o3m.studies.reliability import estimate_reliability
+    from o3m.records.reliability import estimate_reliability
 
     table = estimate_reliability(
         log, out=out, database=database, repair_share=repair_share, overwrite=overwrite, **survey
@@ -114,7 +114,7 @@ def pool(
 
     Example: o3m reliability pool north.csv south.csv --out failures.csv
     """
-    from o3m.studies.reliability import pool_reliability
+    from o3m.records.reliability import pool_reliability
 
     _print_rates(pool_reliability(*databases, out=out, repair_share=repair_share, overwrite=overwrite), as_json, out)
 
@@ -144,8 +144,8 @@ def optimise(
 
     Example: o3m reliability optimise --rate-per-year 8.27 --downtime-hours 68.2
     """
+    from o3m.records.reliability import optimise_reliability
     from o3m.report.forecast import optimum_text
-    from o3m.studies.reliability import optimise_reliability
 
     table = optimise_reliability(rate_per_year, downtime_hours, **_given(costs))
     print(json.dumps({"inputs": table.attrs, **table.to_dict("index")}, indent=2) if as_json else optimum_text(table))

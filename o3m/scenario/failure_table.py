@@ -3,6 +3,7 @@
 import math
 import re
 import typing
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -70,12 +71,16 @@ def read_failure_table(path: Path, defaults: Document) -> Document:
     return document
 
 
+def key_of(name: str) -> str:
+    """`Major Repair` and `MajorRepair` are `major_repair`. What remains cannot be a spreadsheet formula."""
+    return column_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name)))
+
+
 def _names(table: Table, what: str, pattern: str) -> list[str]:
-    """In the form of keys: `Major Repair` and `MajorRepair` are `major_repair`."""
     found = [column for column in table.columns if column in pattern.split("|")]
     if len(found) != 1:
         raise table.lacks(f"single column {what}")
-    return [column_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)) for name in table.texts(found[0], unique=False)]
+    return [key_of(name) for name in table.texts(found[0], unique=False)]
 
 
 def _cells(table: Table, column: str, key: str) -> list[Any]:

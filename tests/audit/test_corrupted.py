@@ -24,6 +24,7 @@ CHANGES = {
     "crews.site.technicians": 4,
     f"{MAJOR}.spares": {"stock": 1, "lead_days": 10},
     "components.gearbox.failures.swap": mode(vessel="juv", repair_hours=20, material_cost=5),
+    f"{MAJOR}.monitoring": {"detection_probability": 0, "warning_days": 1},
     "services.annual": {"from_month": 6, "hours": 3, "technicians": 2, "vessel": "ctv"},
 }
 # Job 0 is mended from 8.25 h to 12.25 h. Job 1 waits for its part until 242 h. Job 2 needs the jack-up,
@@ -51,7 +52,7 @@ def edit(kind, where=None, **values):
     return corrupt
 
 
-def add(kind, where=None, **values):
+def add(kind, /, where=None, **values):
     def corrupt(log):
         return pd.concat([log, log.loc[[first(log, kind, **(where or {}))]].assign(**values)], ignore_index=True)
 
@@ -89,6 +90,13 @@ CASES = [
     ("service_calendar", "by the calendar", edit("service_due", start_h=3000, end_h=3000)),
     ("stock", "more parts are taken", edit("spare_wait", {"job": 1}, end_h=31)),
     ("stock", "without a part", drop("spare_wait")),
+    ("stock", "does not take lead_days", edit("part_order", end_h=100)),
+    (
+        "foresight",
+        "two jobs at once",
+        add("failure", job=99, kind="alarm", task="major.monitoring", start_h=5, end_h=5),
+    ),
+    ("foresight", "deferred, but not", add("spare_wait", {"job": 1}, kind="deferred")),
     ("full_output", "no fault or work to explain", add("downtime", start_h=1000, end_h=1001)),
     ("full_output", "produces more than", drop("downtime")),
     ("full_output", "overlap", add("downtime")),
@@ -134,7 +142,7 @@ def test_kpis_that_do_not_add_up_are_caught(life, kpi):
 def test_the_command_passes_a_run_and_fails_a_tampered_one(cli, tmp_path):
     o3m.run(small(CHANGES), replications=2, workers=1, out="run")
     outcome = cli("check", "run", "--workers", 1)
-    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 15 invariants hold in 2 logs\n")
+    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 16 invariants hold in 2 logs\n")
     path = log_path(tmp_path / "run", 1)
     log = pd.read_parquet(path)
     log.assign(end_h=np.where(log.kind == "work", log.end_h - 0.1, log.end_h)).to_parquet(path)

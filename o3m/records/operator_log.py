@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from o3m.errors import InputError, announce, suggest
-from o3m.studies import records
-from o3m.studies.records import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source, find
+from o3m.records import reading
+from o3m.records.reading import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source, find
+from o3m.scenario.failure_table import key_of
 from o3m.tables import Table, column_key
 from o3m.tables.table import MISSING
 from o3m.tables.times import Clock, parse_zone
@@ -37,7 +38,7 @@ class Survey:
 
 def read_log(source: Source, survey: Survey) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A row per failure, and the `turbine_years` and `clock` of each component and mode. Raises InputError."""
-    events, dated = _events(records.open_records(source, COMPONENT), survey)
+    events, dated = _events(reading.open_records(source, COMPONENT), survey)
     turbine_years, period_h = _coverage(events, dated, survey)
     if survey.clock == "operating":
         turbine_years -= _stopped_h(events, period_h) / YEAR_H
@@ -46,7 +47,7 @@ def read_log(source: Source, survey: Survey) -> tuple[pd.DataFrame, pd.DataFrame
     if (outside := (events["start_h"] < period_h[0]) | (events["start_h"] >= period_h[1])).any():
         announce([f"{outside.sum():,} of {len(events):,} events start outside --start and --end, and are not counted"])
     names = {*events["component"], *events["mode"]}
-    excluded = [records.key_of(name) for name in survey.exclude]
+    excluded = [key_of(name) for name in survey.exclude]
     for name in excluded:
         if name not in names:
             raise InputError(f"--exclude {name}: no such component or mode; {suggest(name, names)}")
@@ -60,27 +61,27 @@ def read_log(source: Source, survey: Survey) -> tuple[pd.DataFrame, pd.DataFrame
 
 
 def _events(table: Table, survey: Survey) -> tuple[pd.DataFrame, bool]:
-    component, mode, turbine = records.require(table, COMPONENT, "component"), find(table, MODE), find(table, _TURBINE)
+    component, mode, turbine = reading.require(table, COMPONENT, "component"), find(table, MODE), find(table, _TURBINE)
     if column_key(table.unit(component)) not in ("", "text", "name"):  # a first event, taken for a row of units
         raise InputError(f"{table.path}: the row under the header has no number, nor a time like 2020-01-31 18:00")
     used = [component, mode, turbine]
-    events = pd.DataFrame({"component": records.keys(table, component)})
-    events["mode"] = ONLY_MODE if mode is None else records.keys(table, mode)
+    events = pd.DataFrame({"component": reading.keys(table, component)})
+    events["mode"] = ONLY_MODE if mode is None else reading.keys(table, mode)
     if turbine is not None:
-        events["turbine"] = records.keys(table, turbine)
+        events["turbine"] = reading.keys(table, turbine)
     start_h, end_h, dated = _times(table, survey, used)
-    stated_h = records.durations(table, DOWNTIME, used)
+    stated_h = reading.durations(table, DOWNTIME, used)
     events["start_h"] = start_h
     events["downtime_hours"] = (
         end_h - start_h if stated_h is None else np.where(np.isnan(stated_h), end_h - start_h, stated_h)
     )
-    if (repair_h := records.durations(table, REPAIR, used)) is not None:
+    if (repair_h := reading.durations(table, REPAIR, used)) is not None:
         events["repair_hours"] = repair_h
     for name in "technicians", "material_cost":
         if (column := find(table, name)) is not None:
             events[name] = table.numbers(column, 0, 1e15, gaps=True)
             used.append(column)
-    records.warn_of_unread(table, used)
+    reading.warn_of_unread(table, used)
     if turbine is not None and (repeats := events.duplicated() & events["start_h"].notna()).any():
         line = table.load().index[repeats.to_numpy()][0]
         announce([f"{table.path}:{line}: repeats an earlier event, and is counted again ({repeats.sum():,} such rows)"])
@@ -94,12 +95,12 @@ def _times(table: Table, survey: Survey, used: list[int | None]) -> tuple[Floats
     absent = np.full(len(table), np.nan)
     stamps = [_stamps(table, stems, used) for stems in (_START, _END)]
     if stamps[0] is None:
-        records.refuse_given("the log has no start dates", date_order=survey.date_order, time_zone=survey.time_zone)
-        start_h, end_h = (records.durations(table, stems, used) for stems in (_START, _END))
+        reading.refuse_given("the log has no start dates", date_order=survey.date_order, time_zone=survey.time_zone)
+        start_h, end_h = (reading.durations(table, stems, used) for stems in (_START, _END))
         if start_h is None and (end_h is not None or stamps[1] is not None):
             raise table.lacks("column start or start_h to go with the end")
         if start_h is not None:
-            start = table.quantity(_START, records.HOURS)[0]
+            start = table.quantity(_START, reading.HOURS)[0]
             table.refuse(start, np.isnan(start_h), "is not a number")
             if stamps[1] is not None:
                 raise InputError(f"{table.path}: give start and end both as dates, or both in hours")
@@ -127,7 +128,7 @@ def _stamps(table: Table, stems: str, used: list[int | None]) -> tuple[int, "pd.
     time = find(table, f"({stems})(_time|_date_?time|_time_?stamp)?{_ZONE}")
     if date is None and time is None and stems == _START:
         date, time = find(table, f"date{_ZONE}"), find(table, f"(time|date_?time|time_?stamp){_ZONE}")
-    columns = [n for n in (date, time) if n is not None and column_key(table.unit(n)) not in records.HOURS]
+    columns = [n for n in (date, time) if n is not None and column_key(table.unit(n)) not in reading.HOURS]
     if not columns:
         return None
     used += columns
@@ -141,7 +142,7 @@ def _coverage(events: pd.DataFrame, dated: bool, survey: Survey) -> tuple[float,
     always = -np.inf, np.inf
     period = {"start": survey.start, "end": survey.end}
     if survey.turbine_years is not None:
-        records.refuse_given("cannot go with --turbine-years", turbines=survey.turbines, years=survey.years, **period)
+        reading.refuse_given("cannot go with --turbine-years", turbines=survey.turbines, years=survey.years, **period)
         return survey.turbine_years, always
     if survey.turbines is None or (survey.years is None and (survey.start is None or survey.end is None)):
         raise InputError(
@@ -151,7 +152,7 @@ def _coverage(events: pd.DataFrame, dated: bool, survey: Survey) -> tuple[float,
     if "turbine" in events and (named := events["turbine"].nunique()) > survey.turbines:
         raise InputError(f"--turbines is {survey.turbines}, but the log names {named:,}")
     if survey.years is not None:
-        records.refuse_given("cannot go with --years", **period)
+        reading.refuse_given("cannot go with --years", **period)
         if (span := (events["start_h"].max() - events["start_h"].min()) / YEAR_H) > survey.years * 1.01:
             raise InputError(f"--years is {survey.years:g}, but the log's events span {span:.2f} years")
         return survey.turbines * survey.years, always

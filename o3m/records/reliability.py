@@ -11,9 +11,9 @@ import pandas as pd
 from o3m.analytic import lcoe
 from o3m.analytic.reliability import agreement, discrepancies, dispersion, mean_interval, rate_interval, weighted_mean
 from o3m.errors import InputError, announce, suggest
-from o3m.studies.databases import CLOCKS, MEANS, read_databases, save
-from o3m.studies.operator_log import Survey, read_log
-from o3m.studies.records import Source, check_ranges, known, refuse_given
+from o3m.records.databases import CLOCKS, MEANS, read_databases, save
+from o3m.records.operator_log import Survey, read_log
+from o3m.records.reading import Source, check_ranges, known, refuse_given
 
 _KEY = ["component", "mode"]
 _SURVEY = {"turbines": (1, 1e6), "years": (1e-3, 1000), "turbine_years": (1e-3, 1e9), "repair_share": (1e-3, 1)}
@@ -63,7 +63,7 @@ def estimate_reliability(
     excluded = [exclude] if isinstance(exclude, str) else list(exclude or ())
     survey = Survey(turbines, years, start, end, turbine_years, clock or CLOCKS[0], excluded, date_order, time_zone)
     if not isinstance(log, pd.DataFrame) and Path(log).is_dir():
-        from o3m.studies.simulated_log import read_run
+        from o3m.records.simulated_log import read_run
 
         given = asdict(survey) | {"clock": clock, "exclude": excluded or None}
         refuse_given("only for an operator's log; a run folder describes itself", **given)

@@ -9,8 +9,8 @@ import pandas as pd
 
 from o3m.errors import InputError, announce
 from o3m.files import claim, write_text
-from o3m.studies import records
-from o3m.studies.records import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source, find
+from o3m.records import reading
+from o3m.records.reading import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source, find
 
 CLOCKS = ("calendar", "operating")
 MEANS = ("downtime_hours", "repair_hours", "technicians", "material_cost")  # per failure
@@ -33,10 +33,10 @@ def read_databases(sources: Sequence[Source]) -> pd.DataFrame:
 
 
 def _read(source: Source, label: str) -> pd.DataFrame:
-    table = records.open_records(source, COMPONENT, label)
-    names = {"component": records.require(table, COMPONENT, "component"), "mode": find(table, MODE)}
+    table = reading.open_records(source, COMPONENT, label)
+    names = {"component": reading.require(table, COMPONENT, "component"), "mode": find(table, MODE)}
     names |= {name: find(table, name) for name in ("database", "group", "clock")}
-    size = records.require(table, "(turbine|wt)_years", "turbine_years")
+    size = reading.require(table, "(turbine|wt)_years", "turbine_years")
     count, rate = find(table, "failures"), find(table, _RATE)
     used = [*names.values(), size, count, rate]
     used += [n for n, header in enumerate(table.headers) if header.endswith(_DERIVED)]
@@ -46,7 +46,7 @@ def _read(source: Source, label: str) -> pd.DataFrame:
     rows["database"], rows["mode"], rows["clock"] = str(table.path), ONLY_MODE, CLOCKS[0]
     for name, column in names.items():
         if column is not None:
-            rows[name] = records.keys(table, column)
+            rows[name] = reading.keys(table, column)
     if (clock := names["clock"]) is not None:
         table.refuse(clock, ~rows["clock"].isin(CLOCKS).to_numpy(), "is neither calendar nor operating")
     either = count if count is not None else rate
@@ -60,13 +60,13 @@ def _read(source: Source, label: str) -> pd.DataFrame:
     table.refuse(either, rows["failures"].isna().to_numpy(), "is not a number; remove a row that has no data")
     table.refuse(either, np.abs(counted - implied) > 0.5 + 0.05 * counted, "is not the rate times the turbine-years")
     for name, stems in ("downtime_hours", DOWNTIME), ("repair_hours", REPAIR):
-        if (hours := records.durations(table, stems, used)) is not None:
+        if (hours := reading.durations(table, stems, used)) is not None:
             rows[name] = hours
     for name in MEANS[2:]:
         if (column := find(table, name)) is not None:
             rows[name] = table.numbers(column, 0, 1e15, gaps=True)
             used.append(column)
-    records.warn_of_unread(table, used)
+    reading.warn_of_unread(table, used)
     return rows
 
 

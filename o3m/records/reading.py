@@ -3,7 +3,6 @@
 import math
 import numbers
 import re
-import unicodedata
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from o3m.errors import InputError, announce
+from o3m.scenario.failure_table import key_of
 from o3m.tables import Table, column_key, read_table
 from o3m.timebase import Floats
 
@@ -53,11 +53,6 @@ def durations(table: Table, stems: str, used: list[int | None]) -> Floats | None
     column, factor = table.quantity(stems, HOURS)
     used.append(column)
     return table.numbers(column, 0, 1e9, gaps=True) * factor
-
-
-def key_of(name: str) -> str:
-    """As a failure table reads a name. Only letters, digits and _ remain, so it cannot be a spreadsheet formula."""
-    return column_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name)))
 
 
 def keys(table: Table, column: int) -> list[str]:

@@ -9,8 +9,8 @@ from o3m.analytic.ageing import DECADE_YEARS, Law, LawName
 from o3m.analytic.earnings import LEVELS, Outlook, last_paying_year
 from o3m.analytic.trend import RATIO_LIMITS, Trend, fit_trend
 from o3m.errors import InputError, announce, suggest
-from o3m.studies.records import Source, check_ranges, flag, known, refuse_given
-from o3m.studies.yearly_record import MAX_YEARS, read_years
+from o3m.records.reading import Source, check_ranges, flag, known, refuse_given
+from o3m.records.yearly_record import MAX_YEARS, read_years
 from o3m.timebase import Floats
 
 _RANGES = {

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from o3m.errors import InputError, announce
-from o3m.studies.records import Source, find, open_records, require, warn_of_unread
+from o3m.records.reading import Source, find, open_records, require, warn_of_unread
 from o3m.tables import Table, column_key
 from o3m.timebase import Floats
 
