@@ -13,15 +13,19 @@ from o3m.scenario.fields import (
     Folder,
     Height,
     Months,
+    Name,
     Positive,
     PositiveCount,
     Section,
+    Share,
+    TurbineName,
     file_of,
 )
 from o3m.scenario.wear import Age
 
 Spacing = Annotated[float, Field(ge=1, le=10_000)]
 MAX_TURBINES = 10_000
+_PAIR = Field(min_length=2, max_length=2)
 
 
 class Reading(Section):
@@ -66,10 +70,12 @@ class Reading(Section):
 class Weather(Reading):
     """Where each replication's weather comes from."""
 
-    model: Literal["markov", "markov-joint", "bootstrap", "historic"] = "markov"
-    """The generator. The last two need a time series."""
+    model: Literal["markov", "markov-joint", "bootstrap", "historic", "rose"] = "markov"
+    """The generator. bootstrap and historic need a time series, and rose a Weibull wind rose."""
     source: Annotated[Path, file_of("weather model"), AS_TEXT]
-    """A bundled name, a fitted model (.json) or a time series file."""
+    """A bundled name, a fitted model (.json), a time series file or a wind rose."""
+    persistence_hours: Annotated[float, Field(ge=0, le=1000)] | None = None
+    """Required by rose: the lag at which the wind's autocorrelation has fallen to 37%."""
 
 
 class Site(Section):
@@ -128,29 +134,48 @@ class Layout(Section):
 class Wakes(Section):
     """How the wakes of a farm with a layout are computed."""
 
-    model: Literal["floris", "none"] = "floris"
-    """FLORIS's default Gauss-curl hybrid model, or no wakes."""
+    model: Literal["larsen", "floris", "none"] = "larsen"
+    """The built-in model, which has no yaw; FLORIS's default Gauss-curl hybrid model; or no wakes."""
     turbulence_intensity: Annotated[float, Field(ge=0.01, le=0.5)] = 0.06
     """Ambient, as a fraction."""
     rotor_shear_exponent: Annotated[float, Field(ge=0.01, le=1)] = 0.12
-    """Shear across the rotor."""
+    """Shear across the rotor, for floris."""
     direction_uncertainty_deg: Annotated[int, Field(ge=0, le=15), WHOLE] = 3
     """Standard deviation of the true wind direction about the one that the controller acts on."""
     table_folder: Folder | None = None
     """Where to look for computed wake tables, besides the cache."""
 
 
+class Setpoint(Section):
+    """A cap on the power of some turbines. Where several apply, the lowest counts."""
+
+    turbines: Annotated[list[TurbineName], Field(min_length=1)]
+    """Their names; * stands for any part of one."""
+    power_share: Share
+    """Of rated power: 0.7 is a derating of 30%."""
+    directions_deg: Annotated[list[Annotated[float, Field(ge=0, le=360)]], _PAIR] | None = None
+    """Only for wind from the first direction clockwise to the second."""
+    wind_speeds_ms: Annotated[list[Amount], _PAIR] | None = None
+    """Only for free wind from the first speed to the second."""
+
+
 class Controller(Section):
     """How the farm is operated."""
 
-    model: Literal["baseline", "wake-steering"] = "baseline"
-    """Every turbine faces the wind, or turbines yaw to deflect their wakes."""
+    model: Literal["baseline", "wake-steering", "derating"] = "baseline"
+    """Every turbine makes what it can; turbines yaw to deflect their wakes; or their power is capped."""
+    from_year: Annotated[int, Field(ge=1, le=1000), WHOLE] = 1
+    """The first simulated year in which it acts. Until then the farm runs as the baseline."""
     min_yaw_deg: Annotated[float, Field(ge=-45, le=0)] = -25
     """Clockwise limit, seen from above."""
     max_yaw_deg: Annotated[float, Field(ge=0, le=45)] = 25
     """Anticlockwise limit."""
     yaw_table: File | None = None
     """Your own yaw angles, used as they are."""
+    setpoints: dict[Name, Setpoint] = Field(default_factory=dict)
+    """For derating, by name."""
+    setpoint_table: File | None = None
+    """For derating: shares of rated power, in a table like yaw_table."""
 
 
 class Farm(Section):
