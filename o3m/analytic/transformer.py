@@ -1,0 +1,67 @@
+"""Ageing of a transformer's paper insulation, after D'Arco et al. (2018), TotalControl D2.1, section 6.2."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+
+from o3m.timebase import HOUR_S, YEAR_S, Floats
+
+PaperName = Literal["kraft", "upgraded"]
+
+_GAS_J_PER_MOL_K = 8.31  # as table 6-2 rounds it; 8.314 would shorten every life by 2%
+_ZERO_C_K = 273.15
+
+
+@dataclass(frozen=True)
+class Heating:
+    """The steady state of the IEC thermal model (eq. 28)."""
+
+    top_oil_rise_k: float
+    hot_spot_gradient_k: float
+    loss_ratio: float
+    oil_exponent: float
+    winding_exponent: float
+
+    def rise_k(self, current: Floats) -> Floats:
+        """The hot spot over the ambient, for a current as a share of the rated one, in either direction."""
+        losses = (1 + self.loss_ratio * current**2) / (1 + self.loss_ratio)
+        winding_k = self.hot_spot_gradient_k * np.abs(current) ** self.winding_exponent
+        return np.asarray(self.top_oil_rise_k * losses**self.oil_exponent + winding_k)
+
+
+@dataclass(frozen=True)
+class Paper:
+    """Cellulose, whose 1 ÷ degree of polymerisation (DP) grows at an Arrhenius rate (eq. 27)."""
+
+    activation_j_per_mol: float
+    environment_per_hour: float
+    new_dp: float
+    end_dp: float
+
+    @classmethod
+    def of(cls, name: PaperName, water_pct: float, oxygen_factor: float, new_dp: float, end_dp: float) -> Self:
+        """Eq. 29."""
+        if name == "kraft":
+            return cls(111_000, 4e8 * water_pct * oxygen_factor, new_dp, end_dp)
+        return cls(86_000, (13_000 * water_pct + 14_000) * oxygen_factor, new_dp, end_dp)
+
+    def damage_per_year(self, hot_spot_c: Floats) -> Floats:
+        """1 ÷ the life at each constant temperature (eq. 34)."""
+        return np.asarray(self._limit_per_year * np.exp(-self._activation_k / (hot_spot_c + _ZERO_C_K)))
+
+    def equivalent_hot_spot_c(self, damage_per_year: float) -> float:
+        """The constant temperature that does this damage (eq. 33)."""
+        return float(self._activation_k / np.log(self._limit_per_year / damage_per_year) - _ZERO_C_K)
+
+    def dp(self, damage: float) -> float:
+        """Once this share of the life is used (eq. 32)."""
+        return 1 / (1 / self.new_dp + damage * (1 / self.end_dp - 1 / self.new_dp))
+
+    @property
+    def _activation_k(self) -> float:
+        return self.activation_j_per_mol / _GAS_J_PER_MOL_K
+
+    @property
+    def _limit_per_year(self) -> float:
+        return self.environment_per_hour * YEAR_S / HOUR_S / (1 / self.end_dp - 1 / self.new_dp)

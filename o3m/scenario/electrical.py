@@ -1,0 +1,107 @@
+"""Scenario sections about the wear of converters and transformers. The defaults are TotalControl D2.1's."""
+
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from o3m.analytic.converter import TABLE_AMBIENT_C, Igbt
+from o3m.analytic.transformer import Heating, Paper, PaperName
+from o3m.scenario.fields import PositiveCount, Section
+from o3m.timebase import Floats
+
+AMBIENT_LIMITS_C = (-60, 80)
+
+Ambient = Annotated[float, Field(ge=AMBIENT_LIMITS_C[0], le=AMBIENT_LIMITS_C[1])]
+HeatingTime = Annotated[float, Field(ge=0.001, le=1e6)]
+Rise = Annotated[float, Field(ge=0, le=150)]
+Exponent = Annotated[float, Field(ge=0.5, le=2)]
+Polymerisation = Annotated[float, Field(ge=50, le=2000)]
+
+
+class Converter(Section):
+    """Power cycling of the converter's IGBTs: rainflow counting, the CIPS 2008 law and Miner's sum."""
+
+    threshold_k: Annotated[float, Field(ge=0.1, le=100)] = 15
+    """Smaller swings of the junction temperature do no damage. From 14.5 down, each electrical period can count."""
+    ambient_c: Ambient = TABLE_AMBIENT_C
+    """The temperature of the cooling medium."""
+    cips_constant: Annotated[float, Field(ge=1e6, le=1e24)] = 9.3e14
+    """The law's leading factor; life is proportional to it. Calibrate it on known failures."""
+    blocking_voltage_v: Annotated[float, Field(ge=100, le=10_000)] = 1200
+    """The chip's voltage class."""
+    bond_wire_diameter_um: Annotated[float, Field(ge=10, le=1000)] = 300
+    """The thickness of a bond wire, in micrometres."""
+    bond_wires: PositiveCount = 96
+    """The bond feet that share the current."""
+    min_heating_s: HeatingTime = 1
+    """Shorter heating times count as this. The law was fitted from 1 s."""
+    max_heating_s: HeatingTime = 15
+    """Longer heating times count as this. The law was fitted up to 15 s."""
+
+    @model_validator(mode="after")
+    def _heating_times_in_order(self) -> Self:
+        if self.min_heating_s > self.max_heating_s:
+            raise ValueError("min_heating_s must not be above max_heating_s")
+        return self
+
+    @property
+    def igbt(self) -> Igbt:
+        return Igbt(**{key: getattr(self, key) for key in Igbt.__dataclass_fields__})
+
+    def damage_per_year(self, load_nt: Floats, step_s: int) -> Floats:
+        """By turbine, for power as a share of rated by step and turbine. The two sides are in series, so they add."""
+        igbt = self.igbt
+        turbines = (igbt.cycling(load_n, step_s, self.ambient_c) for load_n in load_nt.T)
+        return np.array([sum(side.damage_per_year for side in sides.values()) for sides in turbines], float)
+
+
+class Transformer(Section):
+    """Ageing of a transformer's paper insulation at the winding's hot spot."""
+
+    rating_ratio: Annotated[float, Field(ge=0.2, le=10)] = 1
+    """The transformer's rating ÷ the rated power of the turbines behind it."""
+    paper: PaperName = "kraft"
+    """Standard kraft paper, or thermally upgraded paper."""
+    water_pct: Annotated[float, Field(ge=0.1, le=10)] = 2
+    """Water in the paper at the hot spot, in percent by weight, as a mean over the life."""
+    oxygen_factor: Annotated[float, Field(ge=1, le=10)] = 2
+    """How much oxygen speeds up the ageing: 2 with an open conservator, 1 without oxygen."""
+    ambient_c: Ambient = 15
+    """The temperature of the cooling medium."""
+    top_oil_rise_k: Rise = 51
+    """The top oil over the ambient, at the transformer's rating."""
+    winding_rise_k: Rise = 15
+    """The mean winding over the mean oil, at the transformer's rating."""
+    hot_spot_factor: Annotated[float, Field(ge=1, le=3)] = 1.3
+    """The hot spot's rise over the top oil ÷ winding_rise_k."""
+    loss_ratio: Annotated[float, Field(ge=0, le=100)] = 6
+    """Load losses at the rating ÷ no-load losses."""
+    oil_exponent: Exponent = 0.8
+    """The oil's rise goes as the losses to this power."""
+    winding_exponent: Exponent = 1.3
+    """The winding's rise goes as the current to this power."""
+    new_dp: Polymerisation = 1000
+    """The new paper's degree of polymerisation."""
+    end_dp: Polymerisation = 200
+    """The degree of polymerisation that ends its life."""
+
+    @model_validator(mode="after")
+    def _starts_alive(self) -> Self:
+        if self.end_dp >= self.new_dp:
+            raise ValueError("end_dp must be below new_dp")
+        return self
+
+    @property
+    def insulation(self) -> Paper:
+        return Paper.of(self.paper, self.water_pct, self.oxygen_factor, self.new_dp, self.end_dp)
+
+    def hot_spot_c(self, load: Floats, ambient_c: Floats | None = None) -> Floats:
+        """At each constant load: power ÷ the turbines' rated power. `ambient_c` stands in for the key."""
+        gradient_k = self.hot_spot_factor * self.winding_rise_k
+        heating = Heating(self.top_oil_rise_k, gradient_k, self.loss_ratio, self.oil_exponent, self.winding_exponent)
+        return heating.rise_k(load / self.rating_ratio) + (self.ambient_c if ambient_c is None else ambient_c)
+
+    def damage_per_year(self, load: Floats) -> Floats:
+        """1 ÷ the life in years at each constant load."""
+        return self.insulation.damage_per_year(self.hot_spot_c(load))
