@@ -18,6 +18,8 @@ class Curve:
     speed_ms: Floats
     power_kw: Floats
     thrust_coefficient: Floats | None
+    rotor_rpm: Floats | None = None
+    pitch_deg: Floats | None = None
 
     @property
     def rated_ms(self) -> float:
@@ -39,7 +41,14 @@ def read_curve(path: Path) -> Curve:
     table.refuse(speed, pd.Series(speed_ms).duplicated().to_numpy(), "appears twice")
     if len(speed_ms) < 2 or not power_kw.any():
         raise InputError(f"{path}: a power curve needs at least two points and some power")
-    thrust = next(
-        (table.numbers(name, 0, 2)[order] for name in ("thrust_coefficient", "ct") if name in table.columns), None
+
+    def optional(names: tuple[str, ...], low: float, high: float) -> Floats | None:
+        return next((table.numbers(name, low, high)[order] for name in names if name in table.columns), None)
+
+    return Curve(
+        speed_ms[order],
+        power_kw[order],
+        optional(("thrust_coefficient", "ct"), 0, 2),
+        optional(("rotor_rpm", "rotor_speed_rpm", "rpm"), 0, 500),
+        optional(("pitch_deg", "pitch_angle_deg"), -90, 100),
     )
-    return Curve(speed_ms[order], power_kw[order], thrust)

@@ -4,11 +4,10 @@ import calendar
 from itertools import compress, groupby
 
 from o3m.errors import suggest
-from o3m.scenario import wear_checks
+from o3m.scenario import farm_checks, wear_checks
 from o3m.scenario.document import Key, Problems
 from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
 from o3m.scenario.resources import KMH_PER_KNOT, Crew, Vessel
-from o3m.scenario.site import Controller, Wakes
 from o3m.scenario.work import AnyTask, Failure, Forestalling, Service
 
 
@@ -38,18 +37,14 @@ def errors(scenario: Scenario) -> Problems:
             yield from _task_errors(scenario, key, task)
     yield from wear_checks.errors(scenario)
     yield from _load_errors(scenario)
-    if scenario.farm.controller.model != "baseline" and not scenario.farm.has_wakes:
-        yield ("farm", "controller"), f"{scenario.farm.controller.model} needs a layout and a wake model"
+    yield from farm_checks.errors(scenario)
 
 
 def doubts(scenario: Scenario) -> Problems:
     """Settings that would have no effect."""
     yield from wear_checks.doubts(scenario)
+    yield from farm_checks.doubts(scenario)
     farm = scenario.farm
-    if farm.controller.model == "baseline" and farm.controller != Controller():
-        yield ("farm", "controller"), "its yaw settings have no effect unless its model is wake-steering"
-    if not farm.has_wakes and farm.wakes != Wakes(model=farm.wakes.model):
-        yield ("farm", "wakes"), "its settings have no effect without a layout and a wake model"
     for name, component in scenario.components.items():
         key: Key = ("components", name, "loads")
         if (loads := component.loads) and not farm.has_wakes:

@@ -103,7 +103,7 @@ class Turbine(Section):
     hub_height_m: Height
     """Hub height."""
     power_curve: File
-    """Table of wind_speed_ms, power_kw and, for wakes, thrust_coefficient."""
+    """Table of wind_speed_ms, power_kw and, for wakes, thrust_coefficient. Optional: rotor_rpm, pitch_deg."""
     load_table: File | None = None
     """Table of damage-equivalent loads by wind_speed_ms, turbulence_intensity and yaw_deg."""
 
@@ -157,6 +157,12 @@ class Setpoint(Section):
     """Only for wind from the first direction clockwise to the second."""
     wind_speeds_ms: Annotated[list[Amount], _PAIR] | None = None
     """Only for free wind from the first speed to the second."""
+
+    @model_validator(mode="after")
+    def _rising_speeds(self) -> Self:
+        if self.wind_speeds_ms and self.wind_speeds_ms[0] >= self.wind_speeds_ms[1]:
+            raise ValueError("wind_speeds_ms must go from a lower speed to a higher one")
+        return self
 
 
 class Controller(Section):

@@ -1,4 +1,4 @@
-"""Filling a wake table: the baseline, and the yaw angles of wake steering."""
+"""Filling a wake table: the baseline, derating, and the yaw angles of wake steering."""
 
 from dataclasses import replace
 
@@ -7,11 +7,11 @@ import numpy as np
 from o3m.executors import Effort, execute
 from o3m.farm.layout import Layout
 from o3m.farm.wakes.floris_flow import FlorisFlow
+from o3m.farm.wakes.flow import flow_model
 from o3m.farm.wakes.problem import DIRECTIONS_DEG, WakeProblem
 from o3m.farm.wakes.table import WakeTable
-from o3m.timebase import Floats
+from o3m.timebase import Floats, Ints
 
-_POINTS_PER_CALL = 8000  # conditions × turbines; bounds FLORIS's memory
 _SCALES = (1.0, 0.6)  # of the geometric angles, which ignore that the direction is uncertain
 _LEAST_GAIN = 1e-4  # below this, yaw is not worth its movement
 
@@ -22,7 +22,7 @@ def baseline_table(problem: WakeProblem, effort: Effort) -> WakeTable:
     speed_ms, direction_deg = (axis.ravel() for axis in np.meshgrid(speeds_ms, DIRECTIONS_DEG, indexing="ij"))
     power, inflow, turbulence = flow(problem, speed_ms, direction_deg, np.zeros((len(speed_ms), turbines)), effort)
     alone = replace(problem, layout=Layout(("",), np.zeros(1), np.zeros(1)))
-    free_kw = FlorisFlow(alone)(np.column_stack([speeds_ms, np.zeros((len(speeds_ms), 2))]))[:, 0, 0]
+    free_kw = flow_model(alone)(np.column_stack([speeds_ms, np.zeros((len(speeds_ms), 2))]))[:, 0, 0]
     with_offsets = (*shape[:2], -1, turbines)
     return WakeTable(
         speeds_ms,
@@ -33,6 +33,17 @@ def baseline_table(problem: WakeProblem, effort: Effort) -> WakeTable:
         turbulence.reshape(with_offsets),
         np.zeros(shape),
     )
+
+
+def derated_table(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> WakeTable:
+    """The baseline, solved anew wherever a cap could bind: no turbine meets more than the free wind."""
+    share_sdt, curve = problem.power_share_sdt, problem.curve
+    most_kw_s = np.maximum.accumulate(np.interp(problem.speeds_ms, curve.speed_ms, curve.power_kw))
+    most_kw_s[problem.speeds_ms >= curve.rated_ms] = curve.rated_kw
+    speed, direction = np.nonzero(share_sdt.min(axis=2) * curve.rated_kw < most_kw_s[:, None])
+    derating = 1 - share_sdt[speed, direction]
+    solved = flow(problem, problem.speeds_ms[speed], DIRECTIONS_DEG[direction], derating, effort, "derating")
+    return _changed(baseline, speed, direction, *solved, np.zeros_like(derating))
 
 
 def steered_table(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> WakeTable:
@@ -47,11 +58,23 @@ def steered_table(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> 
     yaw_deg = yaw_deg_sdt[speed, direction]
     power, inflow, turbulence = flow(problem, speeds_ms[speed], DIRECTIONS_DEG[direction], yaw_deg, effort, "steering")
     keep = _gain(power, baseline.power_kw_sdt[speed, direction]) > (-np.inf if problem.yaw_table else _LEAST_GAIN)
+    kept = (each[keep] for each in (power, inflow, turbulence, yaw_deg))
+    return _changed(baseline, speed[keep], direction[keep], *kept)
 
+
+def _changed(
+    baseline: WakeTable,
+    speed: Ints,
+    direction: Ints,
+    power: Floats,
+    inflow: Floats,
+    turbulence: Floats,
+    yaw_deg: Floats,
+) -> WakeTable:
     changed = {"power_kw_sdt": power, "inflow_ms_sdkt": inflow, "turbulence_sdkt": turbulence, "yaw_deg_sdt": yaw_deg}
     arrays = {name: array.copy() for name, array in vars(baseline).items()}
     for name, values in changed.items():
-        arrays[name][speed[keep], direction[keep]] = values[keep]
+        arrays[name][speed, direction] = values
     return WakeTable(**arrays)
 
 
@@ -74,18 +97,21 @@ def _gain(power_kw: Floats, baseline_kw: Floats) -> Floats:
 
 
 def flow(
-    problem: WakeProblem, speed_ms: Floats, direction_deg: Floats, yaw_deg: Floats, effort: Effort, label: str = "wakes"
+    problem: WakeProblem, speed_ms: Floats, direction_deg: Floats, command: Floats, effort: Effort, label: str = "wakes"
 ) -> tuple[Floats, Floats, Floats]:
     """For each condition: expected power by turbine, and inflow speed and turbulence by offset and turbine."""
     offsets_deg, weights = problem.spread
     turbines = len(problem.layout.names)
-    conditions = np.repeat(np.column_stack([speed_ms, direction_deg, yaw_deg]), len(weights), axis=0)
+    conditions = np.repeat(np.column_stack([speed_ms, direction_deg, command]), len(weights), axis=0)
     conditions[:, 1] = (conditions[:, 1] + np.tile(offsets_deg, len(speed_ms))) % 360
     distinct, inverse = np.unique(conditions, axis=0, return_inverse=True)
-    size = max(_POINTS_PER_CALL // turbines, 1)
+    model = flow_model(problem)
+    if model.is_quick(len(distinct)):
+        effort = Effort(workers=1)
+    size = max(model.points_per_call // turbines, 1)
     chunks = [distinct[first : first + size] for first in range(0, len(distinct), size)]
     solved = np.empty((len(distinct), 3, turbines))
-    for number, result in execute(FlorisFlow(problem), chunks, effort, label, "batch"):
+    for number, result in execute(model, chunks, effort, label, "batch"):
         solved[number * size : (number + 1) * size] = result
     power, inflow, turbulence = np.moveaxis(solved[inverse.ravel()].reshape(-1, len(weights), 3, turbines), 2, 0)
     return np.einsum("ckt,k->ct", power, weights), inflow, turbulence

@@ -2,28 +2,44 @@
 
 import warnings
 from dataclasses import dataclass
+from importlib import metadata
 from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
 
-from o3m.errors import missing_extra
+from o3m.errors import InputError, missing_extra
 from o3m.farm.wakes.problem import WakeProblem
 from o3m.timebase import Floats
+
+_LEAST_SETPOINT_W = 0.001  # FLORIS divides by the thrust
 
 
 @dataclass(frozen=True)
 class FlorisFlow:
     problem: WakeProblem
+    points_per_call = 8000
 
     def __post_init__(self) -> None:
         if find_spec("floris") is None:
-            raise missing_extra("wakes", "No wake table exists for this farm yet, and computing one")
+            missing = missing_extra("wakes", "No wake table exists for this farm yet, and computing one with floris")
+            limit = ", but cannot steer" if self.problem.steers else ""
+            raise InputError(f"{missing}\nThe built-in model (farm.wakes.model: larsen) needs no extra{limit}.")
+
+    @property
+    def made_with(self) -> str:
+        return f"FLORIS {metadata.version('floris')}"
+
+    def is_quick(self, conditions: int) -> bool:
+        return False
 
     def __call__(self, conditions: Floats) -> Floats:
-        """For rows of (speed, direction, each turbine's yaw): power in kW, inflow speed and inflow turbulence."""
         model = self._model(conditions[:, 0], conditions[:, 1])
-        model.set(yaw_angles=conditions[:, 2:])
+        if self.problem.derates:
+            cap_w = (1 - conditions[:, 2:]) * self.problem.curve.rated_kw * 1000
+            model.set(power_setpoints=np.maximum(cap_w, _LEAST_SETPOINT_W))
+        else:
+            model.set(yaw_angles=conditions[:, 2:])
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # it evaluates points upstream too, then masks them
             model.run()
@@ -49,6 +65,8 @@ class FlorisFlow:
         turbine = build_cosine_loss_turbine_dict(
             table, "o3m", hub_height=problem.hub_height_m, rotor_diameter=problem.rotor_diameter_m
         )
+        if problem.derates:
+            turbine["operation_model"] = "simple-derating"  # the default ignores set-points
         settings = FlorisModel.get_defaults()
         settings["logging"]["console"]["enable"] = False
         x_m, y_m = problem.layout.x_m, problem.layout.y_m

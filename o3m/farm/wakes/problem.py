@@ -9,14 +9,15 @@ import numpy as np
 
 from o3m.farm.curve import Curve
 from o3m.farm.layout import Layout
-from o3m.farm.wakes.yaw_table import YawTable, read_yaw_table
+from o3m.farm.wakes.control_table import ControlTable, read_yaw_table
+from o3m.farm.wakes.setpoints import power_shares
 from o3m.scenario.model import Scenario, refusal
 from o3m.scenario.site import Controller, Wakes
 from o3m.timebase import Floats
 
 DIRECTIONS_DEG = np.arange(0.0, 360, 3)
 _METHOD = 1  # raise it when the same inputs give another table, so that older ones are not used
-_MAX_TURBINES = 1000  # FLORIS's time grows with the square
+_MAX_TURBINES = 1000  # the time grows with the square
 
 
 @dataclass(frozen=True)
@@ -27,11 +28,27 @@ class WakeProblem:
     hub_height_m: float
     wakes: Wakes
     controller: Controller
-    yaw_table: YawTable | None
+    yaw_table: ControlTable | None = None
+    setpoints_sdt: Floats | None = None
 
     @property
     def baseline(self) -> "WakeProblem":
-        return replace(self, controller=Controller(), yaw_table=None)
+        return replace(self, controller=Controller(), yaw_table=None, setpoints_sdt=None)
+
+    @property
+    def is_controlled(self) -> bool:
+        return self.controller.model != "baseline"
+
+    @property
+    def derates(self) -> bool:
+        return self.controller.model == "derating"
+
+    @property
+    def power_share_sdt(self) -> Floats:
+        """The cap as a share of rated power, by speed, direction and turbine."""
+        if self.setpoints_sdt is None:
+            return np.ones((len(self.speeds_ms), len(DIRECTIONS_DEG), len(self.layout.names)))
+        return self.setpoints_sdt
 
     @property
     def steers(self) -> bool:
@@ -62,7 +79,12 @@ class WakeProblem:
         if self.yaw_table:
             arrays.append(self.yaw_table.at(self.speeds_ms, DIRECTIONS_DEG, curve.rated_ms))
         wakes, controller = self.wakes, self.controller
-        arrays.append(np.array([wakes.turbulence_intensity, wakes.rotor_shear_exponent, *self.spread[0]]))
+        shear = [wakes.rotor_shear_exponent] if wakes.model == "floris" else []
+        arrays.append(np.array([wakes.turbulence_intensity, *shear, *self.spread[0]]))
+        if wakes.model == "larsen" and curve.rotor_rpm is not None:
+            arrays.append(curve.rotor_rpm)
+        if self.derates:
+            arrays.append(self.power_share_sdt)
         if self.steers and not self.yaw_table:
             arrays.append(np.array([controller.min_yaw_deg, controller.max_yaw_deg]))
         numbers = [np.rint(array * 1e5).astype(np.int64).tolist() for array in arrays]
@@ -80,6 +102,10 @@ def wake_problem(scenario: Scenario, layout: Layout, curve: Curve) -> WakeProble
         raise refusal(scenario, ("farm", "turbine", "hub_height_m"), "must exceed the rotor's radius")
     if len(layout.names) > _MAX_TURBINES:
         raise refusal(scenario, ("farm", "layout"), f"wakes allow {_MAX_TURBINES:,} turbines; use fewer, {otherwise}")
-    controller = farm.controller if farm.controller.model != "baseline" else Controller()
-    yaw_table = read_yaw_table(controller.yaw_table, layout.names, controller) if controller.yaw_table else None
-    return WakeProblem(layout, curve, turbine.rotor_diameter_m, turbine.hub_height_m, farm.wakes, controller, yaw_table)
+    controller = farm.controller
+    wakes = WakeProblem(layout, curve, turbine.rotor_diameter_m, turbine.hub_height_m, farm.wakes, controller)
+    if wakes.derates:
+        return replace(wakes, setpoints_sdt=power_shares(scenario, layout.names, wakes.speeds_ms, DIRECTIONS_DEG))
+    if wakes.steers and controller.yaw_table:
+        return replace(wakes, yaw_table=read_yaw_table(controller.yaw_table, layout.names, controller))
+    return wakes if wakes.steers else wakes.baseline

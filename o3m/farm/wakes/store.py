@@ -3,7 +3,6 @@
 import os
 import warnings
 from dataclasses import dataclass
-from importlib import metadata
 from pathlib import Path
 
 import platformdirs
@@ -11,7 +10,8 @@ import platformdirs
 from o3m import bundled
 from o3m.errors import InputWarning
 from o3m.executors import Effort
-from o3m.farm.wakes.compute import baseline_table, steered_table
+from o3m.farm.wakes.compute import baseline_table, derated_table, steered_table
+from o3m.farm.wakes.flow import flow_model
 from o3m.farm.wakes.problem import WakeProblem
 from o3m.farm.wakes.table import WakeTable, decode, encode
 from o3m.files import read_bytes, write_bytes
@@ -38,11 +38,13 @@ def obtain(problem: WakeProblem, effort: Effort) -> Stored:
     if path := find(problem):
         content = read_bytes(path)
         return Stored(path, content, decode(content, problem.key, path))
-    if problem.steers:
-        table = steered_table(problem, obtain(problem.baseline, effort).table, effort)
+    made_with = flow_model(problem).made_with
+    if problem.is_controlled:
+        controlled_table = steered_table if problem.steers else derated_table
+        table = controlled_table(problem, obtain(problem.baseline, effort).table, effort)
     else:
         table = baseline_table(problem, effort)
-    content = encode(table, problem.key, f"FLORIS {metadata.version('floris')}")
+    content = encode(table, problem.key, made_with)
     path = cache_folder() / _name(problem)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

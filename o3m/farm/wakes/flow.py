@@ -1,0 +1,31 @@
+"""What a wake model must offer, and the choice between them."""
+
+from typing import Protocol
+
+from o3m.farm.wakes.floris_flow import FlorisFlow
+from o3m.farm.wakes.larsen import LarsenFlow
+from o3m.farm.wakes.problem import WakeProblem
+from o3m.timebase import Floats
+
+
+class Flow(Protocol):
+    @property
+    def made_with(self) -> str: ...
+
+    @property
+    def points_per_call(self) -> int:
+        """Conditions × turbines; bounds the memory."""
+
+    def is_quick(self, conditions: int) -> bool:
+        """Whether that many are solved sooner than workers would pay off."""
+
+    def __call__(self, conditions: Floats) -> Floats:
+        """Power in kW, inflow speed and inflow turbulence, by condition and turbine, on the middle axis.
+
+        A row holds speed, direction and each turbine's command: its yaw in degrees if the problem steers, and
+        else the share of rated power that it gives up. Zero is the baseline.
+        """
+
+
+def flow_model(problem: WakeProblem) -> Flow:
+    return FlorisFlow(problem) if problem.wakes.model == "floris" else LarsenFlow(problem)

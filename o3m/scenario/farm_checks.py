@@ -1,0 +1,42 @@
+"""Checks of the settings for wakes and controllers."""
+
+from o3m.scenario.document import Key, Problems
+from o3m.scenario.model import Scenario
+from o3m.scenario.site import Controller, Wakes
+
+_CONTROLLER: Key = ("farm", "controller")
+_USED_BY = {
+    "from_year": ("wake-steering", "derating"),
+    "min_yaw_deg": ("wake-steering",),
+    "max_yaw_deg": ("wake-steering",),
+    "yaw_table": ("wake-steering",),
+    "setpoints": ("derating",),
+    "setpoint_table": ("derating",),
+}
+
+
+def errors(scenario: Scenario) -> Problems:
+    farm, controller = scenario.farm, scenario.farm.controller
+    if controller.model != "baseline" and not farm.has_wakes:
+        yield _CONTROLLER, f"{controller.model} needs a layout and a wake model"
+    elif controller.model == "wake-steering" and farm.wakes.model == "larsen":
+        yield _CONTROLLER, "the wake model larsen has no yaw; for wake-steering set farm.wakes.model to floris"
+    if controller.model == "derating" and not (controller.setpoints or controller.setpoint_table):
+        yield _CONTROLLER, "derating needs setpoints or a setpoint_table"
+
+
+def doubts(scenario: Scenario) -> Problems:
+    farm, controller = scenario.farm, scenario.farm.controller
+    default = Controller()
+    for name, models in _USED_BY.items():
+        if controller.model not in models and getattr(controller, name) != getattr(default, name):
+            yield (*_CONTROLLER, name), f"has no effect unless the controller's model is {' or '.join(models)}"
+    if controller.model != "baseline" and controller.from_year > scenario.years:
+        yield (*_CONTROLLER, "from_year"), "lies beyond the farm's life, so the controller never acts"
+    for name, setpoint in controller.setpoints.items():
+        if controller.model == "derating" and setpoint.power_share == 1:
+            yield (*_CONTROLLER, "setpoints", name, "power_share"), "has no effect: 1 is the full rated power"
+    if not farm.has_wakes and farm.wakes != Wakes(model=farm.wakes.model):
+        yield ("farm", "wakes"), "its settings have no effect without a layout and a wake model"
+    elif farm.wakes.model == "larsen" and farm.wakes.rotor_shear_exponent != Wakes().rotor_shear_exponent:
+        yield ("farm", "wakes", "rotor_shear_exponent"), "has no effect on larsen, which takes the wind at the hub"
