@@ -12,12 +12,12 @@ Kind = Literal["scenario", "turbine", "weather model", "failure table", "study"]
 _PACKAGE = Path(__file__).resolve().parent
 # A wheel holds the data inside the package; a checkout keeps it beside the package.
 ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
-_PATTERNS: dict[Kind, str] = {
-    "scenario": "scenarios/*.yaml",
-    "turbine": "turbines/*.yaml",
-    "weather model": "weather_data/*.json",
-    "failure table": "failure_tables/*.csv",
-    "study": "scenarios/studies/*.yaml",
+_PATTERNS: dict[Kind, tuple[str, ...]] = {
+    "scenario": ("scenarios/*.yaml",),
+    "turbine": ("turbines/*.yaml",),
+    "weather model": ("weather_data/*.json", "weather_data/*.csv"),  # fitted models, and wind roses
+    "failure table": ("failure_tables/*.csv",),
+    "study": ("scenarios/studies/*.yaml",),
 }
 WAKE_TABLES = ROOT / "wake_tables"
 
@@ -31,7 +31,7 @@ def code_digest() -> str:
 
 
 def catalogue(kind: Kind) -> dict[str, Path]:
-    return dict(sorted((path.stem, path) for path in ROOT.glob(_PATTERNS[kind])))
+    return dict(sorted((path.stem, path) for pattern in _PATTERNS[kind] for path in ROOT.glob(pattern)))
 
 
 def find(name: str | Path, folder: Path = Path(), kind: Kind | None = None) -> Path:

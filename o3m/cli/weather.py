@@ -79,16 +79,19 @@ def fit(
     from o3m.weather.verbs import fit_weather
 
     if model not in ("markov", "markov-joint"):
-        raise InputError(f"--model {model}: only markov and markov-joint are fitted; others use the series itself")
+        raise InputError(f"--model {model}: only markov and markov-joint are fitted; others use their source as it is")
     out = out or Path(f"{Path(series).stem}.json")
     print(f"Wrote {fit_weather(series, out, description=description, overwrite=overwrite, **reading)}")
 
 
 @_command
 def sample(
-    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A bundled name, a model or a time series.")],
+    source: Annotated[str, typer.Argument(metavar="SOURCE", help="A bundled name, a model, a time series or a rose.")],
     out: Annotated[Path, typer.Option(help="A .parquet or .csv file.")],
-    model: Model = "markov",
+    model: Annotated[str, typer.Option(help="markov, markov-joint, bootstrap, historic or rose.")] = "markov",
+    persistence_hours: Annotated[
+        float | None, typer.Option(help="For rose: the lag at which the wind's autocorrelation is 37%.")
+    ] = None,
     years: Years = 1,
     seed: Seed = 1,
     replication: Annotated[int, typer.Option(help="Which replication's weather.")] = 0,
@@ -104,7 +107,15 @@ def sample(
 
     if out.suffix.lower() not in (".parquet", ".csv"):
         raise InputError(f"{out}: the name must end in .parquet or .csv")
-    frame = sample_weather(source, model=model, years=years, seed=seed, replication=replication, **reading)
+    frame = sample_weather(
+        source,
+        model=model,
+        persistence_hours=persistence_hours,
+        years=years,
+        seed=seed,
+        replication=replication,
+        **reading,
+    )
     claim(out, overwrite)
     with atomic(out) as scratch:
         if out.suffix.lower() == ".csv":

@@ -1,11 +1,16 @@
 """From a source and a model's name to a generator."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from o3m.errors import InputError
-from o3m.scenario.site import Reading
+from o3m.scenario.site import Reading, Weather
 from o3m.weather import joint, markov, replay
+from o3m.weather.observed import how
 from o3m.weather.record import USUAL_HEIGHT_M, Record, read_record
+from o3m.weather.rose import Rose
+from o3m.weather.rose_table import is_rose, read_sectors
 from o3m.weather.series import Generator
 from o3m.weather.storage import read_model
 
@@ -17,22 +22,67 @@ def is_fitted(source: Path) -> bool:
 def open_generator(
     source: Path, model: str, reading: Reading, near_m: float = USUAL_HEIGHT_M
 ) -> tuple[Generator, list[str]]:
-    """A fitted model as it is, or a time series fitted now; and what the user should know about it."""
+    """A fitted model or a wind rose as it is, or a time series fitted now; and what the user should know about it."""
+    if model == "rose":
+        return _open_rose(source, reading)
     if not is_fitted(source):
-        record = read_record(source, reading, near_m)
+        with naming_a_rose(source, f"the model {model} cannot use it; set {how('model')} to rose"):
+            refuse_persistence(reading, f"not to {model}")
+            record = read_record(source, reading, near_m)
         generator, notes = generator_of(record, model)
         return generator, [*record.notes, *notes]
+    refuse_persistence(reading, f"not to {model}")
     if not model.startswith("markov"):
         raise InputError(f"the model {model} replays a time series, but {source.name} holds only statistics")
     fitted = read_model(source, model)
     if reading.height_m not in (None, fitted.height_m):
         raise InputError(f"{source}: the model was fitted to wind at {fitted.height_m:g} m, not {reading.height_m:g} m")
+    _refuse_series_keys(source, reading, "a fitted model")
+    return fitted, []
+
+
+def refuse_persistence(reading: Reading, but: str) -> None:
+    if _persistence_hours(reading) is not None:
+        raise InputError(f"persistence_hours can only apply to the model rose, {but}")
+
+
+@contextmanager
+def naming_a_rose(source: Path, problem: str) -> Iterator[None]:
+    """Gives the real cause when a wind rose fails as a time series. Looking only then spares a second read."""
+    try:
+        yield
+    except InputError:
+        if is_rose(source):
+            raise InputError(f"{source.name} is a wind rose, and {problem}") from None
+        raise
+
+
+def _open_rose(source: Path, reading: Reading) -> tuple[Generator, list[str]]:
+    if is_fitted(source):
+        raise InputError(f"the model rose needs a wind rose, but {source.name} is a fitted model")
+    sectors, notes = read_sectors(source)
+    _refuse_series_keys(source, reading, "a wind rose")
+    height_m, persistence_hours = reading.height_m, _persistence_hours(reading)
+    missing = []
+    if persistence_hours is None:
+        missing.append(f"a wind rose does not say how long the wind lasts; set {how('persistence_hours')}")
+    if height_m is None:
+        missing.append(f"a wind rose needs the height of its wind; set {how('height_m')}")
+    if height_m is None or persistence_hours is None:
+        raise InputError("\n".join(missing))
+    return Rose(height_m, sectors, persistence_hours), notes
+
+
+def _persistence_hours(reading: Reading) -> float | None:
+    return reading.persistence_hours if isinstance(reading, Weather) else None
+
+
+def _refuse_series_keys(source: Path, reading: Reading, kind: str) -> None:
     unused = [
         key for key in Reading.model_fields if key != "height_m" and getattr(reading, key) != getattr(Reading(), key)
     ]
     if unused:
-        raise InputError(f"{', '.join(unused)} can only apply to a time series, but {source.name} is a fitted model")
-    return fitted, []
+        raise InputError(f"{', '.join(unused)} can only apply to a time series, but {source.name} is {kind}")
 
 
 def generator_of(record: Record, model: str) -> tuple[Generator, list[str]]:

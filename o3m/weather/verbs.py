@@ -17,8 +17,10 @@ from o3m.weather import joint, markov, statistics
 from o3m.weather.observed import how, observe
 from o3m.weather.record import USUAL_HEIGHT_M, Record, on_grid, read_record, step_of
 from o3m.weather.series import Generator, Series, weather_of_life
-from o3m.weather.sources import generator_of, is_fitted, open_generator
+from o3m.weather.sources import generator_of, is_fitted, naming_a_rose, open_generator, refuse_persistence
 from o3m.weather.storage import write_models
+
+_NEEDS_SERIES = "this needs a time series"
 
 
 def inspect_weather(series: str | Path, *, max_wave_m: float = 1.5, **reading: Any) -> dict[str, Any]:
@@ -27,7 +29,8 @@ def inspect_weather(series: str | Path, *, max_wave_m: float = 1.5, **reading: A
     The means are over the valid values as read, in m/s and metres; times are UTC. Raises InputError.
     """
     spec = _series_spec(series, reading)
-    record = on_grid(spec.source, observe(spec.source, spec, USUAL_HEIGHT_M), spec)
+    with naming_a_rose(spec.source, _NEEDS_SERIES):
+        record = on_grid(spec.source, observe(spec.source, spec, USUAL_HEIGHT_M), spec)
     channels, notes = record.observed.channels, list(record.notes)
     if "wind" in channels and record.stated_height_m is None:
         notes.append(f"{spec.source}: the wind's height is not stated; a run needs {how('height_m')}")
@@ -61,7 +64,8 @@ def fit_weather(
     out, spec = Path(out), _series_spec(series, reading)
     if not is_fitted(out):
         raise InputError(f"{out}: a fitted model's name must end in .json")
-    record = read_record(spec.source, spec)
+    with naming_a_rose(spec.source, _NEEDS_SERIES):
+        record = read_record(spec.source, spec)
     models = markov.fit(record), joint.fit(record)
     announce(record.notes)
     claim(out, overwrite)
@@ -70,13 +74,21 @@ def fit_weather(
 
 
 def sample_weather(
-    source: str | Path, *, model: str = "markov", years: int = 1, seed: int = 1, replication: int = 0, **reading: Any
+    source: str | Path,
+    *,
+    model: str = "markov",
+    persistence_hours: float | None = None,
+    years: int = 1,
+    seed: int = 1,
+    replication: int = 0,
+    **reading: Any,
 ) -> pd.DataFrame:
     """The weather that a replication with this seed meets: time, wind_speed, wind_direction, wave_height.
 
-    Dates start in 2001 and skip 29 February. `attrs["height_m"]` is the wind's height. Raises InputError.
+    Dates start in 2001 and skip 29 February. `attrs["height_m"]` is the wind's height. The model rose needs
+    `persistence_hours` and `height_m`. Raises InputError.
     """
-    spec = _spec(source, reading | {"model": model})
+    spec = _spec(source, reading | {"model": model, "persistence_hours": persistence_hours})
     generator, notes = open_generator(spec.source, model, spec)
     series = _sample(generator, years, seed, replication)
     announce(notes)
@@ -108,7 +120,8 @@ def check_weather(
     `attrs` holds the limits used. Raises InputError.
     """
     spec = _series_spec(series, reading | {"model": model})
-    record = read_record(spec.source, spec)
+    with naming_a_rose(spec.source, _NEEDS_SERIES):
+        record = read_record(spec.source, spec)
     if max_wave_m is not None and record.wave_m is None:
         raise InputError(f"{spec.source}: has no waves for a wave limit to apply to")
     if max_wave_m is None and max_wind_ms is None:
@@ -148,6 +161,9 @@ def _series_spec(series: str | Path, settings: dict[str, Any]) -> Weather:
     spec = _spec(series, settings)
     if is_fitted(spec.source):
         raise InputError(f"{series} is a fitted model, but this needs the time series itself")
+    if spec.model == "rose":
+        raise InputError("the model rose is not made from a time series; `o3m weather sample` shows its weather")
+    refuse_persistence(spec, "not to a time series")
     return spec
 
 
