@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from o3m.errors import InputError, InputWarning, WorkError
+    from o3m.records.electrical_life import converter_life, transformer_life
     from o3m.records.forecasting import forecast
     from o3m.records.reliability import estimate_reliability, optimise_reliability, pool_reliability
     from o3m.scenario.loading import load
@@ -41,6 +42,7 @@ __all__ = [
     "check",
     "check_weather",
     "compare",
+    "converter_life",
     "estimate_reliability",
     "fit_weather",
     "forecast",
@@ -56,6 +58,7 @@ __all__ = [
     "sample_weather",
     "sensitivity",
     "sweep",
+    "transformer_life",
     "wakes",
 ]
 
@@ -68,6 +71,7 @@ _HOMES = {
     "studies.auditing": ("audit_run",),
     "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison", "open_comparison"),
+    "records.electrical_life": ("converter_life", "transformer_life"),
     "records.forecasting": ("forecast",),
     "records.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
     "studies.inputs": ("check",),

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from o3m.cli import forecast, scenarios, simulate, weather
+from o3m.cli import forecast, scenarios, simulate, wear, weather
 from o3m.errors import InputError, InputWarning, WorkError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -20,6 +20,7 @@ app.command()(scenarios.check)
 app.command()(scenarios.schema)
 app.add_typer(weather.app, name="weather")
 app.add_typer(forecast.reliability, name="reliability")
+app.add_typer(wear.app, name="wear")
 
 
 def _print_version(asked: bool) -> None:

@@ -1,0 +1,190 @@
+"""A time series of power, of one turbine or several, with the ambient temperature if it has one."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from o3m.errors import InputError, announce
+from o3m.records.reading import Source, find, open_records, warn_of_unread
+from o3m.scenario.electrical import AMBIENT_LIMITS_C
+from o3m.tables import Table, column_key, times
+from o3m.timebase import DAY_S, Floats, Ints
+
+_KW = {"kw": 1.0, "mw": 1e3, "w": 1e-3}
+_POWER = {"power", "leistung", "wirkleistung"}
+# Columns in kW that are not the power produced.
+_OTHER = (
+    r"(^|_)(reactive|apparent|rated|nominal|capacity|available|possible|potential|theoretical|expected|forecast"
+    r"|lost|set_?point|limit|factor|min|minimum|max|maximum|std|stddev|deviation|m2|h)(_|$)"
+)
+_AMBIENT = r"(ambient|(ambient|air|outdoor|outside)_?temp(erature)?|temp(erature)?|t2m|t_amb)(_(deg_?)?[cfk])?"
+# Scale and offset to °C.
+_CELSIUS = dict.fromkeys(("", "c", "celsius"), (1.0, 0.0)) | {"k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
+_TURBINE = r"(wind_)?turbine(_(name|id))?|wtg|asset"
+_MISSING_CODES = (-999, -999.9, -9999, -99999)
+_LOAD_LIMITS = (-0.2, 1.5)
+
+
+@dataclass(frozen=True)
+class PowerSeries:
+    """By time, in order: power as a share of rated with a column per series, and NaN in gaps."""
+
+    loads: pd.DataFrame
+    ambient_c: pd.DataFrame | None
+    step_s: int
+
+    def observed(self, name: str) -> tuple[Floats, Floats | None]:
+        """One series' load and ambient temperature, with the gaps closed up."""
+        seen = self.loads[name].notna().to_numpy()
+        ambient_c = None if self.ambient_c is None else self.ambient_c[name].to_numpy(float)[seen]
+        return self.loads[name].to_numpy(float)[seen], ambient_c
+
+    def total(self) -> "PowerSeries":
+        """All series as one, at the times that they share."""
+        loads = self.loads.mean(axis=1, skipna=False).to_frame("total")
+        if loads["total"].count() < 2:
+            raise InputError("--total needs times at which every turbine has a value")
+        ambient_c = None if self.ambient_c is None else self.ambient_c.mean(axis=1).to_frame("total")
+        return PowerSeries(loads, ambient_c, self.step_s)
+
+    @property
+    def span_s(self) -> int:
+        return int(self.loads.index[-1] - self.loads.index[0]) + self.step_s
+
+
+def read_power(
+    source: Source,
+    rated_kw: float,
+    columns: Sequence[str],
+    with_ambient: bool,
+    date_order: str | None,
+    time_zone: str | None,
+) -> PowerSeries:
+    """Raises InputError."""
+    if date_order not in (None, "day-first", "month-first"):
+        raise InputError(f"--date-order must be day-first or month-first, got {date_order!r}")
+    table = open_records(_with_named_times(source), times.HEADER)
+    clock = times.find_clock(table)
+    powers = _power_columns(table, columns)
+    ambient, turbine = find(table, _AMBIENT) if with_ambient else None, find(table, _TURBINE)
+    used = [*clock.columns.values(), *powers, *(column for column in (ambient, turbine) if column is not None)]
+    table.load(used)
+    time_s = clock.times_s(date_order, time_zone, "give --date-order")
+    announce(f"{table.path}: {note}" for note in clock.notes)
+    warn_of_unread(table, used)
+
+    values = {table.headers[column]: _load(table, column, kw, rated_kw) for column, kw in powers.items()}
+    if len(values) < len(powers):
+        raise InputError(f"{table.path}: two power columns have the same name; rename one")
+    if turbine is not None and len(powers) > 1:
+        raise InputError(f"{table.path}: with a row per turbine, choose one of {', '.join(values)} with --column")
+    owners = np.zeros(len(table), int) if turbine is None else np.array(table.texts(turbine, unique=False))
+    rows = pd.DataFrame(values, pd.MultiIndex.from_arrays([time_s, owners]))
+    repeated = rows.index.duplicated()
+    why = "repeats an earlier time with another power; if the clocks changed, give --time-zone"
+    differing = repeated & ~rows.reset_index(allow_duplicates=True).duplicated().to_numpy()
+    table.refuse(used[0], differing, why)
+
+    def by_time(frame: pd.DataFrame) -> pd.DataFrame:
+        once = frame[~repeated]
+        return (once.droplevel(1) if turbine is None else once.iloc[:, 0].unstack()).sort_index()
+
+    loads = by_time(rows)
+    step_s = _step_s(table, loads.index.to_numpy())
+    loads = _with_values(table, loads)
+    if ambient is None:
+        return PowerSeries(loads, None, step_s)
+    ambient_c = by_time(pd.DataFrame(dict.fromkeys(values, _ambient_c(table, ambient)), rows.index))[loads.columns]
+    return PowerSeries(loads, _filled(table, ambient_c, loads), step_s)
+
+
+def _with_named_times(source: Source) -> Source:
+    if isinstance(source, pd.Series):
+        source = source.to_frame()
+    if isinstance(source, pd.DataFrame) and isinstance(source.index, pd.DatetimeIndex):
+        return source.rename_axis("valid_time")
+    return source
+
+
+def _power_columns(table: Table, named: Sequence[str]) -> dict[int, float]:
+    """Each one's position, and its unit in kW."""
+    words = [{*column_key(header).split("_"), column_key(table.unit(n))} for n, header in enumerate(table.headers)]
+    found = [table.position(column_key(name)) for name in named] or [
+        n
+        for n, header in enumerate(table.headers)
+        if words[n] & {*_KW, *_POWER} and not re.search(_OTHER, re.sub(r"\d_min", "", column_key(header)))
+    ]
+    if not found:
+        raise table.lacks("power column, such as power_kw or T01 (MW)")
+    factors = {}
+    for n in found:
+        units = words[n] & {"kw", "mw"} or words[n] & {"w"}  # a W beside kW is part of the name
+        if len(units) != 1:
+            raise InputError(f"{table.path}: the unit of {table.headers[n]} is unclear; end its name in kw, mw or w")
+        factors[n] = _KW[units.pop()]
+    return factors
+
+
+def _numbers(table: Table, column: int) -> Floats:
+    values = table.numbers(column, gaps=True)
+    return np.where(np.isin(values, _MISSING_CODES), np.nan, values)
+
+
+def _load(table: Table, column: int, unit_kw: float, rated_kw: float) -> Floats:
+    load, (low, high) = _numbers(table, column) * unit_kw / rated_kw, _LOAD_LIMITS
+    why = f"is outside {low:.0%} to {high:.0%} of {rated_kw:g} kW; check its unit and --rated-kw"
+    table.refuse(column, (load < low) | (load > high), why)
+    return load
+
+
+def _with_values(table: Table, loads: pd.DataFrame) -> pd.DataFrame:
+    """Without the series that are empty."""
+    enough = loads.count() > 1
+    notes = [f"{table.path}: {name} has fewer than two values" for name in loads.columns[~enough]]
+    if not enough.any():
+        raise InputError("\n".join(notes))
+    announce(f"{note}, and is left out" for note in notes)
+    if (most := loads.max().max()) < 0.2:
+        announce([f"{table.path}: power never exceeds {most:.2%} of --rated-kw; check that and the unit"])
+    return loads.loc[:, enough]
+
+
+def _step_s(table: Table, time_s: Ints) -> int:
+    """The usual interval. Every row weighs the same, so the others must be gaps of whole steps."""
+    if len(time_s) < 2:
+        raise InputError(f"{table.path}: a time series needs two or more times")
+    intervals_s = np.diff(time_s)
+    lengths_s, counts = np.unique(intervals_s, return_counts=True)
+    step_s = int(lengths_s[counts.argmax()])
+    if step_s > DAY_S:
+        raise InputError(f"{table.path}: its step of {step_s / DAY_S:g} days hides the load's peaks; use hours or less")
+    steps = intervals_s / step_s
+    uneven = np.abs(steps - np.maximum(np.rint(steps), 1)) > 0.1
+    if uneven.mean() > 0.01:
+        when = np.datetime64(int(time_s[1:][uneven][0]), "s")
+        raise InputError(f"{table.path}: its step is {step_s} s, but not at {when} UTC; resample it to one step")
+    return step_s
+
+
+def _ambient_c(table: Table, column: int) -> Floats:
+    header = table.headers[column]
+    ending = re.search(r"_(?:deg_?)?([cfk])$", column_key(header))
+    unit = ending[1] if ending else re.sub(r"^deg(rees?)?_?", "", column_key(table.unit(column)))
+    if unit not in _CELSIUS:
+        raise InputError(f"{table.path}: the unit of {header} is unclear; end its name in c, k or f")
+    (scale, offset_c), (low, high) = _CELSIUS[unit], AMBIENT_LIMITS_C
+    values = _numbers(table, column) * scale + offset_c
+    why = f"is outside {low} to {high} °C; for another unit, end the name in k or f"
+    table.refuse(column, (values < low) | (values > high), why)
+    return values
+
+
+def _filled(table: Table, ambient_c: pd.DataFrame, loads: pd.DataFrame) -> pd.DataFrame:
+    if len(empty := ambient_c.columns[ambient_c.count() == 0]):
+        raise InputError(f"{table.path}: {empty[0]} has no ambient temperature; give --set ambient_c=VALUE")
+    if gaps := int((ambient_c.isna() & loads.notna()).any(axis=1).sum()):
+        announce([f"{table.path}: the ambient temperature is interpolated at {gaps:,} of {len(loads):,} times"])
+    return ambient_c.interpolate("index", limit_direction="both")
