@@ -46,7 +46,8 @@ def baseline():
 
 def test_the_shipped_tables_are_those_that_the_bundled_scenarios_need():
     problems = [problem_of(name) for name in bundled.catalogue("scenario")]
-    needed = {store.find(each) for problem in problems if problem for each in (problem, problem.baseline)}
+    slow = [problem for problem in problems if problem and problem.wakes.model == "floris"]
+    needed = {store.find(each) for problem in slow for each in (problem, problem.baseline)}
     assert needed == set(bundled.WAKE_TABLES.glob("*.npz"))
 
 
@@ -161,8 +162,9 @@ def test_without_floris_only_new_tables_are_refused(steered, tmp_path, monkeypat
     monkeypatch.setenv("O3M_CACHE", str(tmp_path / "empty"))
     with mock.patch.object(floris_flow, "find_spec", return_value=None):
         assert o3m.wakes(tmp_path / "run" / "scenario.yaml").turbines.equals(steered.turbines)
-        with pytest.raises(o3m.InputError, match=r"pip install '.\[wakes\]'"):
+        with pytest.raises(o3m.InputError, match=r"pip install '.\[wakes\]'\n.*larsen"):
             o3m.wakes("norcowe-offshore", set=ROW)
+        assert o3m.wakes("norcowe-offshore", set=ROW | {"farm.wakes.model": "larsen"}).summary["wake_loss"] > 0
 
 
 def test_a_damaged_or_misnamed_table_is_refused(baseline, steered, tmp_path):
