@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
+from o3m.analytic.converter import Cycling
 from o3m.errors import InputError, announce
 from o3m.records.power_series import PowerSeries, read_power
 from o3m.records.reading import Source, check_ranges
@@ -42,7 +43,7 @@ def converter_life(
     for name in power.loads.columns:
         load, ambient_c = power.observed(name)
         sides = model.igbt.cycling(load, power.step_s, model.ambient_c if ambient_c is None else ambient_c)
-        both = sides["grid"]._make(np.sum(list(sides.values()), axis=0))
+        both = Cycling(*np.sum(list(sides.values()), axis=0))
         for side, cycling in (sides | {"both": both}).items():
             rows[name, side] = _life(power, load, cycling.damage_per_year) | cycling._asdict()
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis(["series", "side"])
@@ -89,7 +90,7 @@ def _settings(section: type[Model], values: Mapping[str, Any] | None) -> Model:
     try:
         return section.model_validate(plain)
     except ValidationError as error:
-        lines = (f"{' '.join(('--set', *key))}: {problem}" for key, problem in explain(error, section))
+        lines = (f"{' '.join(['--set', *path])}: {problem}" for path, problem in explain(error, section))
         raise InputError("\n".join(lines)) from None
 
 

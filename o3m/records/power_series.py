@@ -95,6 +95,9 @@ def read_power(
     loads = by_time(rows)
     step_s = _step_s(table, loads.index.to_numpy())
     loads = _with_values(table, loads)
+    if ambient is not None and np.isnan(_numbers(table, ambient)).all():
+        announce([f"{table.path}: {table.headers[ambient]} is empty, so the default ambient temperature is used"])
+        ambient = None
     if ambient is None:
         return PowerSeries(loads, None, step_s)
     ambient_c = by_time(pd.DataFrame(dict.fromkeys(values, _ambient_c(table, ambient)), rows.index))[loads.columns]

@@ -93,6 +93,12 @@ def test_gaps_and_ambient_temperature():
     assert 1 / row["dp"] == pytest.approx(1 / 1000 + 1.6e9 * 8760 * math.exp(-111_000 / (8.31 * 368.65)))
 
 
+def test_an_empty_ambient_column_leaves_the_default():
+    with pytest.warns(o3m.InputWarning, match="ambient_c is empty"):
+        table = o3m.transformer_life(series(power_kw=[5, 5], ambient_c=[None, None]), rated_kw=5)
+    assert table["max_hot_spot_c"].item() == pytest.approx(85.5)
+
+
 def test_a_substation_from_a_row_per_turbine():
     frame = pd.concat([series(turbine=[name] * 3, power_kw=[kw] * 3) for name, kw in (("A", 1000), ("B", 600))])
     assert o3m.transformer_life(frame, rated_kw=1000).loc["A", "life_years"] == pytest.approx(4.27, rel=0.002)
