@@ -90,7 +90,7 @@ def _settings(section: type[Model], values: Mapping[str, Any] | None) -> Model:
     try:
         return section.model_validate(plain)
     except ValidationError as error:
-        lines = (f"{' '.join(['--set', *path])}: {problem}" for path, problem in explain(error, section))
+        lines = [" ".join(("--set", *key)) + f": {problem}" for key, problem in explain(error, section)]
         raise InputError("\n".join(lines)) from None
 
 
