@@ -1,5 +1,7 @@
 """The derating controller's set-points and wake tables."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -20,8 +22,13 @@ def derating(**setpoints):
     return {"farm.controller": {"model": "derating", "setpoints": setpoints}}
 
 
+@cache
+def bare_row():
+    return o3m.load("norcowe-offshore", ROW | {"components": None, "services": None})
+
+
 def problem_of(changes):
-    return read_farm(o3m.load("norcowe-offshore", ROW | changes)).wakes
+    return read_farm(o3m.load(bare_row(), changes)).wakes
 
 
 def from_table(folder, text, **setpoints):
@@ -108,7 +115,7 @@ def test_the_key_follows_the_caps_but_not_their_names_or_first_year():
 )
 def test_bad_setpoints(changes, message):
     with pytest.raises(o3m.InputError, match=message):
-        o3m.check("norcowe-offshore", ROW | changes)
+        problem_of(changes)
 
 
 @pytest.mark.parametrize(
@@ -137,4 +144,4 @@ def test_bad_setpoint_tables(tmp_path, text, message):
     ],
 )
 def test_settings_without_effect_are_named(changes, key):
-    assert [found[-1] for found, _ in farm_checks.doubts(o3m.load("norcowe-offshore", ROW | changes))] == [key]
+    assert [found[-1] for found, _ in farm_checks.doubts(o3m.load(bare_row(), changes))] == [key]
