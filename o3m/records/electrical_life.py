@@ -15,7 +15,7 @@ from o3m.scenario.electrical import Converter, Transformer
 from o3m.scenario.messages import explain
 from o3m.timebase import HOUR_S, YEAR_S, Floats
 
-Model = TypeVar("Model", Converter, Transformer)
+Model = TypeVar("Model", bound=Converter | Transformer)
 
 _RANGES = {"rated_kw": (1e-3, 1e8), "years": (0, 1000)}
 _OVERLOAD = 1.05  # a turbine's ordinary overshoot stays below this
