@@ -12,10 +12,11 @@ from o3m.errors import InputError, announce
 from o3m.records.power_series import PowerSeries, read_power
 from o3m.records.reading import Source, check_ranges
 from o3m.scenario.electrical import Converter, Transformer
+from o3m.scenario.fields import Section
 from o3m.scenario.messages import explain
 from o3m.timebase import HOUR_S, YEAR_S, Floats
 
-Model = TypeVar("Model", bound=Converter | Transformer)
+Model = TypeVar("Model", bound=Section)
 
 _RANGES = {"rated_kw": (1e-3, 1e8), "years": (0, 1000)}
 _OVERLOAD = 1.05  # a turbine's ordinary overshoot stays below this
