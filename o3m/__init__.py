@@ -10,6 +10,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from o3m.closed_form.estimating import Estimate, estimate
     from o3m.errors import InputError, InputWarning, WorkError
     from o3m.records.electrical_life import converter_life, transformer_life
     from o3m.records.forecasting import forecast
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Comparison",
+    "Estimate",
     "InputError",
     "InputWarning",
     "Run",
@@ -43,6 +45,7 @@ __all__ = [
     "check_weather",
     "compare",
     "converter_life",
+    "estimate",
     "estimate_reliability",
     "fit_weather",
     "forecast",
@@ -64,6 +67,7 @@ __all__ = [
 
 # Imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
+    "closed_form.estimating": ("Estimate", "estimate"),
     "errors": ("InputError", "InputWarning", "WorkError"),
     "scenario.loading": ("load",),
     "scenario.model": ("Scenario",),

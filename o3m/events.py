@@ -60,7 +60,8 @@ class Cause:
     SERVICE = 9
     CLOSURE = 10
     BALANCE_OF_PLANT = 11
-    FAULT = 12
+    END_OF_LIFE = 12
+    FAULT = 13
 
 
 RAISING = range(Kind.SERVICE_DUE + 1)  # the kinds of row with which a job begins

@@ -126,7 +126,7 @@ def backlog_drains(life: Life) -> Findings:
     due_s = np.minimum(jobs.start + jobs.planning_s, jobs.closed)
     has_part = jobs.job.isin(life.rows("spare_wait", "deferred").job)
     yield from report(jobs, ~has_part & (jobs.ready != due_s), "planning does not take planning_hours")
-    remote = jobs[jobs.fleet.isna()]
+    remote = jobs[jobs.fleet.isna() & ~jobs.ends]
     yield from report(remote, (remote.begun > remote.ready) & (remote.ready < remote.closed), "a remote job waits")
     for fleet, vessel in life.scenario.vessels.items():
         if not vessel.charter or vessel.charter.campaign_months:

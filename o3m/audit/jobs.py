@@ -21,8 +21,10 @@ def accounting(life: Life) -> Findings:
     yield from report(closes, closes.job.duplicated(), "a job is closed twice")
     log = life.log[life.log.job >= 0]
     yield from report(log, ~log.job.isin(raised.job), "a job was never raised")
-    if (still_open := len(raised) - len(closes)) != life.kpis["open_jobs"]:
+    if (still_open := len(raised) - len(closes) - life.jobs.ends.sum()) != life.kpis["open_jobs"]:
         yield f"raised − done − cancelled is {still_open}, but open_jobs is {life.kpis['open_jobs']:g}"
+    yield from report(raised, raised.start > life.end_s(raised.asset), "a job is raised after the asset's end")
+    yield from report(closes, closes.job.isin(life.jobs.job[life.jobs.ends]), "a failure that ends a life is closed")
     work = life.rows("work")
     yield from report(work, overlaps(work, ["job"]), "two teams work on one job")
     earliest = np.maximum(life.of_job(work, "ready"), life.of_job(work, "start") + life.of_job(work, "planning_s"))
@@ -70,7 +72,9 @@ def service_calendar(life: Life) -> Findings:
             early = own[~own.start.isin(dates_s)]
             date_s = np.append(dates_s, 2 * life.horizon_s)[np.searchsorted(dates_s, own.start)]
             ahead_s = seconds((service.opportunity_days or 0) * 24)
-            due_in_time = sorted(zip(own.asset, date_s, strict=True)) == sorted((a, s) for a in assets for s in dates_s)
+            ends_s = dict(zip(assets, life.end_s(assets), strict=True))
+            met = [(asset, s) for asset, s in zip(own.asset, date_s, strict=True) if s < ends_s[asset]]
+            due_in_time = sorted(met) == sorted((asset, s) for asset in assets for s in dates_s if s < ends_s[asset])
             if not due_in_time or (date_s - own.start > ahead_s).any():
                 yield f"{'.'.join(key)} does not come due by the calendar"
             yield from report(early, ~_coincide(early, life.rows("done")), "a service is early with no team there")
@@ -87,7 +91,7 @@ def foresight(life: Life) -> Findings:
     yield from report(jobs, overlaps(lives, ["asset", "component", "mode"]), "a mode has two jobs at once")
     given_up = jobs[jobs.kind.isin(FORESTALLING) & jobs.cancelled]
     given_up = given_up.assign(start=given_up.closed)
-    replaced = _coincide(given_up, life.rows("done"))
+    replaced = _coincide(given_up, life.rows("done")) | (given_up.start >= life.end_s(given_up.asset))
     overtaken = _coincide(given_up, jobs[jobs.succeeds]) & (given_up.begun >= life.horizon_s)
     yield from report(given_up, ~(replaced | overtaken), "a foreseen job is dropped for no reason")
     waits = life.whole("deferred")

@@ -87,6 +87,11 @@ class Life:
         first_s = jobs.start.groupby([jobs.asset, jobs.component, jobs["mode"], chain], observed=True).transform("min")
         return jobs.assign(succeeds=succeeds, planning_s=np.maximum(first_s + jobs.planning_s - jobs.start, 0))
 
+    def end_s(self, assets: Any) -> Ints:
+        """When a failure ended each asset's life; beyond the horizon if none did."""
+        ends = self.jobs[self.jobs.ends].astype({"asset": str}).groupby("asset").start.min()
+        return np.asarray(ends.reindex(np.asarray(assets, str), fill_value=2 * self.horizon_s), np.int64)
+
     def of_job(self, rows: Rows, column: str) -> Any:
         return self.jobs[column].loc[rows.job].to_numpy()
 
@@ -102,22 +107,25 @@ _SETTINGS = {
     "limit": float,
     "on_calendar": bool,
     "varies": bool,
+    "ends": bool,
 }
 
 
 def _settings(task: Any) -> tuple[Any, ...]:
     fault = isinstance(task, Failure)
+    ends = fault and task.ends_life
     return (
-        task.vessel,
+        None if ends else task.vessel,
         task.technicians if task.vessel else 0,
         seconds(work_hours(task)),
-        seconds(task.planning_hours),
+        0 if ends else seconds(task.planning_hours),
         fault and task.stops_turbine,
         task.stops_during_work,
         task.restart_between_shifts is not False,
         (task.output_limit or 1) if fault else 1,
         not fault or task.clock == "calendar",
         task.work_cv > 0,
+        ends,
     )
 
 

@@ -59,7 +59,7 @@ def full_output(life: Life) -> Findings:
 
 def bounds(life: Life) -> Findings:
     lost, months = life.rows("downtime", "derating"), life.rows("production")
-    most_mw = life.plant.power.power_kw_sdt.max() / 1000 * (1 + 1e-9)
+    most_mw = max(each.power.power_kw_sdt.max() for each in life.plant.regimes) / 1000 * (1 + 1e-9)
     within = (lost.lost_mwh >= 0) & (lost.lost_mwh <= most_mw * (lost.end - lost.start) / HOUR_S)
     yield from report(lost, ~within, "lost energy is negative, or more than the turbine can make")
     ceiling_mwh = most_mw * len(life.plant.turbines) * (months.end - months.start) / HOUR_S

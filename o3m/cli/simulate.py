@@ -147,6 +147,25 @@ def wakes(
     print(json.dumps(summary, indent=2) if as_json else wakes_table(summary))
 
 
+def estimate(
+    scenario: options.Scenario,
+    other: Annotated[str | None, typer.Argument(metavar="[OTHER]", help="A second scenario, to compare.")] = None,
+    set: options.Set = None,
+    as_json: options.Json = False,
+) -> None:
+    """Estimate a farm's results in closed form, without simulating.
+
+    With two scenarios, also the cost of their difference in wear.
+
+    Example: o3m estimate lillgrund lillgrund-derated
+    """
+    from o3m.report.estimate import estimate_text
+    from o3m.scenario.loading import parse_settings
+
+    summary = o3m.estimate(scenario, other, set=parse_settings(set or ())).summary
+    print(json.dumps(summary, indent=2) if as_json else estimate_text(summary))
+
+
 def _simulate(verb: Callable[..., Any], table: Callable[..., str], *arguments: Any, **flags: Any) -> None:
     from o3m.results.folder import Destination
     from o3m.scenario.loading import parse_settings

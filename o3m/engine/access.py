@@ -7,7 +7,7 @@ import numpy as np
 from o3m.intervals import Steps
 from o3m.scenario.model import Scenario
 from o3m.scenario.resources import Vessel
-from o3m.timebase import DAY_S, YEAR_S, shifts_s
+from o3m.timebase import DAY_S, YEAR_S, Flags, shifts_s
 from o3m.weather.series import Series
 from o3m.weather.windows import Windows, calm_steps
 
@@ -17,13 +17,18 @@ class Access(NamedTuple):
     homeward: Windows  # the same without closures
 
 
-def access_of(vessel: Vessel, scenario: Scenario, weather: Series) -> Access:
+def within_limits(vessel: Vessel, scenario: Scenario, weather: Series) -> Flags:
     within = np.ones(len(weather.wind_ms), bool)
     if vessel.max_wave_m is not None and weather.wave_m is not None:
         within &= weather.wave_m <= vessel.max_wave_m
     if vessel.max_wind_ms is not None:
         height_m = vessel.wind_height_m or scenario.farm.turbine.hub_height_m
         within &= weather.wind_at(height_m, scenario.site.shear_exponent) <= vessel.max_wind_ms
+    return within
+
+
+def access_of(vessel: Vessel, scenario: Scenario, weather: Series) -> Access:
+    within = within_limits(vessel, scenario, weather)
     crew = scenario.crews[vessel.crew]
     shifts = shifts_s(crew.shift_start, crew.shift_hours, crew.shifts, scenario.years * YEAR_S)
     homeward = Windows(calm_steps(within, weather.step_s), shifts, vessel.weather_rule, vessel.resident)

@@ -22,6 +22,7 @@ class Asset:
         self.number, self._link = number, link
         self._stoppers: set[int] = set()
         self._limits: dict[int, tuple[float, int]] = {}  # by source: (share of rated power, job)
+        self.ended = False  # by a failure that is never repaired
         self.served_early: set[int] = set()  # services whose next due date is already met
         self.wear: dict[int, Wear] = {}  # by failure mode, and by the tasks that forestall it
         self._clocks: dict[int, Clocks] = {}  # by task
@@ -58,6 +59,8 @@ class Asset:
             self._clocks[task.index].wind(task.index, task.lifetimes.next(self.number))
 
     def raise_job(self, task: int) -> None:
+        if self.ended:
+            return
         if task in self.wear:
             self.wear[task].strike(task)
             return

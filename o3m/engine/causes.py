@@ -134,11 +134,11 @@ def _timelines(tasks: Sequence[Task], fleets: dict[Fleet, FleetCauses]) -> tuple
     """All timelines as one keyed step function, and the key for each (task, phase)."""
     timelines = [_constant(cause) for cause in range(len(CAUSES))]
     keys: dict[tuple[Fleet, int], int] = {}
-    timeline_of = np.zeros((len(tasks), Phase.PAUSED + 1), np.int64)
+    timeline_of = np.zeros((len(tasks), Phase.ENDED + 1), np.int64)
     for task, row in zip(tasks, timeline_of, strict=True):
         work = Cause.REPAIR if task.raised_as in (Kind.FAILURE, Kind.ALARM) else Cause.SERVICE
         row[[Phase.PLANNING, Phase.TRAVEL, Phase.WORK]] = Cause.PLANNING, Cause.TRAVEL, work
-        row[Phase.PART] = Cause.SPARE_PART
+        row[[Phase.PART, Phase.ENDED]] = Cause.SPARE_PART, Cause.END_OF_LIFE
         if task.fleet:
             if (task.fleet, task.technicians) not in keys:
                 keys[task.fleet, task.technicians] = len(timelines)

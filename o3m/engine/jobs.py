@@ -47,6 +47,9 @@ class Job:
         """Start on the path: planning, then the spare part, then the queue for a vessel."""
         if self.task.stops_turbine:
             self._stop_asset()
+            if self.task.ends_life:
+                self._end_life()
+                return
         elif self.task.output_limit < 1:
             self.asset.limit(self.id, self.task.output_limit, self.id)
         if self._planned_s > self.world.now:
@@ -58,8 +61,9 @@ class Job:
         """Set out in place of a job that came too late, with its planning, its part and any vessel on its way."""
         self._planned_s, self._part_s = forerunner._planned_s, forerunner._part_s
         self.set_out()
-        forerunner._part_s = None
-        forerunner._cancel()
+        if not forerunner._closed:
+            forerunner._part_s = None
+            forerunner._cancel()
 
     def work(self, start_s: int, end_s: int, vessel: int = NONE) -> None:
         """Book a spell of work. The caller calls `end_work` when it is over."""
@@ -84,7 +88,18 @@ class Job:
         self.end_work()
         if self.remaining_s:
             self.taken = False
-            self._ready()
+            if self.asset.ended:
+                self._cancel()
+            else:
+                self._ready()
+
+    def _end_life(self) -> None:
+        """This job stays open for good. The asset's others are dropped, once their teams have left."""
+        self.asset.ended = self.taken = True
+        self.world.log.phase(self.id, self.world.now, Phase.ENDED)
+        for other in list(self.asset.open_jobs.values()):
+            if not other.taken:
+                other._cancel()
 
     def _plan(self) -> None:
         self.world.log.phase(self.id, self.world.now, Phase.PLANNING)

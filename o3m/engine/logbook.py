@@ -140,15 +140,19 @@ def _energies(
 ) -> dict[str, Floats]:
     scenario, plant = prepared.scenario, prepared.plant
     wind_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
-    output = Output(plant.power, wind_ms, weather.direction_deg, weather.step_s)
-    down, months = kind == Kind.DOWNTIME, kind == Kind.PRODUCTION
-    columns = np.full((4, len(kind)), np.nan)
-    columns[0, down], lost_mwh = output.lost_mwh(asset[down], start_s[down], end_s[down])
-    if (derated := kind == Kind.DERATING).any():
-        cap_kw = output_limit[derated] * plant.capacity_mw * 1000 / len(plant.turbines)
-        columns[0, derated], capped_mwh = output.lost_mwh(asset[derated], start_s[derated], end_s[derated], cap_kw)
-        lost_mwh += capped_mwh
-    potential_mwh = output.farm_mwh()
-    by_step = [np.maximum(potential_mwh - lost_mwh, 0), potential_mwh, output.gross_mwh()]
-    columns[1:, months] = np.add.reduceat(by_step, start_s[months] // weather.step_s, axis=1)
+    columns, months = np.full((4, len(kind)), np.nan), kind == Kind.PRODUCTION
+    rated_kw = plant.capacity_mw * 1000 / len(plant.turbines)
+    for regime in plant.regimes:  # a later one overwrites the rows from its start on
+        output = Output(regime.power, wind_ms, weather.direction_deg, weather.step_s)
+        own = start_s >= regime.start_s
+        down, derated = own & (kind == Kind.DOWNTIME), own & (kind == Kind.DERATING)
+        columns[0, down], lost_mwh = output.lost_mwh(asset[down], start_s[down], end_s[down])
+        if derated.any():
+            cap_kw = output_limit[derated] * rated_kw
+            columns[0, derated], capped_mwh = output.lost_mwh(asset[derated], start_s[derated], end_s[derated], cap_kw)
+            lost_mwh += capped_mwh
+        potential_mwh = output.farm_mwh()
+        by_step = [np.maximum(potential_mwh - lost_mwh, 0), potential_mwh, output.gross_mwh()]
+        if (own := own & months).any():
+            columns[1:, own] = np.add.reduceat(by_step, start_s[own] // weather.step_s, axis=1)
     return dict(zip(("lost_mwh", "energy_mwh", "potential_mwh", "gross_mwh"), columns, strict=True))

@@ -15,6 +15,7 @@ class Phase:
     TRAVEL = 3
     WORK = 4
     PAUSED = 5  # a vessel stays with it but cannot work
+    ENDED = 6  # it is never done
 
 
 class Recorder:

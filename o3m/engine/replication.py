@@ -13,6 +13,7 @@ from o3m.engine.tasks import Task, build_tasks
 from o3m.engine.vessels import Fleet, Pool, Routine, Vessel
 from o3m.engine.world import Process, World
 from o3m.events import Events
+from o3m.farm.plant import Regime
 from o3m.scenario.model import tasks
 from o3m.scenario.work import Service
 from o3m.timebase import NEVER_S, month_edges_s, seconds
@@ -32,6 +33,8 @@ def simulate(prepared: Prepared, seed: int, replication: int) -> Events:
         if isinstance(spec, Service):
             serviced = [asset for asset in assets if index in asset.tasks]
             world.process(_service_calendar(world, spec, all_tasks[index], serviced, scenario.years))
+    for regime in prepared.plant.regimes[1:]:
+        world.process(_change_loads(world, regime, assets))
     world.run(until=prepared.horizon_s)
     return write_up(prepared, weather, world.log, all_tasks, fleets)
 
@@ -62,6 +65,18 @@ def _assets(world: World, prepared: Prepared, all_tasks: list[Task]) -> list[Ass
         for _ in circuit.units:
             assets.append(Asset(world, len(assets), next(numbers[circuit.equipment]), own, link))
     return assets
+
+
+def _change_loads(world: World, regime: Regime, assets: list[Asset]) -> Process:
+    yield world.until(regime.start_s)
+    for asset in assets:
+        for index, task in asset.tasks.items():
+            if (
+                task.part
+                and (factor := regime.rate_factors[task.component][asset.number])
+                != task.part.load_factors[asset.number]
+            ):
+                asset.wear[index].change_load(float(factor))
 
 
 def _service_calendar(world: World, service: Service, task: Task, assets: list[Asset], years: int) -> Process:

@@ -54,6 +54,7 @@ class Task:
     stops_turbine: bool = False
     output_limit: float = 1
     replaces_component: bool = False
+    ends_life: bool = False
     season: CalmSeason | None = None
     # Of services:
     due_s: int = 2 * NEVER_S
@@ -65,7 +66,7 @@ class Task:
 
 @dataclass(slots=True, eq=False)
 class Part:
-    """What a mode needs if its part has an age, or is watched."""
+    """What a mode needs if its part has an age, is watched, or meets loads that change."""
 
     hazard: Hazard | None  # None if it is constant
     rate_per_year: float
@@ -83,10 +84,10 @@ class Part:
     preventive: Task | None = None
     replace_at_s: int = NEVER_S
 
-    def life_s(self, exposure_years: float, years_per_s: float) -> int:
-        """The age at which a part that wears at this speed has had that exposure."""
+    def life_s(self, exposure_years: float, years_per_s: float, worn_years: float = 0) -> int:
+        """The time until a part that wears at this speed, and has done so for `worn_years`, has had that exposure."""
         age_years = self.hazard.age_years(exposure_years) if self.hazard else exposure_years
-        return round(min(age_years / years_per_s, NEVER_S)) if years_per_s else NEVER_S
+        return max(round(min((age_years - worn_years) / years_per_s, NEVER_S)), 1) if years_per_s else NEVER_S
 
     def starting_age_s(self, unit: int) -> int:
         """Unless it is known, it follows from playing the part's past."""
@@ -97,7 +98,7 @@ class Part:
         age_s = min(self.farm_age_s, round(_LONGEST_HISTORY * YEAR_S / self.rate_per_year))
         while age_s:
             exposure_years = -math.log1p(-self.history.next(unit)) / self.rate_per_year
-            life_s = min(max(self.life_s(exposure_years, self.load_factors[unit] / YEAR_S), 1), self.replace_at_s)
+            life_s = min(self.life_s(exposure_years, self.load_factors[unit] / YEAR_S), self.replace_at_s)
             if life_s > age_s:
                 break
             age_s -= life_s
@@ -122,7 +123,7 @@ def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, l
     specs = dict(tasks(scenario))
     for index, (key, spec) in enumerate(specs.items()):
         label = task_label(key)
-        factors = plant.rate_factors.get(label[0], np.ones(len(plant.turbines)))
+        factors, *later = (each.rate_factors.get(label[0], np.ones(len(plant.turbines))) for each in plant.regimes)
         built[key] = task = Task(
             index,
             component=label[0],
@@ -148,9 +149,10 @@ def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, l
             rate_per_year = spec.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
             task.lifetimes = Lifetimes(luck, label, rate_per_year * factors)
             task.stops_turbine, task.replaces_component = spec.stops_turbine, spec.replaces_component
+            task.ends_life = spec.ends_life
             task.on_calendar, task.output_limit = spec.clock == "calendar", spec.output_limit or 1
             task.pace = pace(spec.wind_exponent, None if spec.lifetime else scenario.ageing.failure_rates)
-            if spec.lifetime or spec.monitoring or spec.preventive:
+            if spec.lifetime or spec.monitoring or spec.preventive or any((each != factors).any() for each in later):
                 task.part = _part(scenario, key, spec, rate_per_year, factors, luck)
     _connect(built, specs)
     return list(built.values())

@@ -13,6 +13,8 @@ from o3m.timebase import NEVER_S, YEAR_S
 if TYPE_CHECKING:
     from o3m.engine.assets import Asset
 
+_FOR_EVER_YEARS = 1e12
+
 
 class Wear:
     """One mode on one asset. At most one of its jobs is open: the failure, an early repair or a replacement.
@@ -25,7 +27,8 @@ class Wear:
         self._asset, self._mode, self._part, self._lifetimes, self._clocks = asset, mode, part, lifetimes, clocks
         self.tasks = [task.index for task in (mode, part.early, part.preventive) if task]
         self._years_per_s = part.load_factors[asset.number] / YEAR_S
-        self._born_s = -part.starting_age_s(asset.number)  # readings of the clock, like the next two
+        self._worn_years = 0.0  # at the reading `_worn_at_s`
+        self._born_s = self._worn_at_s = -part.starting_age_s(asset.number)  # readings of the clock, like the next two
         self._fails_s = self._alarm_s = NEVER_S
         self._limit_years = 0.0  # the exposure at which it fails
         self._job: Job | None = None
@@ -54,7 +57,7 @@ class Wear:
             self.renew()
             return
         if not (done and self._part.minimal_repair):
-            self._born_s = self._clocks.reading_s()
+            self._make_new()
         self._draw()
 
     def renew(self) -> None:
@@ -62,44 +65,67 @@ class Wear:
         if self._job:
             return
         part, clocks = self._part, self._clocks
-        left_years = self._limit_years - self._exposure_years()
-        self._born_s = clocks.reading_s()
+        left_years = max(self._limit_years - self._exposure_years(), 0)
+        self._make_new()
         # That no alarm has come says something about an ageing part's draw, so a watched one cannot keep it.
         if min(self._fails_s, self._alarm_s) <= self._born_s or (part.hazard and part.detection_probability):
             self._draw()
-        elif part.hazard and self._years_per_s:
+        elif part.hazard:
             self._wind(left_years)
-        elif part.preventive:
-            clocks.unwind(part.preventive.index)
-            clocks.wind(part.preventive.index, part.replace_at_s)
+        else:
+            self._limit_years = left_years
+            if part.preventive:
+                clocks.unwind(part.preventive.index)
+                clocks.wind(part.preventive.index, part.replace_at_s)
+
+    def change_load(self, factor: float) -> None:
+        """Wear at another speed from now on. An alarm keeps its lead on the failure."""
+        part, clocks, now_s = self._part, self._clocks, self._clocks.reading_s()
+        self._worn_years, self._worn_at_s, self._years_per_s = self._wear_years(), now_s, factor / YEAR_S
+        if self._fails_s <= now_s:
+            return
+        life_s = part.life_s(self._limit_years, self._years_per_s, self._worn_years)
+        clocks.unwind(self._mode.index)
+        clocks.wind(self._mode.index, life_s)
+        if part.early and now_s < self._alarm_s < NEVER_S:
+            self._alarm_s = max(self._alarm_s + now_s + life_s - self._fails_s, now_s)
+            clocks.unwind(part.early.index)
+            clocks.wind(part.early.index, self._alarm_s - now_s)
+        self._fails_s = now_s + life_s
+
+    def _make_new(self) -> None:
+        self._born_s = self._worn_at_s = self._clocks.reading_s()
+        self._worn_years = 0
 
     def _draw(self) -> None:
         part, number = self._part, self._asset.number
-        life_s = self._lifetimes.next(number)
-        self._wind(life_s * self._years_per_s, life_s if not part.hazard or life_s == NEVER_S else None)
-        life_s = self._fails_s - self._clocks.reading_s()
+        drawn_s = self._lifetimes.next(number)  # for the loads at the start
+        life_s = self._wind(drawn_s * part.load_factors[number] / YEAR_S if drawn_s < NEVER_S else _FOR_EVER_YEARS)
         quiet_s = life_s - min(part.warning_s, life_s // 2)
         self._alarm_s = NEVER_S
         if part.early and part.detections.next(number) < part.detection_probability and quiet_s < life_s:
             self._alarm_s = self._clocks.reading_s() + quiet_s
             self._clocks.wind(part.early.index, quiet_s)
 
-    def _wind(self, left_years: float, life_s: int | None = None) -> None:
-        part, clocks = self._part, self._clocks
+    def _wind(self, left_years: float) -> int:
+        """Set the clocks for this much more exposure, and return the time to failure."""
+        part, clocks, now_s = self._part, self._clocks, self._clocks.reading_s()
         self._unwind()
-        age_s = clocks.reading_s() - self._born_s
         self._limit_years = self._exposure_years() + left_years
-        if life_s is None:
-            life_s = max(part.life_s(self._limit_years, self._years_per_s) - age_s, 1)
-        self._fails_s = clocks.reading_s() + life_s
+        life_s = part.life_s(self._limit_years, self._years_per_s, self._wear_years())
+        self._fails_s = now_s + life_s
         clocks.wind(self._mode.index, life_s)
         if part.preventive:
-            clocks.wind(part.preventive.index, max(part.replace_at_s - age_s, 1))
+            clocks.wind(part.preventive.index, max(self._born_s + part.replace_at_s - now_s, 1))
+        return life_s
 
     def _unwind(self) -> None:
         for index in self.tasks:
             self._clocks.unwind(index)
 
+    def _wear_years(self) -> float:
+        """The age at which a part under the baseline's mean load would be as worn."""
+        return self._worn_years + (self._clocks.reading_s() - self._worn_at_s) * self._years_per_s
+
     def _exposure_years(self) -> float:
-        age_years = (self._clocks.reading_s() - self._born_s) * self._years_per_s
-        return self._part.hazard.exposure_years(age_years) if self._part.hazard else age_years
+        return self._part.hazard.exposure_years(self._wear_years()) if self._part.hazard else self._wear_years()

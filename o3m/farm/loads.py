@@ -1,82 +1,81 @@
-"""From each turbine's inflow to its loads, and from loads to failure-rate factors (D4.5, section 5.3)."""
+"""From how a farm is operated to the wear of its components, and from wear to failure-rate factors."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
-from o3m.errors import InputError
+from o3m.farm import fatigue
+from o3m.farm.circuits import Circuit
+from o3m.farm.curve import Curve
+from o3m.farm.load_table import LoadTable
+from o3m.farm.power import Output, PowerTable
 from o3m.farm.wakes.table import WakeTable
+from o3m.scenario.electrical import Converter, Transformer
 from o3m.scenario.work import Loads
-from o3m.tables import column_key, read_table
 from o3m.timebase import Floats
-
-_AXES = {"wind_speed_ms": (0, 100), "turbulence_intensity": (0, 1), "yaw_deg": (-90, 90)}
+from o3m.weather.series import Series
 
 
 @dataclass(frozen=True)
-class LoadTable:
-    """Damage-equivalent loads (DEL) by channel, speed, turbulence and yaw. Beyond its range the edge holds."""
+class Duty:
+    """What the turbines meet under one controller."""
 
-    path: Path
-    axes: list[Floats]
-    loads: Floats
+    curve: Curve
+    wakes: WakeTable
+    power_share_sdt: Floats
+    frequency_sd: Floats
+    weather: Series  # at hub height, for wear that depends on the order of conditions
 
-    def lifetime_ct(self, wakes: WakeTable, frequency_sd: Floats, wohler_exponent: float) -> Floats:
-        """Each channel's and turbine's DEL over all conditions, summed with the Wöhler exponent."""
-        from scipy.ndimage import map_coordinates
+    @property
+    def power(self) -> PowerTable:
+        wakes, capped_kw_sd = self.wakes, None
+        if (self.power_share_sdt < 1).any():
+            caps_kw = self.power_share_sdt * self.curve.rated_kw
+            capped_kw_sd = np.minimum(wakes.free_kw_s[:, None, None], caps_kw).sum(axis=2)
+        return PowerTable(wakes.speed_ms, wakes.power_kw_sdt, wakes.free_kw_s, capped_kw_sd)
 
-        yaw_deg = self.axes[2]
-        if (
-            wakes.yaw_deg_sdt.any()
-            and not yaw_deg[0] <= wakes.yaw_deg_sdt.min() <= wakes.yaw_deg_sdt.max() <= yaw_deg[-1]
-        ):
-            raise InputError(
-                f"{self.path}: covers yaw_deg from {yaw_deg[0]:g} to {yaw_deg[-1]:g}, but the controller uses"
-                f" {wakes.yaw_deg_sdt.min():g} to {wakes.yaw_deg_sdt.max():g}; narrow its limits or extend the table"
-            )
-        inflow = wakes.inflow_ms_sdkt, wakes.turbulence_sdkt, wakes.yaw_deg_sdt[:, :, None]
-        places = [np.interp(values, axis, np.arange(len(axis))) for values, axis in zip(inflow, self.axes, strict=True)]
-        where = np.stack(np.broadcast_arrays(*places))
-        weight_sdk = frequency_sd[:, :, None] * wakes.weight_k
-        lifetime = []
-        for channel in self.loads:
-            unit = channel.max()  # keeps high powers within range
-            load_sdkt = map_coordinates(channel / unit, where, order=1, mode="nearest")
-            lifetime.append(unit * np.tensordot(weight_sdk, load_sdkt**wohler_exponent, 3) ** (1 / wohler_exponent))
-        return np.array(lifetime)
-
-
-def read_load_table(path: Path, channels: Sequence[str]) -> LoadTable:
-    """A row for every combination of the conditions. Without a turbulence or yaw column, loads ignore it."""
-    table = read_table(path, "wind_speed_ms")
-    conditions = {
-        name: table.numbers(name, *bounds) if name in ("wind_speed_ms", *table.columns) else np.zeros(len(table))
-        for name, bounds in _AXES.items()
-    }
-    axes, cell = table.grid(conditions)
-    loads = np.empty((len(channels), len(cell)))
-    for row, channel in zip(loads, channels, strict=True):
-        row[cell] = table.numbers(column_key(channel), 0)
-        if not row.any():
-            raise InputError(f"{path}: the channel {channel} is zero throughout")
-    return LoadTable(path, axes, loads.reshape(len(channels), *map(len, axes)))
-
-
-def rate_factors(
-    spec: Loads, table: LoadTable | None, wakes: WakeTable, baseline: WakeTable, frequency_sd: Floats
-) -> Floats:
-    """One factor per turbine. Every controller is measured against the mean turbine of the baseline."""
-
-    def measure(of: WakeTable) -> Floats:
+    def wear_ct(self, spec: Loads, table: LoadTable | None) -> Floats:
+        """The rule's measure, by channel and turbine."""
+        wakes = self.wakes
         if table and spec.wohler_exponent:
-            return table.lifetime_ct(of, frequency_sd, spec.wohler_exponent)
-        return np.tensordot(frequency_sd, of.power_kw_sdt, 2)[None]
+            return table.lifetime_ct(wakes, self.frequency_sd, spec.wohler_exponent)
+        if spec.rule == "converter":
+            output = Output(self.power, self.weather.wind_ms, self.weather.direction_deg, self.weather.step_s)
+            load_nt = output.power_kw_nt() / self.curve.rated_kw
+            return (spec.converter or Converter()).damage_per_year(load_nt, self.weather.step_s)[None]
+        if spec.rule in ("power", "transformer"):
+            return self._by_load(spec, wakes.power_kw_sdt / self.curve.rated_kw)
+        inflow = self.curve, wakes.inflow_ms_sdkt, wakes.turbulence_sdkt, self.power_share_sdt[:, :, None]
+        if spec.rule == "pitch-fatigue":
+            wear_sdkt = fatigue.pitch_travel(*inflow)
+        else:
+            wear_sdkt = fatigue.dynamic_thrust(*inflow) ** (spec.wohler_exponent or 1)
+        return np.tensordot(self.frequency_sd[:, :, None] * wakes.weight_k, wear_sdkt, 3)[None]
 
-    own = measure(wakes)
-    mean = (own if wakes is baseline else measure(baseline)).mean(axis=1, keepdims=True)
-    ratio_ct = np.divide(own, mean, out=np.ones_like(own), where=mean > 0)
+    def wear_of_units(self, spec: Loads, circuits: Sequence[Circuit]) -> Floats:
+        """The same for units of the balance of plant, which share the power of the turbines behind them."""
+        loads = [
+            self.wakes.power_kw_sdt[:, :, each.turbines].mean(axis=2) / (len(each.units) * each.capacity_share)
+            for each in circuits
+            for _ in each.units
+        ]
+        return self._by_load(spec, np.stack(loads, axis=2) / self.curve.rated_kw)
+
+    def _by_load(self, spec: Loads, load_sdt: Floats) -> Floats:
+        if spec.rule == "power":
+            return np.tensordot(self.frequency_sd, load_sdt, 2)[None]
+        model = spec.transformer or Transformer()
+        idle = (1 - self.frequency_sd.sum()) * model.damage_per_year(np.zeros(1))
+        return np.asarray(np.tensordot(self.frequency_sd, model.damage_per_year(load_sdt), 2) + idle)[None]
+
+
+def rate_factors(spec: Loads, wear_ct: Floats, baseline_ct: Floats) -> Floats:
+    """One factor per turbine or unit. Every controller is measured against the mean of the baseline."""
+    mean = baseline_ct.mean(axis=1, keepdims=True)
+    ratio_ct = np.divide(wear_ct, mean, out=np.ones_like(wear_ct), where=mean > 0)
     if spec.rule == "del-power":
-        return np.asarray((ratio_ct ** (spec.wohler_exponent if spec.exponent is None else spec.exponent)).mean(axis=0))
-    return np.asarray(np.maximum(1 + (ratio_ct - 1).sum(axis=0), 0))
+        factors = (ratio_ct ** (spec.wohler_exponent if spec.exponent is None else spec.exponent)).mean(axis=0)
+    else:
+        factors = np.maximum(1 + (ratio_ct - 1).sum(axis=0), 0)
+    return np.asarray(factors if spec.share == 1 else 1 + spec.share * (factors - 1))

@@ -1,6 +1,6 @@
 """The farm as the engine sees it: tables computed before the run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,17 +11,19 @@ from o3m.farm.circuits import Circuit, build_circuits
 from o3m.farm.curve import Curve, read_curve
 from o3m.farm.factors import POWER, read_factors
 from o3m.farm.layout import Layout, build_layout, numbered
-from o3m.farm.loads import LoadTable, rate_factors, read_load_table
+from o3m.farm.load_table import LoadTable, read_load_table
+from o3m.farm.loads import Duty, rate_factors
 from o3m.farm.power import Output, PowerTable
 from o3m.farm.wakes import store
 from o3m.farm.wakes.problem import WakeProblem, wake_problem
-from o3m.scenario.model import Scenario, refusal, tasks
-from o3m.scenario.work import Failure
+from o3m.scenario.model import Scenario, parts, refusal, tasks
+from o3m.scenario.work import Failure, Loads
 from o3m.streams import stream
-from o3m.timebase import Floats
+from o3m.timebase import YEAR_S, Floats
 from o3m.weather.series import Generator, Series
 
 _CLIMATE_YEARS = 100
+_CYCLING_YEARS = 2  # of weather in which load cycles are counted
 _THINNING = 15
 
 
@@ -39,11 +41,20 @@ class FarmInputs:
 
 
 @dataclass(frozen=True)
+class Regime:
+    """How the farm runs from one New Year on."""
+
+    start_s: int
+    power: PowerTable
+    rate_factors: dict[str, Floats]  # by component, one per turbine; and by balance of plant, one per unit
+    damage_per_year: dict[str, Floats]  # likewise, where the load rule gives a physical life
+
+
+@dataclass(frozen=True)
 class Plant:
     turbines: tuple[str, ...]
     capacity_mw: float
-    power: PowerTable
-    rate_factors: dict[str, Floats]  # by component, one per turbine; and by balance of plant, one per unit
+    regimes: list[Regime]  # two if the controller starts later than the farm
     circuits: list[Circuit]
     usual_wind_ms: Floats  # equally likely hub-height speeds of the source's climate; empty if no hazard follows wind
 
@@ -71,7 +82,7 @@ def read_farm(scenario: Scenario) -> FarmInputs:
     load_tables = {}
     for name, component in scenario.components.items():
         loads = component.loads
-        if wakes and loads and loads.rule != "power" and (path := loads.table or farm.turbine.load_table):
+        if wakes and loads and loads.rule.startswith("del-") and (path := loads.table or farm.turbine.load_table):
             try:
                 load_tables[name] = read_load_table(path, loads.channels or ())
             except InputError as error:
@@ -81,45 +92,85 @@ def read_farm(scenario: Scenario) -> FarmInputs:
 
 def wake_tables(inputs: FarmInputs, effort: Effort) -> list[store.Stored]:
     """None without wakes; else the baseline's table, and then the controller's if that is another."""
+    return [store.obtain(problem, effort) for problem in _problems(inputs)]
+
+
+def _problems(inputs: FarmInputs) -> list[WakeProblem]:
     if inputs.wakes is None:
         return []
-    problems = [inputs.wakes.baseline, inputs.wakes] if inputs.wakes.steers else [inputs.wakes]
-    return [store.obtain(problem, effort) for problem in problems]
+    return [inputs.wakes.baseline, inputs.wakes] if inputs.wakes.is_controlled else [inputs.wakes]
 
 
 def build_plant(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], generator: Generator) -> Plant:
     curve, ones = inputs.curve, np.ones(len(inputs.turbines))
     rates = {name: inputs.factors.get(name, ones) for name in scenario.components}
-    power = PowerTable(curve.speed_ms, curve.power_kw[:, None, None] * ones, curve.power_kw)
-    if stored:
-        baseline, wakes = stored[0].table, stored[-1].table
-        power = PowerTable(wakes.speed_ms, wakes.power_kw_sdt, wakes.free_kw_s)
-        frequency_sd = climate(scenario, generator, power)
-        for name, component in scenario.components.items():
-            if component.loads:
-                table = inputs.load_tables.get(name)
-                rates[name] = rates[name] * rate_factors(component.loads, table, wakes, baseline, frequency_sd)
-    power = PowerTable(power.speed_ms, power.power_kw_sdt * inputs.factors.get(POWER, ones), power.free_kw_s)
     for name in scenario.balance_of_plant:
         rates[name] = np.ones(sum(len(circuit.units) for circuit in inputs.circuits if circuit.equipment == name))
+    power_factors = inputs.factors.get(POWER, ones)
+    power = PowerTable(curve.speed_ms, curve.power_kw[:, None, None] * power_factors, curve.power_kw)
+    regimes = [Regime(0, power, rates, {})]
+    if stored:
+        from_s = (scenario.farm.controller.from_year - 1) * YEAR_S if len(stored) > 1 else 0
+        duties = _duties(scenario, inputs, stored, generator)
+        wear = [_wear(scenario, inputs, duty) for duty in duties]
+        regimes = []
+        for start_s, duty, own in zip((0, from_s), duties, wear, strict=False):
+            specs = {name: spec for name, spec in load_rules(scenario).items() if name in own}
+            factors = {name: rates[name] * rate_factors(spec, own[name], wear[0][name]) for name, spec in specs.items()}
+            damage = {name: own[name][0] for name, spec in specs.items() if spec.rule in ("converter", "transformer")}
+            power = replace(duty.power, power_kw_sdt=duty.wakes.power_kw_sdt * power_factors)
+            regimes.append(Regime(start_s, power, rates | factors, damage))
+        regimes = regimes if from_s else regimes[-1:]
     usual_ms = np.empty(0)
     if follows_wind(scenario):
-        wind_ms = _long_sample(generator).wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
-        usual_ms = np.sort(wind_ms)[_THINNING // 2 :: _THINNING]
-    return Plant(inputs.turbines, len(ones) * curve.rated_kw / 1000, power, rates, inputs.circuits, usual_ms)
+        usual_ms = np.sort(_at_hub(scenario, _long_sample(generator)).wind_ms)[_THINNING // 2 :: _THINNING]
+    return Plant(inputs.turbines, len(ones) * curve.rated_kw / 1000, regimes, inputs.circuits, usual_ms)
+
+
+def load_rules(scenario: Scenario) -> dict[str, Loads]:
+    """By component, and by type of balance of plant."""
+    return {key[1]: part.loads for key, part in parts(scenario).items() if part.loads}
+
+
+def _duties(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], generator: Generator) -> list[Duty]:
+    baseline = stored[0].table
+    power = PowerTable(baseline.speed_ms, baseline.power_kw_sdt, baseline.free_kw_s)
+    frequency_sd = climate(scenario, usual_weather(scenario, generator), power)
+    weather = _at_hub(scenario, usual_weather(scenario, generator, _CYCLING_YEARS))
+    return [
+        Duty(inputs.curve, each.table, problem.power_share_sdt, frequency_sd, weather)
+        for each, problem in zip(stored, _problems(inputs), strict=True)
+    ]
+
+
+def _wear(scenario: Scenario, inputs: FarmInputs, duty: Duty) -> dict[str, Floats]:
+    return {
+        name: duty.wear_ct(spec, inputs.load_tables.get(name))
+        if name in scenario.components
+        else duty.wear_of_units(spec, [circuit for circuit in inputs.circuits if circuit.equipment == name])
+        for name, spec in load_rules(scenario).items()
+    }
 
 
 def follows_wind(scenario: Scenario) -> bool:
     return any(isinstance(task, Failure) and task.wind_exponent for _, task in tasks(scenario))
 
 
-def _long_sample(generator: Generator) -> Series:
+def _long_sample(generator: Generator, years: int = _CLIMATE_YEARS) -> Series:
     """No seed changes it."""
-    return generator.sample(_CLIMATE_YEARS, stream(0, 0, "climate"))
+    return generator.sample(years, stream(0, 0, "climate"))
 
 
-def climate(scenario: Scenario, generator: Generator, power: PowerTable) -> Floats:
+def usual_weather(scenario: Scenario, generator: Generator, years: int = _CLIMATE_YEARS) -> Series:
+    """A long sample of the site's climate."""
+    return _long_sample(generator, years).scaled(scenario.site.wind_factor)
+
+
+def _at_hub(scenario: Scenario, weather: Series) -> Series:
+    hub_m = scenario.farm.turbine.hub_height_m
+    return replace(weather, height_m=hub_m, wind_ms=weather.wind_at(hub_m, scenario.site.shear_exponent))
+
+
+def climate(scenario: Scenario, weather: Series, power: PowerTable) -> Floats:
     """The joint frequency of the table's speeds and directions."""
-    weather = _long_sample(generator).scaled(scenario.site.wind_factor)
-    wind_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
-    return Output(power, wind_ms, weather.direction_deg, weather.step_s).frequency_sd()
+    return Output(power, _at_hub(scenario, weather).wind_ms, weather.direction_deg, weather.step_s).frequency_sd()

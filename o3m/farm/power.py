@@ -18,6 +18,7 @@ class PowerTable:
     speed_ms: Floats
     power_kw_sdt: Floats
     free_kw_s: Floats  # of a turbine that stands alone
+    capped_kw_sd: Floats | None = None  # of all turbines standing alone, where set-points hold some back
 
     @cached_property
     def farm_kw_sd(self) -> Floats:
@@ -44,15 +45,26 @@ class Output:
 
     def farm_mwh(self) -> Floats:
         """The whole farm's potential energy in each weather step."""
-        farm_kw = self._table.farm_kw_sd.ravel()
+        return self._mwh(self._table.farm_kw_sd)
+
+    def _mwh(self, farm_kw_sd: Floats) -> Floats:
+        farm_kw = farm_kw_sd.ravel()
         power_kw: Floats = self._lower * farm_kw[self._cell] + self._upper * farm_kw[self._cell + self._sectors]
         return power_kw * (self._step_s / HOUR_S / 1000)
 
     def gross_mwh(self) -> Floats:
         """The same if every turbine stood alone."""
+        if self._table.capped_kw_sd is not None:
+            return self._mwh(self._table.capped_kw_sd)
         free_kw, below = self._table.free_kw_s * self._turbines, self._cell // self._sectors
         power_kw: Floats = self._lower * free_kw[below] + self._upper * free_kw[below + 1]
         return power_kw * (self._step_s / HOUR_S / 1000)
+
+    def power_kw_nt(self) -> Floats:
+        """By weather step and turbine."""
+        table_kw = self._table.power_kw_sdt.reshape(-1, self._turbines)
+        below_kw, above_kw = table_kw[self._cell], table_kw[self._cell + self._sectors]
+        return np.asarray(self._lower[:, None] * below_kw + self._upper[:, None] * above_kw)
 
     def frequency_sd(self) -> Floats:
         """The share of time that each of the table's conditions stands for."""

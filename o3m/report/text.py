@@ -123,6 +123,7 @@ def wakes_table(summary: Summary) -> str:
         rows.append(["Gain over the baseline", f"{summary['gain_over_baseline']:+.2%}"])
     for name, rates in summary["rate_factors"].items():
         rows.append([f"Failure rates, {name}", f"x {rates['mean']:.4f}, from {rates['min']:.4f} to {rates['max']:.4f}"])
+    rows += [[f"Life by wear, {name}", f"{years:,.1f} years"] for name, years in summary["life_years"].items()]
     rows += [["Table", path] for path in summary["tables"]]
     return f"{summary['name']}: {summary['controller']}\n\n{aligned(rows, 2)}"
 

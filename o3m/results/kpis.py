@@ -11,7 +11,8 @@ from o3m.results import usage
 from o3m.results.costs import CATEGORIES, costs
 from o3m.results.money import mean_factor
 from o3m.results.prices import Prices
-from o3m.scenario.model import UNALLOCATED, Scenario
+from o3m.scenario.model import UNALLOCATED, Scenario, task_label, tasks
+from o3m.scenario.work import Failure
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
@@ -21,7 +22,8 @@ KPIS = (
     *("availability_time", "availability_turbine", "availability_energy", "capacity_factor", "downtime_h"),
     *("energy_gwh", "energy_discounted_gwh", "lost_energy_gwh", "wake_loss_gwh"),
     *("opex", "opex_discounted", "revenue", "revenue_discounted", "lost_revenue", "npv", "lcoe"),
-    *("failures", "early_repairs", "preventive_replacements", "false_alarms", "services_missed", "open_jobs"),
+    *("failures", "early_repairs", "preventive_replacements", "false_alarms", "lives_ended"),
+    *("services_missed", "open_jobs"),
 )
 # More of these is better. For all others, costs and losses, less is.
 _GOOD = {
@@ -118,8 +120,12 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     values["early_repairs"] = np.isin(events.of(Kind.ALARM).job, done.job).sum()
     values["preventive_replacements"] = np.isin(events.of(Kind.PREVENTIVE_DUE).job, done.job).sum()
     values["false_alarms"] = len(events.of(Kind.FALSE_ALARM))
+    failures = events.of(Kind.FAILURE)
+    final = [task_label(key) for key, task in tasks(scenario) if isinstance(task, Failure) and task.ends_life]
+    ended = sum((failures.named("component", part) & failures.named("task", mode)).sum() for part, mode in final)
+    values["lives_ended"] = ended
     values["services_missed"] = np.isin(cancelled.job, events.of(Kind.SERVICE_DUE).job).sum()
-    values["open_jobs"] = np.searchsorted(events.kind, RAISING.stop) - len(done) - len(cancelled)
+    values["open_jobs"] = np.searchsorted(events.kind, RAISING.stop) - len(done) - len(cancelled) - ended
 
     values |= opex
     values |= _by("downtime_h_by_cause", CAUSES[: Cause.FAULT], down.cause, down_h)  # a fault only derates

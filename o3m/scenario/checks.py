@@ -4,7 +4,7 @@ import calendar
 from itertools import compress, groupby
 
 from o3m.errors import suggest
-from o3m.scenario import farm_checks, wear_checks
+from o3m.scenario import farm_checks, load_checks, wear_checks
 from o3m.scenario.document import Key, Problems
 from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
 from o3m.scenario.resources import KMH_PER_KNOT, Crew, Vessel
@@ -36,7 +36,7 @@ def errors(scenario: Scenario) -> Problems:
         if not (isinstance(task, Forestalling) and any(_task_errors(scenario, key, task.mode))):
             yield from _task_errors(scenario, key, task)
     yield from wear_checks.errors(scenario)
-    yield from _load_errors(scenario)
+    yield from load_checks.errors(scenario)
     yield from farm_checks.errors(scenario)
 
 
@@ -44,15 +44,7 @@ def doubts(scenario: Scenario) -> Problems:
     """Settings that would have no effect."""
     yield from wear_checks.doubts(scenario)
     yield from farm_checks.doubts(scenario)
-    farm = scenario.farm
-    for name, component in scenario.components.items():
-        key: Key = ("components", name, "loads")
-        if (loads := component.loads) and not farm.has_wakes:
-            yield key, "has no effect without a layout and a wake model"
-        elif loads and loads.rule != "del-power" and loads.exponent is not None:
-            yield (*key, "exponent"), f"has no effect on the rule {loads.rule}"
-        elif loads and loads.rule == "power" and (loads.channels or loads.wohler_exponent or loads.table):
-            yield key, "channels, wohler_exponent and table have no effect on the rule power"
+    yield from load_checks.doubts(scenario)
     for key, task in tasks(scenario):
         if isinstance(task, Service) and task.from_month > 12 * scenario.years:
             yield (*key, "from_month"), "lies beyond the farm's life, so the service never comes due"
@@ -88,17 +80,6 @@ def doubts(scenario: Scenario) -> Problems:
     for name, crew in scenario.crews.items():
         if spare := crew.technicians % crew.shifts:
             yield ("crews", name, "technicians"), f"do not split evenly; {spare} would be in no shift"
-
-
-def _load_errors(scenario: Scenario) -> Problems:
-    for name, component in scenario.components.items():
-        loads, key = component.loads, ("components", name, "loads")
-        if loads and loads.rule != "power":
-            for needed in "channels", "wohler_exponent":
-                if getattr(loads, needed) is None:
-                    yield (*key, needed), f"missing; the rule {loads.rule} needs it"
-            if scenario.farm.has_wakes and not (loads.table or scenario.farm.turbine.load_table):
-                yield key, "needs a load table: give its table, or farm.turbine.load_table"
 
 
 def _campaign_days(months: list[int]) -> list[bool]:

@@ -35,9 +35,9 @@ class Converter(Section):
     bond_wires: PositiveCount = 96
     """The bond feet that share the current."""
     min_heating_s: HeatingTime = 1
-    """Shorter heating times count as this. The law was fitted from 1 s."""
+    """Shorter heating times count as this. The bound is assumed."""
     max_heating_s: HeatingTime = 15
-    """Longer heating times count as this. The law was fitted up to 15 s."""
+    """Longer heating times count as this. The bound is assumed."""
 
     @model_validator(mode="after")
     def _heating_times_in_order(self) -> Self:

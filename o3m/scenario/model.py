@@ -26,6 +26,7 @@ PRICES = (
     "demobilisation_cost",
     "annual_cost",
     "installation_cost",
+    "investment_cost",
     "paid",
 )
 SERVICES = "services"  # stands in for the component of a service
@@ -99,6 +100,12 @@ def as_written(scenario: Scenario, **options: Any) -> dict[str, Any]:
     """`model_dump` with these options, and the distributions in place of their means."""
     written = {key: each.model_dump(exclude_none=True) for key, each in scenario._uncertain.items()}
     return with_values(scenario.model_dump(**options), written)
+
+
+def parts(scenario: Scenario) -> dict[Key, Component | Equipment]:
+    """The components and the types of balance of plant, by their key in the file."""
+    own: dict[Key, Component | Equipment] = {("components", name): part for name, part in scenario.components.items()}
+    return own | {("balance_of_plant", name): part for name, part in scenario.balance_of_plant.items()}
 
 
 def tasks(scenario: Scenario) -> Iterator[tuple[Key, AnyTask]]:

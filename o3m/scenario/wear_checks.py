@@ -19,6 +19,8 @@ def errors(scenario: Scenario) -> Problems:
             and task.lifetime.repair == "minimal"
         ):
             yield (*key, "lifetime", "repair"), "cannot be minimal if the job replaces the component"
+        if isinstance(task, Failure) and task.ends_life and not task.stops_turbine:
+            yield (*key, "ends_life"), "needs stops_turbine: true"
         if isinstance(task, Service) and task.opportunity_days is not None:
             key = (*key, "opportunity_days")
             if task.vessel is None or ((vessel := scenario.vessels.get(task.vessel)) and vessel.resident):
@@ -44,9 +46,14 @@ def doubts(scenario: Scenario) -> Problems:
             yield ("components", name, "age_years"), "has no effect without a lifetime or preventive replacement"
     if scenario.site.calm_months and not any(mode.monitoring or mode.preventive for mode in modes.values()):
         yield ("site", "calm_months"), "has no effect without monitoring or preventive replacement"
+    elif scenario.site.calm_months and scenario.site.weather.model == "rose":
+        yield ("site", "calm_months"), "only delays work: the weather of a wind rose has no seasons"
     if scenario.monitoring and not any(mode.monitoring for mode in modes.values()):
         yield ("monitoring",), "only costs money: no failure mode has a monitoring key"
     for key, mode in modes.items():
+        repaired = mode.vessel or mode.repair_hours or mode.material_cost or mode.spares or mode.planning_hours
+        if mode.ends_life and repaired and not (mode.monitoring or mode.preventive):
+            yield (*key, "ends_life"), "means no repair, so the mode's hours, vessel, spares and cost have no effect"
         if mode.preventive and not (mode.lifetime and mode.lifetime.shape > 1):
             yield (*key, "preventive"), "prevents no failure of this mode, whose hazard does not rise with age"
 

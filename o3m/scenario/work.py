@@ -1,9 +1,10 @@
 """Scenario sections about what fails and what is serviced."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from o3m.scenario.electrical import Converter, Transformer
 from o3m.scenario.fields import WHOLE, Amount, Count, File, Name, PositiveCount, Section, Share, TurbineName, Variation
 from o3m.scenario.wear import Age, Lifetime, Years
 
@@ -90,6 +91,14 @@ class Failure(Task):
     """Without this key failures come unannounced."""
     preventive: Preventive | None = None
     """Without this key the part runs until it fails."""
+    ends_life: bool = False
+    """If true, it is not repaired, and the turbine never runs again. It then needs no repair_hours."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _no_repair(cls, data: Any) -> Any:
+        unrepaired = isinstance(data, dict) and data.get("ends_life") and data.get("repair_hours") is None
+        return data | {"repair_hours": 0} if unrepaired else data
 
 
 class Forestalling(Task):
@@ -156,16 +165,33 @@ AnyTask = Failure | Forestalling | FalseAlarms | Service
 class Loads(Section):
     """How a component's failure rates follow each turbine's loads, relative to the baseline farm's mean."""
 
-    rule: Literal["power", "del-sum", "del-power"]
-    """Mean power; 1 + the sum of the channels' relative changes; or their ratios raised to `exponent`."""
+    rule: Literal["power", "del-sum", "del-power", "thrust-fatigue", "pitch-fatigue", "converter", "transformer"]
+    """What measures the wear; see [loads](loads.md)."""
+    share: Share = 1
+    """The part of the failure rates that follows the loads."""
     channels: Annotated[list[str], Field(min_length=1)] | None = None
     """Columns of the load table. Required by the del rules."""
     wohler_exponent: Annotated[float, Field(ge=1, le=30)] | None = None
-    """With which loads are summed over wind conditions. Required by the del rules."""
+    """With which loads are summed over wind conditions. Required by the del rules and thrust-fatigue."""
     exponent: Annotated[float, Field(ge=0, le=30)] | None = None
     """For del-power. By default the Wöhler exponent, so that the rate follows fatigue damage."""
     table: File | None = None
     """A load table. By default the turbine's."""
+    converter: Converter | None = None
+    """Settings of that rule."""
+    transformer: Transformer | None = None
+    """Settings of that rule."""
+
+
+class Design(Section):
+    """What the investment and design cost models of `o3m estimate` need. A simulation does not use it."""
+
+    investment_cost: Amount
+    """Per turbine or unit."""
+    life_years: Years | None = None
+    """At the baseline's mean load. By default the farm's."""
+    driven_by: Literal["bending", "axial", "deflection"] | None = None
+    """Mass and cost go with the load to the power 2/3, 1 or 1/2. Needs a load rule with a Wöhler exponent."""
 
 
 class Component(Section):
@@ -177,6 +203,7 @@ class Component(Section):
     """Without this key its failure rates are the same on every turbine."""
     age_years: Age | None = None
     """Its age at the start, if known. By default it has a random history of renewals over farm.age_years."""
+    design: Design | None = None
 
 
 class Equipment(Section):
@@ -192,6 +219,9 @@ class Equipment(Section):
     """Substations or export cables that share each group's power."""
     capacity_share: Annotated[float, Field(gt=0, le=1)] | None = None
     """What each of those can carry, of the group's rated power. By default an equal share."""
+    loads: Loads | None = None
+    """Only the rules power and transformer, on the power of the turbines behind each unit."""
+    design: Design | None = None
     failures: dict[Name, Failure] = Field(default_factory=dict)
     """Failure modes, by name."""
     services: dict[Name, Service] = Field(default_factory=dict)

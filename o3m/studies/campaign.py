@@ -153,5 +153,5 @@ def _digest(cases: list[Case]) -> str:
     for case in cases:
         digest.update(json.dumps(as_written(case.scenario), default=content).encode())
     for plant in {id(case.prepared.plant): case.prepared.plant for case in cases}.values():
-        digest.update(plant.power.power_kw_sdt.tobytes())  # a windIO layout may include further files
+        digest.update(plant.regimes[-1].power.power_kw_sdt.tobytes())  # a windIO layout may include further files
     return digest.hexdigest()

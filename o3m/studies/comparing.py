@@ -33,7 +33,7 @@ def compare(reference: Source, *others: Source, **options: Unpack[Options]) -> C
         name: read_inputs(
             load(scenario, {"name": name, "seed": reference.seed, "replications": reference.replications})
         )
-        for name, scenario in zip(_distinct_names(scenarios, sources), scenarios, strict=True)
+        for name, scenario in zip(distinct_names(scenarios, sources), scenarios, strict=True)
     }
     notes = list(dict.fromkeys([*notes, *(note for each in inputs.values() for note in each.warnings)]))
     announce(notes)
@@ -83,7 +83,7 @@ def _mismatches(reference: Scenario, other: Scenario) -> Problems:
         yield ("components",), "shares no failure mode's name with the reference, so only the weather is paired"
 
 
-def _distinct_names(scenarios: Sequence[Scenario], sources: Sequence[Source]) -> Iterator[str]:
+def distinct_names(scenarios: Sequence[Scenario], sources: Sequence[Source]) -> Iterator[str]:
     """A name that is taken gives way to the file's, or else gets a number."""
     taken: list[str] = []
     for scenario, source in zip(scenarios, sources, strict=True):

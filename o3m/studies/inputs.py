@@ -111,7 +111,8 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None) -> Inputs:
         raise refusal(scenario, ("site", "weather", "source"), str(error)) from None
     for name, vessel in scenario.vessels.items():
         if vessel.max_wave_m is not None and not generator.has_waves:
-            problem = f"the weather in {weather.source.name} has no waves; set wave_source or wave_column, or no limit"
+            advice = "remove the limit" if weather.model == "rose" else "set wave_source or wave_column, or no limit"
+            problem = f"the weather in {weather.source.name} has no waves; {advice}"
             raise refusal(scenario, ("vessels", name, "max_wave_m"), problem)
     if scenario.farm.has_wakes and not generator.has_directions:
         problem = f"wakes need wind directions, but {weather.source.name} has none; set direction_source"

@@ -9,7 +9,7 @@ import pandas as pd
 
 from o3m.errors import InputError, announce
 from o3m.executors import Effort
-from o3m.farm.plant import build_plant, climate, wake_tables
+from o3m.farm.plant import build_plant, climate, usual_weather, wake_tables
 from o3m.farm.wakes.problem import DIRECTIONS_DEG
 from o3m.farm.wakes.table import WakeTable
 from o3m.files import write_bytes
@@ -70,11 +70,13 @@ def wakes(
         for path, each in zip(paths, stored, strict=True):
             write_bytes(path, each.content)
 
-    plant = build_plant(scenario, inputs.farm, stored, inputs.generator)
-    frequency_sd = climate(scenario, inputs.generator, plant.power)
+    regime = build_plant(scenario, inputs.farm, stored, inputs.generator).regimes[-1]
+    frequency_sd = climate(scenario, usual_weather(scenario, inputs.generator), regime.power)
     baseline_kw, own_kw = (np.tensordot(frequency_sd, stored[i].table.power_kw_sdt, 2) for i in (0, -1))
-    free_kw = frequency_sd.sum(axis=1) @ plant.power.free_kw_s * len(layout.names)
-    factors = {name: rates for name, rates in plant.rate_factors.items() if (rates != 1).any()}
+    free_kw = frequency_sd.sum(axis=1) @ regime.power.free_kw_s * len(layout.names)
+    if regime.power.capped_kw_sd is not None:
+        free_kw = (frequency_sd * regime.power.capped_kw_sd).sum()
+    factors = {name: rates for name, rates in regime.rate_factors.items() if (rates != 1).any()}
     summary = {
         "name": scenario.name,
         "controller": scenario.farm.controller.model,
@@ -85,8 +87,9 @@ def wakes(
             name: {"mean": float(rates.mean()), "min": float(rates.min()), "max": float(rates.max())}
             for name, rates in factors.items()
         },
+        "life_years": {name: float(1 / each.mean()) for name, each in regime.damage_per_year.items() if each.any()},
         "tables": [str(path) for path in paths],
     }
     columns = {"x_m": layout.x_m, "y_m": layout.y_m, "mean_power_kw": own_kw}
-    columns |= {f"rate_factor.{name}": plant.rate_factors[name] for name in scenario.components}
+    columns |= {f"rate_factor.{name}": regime.rate_factors[name] for name in scenario.components}
     return Wakes(summary, pd.DataFrame(columns, pd.Index(layout.names, name="turbine")), stored[-1].table)

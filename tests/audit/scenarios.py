@@ -169,6 +169,8 @@ def _ageing(draw):
             failure |= draw(WEAR)
             if failure.get("lifetime", {}).get("repair") == "minimal":
                 failure["replaces_component"] = False
+            if failure.get("stops_turbine", True) and failure["rate_per_year"] == 1:
+                failure["ends_life"] = draw(st.booleans())
             if "spares" in failure:
                 failure["spares"]["lead_cv"] = draw(choice([0, 1]))
     vessel = changes["vessels.a"]

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 import o3m
-from o3m.farm.loads import rate_factors, read_load_table
+from o3m.farm import loads as rules
+from o3m.farm.circuits import Circuit
+from o3m.farm.curve import Curve
+from o3m.farm.load_table import read_load_table
 from o3m.farm.wakes.table import WakeTable
 from o3m.scenario.work import Loads
 
@@ -31,15 +34,29 @@ def table_file(tmp_path):
     return tmp_path / "del.csv"
 
 
+# Rated at 12 m/s; 2° of pitch for each m/s above that.
+CURVE = Curve(
+    np.array([4.0, 12, 25]), np.array([0.0, 8, 8]), np.array([0.8, 0.8, 0.15]), pitch_deg=np.array([0.0, 0, 26])
+)
+
+
+def duty(wakes, shares=(1.0, 1.0)):
+    return rules.Duty(CURVE, wakes, np.full((2, 1, 2), shares), FREQUENCY_SD, None)
+
+
+def rate_factors(spec, table, wakes, shares=(1.0, 1.0)):
+    return rules.rate_factors(spec, duty(wakes, shares).wear_ct(spec, table), duty(BASELINE).wear_ct(spec, table))
+
+
 def factors(path, wakes, **spec):
     loads = Loads(wohler_exponent=4, **spec)
-    return rate_factors(loads, read_load_table(path, loads.channels), wakes, BASELINE, FREQUENCY_SD)
+    return rate_factors(loads, read_load_table(path, loads.channels), wakes)
 
 
 def test_the_power_rule_divides_by_the_baseline_farms_mean():
     spec = Loads(rule="power")
-    assert rate_factors(spec, None, BASELINE, BASELINE, FREQUENCY_SD) == pytest.approx([5 / 4, 3 / 4])
-    assert rate_factors(spec, None, STEERED, BASELINE, FREQUENCY_SD) == pytest.approx([5.5 / 4, 3.3 / 4])
+    assert rate_factors(spec, None, BASELINE) == pytest.approx([5 / 4, 3 / 4])
+    assert rate_factors(spec, None, STEERED) == pytest.approx([5.5 / 4, 3.3 / 4])
 
 
 def test_the_del_rule_adds_the_channels_relative_changes(table_file):
@@ -51,6 +68,30 @@ def test_the_del_rule_adds_the_channels_relative_changes(table_file):
 def test_the_power_law(table_file, exponent, used):
     found = factors(table_file, BASELINE, rule="del-power", channels=["a"], exponent=exponent)
     assert found == pytest.approx((DEL_A / DEL_A.mean()) ** used)
+
+
+def test_thrust_fatigue_follows_equations_43_and_47():
+    def damage(u, turbulence, left):
+        return np.dot([0.75, 0.25], (turbulence * u * u**2 * np.interp(u, [12, 25], [0.8, 0.15]) * left) ** 4)
+
+    front, back = damage(np.array([10, 20]), 0.1, 1), damage(np.array([8, 18]), 0.2, 1)
+    derated = damage(np.array([10, 20]), 0.1, np.array([4 / 6, 4 / 8]))
+    ratios = np.array([derated, back]) / np.mean([front, back])
+    found = rate_factors(Loads(rule="thrust-fatigue", wohler_exponent=4, share=0.5), None, BASELINE, (0.5, 1))
+    assert found == pytest.approx(0.5 + 0.5 * ratios)
+
+
+def test_derating_makes_the_pitch_system_work_in_lighter_wind():
+    front, back, derated = 0.25 * 20 * 0.1, 0.25 * 18 * 0.2, 0.75 * 10 * 0.1 + 0.25 * 20 * 0.1
+    found = rate_factors(Loads(rule="pitch-fatigue"), None, BASELINE, (0.5, 1))
+    assert found == pytest.approx(np.array([derated, back]) / np.mean([front, back]))
+
+
+def test_a_substation_ages_by_the_power_of_its_turbines():
+    spec = Loads(rule="transformer", transformer={"rating_ratio": 0.875})  # so the stronger wind is full load
+    wear = duty(BASELINE).wear_of_units(spec, [Circuit("s", ("s.1",), (0, 1))])
+    light = spec.transformer.damage_per_year(np.array(3 / 8))
+    assert wear[0, 0] == pytest.approx(0.25 / 4.27 + 0.75 * light, rel=0.002)
 
 
 def test_yaw_beyond_the_load_table_is_refused(table_file):

@@ -1,0 +1,119 @@
+"""The expected jobs, downtime and energy of every year and asset."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from o3m.analytic.renewal import expected_counts
+from o3m.closed_form.logistics import Visit, accessibility, visit
+from o3m.engine.prepared import Prepared
+from o3m.farm.plant import climate, usual_weather
+from o3m.scenario.document import Key
+from o3m.scenario.model import occurs, task_label, tasks
+from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Service
+from o3m.timebase import YEAR_S, Floats, month_edges_s
+
+YEAR_H = 8760
+_ROUNDS = 4  # clocks halt during downtime, which in turn follows from the failures
+
+
+@dataclass(frozen=True)
+class Work:
+    """One kind of job."""
+
+    key: Key
+    task: AnyTask
+    visit: Visit
+    jobs_ya: Floats  # by year and asset
+
+    @property
+    def component(self) -> str:
+        return task_label(self.key)[0]
+
+
+class Expectation:
+    """Arrays are by year, and by turbine or unit."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        self.scenario, self.plant = scenario, plant = prepared.scenario, prepared.plant
+        weather = usual_weather(scenario, prepared.generator)
+        self.access = accessibility(scenario, weather)
+        starts_s = [regime.start_s for regime in plant.regimes]
+        self._regime_y = np.searchsorted(starts_s, np.arange(scenario.years) * YEAR_S, "right") - 1
+        frequency_sd = climate(scenario, weather, plant.regimes[0].power)
+        mean_kw = np.array([np.tensordot(frequency_sd, each.power.power_kw_sdt, 2) for each in plant.regimes])
+        self.potential_mwh_yt = mean_kw[self._regime_y] * YEAR_H / 1000
+        self._specs = {key: task for key, task in tasks(scenario) if occurs(task)}
+        self._visits = {key: visit(scenario, task, self.access) for key, task in self._specs.items()}
+
+        self.work: list[Work] = []
+        self.available_yt = self.delivering_yt = np.ones_like(self.potential_mwh_yt)
+        for name in scenario.balance_of_plant:
+            self._add_equipment(name)
+        self.available_yt, own_yt = (outside := self.available_yt), self._solve((), outside)
+        self.available_yt, self.delivering_yt = outside * own_yt, self.delivering_yt * own_yt
+
+    def factors_ya(self, component: str) -> Floats:
+        ones = np.ones(len(self.plant.turbines))
+        return np.array([each.rate_factors.get(component, ones) for each in self.plant.regimes])[self._regime_y]
+
+    def rate_per_year(self, key: Key, mode: Failure) -> float:
+        return mode.rate_per_year * (self.scenario.farm.rate_factor if key[0] == "components" else 1)
+
+    def _add_equipment(self, name: str) -> None:
+        up_ya = self._solve(("balance_of_plant", name), np.ones_like(self.factors_ya(name)))
+        self.available_yt, self.delivering_yt, first = self.available_yt.copy(), self.delivering_yt.copy(), 0
+        for circuit in (each for each in self.plant.circuits if each.equipment == name):
+            up = up_ya[:, first : (first := first + len(circuit.units))]
+            self.available_yt[:, circuit.turbines] *= 1 - (1 - up).prod(axis=1, keepdims=True)
+            self.delivering_yt[:, circuit.turbines] *= up.mean(axis=1, keepdims=True)
+
+    def _solve(self, owner: Key, outside_ya: Floats) -> Floats:
+        """Add the work on one type of asset, and return the share of time that its own jobs leave it running."""
+        keys = [key for key in self._specs if (key[:2] if key[0] == "balance_of_plant" else ()) == owner]
+        up_ya = alive_ya = np.ones_like(outside_ya)
+        work: list[Work] = []
+        for _ in range(_ROUNDS):
+            work = [each for key in keys for each in self._work(key, up_ya * outside_ya)]
+            final = [each for each in work if isinstance(each.task, Failure) and each.task.ends_life]
+            # Eq. 53 is the first term of this.
+            hazard_ya = sum((each.jobs_ya for each in final), np.zeros_like(up_ya))
+            alive_ya = np.exp(hazard_ya - hazard_ya.cumsum(axis=0)) * np.divide(
+                -np.expm1(-hazard_ya), hazard_ya, out=np.ones_like(up_ya), where=hazard_ya > 0
+            )
+            repaired = (each for each in work if not any(each is other for other in final))
+            down_ya = sum((each.jobs_ya * each.visit.stopped_h / YEAR_H for each in repaired), np.zeros_like(up_ya))
+            up_ya = up_ya / (up_ya + down_ya)  # the solution itself, if all downtime grows with running time
+        self.work += [Work(each.key, each.task, each.visit, each.jobs_ya * alive_ya) for each in work]
+        return up_ya * alive_ya
+
+    def _work(self, key: Key, running_ya: Floats) -> list[Work]:
+        task, years, own = self._specs[key], self.scenario.years, self._visits[key]
+        if isinstance(task, Service):
+            dates_s = month_edges_s(years)[task.from_month - 1 : -1 : task.every_months]
+            return [Work(key, task, own, np.bincount(dates_s // YEAR_S, None, years)[:, None] + 0 * running_ya)]
+        if isinstance(task, FalseAlarms):
+            return [Work(key, task, own, task.rate_per_year * running_ya)]
+        if not isinstance(task, Failure):
+            return []
+        rate, age_years = self.rate_per_year(key, task), self.scenario.farm.age_years
+        factors_ya = self.factors_ya(key[1])
+        speed_ya = factors_ya * self.scenario.site.wind_factor**task.wind_exponent
+        if (growth := self.scenario.ageing.failure_rates) and not task.lifetime:
+            speed_ya = (
+                speed_ya * growth.curve.mean(age_years + np.arange(years), age_years + 1 + np.arange(years))[:, None]
+            )
+        # A mode that is open cannot fail again.
+        blind_h = own.open_h - (0 if task.clock == "calendar" else own.stopped_h)
+        speed_ya = speed_ya / (1 + rate * speed_ya * blind_h / YEAR_H) * (1 if task.clock == "calendar" else running_ya)
+        ages_years = np.vstack([age_years * factors_ya[:1], speed_ya]).cumsum(axis=0)
+        limit_years = task.preventive.age_years * float(factors_ya.mean()) if task.preventive else 0
+        renews = not task.ends_life and not (task.lifetime and task.lifetime.repair == "minimal")
+        hazard = task.lifetime.hazard(rate) if task.lifetime else None
+        failures, replacements = np.diff(
+            expected_counts(hazard, rate, renews, limit_years or math.inf, ages_years), axis=1
+        )
+        caught = failures * task.monitoring.detection_probability if task.monitoring else 0 * failures
+        counts = {key: failures - caught, (*key, "monitoring"): caught, (*key, "preventive"): replacements}
+        return [Work(k, self._specs[k], self._visits[k], jobs) for k, jobs in counts.items() if k in self._specs]

@@ -1,0 +1,63 @@
+"""From each turbine's inflow to its damage-equivalent loads (D4.5, section 5.3)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from o3m.errors import InputError
+from o3m.farm.wakes.table import WakeTable
+from o3m.tables import column_key, read_table
+from o3m.timebase import Floats
+
+_AXES = {"wind_speed_ms": (0, 100), "turbulence_intensity": (0, 1), "yaw_deg": (-90, 90)}
+
+
+@dataclass(frozen=True)
+class LoadTable:
+    """Damage-equivalent loads (DEL) by channel, speed, turbulence and yaw. Beyond its range the edge holds."""
+
+    path: Path
+    axes: list[Floats]
+    loads: Floats
+
+    def lifetime_ct(self, wakes: WakeTable, frequency_sd: Floats, wohler_exponent: float) -> Floats:
+        """Each channel's and turbine's DEL over all conditions, summed with the Wöhler exponent."""
+        from scipy.ndimage import map_coordinates
+
+        yaw_deg = self.axes[2]
+        if (
+            wakes.yaw_deg_sdt.any()
+            and not yaw_deg[0] <= wakes.yaw_deg_sdt.min() <= wakes.yaw_deg_sdt.max() <= yaw_deg[-1]
+        ):
+            raise InputError(
+                f"{self.path}: covers yaw_deg from {yaw_deg[0]:g} to {yaw_deg[-1]:g}, but the controller uses"
+                f" {wakes.yaw_deg_sdt.min():g} to {wakes.yaw_deg_sdt.max():g}; narrow its limits or extend the table"
+            )
+        inflow = wakes.inflow_ms_sdkt, wakes.turbulence_sdkt, wakes.yaw_deg_sdt[:, :, None]
+        places = [np.interp(values, axis, np.arange(len(axis))) for values, axis in zip(inflow, self.axes, strict=True)]
+        where = np.stack(np.broadcast_arrays(*places))
+        weight_sdk = frequency_sd[:, :, None] * wakes.weight_k
+        lifetime = []
+        for channel in self.loads:
+            unit = channel.max()  # keeps high powers within range
+            load_sdkt = map_coordinates(channel / unit, where, order=1, mode="nearest")
+            lifetime.append(unit * np.tensordot(weight_sdk, load_sdkt**wohler_exponent, 3) ** (1 / wohler_exponent))
+        return np.array(lifetime)
+
+
+def read_load_table(path: Path, channels: Sequence[str]) -> LoadTable:
+    """A row for every combination of the conditions. Without a turbulence or yaw column, loads ignore it."""
+    table = read_table(path, "wind_speed_ms")
+    conditions = {
+        name: table.numbers(name, *bounds) if name in ("wind_speed_ms", *table.columns) else np.zeros(len(table))
+        for name, bounds in _AXES.items()
+    }
+    axes, cell = table.grid(conditions)
+    loads = np.empty((len(channels), len(cell)))
+    for row, channel in zip(loads, channels, strict=True):
+        row[cell] = table.numbers(column_key(channel), 0)
+        if not row.any():
+            raise InputError(f"{path}: the channel {channel} is zero throughout")
+    return LoadTable(path, axes, loads.reshape(len(channels), *map(len, axes)))

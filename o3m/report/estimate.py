@@ -1,0 +1,43 @@
+"""A closed-form estimate as short tables for a terminal."""
+
+from o3m.report.text import aligned, headline
+from o3m.results.statistics import Summary
+from o3m.results.wording import decimals, number, plural
+
+
+def estimate_text(summary: Summary) -> str:
+    money, sides = f"M {summary['currency']}", [summary, *([summary["other"]] if "other" in summary else [])]
+    labels: dict[str, tuple[str, str, float]] = headline(summary["currency"]) | {
+        "aep_gwh": ("Energy a year", "GWh", 1),
+        "downtime_h": ("Downtime", "1,000 h", 1e-3),
+        "failures": ("Failures", "", 1),
+        "profit": ("Profit", money, 1e-6),
+    }
+    groups = {
+        "opex_by_category": ("OPEX", money, 1e-6),
+        "accessibility": ("Accessibility", "%", 100),
+        "vessel_utilisation": ("Use of vessel", "%", 100),
+        "crew_utilisation": ("Use of crew", "%", 100),
+    }
+    rows = [["", "", *(side["name"] for side in sides), *(["difference"] * (len(sides) - 1))]]
+    rows += [_row(*labels[key], [side["kpis"].get(key) for side in sides]) for key in summary["kpis"]]
+    for group, (label, unit, scale) in groups.items():
+        entries = [side["breakdowns"].get(group, {}) for side in sides]
+        for entry in dict.fromkeys(name for each in entries for name, value in each.items() if value):
+            rows.append(_row(f"{label}, {entry}", unit, scale, [each.get(entry) for each in entries]))
+    blocks = [f"Closed-form estimate for {plural(summary['years'], 'year')}, with no queues", aligned(rows, 2)]
+    if costs := summary.get("cost_models"):
+        models = list(next(iter(costs.values())))[1:]
+        table = [["", "wear", *(model.replace("_", " ") for model in models)]]
+        for name, each in costs.items():
+            table.append([name, f"{each['wear_ratio'] - 1:+.1%}", *(number(each[m], 1e-3, 0, "+") for m in models)])
+        blocks += [f"Change in the cost of wear under each model, in 1,000 {summary['currency']}", aligned(table, 1)]
+    return "\n\n".join(blocks)
+
+
+def _row(label: str, unit: str, scale: float, values: list[float | None]) -> list[str]:
+    digits = min(decimals({"mean": values[0], "ci95": [None, None]}, scale), 1 if unit == "%" else 2)
+    cells = [number(value, scale, digits) for value in values]
+    for value in values[1:]:
+        cells.append("-" if value is None or values[0] is None else number(value - values[0], scale, digits, "+"))
+    return [label, unit, *cells]

@@ -1,0 +1,44 @@
+"""Checks of the rules by which failure rates follow loads."""
+
+from o3m.scenario.document import Problems
+from o3m.scenario.model import Scenario, parts
+
+_DEL = ("channels", "wohler_exponent", "table")
+_KEYS = {
+    "del-sum": _DEL,
+    "del-power": (*_DEL, "exponent"),
+    "thrust-fatigue": ("wohler_exponent",),
+    "converter": ("converter",),
+    "transformer": ("transformer",),
+}
+
+
+def errors(scenario: Scenario) -> Problems:
+    for (section, name), part in parts(scenario).items():
+        loads, key = part.loads, (section, name, "loads")
+        if part.design and part.design.driven_by and not (loads and loads.wohler_exponent):
+            yield (section, name, "design", "driven_by"), "needs a load rule with a wohler_exponent"
+        if not loads:
+            continue
+        if section == "balance_of_plant" and loads.rule not in ("power", "transformer"):
+            yield (*key, "rule"), "the balance of plant takes power or transformer"
+        for needed in "channels", "wohler_exponent":
+            if needed in _KEYS.get(loads.rule, ()) and getattr(loads, needed) is None:
+                yield (*key, needed), f"missing; the rule {loads.rule} needs it"
+        has_table = loads.table or scenario.farm.turbine.load_table
+        if loads.rule.startswith("del-") and scenario.farm.has_wakes and not has_table:
+            yield key, "needs a load table: give its table, or farm.turbine.load_table; thrust-fatigue needs none"
+
+
+def doubts(scenario: Scenario) -> Problems:
+    for (section, name), part in parts(scenario).items():
+        loads, key = part.loads, (section, name, "loads")
+        if not loads:
+            continue
+        if not scenario.farm.has_wakes:
+            yield key, "has no effect without a layout and a wake model"
+            continue
+        for given in loads.model_dump(exclude={"rule", "share", *_KEYS.get(loads.rule, ())}, exclude_none=True):
+            yield (*key, given), f"has no effect on the rule {loads.rule}"
+        if loads.rule.endswith("-fatigue") and scenario.farm.controller.model == "wake-steering":
+            yield key, f"{loads.rule} sees the wakes, but not the loads of a turbine's own yaw; a del rule does"
