@@ -15,18 +15,14 @@ if TYPE_CHECKING:
     from o3m.records.electrical_life import converter_life, transformer_life
     from o3m.records.forecasting import forecast
     from o3m.records.reliability import estimate_reliability, optimise_reliability, pool_reliability
+    from o3m.report.verbs import compare, optimise, run, sensitivity, sweep, write_report
     from o3m.scenario.loading import load
     from o3m.scenario.model import Scenario
     from o3m.studies.auditing import audit_run
-    from o3m.studies.comparing import compare
     from o3m.studies.comparison import Comparison, open_comparison
     from o3m.studies.inputs import check
-    from o3m.studies.optimising import optimise
     from o3m.studies.outcome import Run, open_run
-    from o3m.studies.running import run
-    from o3m.studies.sensitivity import sensitivity
     from o3m.studies.study import Study, open_study
-    from o3m.studies.sweeping import sweep
     from o3m.studies.wakes import Wakes, wakes
     from o3m.weather.verbs import check_weather, fit_weather, inspect_weather, sample_weather
 
@@ -63,27 +59,24 @@ __all__ = [
     "sweep",
     "transformer_life",
     "wakes",
+    "write_report",
 ]
 
 # Imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
     "closed_form.estimating": ("Estimate", "estimate"),
     "errors": ("InputError", "InputWarning", "WorkError"),
+    "report.verbs": ("compare", "optimise", "run", "sensitivity", "sweep", "write_report"),
     "scenario.loading": ("load",),
     "scenario.model": ("Scenario",),
     "studies.outcome": ("Run", "open_run"),
     "studies.auditing": ("audit_run",),
-    "studies.comparing": ("compare",),
     "studies.comparison": ("Comparison", "open_comparison"),
     "records.electrical_life": ("converter_life", "transformer_life"),
     "records.forecasting": ("forecast",),
     "records.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
     "studies.inputs": ("check",),
-    "studies.running": ("run",),
-    "studies.optimising": ("optimise",),
-    "studies.sensitivity": ("sensitivity",),
     "studies.study": ("Study", "open_study"),
-    "studies.sweeping": ("sweep",),
     "studies.wakes": ("Wakes", "wakes"),
     "weather.verbs": ("check_weather", "fit_weather", "inspect_weather", "sample_weather"),
 }

@@ -33,6 +33,17 @@ def cut(start_s: Ints, end_s: Ints, edges_s: Ints) -> Pieces:
     return Pieces(row, np.maximum(start_s[row], bounds[segment]), np.minimum(end_s[row], bounds[segment + 1]), segment)
 
 
+def time_before(start_s: Ints, end_s: Ints, edges_s: Ints) -> Ints:
+    """How much of the intervals, in sum, lies before each sorted edge."""
+
+    def since(times_s: Ints) -> Ints:
+        after, count = np.searchsorted(edges_s, times_s), len(edges_s)
+        sums = np.bincount(after, times_s, count + 1).astype(np.int64)
+        return np.asarray(np.bincount(after, None, count + 1)[:count].cumsum() * edges_s - sums[:count].cumsum())
+
+    return since(start_s) - since(end_s)
+
+
 def keyed(key: Ints | int, time_s: Ints) -> Ints:
     """Times that sort by key first, so that one array holds a timeline per key."""
     return key * _KEY_S + time_s

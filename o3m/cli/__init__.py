@@ -14,6 +14,7 @@ app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_
 for command in simulate.run, simulate.compare, simulate.sensitivity, simulate.sweep, simulate.optimise, simulate.wakes:
     app.command()(command)
 app.command()(forecast.forecast)
+app.command()(simulate.report)
 app.command()(simulate.estimate)
 app.command("list")(scenarios.list_bundled)
 app.command()(scenarios.init)

@@ -19,7 +19,7 @@ def list_bundled() -> None:
 
     Example: o3m list
     """
-    from o3m.report.text import aligned
+    from o3m.report.blocks import aligned
     from o3m.scenario.document import read_document
 
     kinds: tuple[bundled.Kind, ...] = "scenario", "turbine", "weather model", "failure table", "study"

@@ -129,6 +129,32 @@ def optimise(
     _simulate(o3m.optimise, study_table, scenario, parse_vary(vary or ()), **own, **flags)
 
 
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Of a run, a comparison or a study.")],
+    set: Annotated[list[str] | None, typer.Option(metavar="PATH=VALUE", help="Change one price. Repeatable.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="FOLDER", help="Write here instead.")] = None,
+    overwrite: options.Overwrite = False,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+) -> None:
+    """Rebuild report.html and the tables from a folder, if asked at new prices.
+
+    Nothing is simulated, and the folder's own results stay as they are.
+
+    Example: o3m report runs/my-run --set economics.price_per_mwh=60
+    """
+    from o3m.report.studies import study_table
+    from o3m.report.text import comparison_table, run_table
+    from o3m.scenario.loading import parse_settings
+
+    settings = parse_settings(set or ())
+    result = o3m.write_report(folder, set=settings, out=out, overwrite=overwrite, workers=workers, progress=True)
+    table = {o3m.Run: run_table, o3m.Comparison: comparison_table, o3m.Study: study_table}[type(result)]
+    print(json.dumps(result.summary, indent=2) if as_json else table(result.summary))
+    what = "and the tables at the new prices" if settings else "and the tables"
+    print(f"\nWrote {(out or folder) / 'report.html'} {what}", file=sys.stderr if as_json else sys.stdout)
+
+
 def wakes(
     scenario: options.Scenario,
     set: options.Set = None,
@@ -181,4 +207,4 @@ def _simulate(verb: Callable[..., Any], table: Callable[..., str], *arguments: A
     result = verb(*arguments, **flags | {"out": Destination(flags["out"], flags["overwrite"])})
     print(json.dumps(result.summary, indent=2) if as_json else table(result.summary))
     shown = result.folder.relative_to(Path.cwd()) if result.folder.is_relative_to(Path.cwd()) else result.folder
-    print(f"\nResults are in {shown}", file=sys.stderr if as_json else sys.stdout)
+    print(f"\nResults are in {shown}; open {shown / 'report.html'}", file=sys.stderr if as_json else sys.stdout)

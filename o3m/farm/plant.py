@@ -53,6 +53,7 @@ class Regime:
 @dataclass(frozen=True)
 class Plant:
     turbines: tuple[str, ...]
+    layout: Layout | None
     capacity_mw: float
     regimes: list[Regime]  # two if the controller starts later than the farm
     circuits: list[Circuit]
@@ -124,7 +125,7 @@ def build_plant(scenario: Scenario, inputs: FarmInputs, stored: list[store.Store
     usual_ms = np.empty(0)
     if follows_wind(scenario):
         usual_ms = np.sort(_at_hub(scenario, _long_sample(generator)).wind_ms)[_THINNING // 2 :: _THINNING]
-    return Plant(inputs.turbines, len(ones) * curve.rated_kw / 1000, regimes, inputs.circuits, usual_ms)
+    return Plant(inputs.turbines, inputs.layout, len(ones) * curve.rated_kw / 1000, regimes, inputs.circuits, usual_ms)
 
 
 def load_rules(scenario: Scenario) -> dict[str, Loads]:

@@ -1,6 +1,7 @@
 """A closed-form estimate as short tables for a terminal."""
 
-from o3m.report.text import aligned, headline
+from o3m.report.blocks import aligned
+from o3m.report.text import headline
 from o3m.results.statistics import Summary
 from o3m.results.wording import decimals, number, plural
 
@@ -10,7 +11,6 @@ def estimate_text(summary: Summary) -> str:
     labels: dict[str, tuple[str, str, float]] = headline(summary["currency"]) | {
         "aep_gwh": ("Energy a year", "GWh", 1),
         "downtime_h": ("Downtime", "1,000 h", 1e-3),
-        "failures": ("Failures", "", 1),
         "profit": ("Profit", money, 1e-6),
     }
     groups = {

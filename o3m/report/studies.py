@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from o3m.report.text import aligned, headline
+from o3m.report.blocks import Block, Grid, as_text
+from o3m.report.text import headline
 from o3m.results.statistics import Summary
 from o3m.results.wording import decimals, interval, number, plural
 from o3m.studies.campaign import label, shown
@@ -11,11 +12,34 @@ _MOST_ROWS = 40
 
 
 def study_table(summary: Summary) -> str:
+    return as_text(study_blocks(summary))
+
+
+def study_blocks(summary: Summary) -> list[Block]:
     blocks = {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _optimise}[summary["study"]](summary)
     title = (
         f"{summary['name']}: {summary['study']} on {summary['simulations']:,} simulated lives, seed {summary['seed']}"
     )
-    return "\n\n".join([title, *blocks])
+    return [title, *blocks]
+
+
+def study_in_words(summary: Summary) -> str:
+    money = f"M {summary['currency']}"
+    if summary["study"] == "optimise":
+        return str(_optimise(summary)[-1]).partition("\n")[0]
+    if summary["study"] == "sweep":
+        worst, *_, best = sorted(summary["cases"] * 2, key=lambda case: case["kpis"]["npv"]["mean"])
+        ends = (
+            f"{_with_error(case['kpis']['npv'], 1e-6)} {money} with {label(case['values'])}" for case in (worst, best)
+        )
+        return f"Across {plural(len(summary['cases']), 'case')}, NPV runs from {' to '.join(ends)}."
+    kpi, first = summary["kpi"], summary["inputs"][0]
+    name, unit, scale = headline(summary["currency"]).get(kpi, (kpi, "", 1))
+    if summary["method"] == "sobol":
+        effect = f"it has a part in {first['total_order']['mean']:.0%} of the variance"
+    else:
+        effect = f"{summary['change'] * 100:g}% more changes it by {_with_error(first['high'][kpi], scale, '+')} {unit}"
+    return f"Of {plural(len(summary['inputs']), 'input')}, {first['input']} matters most to {name}: {effect.strip()}."
 
 
 def _with_error(kpi: Summary, scale: float, sign: str = "") -> str:
@@ -24,17 +48,17 @@ def _with_error(kpi: Summary, scale: float, sign: str = "") -> str:
     return number(kpi["mean"], scale, digits, sign) + error
 
 
-def _cases(cases: list[Summary], heads: list[str], cells: Callable[[Summary], list[str]]) -> list[str]:
+def _cases(cases: list[Summary], heads: list[str], cells: Callable[[Summary], list[str]]) -> list[Block]:
     rows = [[*cases[0]["values"], "Availability %", *heads]]
     for case in cases[:_MOST_ROWS]:
         rows.append(
             [*map(shown, case["values"].values()), _with_error(case["kpis"]["availability_time"], 100), *cells(case)]
         )
     more = [f"... and {plural(len(cases) - _MOST_ROWS, 'case')} more in results.csv"] * (len(cases) > _MOST_ROWS)
-    return [aligned(rows, len(cases[0]["values"])), *more]
+    return [Grid(rows, len(cases[0]["values"])), *more]
 
 
-def _sweep(summary: Summary) -> list[str]:
+def _sweep(summary: Summary) -> list[Block]:
     heads = [f"{name} M {summary['currency']}" for name in ("OPEX", "NPV")]
     table = _cases(
         summary["cases"], heads, lambda case: [_with_error(case["kpis"][key], 1e-6) for key in ("opex", "npv")]
@@ -42,7 +66,7 @@ def _sweep(summary: Summary) -> list[str]:
     return [*table, f"Means of {plural(summary['replications'], 'replication')}, with 95% half-widths."]
 
 
-def _sensitivity(summary: Summary) -> list[str]:
+def _sensitivity(summary: Summary) -> list[Block]:
     kpi, change = summary["kpi"], f"{summary['change'] * 100:g}%"
     name, unit, scale = headline(summary["currency"]).get(kpi, (kpi, "", 1))
     if summary["method"] == "sobol":
@@ -52,7 +76,7 @@ def _sensitivity(summary: Summary) -> list[str]:
             rows.append(
                 [each["input"], *(text for i in indices for text in (number(i["mean"], 1, 3), interval(i, 1, 3)))]
             )
-        return [aligned(rows, 1), f"Shares of the variance of {name} when all inputs vary evenly within ±{change}."]
+        return [Grid(rows, 1), f"Shares of the variance of {name} when all inputs vary evenly within ±{change}."]
     rows = [["", f"at -{change}, {unit}", "relative", f"at +{change}, {unit}", "relative"]]
     for each in summary["inputs"]:
         cells = [each["input"]]
@@ -60,10 +84,10 @@ def _sensitivity(summary: Summary) -> list[str]:
             cells += [_with_error(side, scale, "+"), f"{number(side['relative'], 100, 2, '+')}%"]
         rows.append(cells)
     base = _with_error(summary["kpis"][kpi], scale)
-    return [aligned(rows, 1), f"Change in {name} from {base} {unit}, with 95% half-widths of paired differences."]
+    return [Grid(rows, 1), f"Change in {name} from {base} {unit}, with 95% half-widths of paired differences."]
 
 
-def _optimise(summary: Summary) -> list[str]:
+def _optimise(summary: Summary) -> list[Block]:
     def cells(case: Summary) -> list[str]:
         gap = "-" if best is None or case == best else _with_error(case["npv_against_best"], 1e-6, "+")
         return [gap, str(case["replications"]), case["status"]]

@@ -1,7 +1,6 @@
 """Results as short tables for a terminal."""
 
-from collections.abc import Sequence
-
+from o3m.report.blocks import Block, Grid, aligned, as_text
 from o3m.results.kpis import DRAWN
 from o3m.results.statistics import Summary
 from o3m.results.wording import decimals, interval, number, plural
@@ -18,6 +17,7 @@ def headline(currency: str) -> dict[str, tuple[str, str, float]]:
         "wake_loss_gwh": ("Wake loss", "GWh", 1),
         "lost_energy_gwh": ("Downtime loss", "GWh", 1),
         "capacity_factor": ("Capacity factor", "%", 100),
+        "failures": ("Failures", "count", 1),
         "opex": ("OPEX", money, 1e-6),
         "opex_discounted": ("OPEX, discounted", money, 1e-6),
         "revenue": ("Revenue", money, 1e-6),
@@ -28,6 +28,10 @@ def headline(currency: str) -> dict[str, tuple[str, str, float]]:
 
 
 def run_table(summary: Summary) -> str:
+    return as_text(run_blocks(summary))
+
+
+def run_blocks(summary: Summary) -> list[Block]:
     count, years = summary["replications"], summary["years"]
     rows = [["", "", "mean", "95% interval", "P50", "P75", "P90"]]
     for name, (label, unit, scale) in headline(summary["currency"]).items():
@@ -49,7 +53,7 @@ def run_table(summary: Summary) -> str:
         *(["Spread", text] for text in spread_in_words(summary)),
     ]
     title = f"{summary['name']}: {plural(count, 'replication')} of {plural(years, 'year')}, seed {summary['seed']}"
-    return "\n\n".join([title, aligned(rows, 2), aligned([row for row in shares if row[1]], 2)]).rstrip()
+    return [title, Grid(rows, 2), Grid([row for row in shares if row[1]], 2, has_header=False)]
 
 
 def earnings_in_words(summary: Summary) -> str:
@@ -75,28 +79,44 @@ def spread_in_words(summary: Summary) -> list[str]:
     ]
 
 
+def run_in_words(summary: Summary) -> str:
+    kpis, labels = summary["kpis"], headline(summary["currency"])
+
+    def amount(key: str, level: str = "mean") -> str:
+        _, unit, scale = labels[key]
+        digits = max(decimals(kpis[key], scale) - 1, 0)
+        return f"{number(kpis[key][level], scale, digits)}{'' if unit == '%' else ' '}{unit}"
+
+    return (
+        f"Over {plural(summary['years'], 'year')} the farm is available {amount('availability_time')} of the time,"
+        f" makes {amount('energy_gwh')} and costs {amount('opex')} to run. Its NPV is {amount('npv')},"
+        f" and at least {amount('npv', 'p90')} in nine lives of ten."
+    )
+
+
 def comparison_table(summary: Summary) -> str:
-    currency, count = summary["currency"], plural(summary["replications"], "paired replication")
-    blocks = []
-    for name, kpis in summary["differences"].items():
-        rows = [["", "", "reference", "difference", "95% interval", "relative", "better", "worse"]]
-        for key, (label, unit, scale) in headline(currency).items():
-            kpi = kpis.get(key)
-            if (
-                not kpi
-                or kpi["mean"] is None
-                or not any(_tells_something(key, own) for own in summary["kpis"].values())
-            ):
-                continue
-            base_digits, digits = decimals(summary["kpis"][summary["reference"]][key], scale), decimals(kpi, scale)
-            cells = [number(kpi["reference_mean"], scale, base_digits), number(kpi["mean"], scale, digits, "+")]
-            relative = "-" if kpi["relative"] is None else f"{number(kpi['relative'], 100, 2, '+')}%"
-            shares = [f"{kpi[side]:.0%}" for side in ("wins", "losses")]
-            rows.append([label, unit, *cells, interval(kpi, scale, digits, "+"), relative, *shares])
-        title = f"{name} minus {summary['reference']}: {count}, seed {summary['seed']}"
-        price = _break_even(summary["break_even"][name], currency)
-        blocks += [title, aligned(rows, 2), f"{summary['verdicts'][name]}\n{price}"]
-    return "\n\n".join(blocks)
+    return as_text(block for name in summary["differences"] for block in difference_blocks(summary, name))
+
+
+def difference_blocks(summary: Summary, name: str) -> list[Block]:
+    currency, kpis = summary["currency"], summary["differences"][name]
+    rows = [["", "", "reference", "difference", "95% interval", "relative", "better", "worse"]]
+    for key, (label, unit, scale) in headline(currency).items():
+        kpi = kpis.get(key)
+        if not kpi or kpi["mean"] is None or not any(_tells_something(key, own) for own in summary["kpis"].values()):
+            continue
+        base_digits, digits = decimals(summary["kpis"][summary["reference"]][key], scale), decimals(kpi, scale)
+        cells = [number(kpi["reference_mean"], scale, base_digits), number(kpi["mean"], scale, digits, "+")]
+        relative = "-" if kpi["relative"] is None else f"{number(kpi['relative'], 100, 2, '+')}%"
+        shares = [f"{kpi[side]:.0%}" for side in ("wins", "losses")]
+        rows.append([label, unit, *cells, interval(kpi, scale, digits, "+"), relative, *shares])
+    count = plural(summary["replications"], "paired replication")
+    title = f"{name} minus {summary['reference']}: {count}, seed {summary['seed']}"
+    return [title, Grid(rows, 2), verdict_in_words(summary, name)]
+
+
+def verdict_in_words(summary: Summary, name: str) -> str:
+    return f"{summary['verdicts'][name]}\n{_break_even(summary['break_even'][name], summary['currency'])}"
 
 
 def _tells_something(name: str, kpis: dict[str, Summary]) -> bool:
@@ -126,18 +146,6 @@ def wakes_table(summary: Summary) -> str:
     rows += [[f"Life by wear, {name}", f"{years:,.1f} years"] for name, years in summary["life_years"].items()]
     rows += [["Table", path] for path in summary["tables"]]
     return f"{summary['name']}: {summary['controller']}\n\n{aligned(rows, 2)}"
-
-
-def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:
-    """Columns of text to the left, then columns of numbers to the right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.ljust(width) if index < text_columns else cell.rjust(width)
-            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in rows
-    )
 
 
 def _largest(breakdown: dict[str, Summary], most: int = 5) -> str:

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from o3m.report.text import aligned
+from o3m.report.blocks import aligned
 
 
 def converter_text(table: pd.DataFrame) -> str:

@@ -26,11 +26,12 @@ RUN, COMPARISON, STUDY = "o3m-run", "o3m-comparison", "o3m-study"
 FORMAT_VERSION = 1
 MANIFEST, SUMMARY, EVENTS, RUNS, PARTS = "manifest.json", "summary.json", "events", "runs", "parts"
 SCENARIO, REPLICATIONS, DIFFERENCES = "scenario.yaml", "replications.parquet", "differences.parquet"
-RESULTS, RESULTS_CSV = "results.parquet", "results.csv"
+RESULTS, REPORT, WORKBOOK = "results.parquet", "report.html", "tables.xlsx"
+_REPORTED = (REPORT, WORKBOOK, "replications.csv")
 _OWN_FILES = {
-    RUN: (SCENARIO, REPLICATIONS),
-    COMPARISON: (DIFFERENCES,),
-    STUDY: (SCENARIO, REPLICATIONS, RESULTS, RESULTS_CSV),
+    RUN: (SCENARIO, REPLICATIONS, *_REPORTED, "kpis.csv", "breakdowns.csv"),
+    COMPARISON: (DIFFERENCES, *_REPORTED, "kpis.csv", "breakdowns.csv", "differences.csv"),
+    STUDY: (SCENARIO, REPLICATIONS, RESULTS, *_REPORTED, "results.csv"),
 }
 _LOCK = ".o3m.lock"
 _PACKAGES = ("o3m", "simpy", "numpy", "scipy", "pandas", "pyarrow")
@@ -117,10 +118,11 @@ def _held_work(folder: Path) -> dict[str, Any] | None:
     return manifest
 
 
-def finish(folder: Path, manifest: dict[str, Any], summary: dict[str, Any]) -> None:
+def finish(folder: Path, manifest: dict[str, Any], summary: dict[str, Any], doubts: list[str]) -> None:
+    """`doubts` are the warnings about the input; those about results follow from the results."""
     _write_json(folder / SUMMARY, summary)
     _write_json(
-        folder / MANIFEST, manifest | {key: summary[key] for key in ("replications", "warnings")} | {"complete": True}
+        folder / MANIFEST, manifest | {"replications": summary["replications"], "warnings": doubts, "complete": True}
     )
 
 

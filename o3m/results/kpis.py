@@ -2,18 +2,20 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from o3m.events import CAUSES, RAISING, Cause, Events, Kind
+from o3m.intervals import time_before
 from o3m.results import usage
 from o3m.results.costs import CATEGORIES, costs
 from o3m.results.money import mean_factor
 from o3m.results.prices import Prices
 from o3m.scenario.model import UNALLOCATED, Scenario, task_label, tasks
 from o3m.scenario.work import Failure
-from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
+from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints, month_edges_s
 
 Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
 
@@ -23,7 +25,7 @@ KPIS = (
     *("energy_gwh", "energy_discounted_gwh", "lost_energy_gwh", "wake_loss_gwh"),
     *("opex", "opex_discounted", "revenue", "revenue_discounted", "lost_revenue", "npv", "lcoe"),
     *("failures", "early_repairs", "preventive_replacements", "false_alarms", "lives_ended"),
-    *("services_missed", "open_jobs"),
+    *("services_due", "services_missed", "open_jobs"),
 )
 # More of these is better. For all others, costs and losses, less is.
 _GOOD = {
@@ -39,6 +41,7 @@ _GOOD = {
     "vessel_utilisation",
     "crew_utilisation",
     "availability_by_year",
+    "availability_by_month",
     "energy_gwh_by_year",
     "earnings_by_year",
 }
@@ -122,8 +125,12 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     values["false_alarms"] = len(events.of(Kind.FALSE_ALARM))
     failures = events.of(Kind.FAILURE)
     final = [task_label(key) for key, task in tasks(scenario) if isinstance(task, Failure) and task.ends_life]
-    ended = sum((failures.named("component", part) & failures.named("task", mode)).sum() for part, mode in final)
-    values["lives_ended"] = ended
+    ends = np.zeros(len(failures), bool)
+    for part, mode in final:
+        ends |= failures.named("component", part) & failures.named("task", mode)
+    ended_s = failures.start_s[ends]
+    values["lives_ended"] = ended = len(ended_s)
+    values["services_due"] = len(events.of(Kind.SERVICE_DUE))
     values["services_missed"] = np.isin(cancelled.job, events.of(Kind.SERVICE_DUE).job).sum()
     values["open_jobs"] = np.searchsorted(events.kind, RAISING.stop) - len(done) - len(cancelled) - ended
 
@@ -137,6 +144,15 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     values |= _by_year("energy_gwh_by_year", years, months.start_s, months.energy_mwh / 1000)
     revenue = np.bincount(months.start_s // YEAR_S, months.energy_mwh * price, years)
     values |= {f"earnings_by_year.{n}": each - opex[f"opex_by_year.{n}"] for n, each in enumerate(revenue, 1)}
+    edges_s = month_edges_s(years)
+    stopped_s = np.diff(time_before(down.start_s, down.end_s, edges_s)).reshape(years, 12).sum(axis=0)
+    shares = 1 - stopped_s / (np.diff(edges_s[:13]) * years * size.turbines)
+    values |= {f"availability_by_month.{month}": share for month, share in enumerate(shares, 1)}
+    raised_s = events.start_s[: np.searchsorted(events.kind, RAISING.stop)]
+    closed_s = np.concatenate([done.start_s, cancelled.start_s, ended_s])
+    change = np.bincount(raised_s // YEAR_S, None, years) - np.bincount(closed_s // YEAR_S, None, years)
+    values |= {f"open_jobs_by_year.{year}": count for year, count in enumerate(change.cumsum(), 1)}
+    values |= _by_vessel(down, scenario)
     for name in scenario.vessels:
         values[f"hire_days.{name}"] = usage.of_vessels(events.of(Kind.HIRE), scenario, name).hours.sum() / 24
     for name in scenario.vessels:
@@ -148,23 +164,46 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
 
 def _opex(events: Events, scenario: Scenario, turbines: int) -> Values:
     economics = scenario.economics
-    by_category = dict.fromkeys(CATEGORIES, 0.0)
+    by_category, discounted = dict.fromkeys(CATEGORIES, 0.0), dict.fromkeys(CATEGORIES, 0.0)
     by_component = dict.fromkeys((*events.labels["component"], UNALLOCATED), 0.0)
-    by_year, discounted = np.zeros(scenario.years), 0.0
+    by_year = {category: np.zeros(scenario.years) for category in CATEGORIES}
     for category, shares, start_s, end_s, amount in costs(events, scenario, turbines):
         paid = amount * mean_factor(start_s, end_s, economics.inflation_rate)
-        discounted += (amount * mean_factor(start_s, end_s, economics.inflation_rate, economics.discount_rate)).sum()
-        by_year += np.bincount(start_s // YEAR_S, paid, scenario.years)
+        discounted[category] += (
+            amount * mean_factor(start_s, end_s, economics.inflation_rate, economics.discount_rate)
+        ).sum()
+        by_year[category] += np.bincount(start_s // YEAR_S, paid, scenario.years)
         by_category[category] += paid.sum()
         for component, share in shares.items():
             by_component[component] = by_component.get(component, 0) + share * paid.sum()
     return {
         "opex": sum(by_category.values()),
-        "opex_discounted": discounted,
+        "opex_discounted": sum(discounted.values()),
         **{f"opex_by_category.{name}": value for name, value in by_category.items()},
         **{f"opex_by_component.{name}": value for name, value in by_component.items()},
-        **{f"opex_by_year.{year}": value for year, value in enumerate(by_year, 1)},
+        **{f"opex_by_year.{year}": value for year, value in enumerate(np.sum(list(by_year.values()), axis=0), 1)},
+        **{f"opex_discounted_by_category.{name}": value for name, value in discounted.items()},
+        **{
+            f"opex_by_category_and_year.{name}.{year}": value
+            for name, values in by_year.items()
+            for year, value in enumerate(values, 1)
+        },
     }
+
+
+def _by_vessel(down: Events, scenario: Scenario) -> Values:
+    """The downtime of each vessel type's jobs, and the part of it in which all its vessels or teams were taken."""
+    components, names = down.labels["component"], down.labels["task"]
+    cell, cells = down.component * len(names) + down.task, len(components) * len(names)
+    queued = (down.cause == Cause.VESSEL) | (down.cause == Cause.CREW)
+    values = {}
+    for breakdown, hours in ("downtime_h_by_vessel", down.hours), ("queue_h_by_vessel", down.hours * queued):
+        totals = dict(zip(product(components, names), np.bincount(cell, hours, cells), strict=True))
+        for name in scenario.vessels:
+            values[f"{breakdown}.{name}"] = sum(
+                totals.get(task_label(key), 0) for key, task in tasks(scenario) if task.vessel == name
+            )
+    return values
 
 
 def _by(breakdown: str, labels: tuple[str, ...], codes: Ints, weight: Floats) -> Values:

@@ -40,5 +40,7 @@ def doubts(scenario: Scenario) -> Problems:
             continue
         for given in loads.model_dump(exclude={"rule", "share", *_KEYS.get(loads.rule, ())}, exclude_none=True):
             yield (*key, given), f"has no effect on the rule {loads.rule}"
+        if loads.rule.startswith("del-") and scenario.farm.controller.model == "derating":
+            yield key, "a load table sees the wakes, but not a derated turbine's own relief; thrust-fatigue does"
         if loads.rule.endswith("-fatigue") and scenario.farm.controller.model == "wake-steering":
             yield key, f"{loads.rule} sees the wakes, but not the loads of a turbine's own yaw; a del rule does"

@@ -15,10 +15,9 @@ from o3m.executors import Workers
 from o3m.files import read_bytes, write_bytes, write_text
 from o3m.results import folder
 from o3m.results.kpis import Sheet
-from o3m.scenario.document import is_distribution
 from o3m.scenario.loading import load
-from o3m.scenario.model import PRICES, Scenario, as_written
-from o3m.studies.inputs import Case, Inputs, Memo, read_inputs
+from o3m.scenario.model import Scenario, as_written
+from o3m.studies.inputs import Case, Inputs, Memo, physics, read_inputs
 from o3m.studies.lives import Lives
 from o3m.studies.options import Plan
 from o3m.studies.variants import Base, Values
@@ -53,8 +52,11 @@ class Campaign:
         self.cases, self._keep_events = cases, keep_events
         self.out: Path | None = None
         self.notes = list(dict.fromkeys(note for case in cases for note in case.warnings))
-        numbers: dict[str, int] = {}
-        self.group_of = [numbers.setdefault(_physics(case), len(numbers)) for case in cases]
+        numbers: dict[tuple[str, bool], int] = {}
+        self.group_of = [
+            numbers.setdefault((physics(case.scenario), case.prepared.meters_every_step), len(numbers))
+            for case in cases
+        ]
         self._members: list[list[int]] = [[] for _ in numbers]
         for number, group in enumerate(self.group_of):
             self._members[group].append(number)
@@ -122,22 +124,6 @@ def campaign(
             study.out = stack.enter_context(plan.destination.claim(manifest, files))
         with study.workers:
             yield study, manifest
-
-
-def _physics(case: Case) -> str:
-    """Everything that the engine sees."""
-
-    def without_prices(node: Any) -> Any:
-        if not isinstance(node, dict):
-            return node
-        return {key: without_prices(each) for key, each in node.items() if key not in PRICES or is_named(each)}
-
-    def is_named(value: Any) -> bool:
-        """A mapping under a price's key is a thing that the user gave that name."""
-        return isinstance(value, dict) and not is_distribution(value)
-
-    content = without_prices(as_written(case.scenario) | {"economics": None, "description": None})
-    return json.dumps([content, case.prepared.meters_every_step], default=str)
 
 
 def _digest(cases: list[Case]) -> str:

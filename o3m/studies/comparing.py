@@ -61,7 +61,8 @@ def compare(reference: Source, *others: Source, **options: Unpack[Options]) -> C
         result = Comparison({name: runner.result for name, runner in runners.items()}, notes, out)
         if out:
             folder.write_table(out / folder.DIFFERENCES, result.replications)
-            folder.finish(out, manifest, result.summary)
+            folder.finish(out, manifest, result.summary, notes)
+    announce(result.warnings[len(notes) :])
     return result
 
 

@@ -1,5 +1,6 @@
 """The results of a comparison, as Python sees them."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from o3m.results import advice
 from o3m.results import folder as layout
 from o3m.results.kpis import DRAWN, more_is_better
 from o3m.results.paired import break_even, differences, paired
@@ -19,11 +21,10 @@ from o3m.timebase import Floats
 class Comparison:
     """What `o3m.compare` and `o3m.open_comparison` return. Differences are other minus reference."""
 
-    def __init__(self, runs: dict[str, Run], warnings: list[str], folder: Path | None) -> None:
+    def __init__(self, runs: dict[str, Run], doubts: list[str], folder: Path | None) -> None:
         self.runs = runs
         """Each scenario's own results by name, the reference first."""
-        self.warnings = warnings
-        """Doubts about the input."""
+        self._doubts = doubts
         self.folder = folder
         """The output folder, if one was written."""
         (self._name, self._reference), *others = runs.items()
@@ -31,6 +32,19 @@ class Comparison:
 
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self._others)} with {self._name}>"
+
+    @property
+    def warnings(self) -> list[str]:
+        """Doubts about the input, and then about the results."""
+        return list(self.summary["warnings"])
+
+    def _advice(self, differences: dict[str, dict[str, Summary]]) -> Iterator[str]:
+        table = self._reference.replications
+        for name, run in self.runs.items():
+            yield from (f"{name}: {note}" for note in advice.about_the_farm(run.scenario, run.replications))
+        yield from advice.about_the_sample(len(table))
+        for name, kpis in differences.items():
+            yield from advice.about_a_difference(name, len(table), kpis["npv"])
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -53,7 +67,7 @@ class Comparison:
             "break_even": {name: self._break_even(other) for name, other in self._others.items()},
             "breakdowns": breakdowns,
             "kpis": {name: run.summary["kpis"] for name, run in self.runs.items()},
-            "warnings": self.warnings,
+            "warnings": [*self._doubts, *self._advice(kpis)],
         }
 
     @property
@@ -68,7 +82,7 @@ class Comparison:
         table: pd.DataFrame = pd.concat(frames, names=["scenario"]).astype({"resolved": bool})
         return table
 
-    @property
+    @cached_property
     def replications(self) -> pd.DataFrame:
         """The difference in every pair: `scenario`, `replication`, then the columns of `Run.replications`."""
         frames = {

@@ -15,9 +15,10 @@ from o3m.farm.wakes.store import Stored
 from o3m.results.kpis import DRAWN, FarmSize
 from o3m.results.prices import Prices, read_prices
 from o3m.scenario.checks import doubts
+from o3m.scenario.document import is_distribution
 from o3m.scenario.export import snapshot
 from o3m.scenario.loading import Source, draw, load
-from o3m.scenario.model import Scenario, describe, refusal, tasks
+from o3m.scenario.model import PRICES, Scenario, as_written, describe, refusal, tasks
 from o3m.scenario.wear_checks import jobs_per_year
 from o3m.weather.series import Generator, weather_of_life
 from o3m.weather.sources import open_generator
@@ -158,3 +159,19 @@ def check(scenario: Source, set: Settings = None) -> list[str]:
 
 def prepare(scenario: Scenario) -> Prepared:
     return read_inputs(scenario).prepare(Effort()).prepared
+
+
+def physics(scenario: Scenario) -> str:
+    """Everything that the engine sees."""
+
+    def without_prices(node: Any) -> Any:
+        if not isinstance(node, dict):
+            return node
+        return {key: without_prices(each) for key, each in node.items() if key not in PRICES or is_named(each)}
+
+    def is_named(value: Any) -> bool:
+        """A mapping under a price's key is a thing that the user gave that name."""
+        return isinstance(value, dict) and not is_distribution(value)
+
+    content = without_prices(as_written(scenario) | {"economics": None, "description": None})
+    return json.dumps(content, default=str)

@@ -14,7 +14,7 @@ from o3m.studies.campaign import Campaign, campaign, read_variant
 from o3m.studies.inputs import Memo, read_inputs
 from o3m.studies.options import Options, Plan
 from o3m.studies.study import Study, conclude, kpis_of, read_study, tidy
-from o3m.studies.variants import Base
+from o3m.studies.variants import Base, as_flags
 from o3m.timebase import Floats
 
 _FIRST_ROUND = 8
@@ -57,7 +57,7 @@ def optimise(
     skips = [f"skipped as impossible: {len(skipped)} of the candidates, the first {skipped[0]}"] if skipped else []
     announce(skips)
 
-    request = {"values": values, "min_availability": floor}
+    request = {"values": values, "flags": {"vary": as_flags(paths), **given}}
     with campaign("optimise", read_inputs(scenario, memo), variants, plan, request, keep_events) as (study, manifest):
         study.notes += skips
         race = _Race(study, floor or 0)

@@ -8,12 +8,14 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
+from o3m.engine.prepared import Prepared
 from o3m.engine.replication import simulate
 from o3m.errors import InputError, suggest
+from o3m.results import advice
 from o3m.results import folder as layout
 from o3m.results.kpis import more_is_better
 from o3m.results.risk import last_paying_year, sources_of_spread
-from o3m.results.statistics import Summary, summarise
+from o3m.results.statistics import Summary, mean_with_interval, summarise
 from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
 from o3m.studies.inputs import prepare
@@ -23,19 +25,36 @@ class Run:
     """What `o3m.run` and `o3m.open_run` return."""
 
     def __init__(
-        self, scenario: Scenario, replications: pd.DataFrame, warnings: list[str], folder: Path | None
+        self,
+        scenario: Scenario,
+        replications: pd.DataFrame,
+        doubts: list[str],
+        folder: Path | None,
+        prepared: Prepared | None = None,
     ) -> None:
         self.scenario = scenario
         """The scenario as it was run."""
         self.replications = replications
         """One row per replication: `replication`, each KPI, then each `breakdown.entry`."""
-        self.warnings = warnings
-        """Doubts about the input."""
+        self._doubts = doubts
+        if prepared:
+            self._prepared = prepared
         self.folder = folder
         """The run folder, if one was written."""
 
     def __repr__(self) -> str:
         return f"<Run of {self.scenario.name}: {len(self.replications)} replications>"
+
+    @cached_property
+    def _prepared(self) -> Prepared:
+        return prepare(self.scenario)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Doubts about the input, and then about the results."""
+        table = self.replications
+        sample = advice.about_the_sample(len(table), mean_with_interval(table.opex.to_numpy()))
+        return [*self._doubts, *advice.about_the_farm(self.scenario, table), *sample]
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -79,8 +98,7 @@ class Run:
         if self.folder:
             logs = (layout.read_log(self.folder, number) for number in wanted)
         else:
-            prepared = prepare(self.scenario)
-            logs = (simulate(prepared, self.scenario.seed, int(number)) for number in wanted)
+            logs = (simulate(self._prepared, self.scenario.seed, int(number)) for number in wanted)
         tables = [log.to_arrow(number) for log, number in zip(logs, wanted, strict=True)]
         frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
         return frame

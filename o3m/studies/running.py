@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -32,6 +33,7 @@ def run(scenario: Source, **options: Unpack[Options]) -> Run:
     with running(case, files, manifest_of(case, files, plan), plan.effort, plan.destination) as runner:
         notes = plan.precision.reach(case.scenario.replications, lambda n: [runner.up_to(n).summary["kpis"]])
         runner.notes += notes
+    announce(runner.result.warnings[len(runner.notes) :])
     return runner.result
 
 
@@ -50,9 +52,13 @@ class Runner:
         self._sheet = Sheet()
         self.notes = list(case.warnings)
 
-    @property
+    @cached_property
     def result(self) -> Run:
-        return Run(self._case.scenario, self._sheet.frame(), self.notes, self._out)
+        """Once it has stopped growing."""
+        return self._so_far()
+
+    def _so_far(self) -> Run:
+        return Run(self._case.scenario, self._sheet.frame(), self.notes, self._out, self._case.prepared)
 
     def up_to(self, count: int) -> Run:
         out, name = self._out, self._case.scenario.name
@@ -69,7 +75,7 @@ class Runner:
                 if out and log:
                     write_bytes(folder.log_path(out, missing[position]), log)
                 self._sheet.add(missing[position], values)
-        return self.result
+        return self._so_far()
 
 
 @contextmanager
@@ -85,4 +91,4 @@ def running(
         if out:
             result = runner.result
             folder.write_table(out / folder.REPLICATIONS, result.replications)
-            folder.finish(out, manifest, result.summary)
+            folder.finish(out, manifest, result.summary, runner.notes)

@@ -88,7 +88,8 @@ def sensitivity(
         for row in factors.tolist()
     ]
     variants = [read_variant(scenario, base, each, memo) for each in values]
-    request = {"values": values, "kpi": kpi}
+    flags = {"vary": list(vary or ()), "change": change, "kpi": kpi, "method": method, "samples": samples}
+    request = {"values": values, "flags": flags}
     with campaign("sensitivity", read_inputs(scenario, memo), variants, plan, request, keep_events) as (
         study,
         manifest,

@@ -1,8 +1,7 @@
 """The results of a sweep, a sensitivity study or an optimisation; and study files."""
 
 import json
-import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,15 +9,16 @@ from typing import Any
 import pandas as pd
 
 from o3m import bundled
-from o3m.errors import InputError, suggest
-from o3m.files import read_text, write_text
+from o3m.errors import InputError, announce, suggest
+from o3m.files import read_text
+from o3m.results import advice
 from o3m.results import folder as layout
 from o3m.results.kpis import KPIS, more_is_better
 from o3m.results.statistics import Summary, summarise
 from o3m.scenario.document import read_document
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import Scenario
-from o3m.studies.campaign import Campaign, shown
+from o3m.studies.campaign import Campaign, label, shown
 from o3m.studies.outcome import as_frame
 from o3m.studies.variants import Values
 
@@ -61,21 +61,32 @@ def open_study(folder: str | Path) -> Study:
 def conclude(kind: str, campaign: Campaign, manifest: dict[str, Any], findings: Summary, table: pd.DataFrame) -> Study:
     scenario, out = campaign.cases[0].scenario, campaign.out
     facts = {"study": kind, "name": scenario.name, "seed": scenario.seed, "currency": scenario.economics.currency}
-    summary = facts | {"simulations": campaign.simulations} | findings | {"warnings": campaign.notes}
+    announce(notes := list(_advice(campaign, findings)))
+    summary = facts | {"simulations": campaign.simulations} | findings | {"warnings": [*campaign.notes, *notes]}
     lives = {case: campaign.table(case).filter(["replication", *KPIS]) for case in range(len(campaign.cases))}
     replications = pd.concat(lives, names=["case"]).reset_index(level=0).reset_index(drop=True)
     study = Study(json.loads(json.dumps(summary, default=str)), table, replications, out)
     if out:
         layout.write_table(out / layout.RESULTS, table)
         layout.write_table(out / layout.REPLICATIONS, replications)
-        write_text(out / layout.RESULTS_CSV, table.map(_as_text).rename(columns=_as_text).to_csv(index=False))
-        layout.finish(out, manifest, study.summary)
+        layout.finish(out, manifest, study.summary, campaign.notes)
     return study
 
 
-def _as_text(cell: Any) -> Any:
-    """A spreadsheet must not take a name or a value such as +10% for a formula."""
-    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]", cell) else cell
+def _advice(campaign: Campaign, findings: Summary) -> Iterator[str]:
+    """About the case that a decision would rest on; for a sweep, the first with a problem."""
+    cases = [findings["best"]] if findings.get("best") else findings.get("cases", [{"case": 0, "values": {}}])
+    found = [
+        (case, notes)
+        for case in cases
+        if (notes := list(advice.about_the_farm(campaign.cases[case["case"]].scenario, campaign.table(case["case"]))))
+    ]
+    for case, notes in found[:1]:
+        yield from (f"with {label(case['values'])}: {note}" for note in notes)
+    if len(found) > 1:
+        yield f"{len(found)} of the {len(cases)} cases have such a warning"
+    if findings.get("method") != "sobol":
+        yield from advice.about_the_sample(findings["replications"])
 
 
 def kpis_of(table: pd.DataFrame) -> dict[str, Summary]:

@@ -9,7 +9,7 @@ from o3m.studies.campaign import campaign, read_variant
 from o3m.studies.inputs import Memo, read_inputs
 from o3m.studies.options import Options, Plan
 from o3m.studies.study import Study, conclude, kpis_of, read_study, tidy
-from o3m.studies.variants import Base
+from o3m.studies.variants import Base, as_flags
 
 
 def sweep(
@@ -31,10 +31,8 @@ def sweep(
     values = base.grid(paths) if given["samples"] is None else base.hypercube(paths, given["samples"], scenario.seed)
     variants = [read_variant(scenario, base, each, memo) for each in values]
     numbers = range(len(values))
-    with campaign("sweep", read_inputs(scenario, memo), variants, plan, {"values": values}, keep_events) as (
-        study,
-        manifest,
-    ):
+    request = {"values": values, "flags": {"vary": as_flags(paths), **given}}
+    with campaign("sweep", read_inputs(scenario, memo), variants, plan, request, keep_events) as (study, manifest):
 
         def summaries(count: int) -> list[dict[str, Summary]]:
             study.evaluate(numbers, range(count))

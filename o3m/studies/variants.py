@@ -1,5 +1,6 @@
 """Variants of a scenario: dotted paths with wildcards, and absolute or relative values for them."""
 
+import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -32,6 +33,17 @@ def parse_vary(flags: Sequence[str]) -> dict[str, Any]:
             raise InputError(f"--vary {path}: {unclear[1]} is unclear; {advice}")
         vary[path] = text if _range(text) else parse_value(f"[{text}]", f"--vary {path}")
     return vary
+
+
+def as_flags(vary: Mapping[str, Any]) -> list[str]:
+    """What `parse_vary` reads."""
+
+    def written(value: Any) -> str:
+        return value if isinstance(value, str) and re.fullmatch(r"[\w.%+-]+", value) else json.dumps(value, default=str)
+
+    return [
+        f"{path}={spec if _range(spec) else ','.join(map(written, _listed(path, spec)))}" for path, spec in vary.items()
+    ]
 
 
 def factor_of(value: Any) -> float | None:

@@ -1,0 +1,31 @@
+"""What results are told in: sentences and tables, for a terminal or a page."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Grid(NamedTuple):
+    """Columns of text, then columns of numbers."""
+
+    rows: Sequence[Sequence[str]]
+    text_columns: int
+    has_header: bool = True
+
+
+Block = str | Grid
+
+
+def as_text(blocks: Iterable[Block]) -> str:
+    return "\n\n".join(aligned(each.rows, each.text_columns) if isinstance(each, Grid) else each for each in blocks)
+
+
+def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:
+    """Columns of text to the left, then columns of numbers to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.ljust(width) if index < text_columns else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    )

@@ -1,0 +1,83 @@
+"""Results as CSV files and one workbook. No text in them can become a formula."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from o3m.files import atomic, write_text
+from o3m.results.folder import WORKBOOK
+from o3m.results.kpis import DRAWN
+from o3m.results.statistics import Summary
+from o3m.studies.comparison import Comparison
+from o3m.studies.outcome import Run, as_frame
+from o3m.studies.study import Study
+
+_MOST_SHEET_ROWS = 1_000_000
+_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
+
+
+def tables_of(result: Run | Comparison | Study) -> dict[str, pd.DataFrame]:
+    """By name. `results.folder` lists their files, to clear them."""
+    if isinstance(result, Study):
+        return {"results": result.table, "replications": result.replications}
+    summary = result.summary
+    if isinstance(result, Run):
+        kpis, breakdowns = result.kpis, _stacked(summary["breakdowns"], "entry", "breakdown")
+        return {"kpis": kpis.reset_index(), "breakdowns": breakdowns, "replications": _kpis_only(result.replications)}
+    changes = {name: _stacked(own, "entry", "breakdown") for name, own in summary["breakdowns"].items()}
+    return {
+        "differences": result.differences.reset_index(),
+        "kpis": _stacked(summary["kpis"], "kpi", "scenario"),
+        "breakdowns": pd.concat(changes, names=["scenario"]).reset_index(level=0),
+        "replications": _kpis_only(result.replications),
+    }
+
+
+def write_tables(folder: Path, tables: dict[str, pd.DataFrame], about: dict[str, str]) -> None:
+    for name, table in tables.items():
+        quoted = table.rename(columns=_quoted)
+        for column in quoted.select_dtypes(exclude=["number", "bool"]):
+            quoted[column] = quoted[column].map(_quoted)
+        write_text(folder / f"{name}.csv", quoted.to_csv(index=False, lineterminator="\n"))
+    _write_workbook(folder / WORKBOOK, tables | {"about": pd.DataFrame(about.items(), columns=["what", "value"])})
+
+
+def _stacked(groups: dict[str, dict[str, Summary]], inner: str, outer: str) -> pd.DataFrame:
+    return pd.concat({name: as_frame(group, inner) for name, group in groups.items()}, names=[outer]).reset_index()
+
+
+def _kpis_only(replications: pd.DataFrame) -> pd.DataFrame:
+    return replications[[name for name in replications if "." not in str(name) or str(name).startswith(f"{DRAWN}.")]]
+
+
+def _quoted(cell: Any) -> Any:
+    """A CSV file cannot mark text, so an apostrophe does."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+
+
+def _write_workbook(path: Path, tables: dict[str, pd.DataFrame]) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    for name, table in tables.items():
+        if len(table) > _MOST_SHEET_ROWS:
+            table = pd.DataFrame({name: [f"Too long for a sheet; see {name}.csv"]})
+        sheet = book.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        for number, column in enumerate(table, 1):
+            sheet.column_dimensions[get_column_letter(number)].width = min(max(len(str(column)) + 2, 22), 50)
+        for row in (tuple(table.columns), *table.itertuples(index=False, name=None)):
+            cells: list[Any] = []
+            for value in row:
+                if isinstance(value, str):
+                    cells.append(cell := WriteOnlyCell(sheet, _ILLEGAL.sub("\ufffd", value)))
+                    cell.data_type, cell.quotePrefix = "s", value != _quoted(value)
+                else:
+                    cells.append(None if pd.isna(value) else value)
+            sheet.append(cells)
+    with atomic(path) as scratch:
+        book.save(scratch)

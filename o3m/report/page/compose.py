@@ -1,0 +1,156 @@
+"""Which words, tables and charts each kind of result gets, and the page that holds them."""
+
+import base64
+import hashlib
+import json
+import shlex
+from collections.abc import Iterable
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from o3m.files import read_text
+from o3m.report import studies as study_words
+from o3m.report import text
+from o3m.report.blocks import Block, Grid
+from o3m.report.page import lives, site
+from o3m.report.page.charts import Chart
+from o3m.report.page.decision import decision
+from o3m.report.page.record import assumptions
+from o3m.report.page.studies import study_charts
+from o3m.results import folder as layout
+from o3m.scenario.loading import load
+from o3m.scenario.model import Scenario
+from o3m.studies.comparison import Comparison
+from o3m.studies.outcome import Run
+from o3m.studies.study import Study
+
+_HERE = Path(__file__).parent
+
+
+class Section(NamedTuple):
+    title: str
+    blocks: list[Block]
+    charts: list[Chart]
+
+
+class Content(NamedTuple):
+    title: str
+    answers: list[str]
+    sections: list[Section]
+    scenarios: dict[str, tuple[Scenario, Path]]
+    command: str
+
+
+def _charts(title: str, *groups: Iterable[Chart]) -> list[Section]:
+    found = [chart for group in groups for chart in group]
+    return [Section(title, [], found)] if found else []
+
+
+def _details(runs: dict[str, Run], folder: Path) -> list[Section]:
+    name, run = next(iter(runs.items()))
+    whose = f": {name}" * (len(runs) > 1)
+    year = site.timeline(run._prepared, layout.read_log(run.folder or folder, 0))
+    return [
+        *_charts("Downtime", lives.downtime(runs)),
+        *_charts("Money", lives.money(runs)),
+        *_charts(f"Spread and convergence{whose}", lives.spread(run)),
+        *_charts(f"The farm and its weather{whose}", site.maps(run._prepared), site.access(run._prepared), [year]),
+    ]
+
+
+def _run(run: Run, folder: Path) -> Content:
+    title, *tables = text.run_blocks(run.summary)
+    name = run.scenario.name
+    sections = [Section("Results", [title, *tables], []), *_details({name: run}, folder)]
+    command = f"o3m run {layout.SCENARIO}" + _precision(layout.read_manifest(folder, layout.RUN)["request"])
+    return Content(name, [text.run_in_words(run.summary)], sections, {name: (run.scenario, folder)}, command)
+
+
+def _comparison(comparison: Comparison, folder: Path) -> Content:
+    summary, (reference, *others) = comparison.summary, comparison.runs
+    sections = []
+    for name in others:
+        changes = site.maps_of_change(name, comparison.runs[reference]._prepared, comparison.runs[name]._prepared)
+        blocks = text.difference_blocks(summary, name)[:2]
+        sections.append(Section(f"{name} against {reference}", blocks, [*decision(comparison, name), *changes]))
+    scenarios = {name: (run.scenario, run.folder or folder) for name, run in comparison.runs.items()}
+    paths = (shlex.quote((path / layout.SCENARIO).relative_to(folder).as_posix()) for _, path in scenarios.values())
+    answers = [text.verdict_in_words(summary, name).replace("\n", " ") for name in others]
+    request = layout.read_manifest(scenarios[reference][1], layout.RUN)["request"]
+    command = f"o3m compare {' '.join(paths)}{_precision(request)}"
+    return Content(
+        f"{', '.join(others)} against {reference}",
+        answers,
+        [*sections, *_details(comparison.runs, folder)],
+        scenarios,
+        command,
+    )
+
+
+def _study(study: Study, folder: Path) -> Content:
+    summary, manifest = study.summary, layout.read_manifest(folder, layout.STUDY)
+    sections = [Section("Results", study_words.study_blocks(summary), list(study_charts(summary)))]
+    request = manifest["request"]
+    flags = [
+        f"--{key.replace('_', '-')} {shlex.quote(str(value))}"
+        for key, values in request.get("flags", {}).items()
+        for value in (values if isinstance(values, list) else [values])
+        if value is not None
+    ]
+    command = " ".join([f"o3m {summary['study']} {layout.SCENARIO}", *flags]) + _precision(request["precision"])
+    scenarios = {summary["name"]: (load(folder / layout.SCENARIO), folder)}
+    return Content(
+        f"{summary['name']}: {summary['study']}", [study_words.study_in_words(summary)], sections, scenarios, command
+    )
+
+
+def _precision(request: dict[str, Any]) -> str:
+    flags = [f" --precision {kpi}={target}" for kpi, target in request.get("targets", {}).items()]
+    return "".join(flags) + (f" --max-replications {request['cap']}" if flags else "")
+
+
+def page(result: Run | Comparison | Study, folder: Path, facts: dict[str, str], settings: dict[str, Any]) -> str:
+    """Nothing in it is fetched, and only its own two scripts may run."""
+    if isinstance(result, Run):
+        content = _run(result, folder)
+    else:
+        content = _comparison(result, folder) if isinstance(result, Comparison) else _study(result, folder)
+    figures = [chart.figure for section in content.sections for chart in section.charts]
+    scripts = _scripts()
+    changes = [
+        f"{path}={value if isinstance(value, str) else json.dumps(value, default=str)}"
+        for path, value in settings.items()
+    ]
+    html: str = _template().render(
+        content=content,
+        warnings=result.summary["warnings"],
+        changes=changes,
+        command=content.command + "".join(f" --set {shlex.quote(each)}" for each in changes),
+        facts=Grid(list(facts.items()), 2, has_header=False),
+        inputs={
+            name: (assumptions(scenario), read_text(path / layout.SCENARIO))
+            for name, (scenario, path) in content.scenarios.items()
+        },
+        figures=json.dumps(figures, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+        scripts=scripts,
+        hashes=[base64.b64encode(hashlib.sha256(each.encode()).digest()).decode() for each in scripts],
+    )
+    return html
+
+
+@cache
+def _scripts() -> list[str]:
+    # Read as a file, because importing Plotly takes longer than the rest of the report.
+    spec = find_spec("plotly")
+    plotly = Path(spec.origin if spec and spec.origin else "plotly").with_name("package_data") / "plotly.min.js"
+    return [path.read_text("utf-8") for path in (plotly, _HERE / "draw.js")]
+
+
+@cache
+def _template() -> Any:
+    import jinja2
+
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string((_HERE / "page.html").read_text("utf-8"))

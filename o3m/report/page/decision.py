@@ -1,0 +1,56 @@
+"""Charts of why one scenario is worth more than another."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from o3m.report.page import charts, lives
+from o3m.report.page.charts import Chart
+from o3m.results.costs import CATEGORIES
+from o3m.results.statistics import mean_with_interval
+from o3m.results.wording import decimals
+from o3m.studies.comparison import Comparison
+
+
+def decision(comparison: Comparison, name: str) -> Iterator[Chart]:
+    summary, unit = comparison.summary, f"M {comparison.summary['currency']}"
+    kpis, breakdowns = summary["differences"][name], summary["breakdowns"][name]
+    pairs = comparison.replications[comparison.replications.scenario == name]
+    steps = {"Energy": kpis["revenue_discounted"]["mean"]}
+    steps |= {each.capitalize(): -breakdowns["opex_discounted_by_category"][each]["mean"] for each in CATEGORIES}
+    capex = kpis["npv"]["mean"] - sum(steps.values())
+    steps |= {"CAPEX": capex} if abs(capex) > 1 else {}
+    steps = {step: value for step, value in steps.items() if value or step == "Energy"}
+    figure = charts.waterfall(steps, "NPV", kpis["npv"], f"Discounted, {unit}", 1e-6, decimals(kpis["npv"], 1e-6))
+    yield Chart(
+        "From energy through maintenance to NPV", "Each step's effect on NPV. The whisker is its 95% interval.", figure
+    )
+
+    reference = summary["kpis"][summary["reference"]]
+    usual = reference["revenue_discounted"]["mean"] / (1000 * reference["energy_discounted_gwh"]["mean"] or 1)
+    even = summary["break_even"][name]["price_per_mwh"] or 0
+    prices = np.linspace(0, min(max(2 * usual, 1.3 * even), 10 * usual) if usual > 0 else 100, 41)
+    cost, energy_mwh = (pairs.revenue_discounted - pairs.npv).to_numpy(), pairs.energy_discounted_gwh.to_numpy() * 1000
+    gains = [mean_with_interval(price * energy_mwh - cost) for price in prices]
+    x_axis = charts.axis(f"Flat electricity price, {summary['currency']}/MWh")
+    figure = charts.curves(prices, {"Gain": gains}, x_axis, f"NPV gain, {unit}", 1e-6)
+    figure["layout"]["shapes"] = [
+        {
+            "type": "line",
+            "x0": usual,
+            "x1": usual,
+            "yref": "paper",
+            "y0": 0,
+            "y1": 1,
+            "line": {"dash": "dot", "width": 1},
+        }
+    ]
+    yield Chart("NPV gain against price", f"The dotted line is the reference's mean price. {lives.BANDS}", figure)
+    yield lives.distribution("NPV gain, pair by pair", pairs.npv.to_numpy(), True, f"NPV gain, {unit}", 1e-6)
+    yield from lives.convergence("NPV gain: convergence", pairs.npv.to_numpy(), f"NPV gain, {unit}", 1e-6)
+    yield from lives.ranked(
+        "Change in OPEX by component", {name: breakdowns["opex_by_component"]}, f"{unit} over the life", 1e-6
+    )
+    yield from lives.ranked(
+        "Change in downtime by cause", {name: breakdowns["downtime_h_by_cause"]}, "1,000 turbine-hours", 1e-3
+    )

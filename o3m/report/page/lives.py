@@ -1,0 +1,135 @@
+"""Charts of what the replications gave, for one run or several side by side."""
+
+import calendar
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from o3m.report.page import charts
+from o3m.report.page.charts import Chart, Json
+from o3m.report.text import headline
+from o3m.results.costs import CATEGORIES
+from o3m.results.statistics import Summary, summarise, t95
+from o3m.results.wording import decimals, number
+from o3m.studies.outcome import Run
+from o3m.timebase import Floats
+
+_MOST_BARS = 12
+_NOTHING: Summary = {"mean": 0.0, "ci95": [None, None]}
+WHISKERS = "Whiskers are 95% intervals of the mean."
+BANDS = "Bands are 95% intervals of the mean."
+
+
+def month_axis() -> Json:
+    return charts.axis(
+        "Month", tickvals=list(range(1, 13, 2)), ticktext=list(calendar.month_abbr)[1::2], range=[0.6, 12.4]
+    )
+
+
+def year_axis(years: int) -> Json:
+    return charts.axis("Year", range=[0.4, years + 0.6], **({"dtick": 1} if years <= 10 else {}))
+
+
+def ranked(title: str, groups: Mapping[str, Mapping[str, Summary]], unit: str, scale: float) -> Iterator[Chart]:
+    """The largest entries of one breakdown, for each scenario. Nothing if all are zero."""
+    sizes: dict[str, float] = {}
+    for group in groups.values():
+        sizes |= {name: max(abs(each["mean"] or 0), sizes.get(name, 0)) for name, each in group.items()}
+    names = sorted((name for name in sizes if sizes[name]), key=lambda name: -sizes[name])
+    if names:
+        series = {
+            scenario: [group.get(name, _NOTHING) for name in names[:_MOST_BARS]] for scenario, group in groups.items()
+        }
+        rest = f" The {len(names) - _MOST_BARS} smallest are in breakdowns.csv." * (len(names) > _MOST_BARS)
+        yield Chart(
+            title,
+            WHISKERS + rest,
+            charts.bars([name.replace("_", " ") for name in names[:_MOST_BARS]], series, unit, scale),
+        )
+
+
+def _breakdown(runs: Mapping[str, Run], name: str) -> dict[str, dict[str, Summary]]:
+    return {scenario: run.summary["breakdowns"][name] for scenario, run in runs.items()}
+
+
+def downtime(runs: Mapping[str, Run]) -> Iterator[Chart]:
+    years = max(run.scenario.years for run in runs.values())
+    for by in "cause", "component":
+        yield from ranked(f"Downtime by {by}", _breakdown(runs, f"downtime_h_by_{by}"), "1,000 turbine-hours", 1e-3)
+    for by, x_axis, count in ("month", month_axis(), 12), ("year", year_axis(years), years):
+        unknown = {"mean": None, "ci95": [None, None]}
+        series = {
+            scenario: [group.get(str(n), unknown) for n in range(1, count + 1)]
+            for scenario, group in _breakdown(runs, f"availability_by_{by}").items()
+        }
+        yield Chart(
+            f"Availability by {by}", BANDS, charts.curves(range(1, count + 1), series, x_axis, "Availability, %", 100)
+        )
+
+
+def money(runs: Mapping[str, Run]) -> Iterator[Chart]:
+    name, run = next(iter(runs.items()))
+    unit, years = f"M {run.summary['currency']}", range(1, run.scenario.years + 1)
+    whose = f", {name}" * (len(runs) > 1)
+    for by in "category", "component":
+        yield from ranked(f"OPEX by {by}", _breakdown(runs, f"opex_by_{by}"), f"{unit} over the life", 1e-6)
+    means = run.replications.mean()
+    paid = {each: [means[f"opex_by_category_and_year.{each}.{year}"] for year in years] for each in CATEGORIES}
+    if paid := {each: amounts for each, amounts in paid.items() if any(amounts)}:
+        yield Chart(
+            f"OPEX by year{whose}",
+            "Means, undiscounted.",
+            charts.stacks(years, paid, year_axis(len(years)), f"OPEX, {unit}", 1e-6),
+        )
+    earnings = run.summary["breakdowns"]["earnings_by_year"].values()
+    levels = [
+        charts.line(level.upper(), years, [each[level] for each in earnings], 1e-6, n)
+        for n, level in enumerate(("p50", "p75", "p90"))
+    ]
+    note = "Revenue minus OPEX. A year meets or betters its P90 in 90% of the replications."
+    yield Chart(
+        f"Earnings by year{whose}", note, charts.figure(levels, year_axis(len(years)), charts.axis(f"Earnings, {unit}"))
+    )
+
+
+def distribution(title: str, values: Floats, more_is_better: bool, unit: str, scale: float) -> Chart:
+    kpi = summarise(values, more_is_better)
+    digits = max(decimals(kpi, scale) - 1, 0)  # a percentile is less sure than the mean
+    marks = {f"{level.upper()} {number(kpi[level], scale, digits)}": kpi[level] for level in ("p50", "p90")}
+    return Chart(
+        title, "P90 is met or bettered in 90% of the replications.", charts.histogram(values, marks, unit, scale)
+    )
+
+
+def convergence(title: str, values: Floats, unit: str, scale: float) -> Iterator[Chart]:
+    if len(values) < 6:
+        return
+    counts = np.unique(np.linspace(max(len(values) // 20, 4), len(values), 150).astype(int))
+    offsets = values - values[0]
+    means = np.cumsum(offsets)[counts - 1] / counts
+    variances = np.maximum(np.cumsum(offsets**2)[counts - 1] - counts * means**2, 0) / (counts - 1)
+    halves = np.sqrt(variances / counts) * [t95(count) for count in counts]
+    kpis = [
+        {"mean": mean, "ci95": [mean - half, mean + half]} for mean, half in zip(means + values[0], halves, strict=True)
+    ]
+    x_axis = charts.axis("Replications", tickformat=",d", **({"dtick": 1} if len(values) <= 10 else {}))
+    yield Chart(title, f"The mean so far. {BANDS}", charts.curves(counts, {"Mean": kpis}, x_axis, unit, scale))
+
+
+def spread(run: Run) -> Iterator[Chart]:
+    labels, table = headline(run.summary["currency"]), run.replications
+    for key in "availability_time", "energy_gwh", "opex", "npv":
+        name, unit, scale = labels[key]
+        yield distribution(f"{name}: distribution", table[key].to_numpy(), key != "opex", f"{name}, {unit}", scale)
+    for key in "availability_time", "opex":
+        name, unit, scale = labels[key]
+        yield from convergence(f"{name}: convergence", table[key].to_numpy(), f"{name}, {unit}", scale)
+    if npv := run.summary["spread"].get("npv"):
+        shares = {path: {"mean": share, "ci95": [None, None]} for path, share in npv["by_input"].items()}
+        for chart in ranked(
+            "Where the spread of NPV comes from",
+            {"": shares | {"chance": _NOTHING | {"mean": npv["chance"]}}},
+            "Share of the variance, %",
+            100,
+        ):
+            yield chart._replace(note="Each uncertain input alone, and chance.")

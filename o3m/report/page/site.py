@@ -1,0 +1,147 @@
+"""Charts of the farm and its weather: maps, access, and one life as it happened."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from o3m.engine.access import within_limits
+from o3m.engine.prepared import Prepared
+from o3m.events import Events, Kind
+from o3m.farm.plant import climate, usual_weather
+from o3m.intervals import Steps, keyed, unkeyed
+from o3m.report.page import charts
+from o3m.report.page.charts import Chart, Json
+from o3m.report.page.lives import month_axis
+from o3m.timebase import DAY_S, YEAR_S, Floats, Ints, month_edges_s
+
+_CLIMATE_YEARS = 50
+_MOST_MAPS, _MOST_LANES, _MOST_SPELLS = 8, 12, 4000
+
+
+def _by_turbine(prepared: Prepared) -> dict[str, Floats]:
+    """Mean power in MW under the empty name, and the rate factors of each component."""
+    scenario, regime = prepared.scenario, prepared.plant.regimes[-1]
+    frequency_sd = climate(scenario, usual_weather(scenario, prepared.generator, _CLIMATE_YEARS), regime.power)
+    power_mw = np.tensordot(frequency_sd, regime.power.power_kw_sdt, 2) / 1000
+    return {"": power_mw} | {name: regime.rate_factors[name] for name in scenario.components}
+
+
+def maps(prepared: Prepared) -> Iterator[Chart]:
+    if layout := prepared.plant.layout:
+        place = layout.names, layout.x_m, layout.y_m
+        for name, values in [each for each in _by_turbine(prepared).items() if np.ptp(each[1]) > 1e-9][:_MOST_MAPS]:
+            if name:
+                note = "Against the mean turbine of the baseline."
+                yield Chart(f"Failure rates, {name}", note, charts.farm_map(*place, values, "Factor on the rates", 1))
+            else:
+                yield Chart(
+                    "Mean power", "With wakes, before downtime.", charts.farm_map(*place, values, "Power, MW", None)
+                )
+
+
+def maps_of_change(name: str, reference: Prepared, other: Prepared) -> Iterator[Chart]:
+    layout = other.plant.layout
+    if not layout or layout.names != reference.plant.turbines:
+        return
+    before, after = _by_turbine(reference), _by_turbine(other)
+    changes = {
+        key: 100 * (after[key] / np.maximum(before[key], 1e-12) - 1)
+        for key in before
+        if key in after and not np.allclose(before[key], after[key])
+    }
+    for key, change in list(changes.items())[:_MOST_MAPS]:
+        title = f"Change in failure rates, {key}" if key else "Change in mean power"
+        yield Chart(
+            title,
+            f"{name} against the reference.",
+            charts.farm_map(layout.names, layout.x_m, layout.y_m, change, "Change, %", 0),
+        )
+
+
+def access(prepared: Prepared) -> Iterator[Chart]:
+    scenario = prepared.scenario
+    weather, first_days = usual_weather(scenario, prepared.generator, _CLIMATE_YEARS), month_edges_s(1) // DAY_S
+    lines = []
+    for number, (name, vessel) in enumerate(scenario.vessels.items()):
+        by_day = within_limits(vessel, scenario, weather).reshape(_CLIMATE_YEARS, 365, -1).mean(axis=(0, 2))
+        by_month = np.add.reduceat(by_day * vessel.open_days, first_days[:-1]) / np.diff(first_days)
+        lines.append(charts.line(name, range(1, 13), by_month, 100, number))
+    if lines:
+        figure = charts.figure(
+            lines, month_axis(), charts.axis("Time within limits, %", range=[0, 104]), showlegend=True
+        )
+        yield Chart("Weather access by month", f"In {_CLIMATE_YEARS} generated years, with closures.", figure)
+
+
+def timeline(prepared: Prepared, events: Events) -> Chart:
+    """One year of the first replication: the one with most downtime."""
+    prepared = prepared.drawn(prepared.scenario.seed, 0)
+    scenario, down = prepared.scenario, events.of(Kind.DOWNTIME)
+    year = int(np.bincount(down.start_s // YEAR_S, down.hours, 1).argmax())
+    weather, lanes = prepared.weather(scenario.seed, 0), events.labels["vessel"][:_MOST_LANES]
+    steps = np.arange(year * YEAR_S // weather.step_s, (year + 1) * YEAR_S // weather.step_s)
+    hub_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
+    unit, series = ("Wind, m/s", hub_ms) if weather.wave_m is None else ("Waves, m", weather.wave_m)
+    sky = {"x": charts.numbers(steps * weather.step_s % YEAR_S / DAY_S), "y": series[steps].round(2).tolist()}
+    traces: list[Json] = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "line": {"color": charts.GREY, "width": 1},
+            "yaxis": "y3",
+            "hoverinfo": "y",
+        }
+        | sky
+    ]
+
+    def add(name: str, kind: int, column: str, count: int, style: Json, **more: Any) -> None:
+        rows = events.of(kind)
+        lane = getattr(rows, column)
+        rows = rows.where((rows.start_s // YEAR_S == year) & (lane >= 0) & (lane < count))
+        spells = _spells(getattr(rows, column), rows.start_s - year * YEAR_S, rows.end_s - year * YEAR_S)
+        traces.append(
+            {"type": "scatter", "mode": "lines", "name": name, "line": style, "hoverinfo": "skip"} | spells | more
+        )
+
+    turbines = prepared.plant.turbines
+    add("On hire", Kind.HIRE, "vessel", len(lanes), {"color": "#CCCCCC", "width": 12}, yaxis="y2")
+    add("Mobilising", Kind.MOBILISATION, "vessel", len(lanes), {"color": charts.ORANGE, "width": 4}, yaxis="y2")
+    add("At work", Kind.MISSION, "vessel", len(lanes), {"color": charts.BLUE, "width": 12}, yaxis="y2")
+    add(
+        "Stopped",
+        Kind.DOWNTIME,
+        "asset",
+        len(turbines),
+        {"color": charts.COLOURS[5], "width": int(np.clip(200 / len(turbines), 1, 8))},
+    )
+    marked = list(range(0, len(turbines), -(-len(turbines) // 8)))
+    lanes_px = 20 * max(len(lanes), 1)
+    height = 500 + lanes_px
+    low, high = np.array([260, 275 + lanes_px]) / (410 + lanes_px)
+    figure = charts.figure(
+        traces,
+        charts.axis(f"Day of year {year + 1}", range=[0, 365]),
+        charts.named_axis(
+            [turbines[n][:14] for n in marked], tickvals=marked, domain=[0, low], range=[len(turbines), -1]
+        ),
+        height,
+        yaxis2=charts.named_axis(
+            [name[-14:] for name in lanes], domain=[low + 15 / (410 + lanes_px), high], range=[len(lanes) - 0.5, -0.5]
+        ),
+        yaxis3=charts.axis(unit, domain=[high + 15 / (410 + lanes_px), 1], rangemode="tozero"),
+    )
+    note = "The first replication, in its year of most downtime: the weather, each vessel, and each turbine's stops."
+    return Chart("One year as it happened", note, figure, wide=True)
+
+
+def _spells(lane: Ints, start_s: Ints, end_s: Ints) -> Json:
+    """Joined where they touch, as separate strokes. Of very many, the longest are kept."""
+    level = Steps.level(keyed(lane + 1, start_s), keyed(lane + 1, end_s))
+    level = Steps(level.times_s, np.minimum(level.values, 1)).simplified()
+    starts, ends = level.times_s[1::2], level.times_s[2::2]
+    longest = np.argsort(starts - ends)[:_MOST_SPELLS]
+    starts, ends, gaps = starts[longest], ends[longest], np.full(len(longest), np.nan)
+    rows = (starts - unkeyed(starts)) // keyed(1, np.zeros(1, np.int64)) - 1
+    x = np.column_stack([unkeyed(starts) / DAY_S, unkeyed(ends) / DAY_S, gaps]).round(2)
+    return {"x": charts.numbers(x.ravel()), "y": charts.numbers(np.column_stack([rows, rows, gaps]).ravel())}

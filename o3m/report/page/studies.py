@@ -1,0 +1,120 @@
+"""Charts of sensitivities, sweeps and optimisations."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from o3m.report.page import charts
+from o3m.report.page.charts import Chart, Json
+from o3m.report.page.lives import BANDS, WHISKERS
+from o3m.report.text import headline
+from o3m.results.statistics import Summary
+from o3m.studies.campaign import label, shown
+from o3m.studies.variants import factor_of
+
+_MOST_BARS, _MOST_CURVES, _MOST_PATHS = 20, 6, 6
+_KPIS = ("npv", "opex", "availability_time")
+
+
+def study_charts(summary: Summary) -> Iterator[Chart]:
+    yield from {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _ranking}[summary["study"]](summary)
+
+
+def _sensitivity(summary: Summary) -> Iterator[Chart]:
+    inputs, change = summary["inputs"][:_MOST_BARS], f"{summary['change'] * 100:g}%"
+    names, labels = [each["input"] for each in inputs], headline(summary["currency"])
+    rest = f" The {_MOST_BARS} largest." * (len(summary["inputs"]) > _MOST_BARS)
+    if summary["method"] == "sobol":
+        series = {"Total": [each["total_order"] for each in inputs], "Alone": [each["first_order"] for each in inputs]}
+        note = f"When all inputs vary within ±{change}. Whiskers are 95% intervals.{rest}"
+        yield Chart("Sobol indices", note, charts.bars(names, series, "Share of the variance, %", 100), wide=True)
+        return
+    for key in dict.fromkeys((summary["kpi"], "npv")):
+        name, unit, scale = labels.get(key, (key, "own unit", 1))
+        series = {
+            f"Input {sign}{change}": [each[side][key] for each in inputs]
+            for sign, side in (("−", "low"), ("+", "high"))
+        }
+        figure = charts.bars(names, series, f"Change in {name}, {unit}", scale)
+        yield Chart(f"What moves {name}", WHISKERS + rest, figure)
+
+
+def _ranking(summary: Summary) -> Iterator[Chart]:
+    cases, unit = summary["cases"][:_MOST_BARS], f"M {summary['currency']}"
+    names = [", ".join(map(shown, case["values"].values())) + f" ({case['status']})" for case in cases]
+    note = f"Candidates by {', '.join(cases[0]['values'])}. {WHISKERS}"
+    if summary["best"]:
+        gaps = {"": [case["npv_against_best"] for case in cases]}
+        yield Chart("Ranking by NPV", note, charts.bars(names, gaps, f"NPV against the best, {unit}", 1e-6))
+    lost = [case["kpis"]["availability_time"] for case in cases]
+    lost = [
+        {"mean": 1 - each["mean"], "ci95": [None if end is None else 1 - end for end in each["ci95"][::-1]]}
+        for each in lost
+    ]
+    yield Chart("Their downtime", note, charts.bars(names, {"": lost}, "Time stopped, %", 100))
+
+
+def _sweep(summary: Summary) -> Iterator[Chart]:
+    cases, labels = summary["cases"], headline(summary["currency"])
+    levels = {path: list(dict.fromkeys(shown(case["values"][path]) for case in cases)) for path in cases[0]["values"]}
+    paths = (
+        sorted((path for path in levels if len(levels[path]) > 1), key=lambda path: -len(levels[path])) or [*levels][:1]
+    )
+    cells = {tuple(shown(case["values"][path]) for path in paths): case for case in cases}
+    is_grid = len(paths) <= 2 and len(cells) == np.prod([len(levels[path]) for path in paths])
+    for key in _KPIS:
+        name, unit, scale = labels[key]
+        unit = f"{name}, {unit}"
+        if is_grid and (len(paths) == 1 or len(levels[paths[1]]) <= _MOST_CURVES):
+            groups = [
+                [case for cell, case in cells.items() if cell[1:] == rest]
+                for rest in dict.fromkeys(cell[1:] for cell in cells)
+            ]
+            x, x_axis = _places(paths[0], [case["values"][paths[0]] for case in groups[0]])
+            order = np.argsort(x)
+            series = {
+                label({path: group[0]["values"][path] for path in paths[1:]}): [group[n]["kpis"][key] for n in order]
+                for group in groups
+            }
+            yield Chart(name, BANDS, charts.curves(np.sort(x), series, x_axis, unit, scale))
+        if is_grid and len(paths) == 2:
+            columns, rows = (levels[path] for path in paths)
+            z = [charts.numbers([cells[column, row]["kpis"][key]["mean"] for column in columns], scale) for row in rows]
+            trace = {
+                "type": "heatmap",
+                "z": z,
+                "colorscale": "Viridis",
+                "colorbar": charts.colour_bar(unit),
+                "xgap": 1,
+                "ygap": 1,
+                "hoverinfo": "x+y+z",
+                "zhoverformat": ",.3~r",
+            }
+            x_axis, y_axis = (_named(path, levels[path]) for path in paths)
+            yield Chart(f"{name}: map", "Means.", charts.figure([trace], x_axis, y_axis, 380))
+        for path in () if is_grid else paths[:_MOST_PATHS]:
+            x, x_axis = _places(path, [case["values"][path] for case in cases])
+            y = charts.numbers([case["kpis"][key]["mean"] for case in cases], scale)
+            trace = {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": {"color": charts.BLUE}}
+            yield Chart(
+                name,
+                "Each point is the mean of one case; the other inputs vary too.",
+                charts.figure([trace], x_axis, charts.axis(unit)),
+            )
+
+
+def _named(path: str, names: list[str]) -> Json:
+    every = -(-len(names) // 8)
+    return charts.axis(path) | charts.named_axis(names[::every], tickvals=list(range(0, len(names), every)))
+
+
+def _places(path: str, values: list[Any]) -> tuple[list[float], Json]:
+    """Numbers stand at their value, and anything else in its turn."""
+    if all(type(value) in (int, float) for value in values):
+        return values, charts.axis(path, **({"tickvals": sorted(set(values))} if len(set(values)) <= 6 else {}))
+    factors = [factor for value in values if (factor := factor_of(value)) is not None]
+    if len(factors) == len(values):
+        return factors, charts.axis(path, tickprefix="× ")
+    names = list(dict.fromkeys(map(shown, values)))
+    return [names.index(shown(value)) for value in values], _named(path, names)

@@ -1,0 +1,61 @@
+"""What an experienced analyst would point out in a set of results."""
+
+import math
+from collections.abc import Iterator
+
+import pandas as pd
+
+from o3m.results.statistics import Summary, mean_with_interval
+from o3m.results.wording import plural
+from o3m.scenario.model import Scenario
+
+_FEWEST = 20  # replications; with fewer, a P90 rests on one or two lives
+_WIDEST = 0.02  # half-width of OPEX, as a share of its mean
+_QUEUE_SHARE, _QUEUE_LOSS = 0.15, 0.005  # of the downtime that a vessel type's jobs cause; of all turbine time
+_HIRED_SHARE, _MISSED_SHARE = 0.8, 0.1
+
+
+def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> Iterator[str]:
+    """From one row per replication."""
+    means, years = table.mean(), scenario.years
+    middle, last = (f"open_jobs_by_year.{year}" for year in (max(years // 2, 1), years))
+    turbines = means["downtime_h"] / max(1 - means["availability_time"], 1e-12) / (8760 * years)
+    rise = mean_with_interval((table[last] - table[middle]).to_numpy())
+    surely = rise["mean"] if rise["ci95"][0] is None else rise["ci95"][0]
+    if surely > max(0.25 * means[middle], 0.1 * turbines, 2):
+        growth = f"from {means[middle]:,.0f} open jobs after year {max(years // 2, 1)} to {means[last]:,.0f} at the end"
+        yield f"the backlog keeps growing, {growth}; the results depend on the length of the life"
+    elif means["availability_time"] < 0.7 and means[last] > 0.3 * turbines:
+        stuck = f"{means[last]:,.0f} jobs are open at the end, and it stays that low only because stopped turbines"
+        yield f"the backlog is never cleared: {stuck} cannot fail"
+    for name, vessel in scenario.vessels.items():
+        queue_h, all_h = means[f"queue_h_by_vessel.{name}"], means[f"downtime_h_by_vessel.{name}"]
+        hired = means[f"hire_days.{name}"] / max(365 * years * vessel.count, 1)
+        if queue_h > max(_QUEUE_SHARE * all_h, _QUEUE_LOSS * turbines * 8760 * years):
+            share = f"{queue_h / all_h:.0%} of the downtime of its jobs is spent waiting for a free vessel or team"
+            yield f"vessels.{name} is saturated: {share}; try more vessels or technicians"
+        elif vessel.charter and not vessel.charter.campaign_months and hired > _HIRED_SHARE:
+            yield f"vessels.{name} is on hire {hired:.0%} of the time; a long-term rate would suit it better"
+    if (missed := means["services_missed"]) > _MISSED_SHARE * means["services_due"]:
+        share = f"{missed / means['services_due']:.0%}"
+        yield f"{share} of the services are missed, and so cost nothing; try more technicians"
+
+
+def about_the_sample(count: int, opex: Summary | None = None) -> Iterator[str]:
+    if count < _FEWEST:
+        yield f"too few replications: {count} cannot support intervals and P-values; use at least {_FEWEST}"
+    elif opex and (width := (opex["ci95"][1] - opex["mean"]) / (opex["mean"] or math.inf)) > _WIDEST:
+        needed = _rounded_up(count * (width / _WIDEST) ** 2)
+        yield f"too few replications: OPEX is known to ±{width:.1%}; ±{_WIDEST:.0%} needs about {needed:,}"
+
+
+def about_a_difference(name: str, count: int, npv: Summary) -> Iterator[str]:
+    if npv["std"] and npv["mean"] and not npv["resolved"] and count >= _FEWEST:
+        needed = _rounded_up(count * ((npv["ci95"][1] - npv["mean"]) / npv["mean"]) ** 2)
+        resolving = f"one as large as measured needs at least {plural(needed, 'replication')}"
+        yield f"too few replications to resolve the NPV difference of {name}; {resolving}"
+
+
+def _rounded_up(count: float) -> int:
+    unit = 10 ** max(int(math.log10(count)) - 1, 1)
+    return int(math.ceil(count / unit) * unit)
