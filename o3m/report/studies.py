@@ -5,7 +5,7 @@ from collections.abc import Callable
 from o3m.report.blocks import Block, Grid, as_text
 from o3m.report.text import headline
 from o3m.results.statistics import Summary
-from o3m.results.wording import decimals, interval, number, plural
+from o3m.results.wording import decimals, interval, number, plural, relative
 from o3m.studies.campaign import label, shown
 
 _MOST_ROWS = 40
@@ -39,12 +39,18 @@ def study_in_words(summary: Summary) -> str:
         effect = f"it has a part in {first['total_order']['mean']:.0%} of the variance"
     else:
         effect = f"{summary['change'] * 100:g}% more changes it by {_with_error(first['high'][kpi], scale, '+')} {unit}"
-    return f"Of {plural(len(summary['inputs']), 'input')}, {first['input']} matters most to {name}: {effect.strip()}."
+        effect += "" if first["high"][kpi]["resolved"] else ", which is not resolved"
+    inputs = plural(len(summary["inputs"]), "input")
+    return f"Of {inputs}, the one that matters most to {name} is {first['input']}: {effect.strip()}."
 
 
 def _with_error(kpi: Summary, scale: float, sign: str = "") -> str:
     digits, high = decimals(kpi, scale), kpi["ci95"][1]
-    error = "" if high is None else f" ± {number(high - kpi['mean'], scale, digits)}"
+    error = (
+        ""
+        if high is None or high - kpi["mean"] <= 1e-9 * abs(high)
+        else f" ± {number(high - kpi['mean'], scale, digits)}"
+    )
     return number(kpi["mean"], scale, digits, sign) + error
 
 
@@ -81,7 +87,7 @@ def _sensitivity(summary: Summary) -> list[Block]:
     for each in summary["inputs"]:
         cells = [each["input"]]
         for side in each["low"][kpi], each["high"][kpi]:
-            cells += [_with_error(side, scale, "+"), f"{number(side['relative'], 100, 2, '+')}%"]
+            cells += [_with_error(side, scale, "+"), relative(side)]
         rows.append(cells)
     base = _with_error(summary["kpis"][kpi], scale)
     return [Grid(rows, 1), f"Change in {name} from {base} {unit}, with 95% half-widths of paired differences."]

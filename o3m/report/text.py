@@ -3,7 +3,7 @@
 from o3m.report.blocks import Block, Grid, aligned, as_text
 from o3m.results.kpis import DRAWN
 from o3m.results.statistics import Summary
-from o3m.results.wording import decimals, interval, number, plural
+from o3m.results.wording import decimals, interval, number, plural, relative
 
 
 def headline(currency: str) -> dict[str, tuple[str, str, float]]:
@@ -84,7 +84,7 @@ def run_in_words(summary: Summary) -> str:
 
     def amount(key: str, level: str = "mean") -> str:
         _, unit, scale = labels[key]
-        digits = max(decimals(kpis[key], scale) - 1, 0)
+        digits = decimals(kpis[key], scale) - 1
         return f"{number(kpis[key][level], scale, digits)}{'' if unit == '%' else ' '}{unit}"
 
     return (
@@ -107,9 +107,8 @@ def difference_blocks(summary: Summary, name: str) -> list[Block]:
             continue
         base_digits, digits = decimals(summary["kpis"][summary["reference"]][key], scale), decimals(kpi, scale)
         cells = [number(kpi["reference_mean"], scale, base_digits), number(kpi["mean"], scale, digits, "+")]
-        relative = "-" if kpi["relative"] is None else f"{number(kpi['relative'], 100, 2, '+')}%"
         shares = [f"{kpi[side]:.0%}" for side in ("wins", "losses")]
-        rows.append([label, unit, *cells, interval(kpi, scale, digits, "+"), relative, *shares])
+        rows.append([label, unit, *cells, interval(kpi, scale, digits, "+"), relative(kpi), *shares])
     count = plural(summary["replications"], "paired replication")
     title = f"{name} minus {summary['reference']}: {count}, seed {summary['seed']}"
     return [title, Grid(rows, 2), verdict_in_words(summary, name)]

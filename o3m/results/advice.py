@@ -19,6 +19,7 @@ def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> Iterator[str]:
     """From one row per replication."""
     means, years = table.mean(), scenario.years
     middle, last = (f"open_jobs_by_year.{year}" for year in (max(years // 2, 1), years))
+    # Their number follows from two KPIs, and matters only if there is downtime.
     turbines = means["downtime_h"] / max(1 - means["availability_time"], 1e-12) / (8760 * years)
     rise = mean_with_interval((table[last] - table[middle]).to_numpy())
     surely = rise["mean"] if rise["ci95"][0] is None else rise["ci95"][0]

@@ -10,23 +10,33 @@ def plural(count: int, noun: str) -> str:
 
 
 def decimals(kpi: Summary, scale: float) -> int:
-    """Two digits of the interval's half-width, or else four of the mean."""
+    """Two digits of the interval's half-width, or else four of the mean. Negative for tens and above."""
     low, high = kpi["ci95"]
     size = abs(kpi["mean"] or 0) * scale
     half = 0 if low is None else (high - low) / 2 * scale
     if half > size * 1e-9:
-        return min(max(1 - math.floor(math.log10(half)), 0), 6)
+        return min(1 - math.floor(math.log10(half)), 6)
     return min(max(3 - math.floor(math.log10(size)), 0), 6) if size else 0
 
 
 def number(value: float | None, scale: float, digits: int, sign: str = "") -> str:
-    return "-" if value is None else f"{value * scale:{sign if value else ''}z,.{digits}f}"
+    if value is None:
+        return "-"
+    return f"{round(value * scale, digits):{sign if value else ''}z,.{max(digits, 0)}f}"
 
 
 def interval(kpi: Summary, scale: float, digits: int, sign: str = "") -> str:
     if kpi["ci95"][0] is None:
         return "-"
     return " to ".join(number(end, scale, digits, sign) for end in kpi["ci95"])
+
+
+def relative(kpi: Summary) -> str:
+    """A paired difference in percent of the reference."""
+    if kpi["relative"] is None:
+        return "-"
+    scale = 100 / abs(kpi["reference_mean"])
+    return f"{number(kpi['mean'], scale, min(max(decimals(kpi, scale), 0), 2), '+')}%"
 
 
 def verdict(name: str, reference: str, differences: dict[str, Summary], currency: str, replications: int) -> str:

@@ -1,7 +1,7 @@
 """Kinds of chart, as Plotly's own JSON. Every name passes through `label`, because Plotly reads markup."""
 
 import html
-import textwrap
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from o3m.results.statistics import Summary
+from o3m.results.wording import number
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers; dashes and patterns back them up.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
@@ -29,11 +30,14 @@ class Chart(NamedTuple):
 
 def label(text: str, width: int = _LINE_CHARACTERS) -> str:
     """Text as text, in lines short enough for a phone. The middle of a very long one is left out."""
-    lines = textwrap.wrap(text.replace(".", ".\u200b ") if " " not in text else text, width) or [""]
-    lines = [line.replace("\u200b ", "").replace("\u200b", "") for line in lines]
+    lines = [""]
+    for word in re.findall(rf"[^ ._-]{{1,{width}}}[ ._-]?|[ ._-]", text):
+        if len(lines[-1] + word.rstrip()) > width and lines[-1]:
+            lines.append("")
+        lines[-1] += word
     if len(lines) > _MOST_LINES:
         lines = [lines[0], f"{lines[1][: width - 1]}…", lines[-1]]
-    return "<br>".join(html.escape(line, quote=False) for line in lines)
+    return "<br>".join(html.escape(line.strip(), quote=False) for line in lines)
 
 
 def numbers(values: ArrayLike, scale: float = 1) -> list[float | None]:
@@ -63,7 +67,7 @@ def figure(traces: list[Json], x: Json, y: Json, height: int = 320, **more: Any)
     named = sum(each.get("showlegend", "name" in each) for each in traces)
     layout = {
         "height": height + 24 * (named // 2),
-        "margin": {"l": 10, "r": 24, "t": 24, "b": 10},
+        "margin": {"l": 10, "r": 24, "t": 34 if named > 1 else 12, "b": 10},
         "font": {"family": "system-ui, sans-serif", "size": 12, "color": "#222"},
         "legend": {
             "orientation": "h",
@@ -71,6 +75,7 @@ def figure(traces: list[Json], x: Json, y: Json, height: int = 320, **more: Any)
             "xref": "container",
             "y": 1,
             "yref": "container",
+            "yanchor": "top",
             "traceorder": "normal",
         },
         "showlegend": named > 1,
@@ -94,7 +99,7 @@ def _whiskers(kpis: Sequence[Summary], scale: float) -> Json:
         "arrayminus": numbers(mean - low, scale),
         "color": "#222",
         "thickness": 1,
-        "width": 3,
+        "width": 0,
     }
 
 
@@ -120,8 +125,8 @@ def band(x: ArrayLike, low: ArrayLike, high: ArrayLike, scale: float, colour: st
     return {"type": "scatter"} | outline | style
 
 
-def line(name: str, x: ArrayLike, y: ArrayLike, scale: float = 1, number: int = 0) -> Json:
-    style = {"color": COLOURS[number % len(COLOURS)], "dash": _DASHES[number % len(_DASHES)], "width": 2}
+def line(name: str, x: ArrayLike, y: ArrayLike, scale: float = 1, n: int = 0) -> Json:
+    style = {"color": COLOURS[n % len(COLOURS)], "dash": _DASHES[n % len(_DASHES)], "width": 2}
     mode = "lines+markers" if np.size(x) <= 12 else "lines"
     return {
         "type": "scatter",
@@ -137,9 +142,9 @@ def line(name: str, x: ArrayLike, y: ArrayLike, scale: float = 1, number: int = 
 def curves(x: ArrayLike, series: Mapping[str, Sequence[Summary]], x_axis: Json, unit: str, scale: float) -> Json:
     """Means, each in the band of its 95% interval."""
     traces = []
-    for number, (name, kpis) in enumerate(series.items()):
+    for n, (name, kpis) in enumerate(series.items()):
         mean, low, high = ends(kpis)
-        traces += [band(x, low, high, scale, COLOURS[number % len(COLOURS)]), line(name, x, mean, scale, number)]
+        traces += [band(x, low, high, scale, COLOURS[n % len(COLOURS)]), line(name, x, mean, scale, n)]
     return figure(traces, x_axis, axis(unit))
 
 
@@ -211,7 +216,7 @@ def waterfall(steps: Mapping[str, float], total: str, whole: Summary, unit: str,
     values = np.array([*steps.values(), whole["mean"]]) * scale
     bases = np.append(np.cumsum(values[:-1]) - values[:-1], 0)
     colours = [*(BLUE if value >= 0 else ORANGE for value in values[:-1]), GREY]
-    names = [f"{name} {value:+z,.{digits}f}" for name, value in zip([*steps, total], values, strict=True)]
+    names = [f"{name} {number(value, 1, digits, '+')}" for name, value in zip([*steps, total], values, strict=True)]
     no_interval = [{"mean": 0, "ci95": [None, None]}] * len(steps)
     trace: Json = {
         "type": "bar",

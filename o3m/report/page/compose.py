@@ -26,6 +26,7 @@ from o3m.studies.comparison import Comparison
 from o3m.studies.outcome import Run
 from o3m.studies.study import Study
 
+_P90 = "The interval is that of the mean. P90 is the value met or bettered in 90% of the replications."
 _HERE = Path(__file__).parent
 
 
@@ -63,7 +64,7 @@ def _details(runs: dict[str, Run], folder: Path) -> list[Section]:
 def _run(run: Run, folder: Path) -> Content:
     title, *tables = text.run_blocks(run.summary)
     name = run.scenario.name
-    sections = [Section("Results", [title, *tables], []), *_details({name: run}, folder)]
+    sections = [Section("Results", [title, *tables, _P90], []), *_details({name: run}, folder)]
     command = f"o3m run {layout.SCENARIO}" + _precision(layout.read_manifest(folder, layout.RUN)["request"])
     return Content(name, [text.run_in_words(run.summary)], sections, {name: (run.scenario, folder)}, command)
 
@@ -73,8 +74,8 @@ def _comparison(comparison: Comparison, folder: Path) -> Content:
     sections = []
     for name in others:
         changes = site.maps_of_change(name, comparison.runs[reference]._prepared, comparison.runs[name]._prepared)
-        blocks = text.difference_blocks(summary, name)[:2]
-        sections.append(Section(f"{name} against {reference}", blocks, [*decision(comparison, name), *changes]))
+        blocks = [*text.difference_blocks(summary, name)[:2], "Better and worse are shares of the pairs."]
+        sections.append(Section(f"The difference that {name} makes", blocks, [*decision(comparison, name), *changes]))
     scenarios = {name: (run.scenario, run.folder or folder) for name, run in comparison.runs.items()}
     paths = (shlex.quote((path / layout.SCENARIO).relative_to(folder).as_posix()) for _, path in scenarios.values())
     answers = [text.verdict_in_words(summary, name).replace("\n", " ") for name in others]

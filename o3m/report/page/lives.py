@@ -44,7 +44,7 @@ def ranked(title: str, groups: Mapping[str, Mapping[str, Summary]], unit: str, s
         yield Chart(
             title,
             WHISKERS + rest,
-            charts.bars([name.replace("_", " ") for name in names[:_MOST_BARS]], series, unit, scale),
+            charts.bars(names[:_MOST_BARS], series, unit, scale),
         )
 
 
@@ -94,7 +94,7 @@ def money(runs: Mapping[str, Run]) -> Iterator[Chart]:
 
 def distribution(title: str, values: Floats, more_is_better: bool, unit: str, scale: float) -> Chart:
     kpi = summarise(values, more_is_better)
-    digits = max(decimals(kpi, scale) - 1, 0)  # a percentile is less sure than the mean
+    digits = decimals(kpi, scale) - 1  # a percentile is less sure than the mean
     marks = {f"{level.upper()} {number(kpi[level], scale, digits)}": kpi[level] for level in ("p50", "p90")}
     return Chart(
         title, "P90 is met or bettered in 90% of the replications.", charts.histogram(values, marks, unit, scale)

@@ -1,0 +1,43 @@
+import pytest
+
+import o3m
+from tests.support import MAJOR, mode, small
+
+HOSTILE = "</script><script>alert(1)</script><a href>link</a>"
+FORMULA = "+SUM(1,2)"
+
+
+@pytest.fixture(scope="package")
+def folders(tmp_path_factory):
+    """One result of each kind, with awkward names throughout."""
+    root = tmp_path_factory.mktemp("reports")
+    (root / "layout.csv").write_text(f'turbine,x_m,y_m\n"{FORMULA}",0,0\n<b>2</b>,500,0\n007,0,500\n')
+    scenario = small(
+        {
+            "name": '../=<i>farm</i>"',
+            "replications": 6,
+            "farm.turbines": None,
+            "farm.turbine": "swt-2.3-93",
+            "farm.layout": root / "layout.csv",
+            "components.gearbox.loads": {"rule": "power"},
+            f"{MAJOR}.material_cost": 1000,
+            "components": {name: {"failures": {"m": mode(material_cost=500)}} for name in (HOSTILE, FORMULA)},
+            "economics.currency": "<b>€",
+            "vessels.ctv.day_rate": 100,
+        }
+    )
+    derated = {"model": "derating", "setpoints": {"all": {"turbines": ["007"], "power_share": 0.7}}}
+    other = o3m.load(scenario, {"name": "-other", "farm.controller": derated})
+    rate, wage = "vessels.ctv.day_rate", "crews.site.day_rate"
+
+    def options(name):
+        return {"workers": 1, "out": root / name} | ({} if name in ("run", "compare") else {"replications": 2})
+
+    o3m.run(scenario, **options("run"))
+    o3m.compare(scenario, other, **options("compare"))
+    o3m.sensitivity(scenario, [rate, f"{MAJOR}.material_cost"], **options("tornado"))
+    o3m.sensitivity(scenario, [rate, f"{MAJOR}.material_cost"], method="sobol", samples=4, **options("sobol"))
+    o3m.sweep(scenario, {rate: ["-10%", "+10%"], wage: [1, 2, 3]}, **options("grid"))
+    o3m.sweep(scenario, {rate: "1..9", wage: "1..9"}, samples=4, **options("hypercube"))
+    o3m.optimise(scenario, {rate: [100, 200]}, **options("optimise"))
+    return root
