@@ -19,18 +19,25 @@ class Pieces(NamedTuple):
 
 
 def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
-    """Every integer from `first[i]` to `last[i]` inclusive, as (i, integer)."""
+    """Every integer from `first[i]` to `last[i]` inclusive, as (i, integer). No range may be empty."""
     counts = last - first + 1
-    row = np.repeat(np.arange(len(counts)), counts)
-    return row, np.arange(len(row)) - np.repeat(np.cumsum(counts) - counts - first, counts)
+    ends = np.cumsum(counts)
+    row = np.zeros(ends[-1] if len(ends) else 0, np.int64)
+    row[ends[:-1]] = 1  # far quicker than np.repeat
+    np.cumsum(row, out=row)
+    return row, np.arange(len(row)) + (last + 1 - ends)[row]
 
 
 def cut(start_s: Ints, end_s: Ints, edges_s: Ints) -> Pieces:
     """Cut intervals at every sorted edge that lies strictly inside them."""
     first = np.searchsorted(edges_s, start_s, "right")
-    row, segment = ranges(first, np.maximum(np.searchsorted(edges_s, end_s, "left"), first))
-    bounds = np.concatenate(([0], edges_s, [np.iinfo(np.int64).max]))
-    return Pieces(row, np.maximum(start_s[row], bounds[segment]), np.minimum(end_s[row], bounds[segment + 1]), segment)
+    last, bounds = first.copy(), np.concatenate(([0], edges_s, [np.iinfo(np.int64).max]))
+    crossing = np.flatnonzero(end_s > bounds[1:][first])
+    if not len(crossing):
+        return Pieces(np.arange(len(first)), start_s, end_s, first)
+    last[crossing] = np.searchsorted(edges_s, end_s[crossing], "left")
+    row, segment = ranges(first, last)
+    return Pieces(row, np.maximum(start_s[row], bounds[segment]), np.minimum(end_s[row], bounds[1:][segment]), segment)
 
 
 def time_before(start_s: Ints, end_s: Ints, edges_s: Ints) -> Ints:
@@ -67,10 +74,15 @@ class Steps(NamedTuple):
         order = np.argsort(times, kind="stable")
         return cls(times[order], np.cumsum(np.concatenate(([0], weights, -weights))[order])).simplified()
 
+    def without_instants(self) -> "Steps":
+        """The same function without steps of no length."""
+        lasts = np.ones(len(self.times_s), bool)
+        lasts[:-1] = self.times_s[1:] != self.times_s[:-1]
+        return Steps(self.times_s[lasts], self.values[lasts])
+
     def simplified(self) -> "Steps":
         """The same function without steps of no length and steps that change nothing."""
-        lasts = np.append(self.times_s[1:] != self.times_s[:-1], True)
-        times, values = self.times_s[lasts], self.values[lasts]
+        times, values = self.without_instants()
         changes = np.append(True, values[1:] != values[:-1])
         return Steps(times[changes], values[changes])
 

@@ -50,14 +50,6 @@ class Asset:
                 self._clocks[task.index] = clocks
                 clocks.wind(task.index, task.lifetimes.next(self.number))
 
-    def restart(self, job: Job, done: bool) -> None:
-        """Start the clock that a closed job had stopped."""
-        task = job.task
-        if task.index in self.wear:
-            self.wear[task.index].close(job, done)
-        elif task.lifetimes:
-            self._clocks[task.index].wind(task.index, task.lifetimes.next(self.number))
-
     def raise_job(self, task: int) -> None:
         if self.ended:
             return
@@ -66,15 +58,24 @@ class Asset:
             return
         job = Job(self, self.tasks[task])
         if task in self.open_jobs:  # last time's service is still open, and stands for this one too
-            self.world.log.add(Kind.CANCELLED, self.world.now, self.world.now, job.id)
+            self.world.log.closes += job.id, Kind.CANCELLED, self.world.now
         else:
             self.open_jobs[task] = job
             job.set_out()
 
+    def close(self, job: Job, done: bool) -> None:
+        """Forget a job, and start the clock that it had stopped."""
+        index, lifetimes = job.task.index, job.task.lifetimes
+        del self.open_jobs[index]
+        if index in self.wear:
+            self.wear[index].close(job, done)
+        elif lifetimes:
+            self._clocks[index].wind(index, lifetimes.next(self.number))
+
     def stop_for(self, source: int) -> None:
         if not self._stoppers:
             for clocks in self._operating:
-                clocks.halt()
+                clocks.halted_at_s = self.world.now
         self._stoppers.add(source)
         if self._link:
             self._link.update()

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from o3m.engine.access import open_steps
-from o3m.engine.recorder import Phase, Recorder
+from o3m.engine.recorder import Notes, Phase
+from o3m.engine.rows import Block
 from o3m.engine.tasks import Task
 from o3m.engine.vessels import Fleet
-from o3m.events import CAUSES, Cause, Kind
+from o3m.events import CAUSES, NONE, Cause, Kind
 from o3m.intervals import Steps, keyed, unkeyed
-from o3m.timebase import Ints
+from o3m.timebase import NEVER_S, Flags, Ints
 
 
 class Booked(NamedTuple):
@@ -28,13 +29,10 @@ class Booked(NamedTuple):
 class FleetCauses:
     """What keeps one fleet's jobs from being worked on, over time."""
 
-    def __init__(self, fleet: Fleet, rows: Ints) -> None:
-        kind, start_s, end_s, _, vessel, technicians = rows
-
-        def level(of: int, fleets: Sequence[Fleet] = (fleet,), weight: Ints | None = None) -> Steps:
-            chosen = np.flatnonzero(kind == of)
-            chosen = chosen[np.isin(vessel[chosen], [unit.index for each in fleets for unit in each.vessels])]
-            return Steps.level(start_s[chosen], end_s[chosen], 1 if weight is None else weight[chosen])
+    def __init__(self, fleet: Fleet, rows: dict[int, Block]) -> None:
+        def level(kind: int, fleets: Sequence[Fleet] = (fleet,), by_heads: bool = False) -> Steps:
+            own = rows[kind].of_vessels([unit.index for each in fleets for unit in each.vessels])
+            return Steps.level(own.start_s, own.end_s, own.technicians if by_heads else 1)
 
         self._fleet = fleet
         self.conditions = _conditions(fleet)
@@ -48,7 +46,7 @@ class FleetCauses:
         awaited = (mobilising.at(times_s) > 0) & (hired.at(times_s) == 0)
         self.part = Steps(times_s, np.where(awaited, Cause.MOBILISATION, Cause.SPARE_PART)).simplified()
 
-        busy, engaged = level(Kind.MISSION), level(Kind.MISSION, fleet.pool.fleets, technicians)
+        busy, engaged = level(Kind.MISSION), level(Kind.MISSION, fleet.pool.fleets, by_heads=True)
         # A vessel that stays on site is worth waiting for at any hour; a day vessel only while it can sail.
         other = level(Kind.SAIL_OUT) if fleet.spec.resident else _time_to_sail(fleet)
         self._times_s = times_s = _breaks(hired, busy, engaged, other, self.conditions)
@@ -101,18 +99,15 @@ def _constant(cause: int) -> Steps:
     return Steps(np.zeros(1, np.int64), np.array([cause]))
 
 
-def downtime(log: Recorder, tasks: Sequence[Task], fleets: dict[Fleet, FleetCauses], horizon_s: int) -> Booked:
+def downtime(notes: Notes, tasks: Sequence[Task], fleets: dict[Fleet, FleetCauses], horizon_s: int) -> Booked:
     """Intervals that never overlap on one asset, each with one job and one cause."""
-    job_asset, job_task, _ = log.jobs()
-    job, start_s, end_s = _first_stops(log.stops(), job_asset, horizon_s)
+    job_task = notes.jobs.task
+    # Such a job keeps its asset stopped between its spells of work too.
+    holds = np.array([task.stops_turbine or (task.stops_during_work and not task.restarts) for task in tasks], bool)
+    job, start_s, end_s = _first_stops(_stops(notes, tasks, holds), notes.jobs.asset, horizon_s)
 
-    phase_job, phase_start_s, phase = log.phases()
-    times_s = keyed(phase_job, np.minimum(phase_start_s, horizon_s))
-    order = np.argsort(times_s, kind="stable")
-    in_phase, phase = Steps(times_s[order], phase[order]).over(keyed(job, start_s), keyed(job, end_s))
-    lasting = in_phase.end_s > in_phase.start_s
-    job, phase = job[in_phase.row[lasting]], phase[lasting]
-    start_s, end_s = unkeyed(in_phase.start_s[lasting]), unkeyed(in_phase.end_s[lasting])
+    in_phase, phase = _phases(notes, tasks, holds, horizon_s).over(keyed(job, start_s), keyed(job, end_s))
+    job, start_s, end_s = job[in_phase.row], unkeyed(in_phase.start_s), unkeyed(in_phase.end_s)
 
     timelines, timeline_of = _timelines(tasks, fleets)
     key = timeline_of[job_task[job], phase]
@@ -120,14 +115,55 @@ def downtime(log: Recorder, tasks: Sequence[Task], fleets: dict[Fleet, FleetCaus
     return Booked(job[pieces.row], unkeyed(pieces.start_s), unkeyed(pieces.end_s), cause)
 
 
-def _first_stops(stops: Ints, job_asset: Ints, horizon_s: int) -> tuple[Ints, Ints, Ints]:
+def _stops(notes: Notes, tasks: Sequence[Task], holds: Flags) -> list[Ints]:
+    """When each job keeps its asset stopped: from its failure, from its first work, or during each spell."""
+    jobs, spells = notes.jobs, notes.spells
+    closed_s = np.full(len(jobs.task), NEVER_S)
+    closed_s[notes.closes.job] = notes.closes.time_s
+    at_once = np.array([task.stops_turbine for task in tasks], bool)
+    in_work = np.array([task.stops_during_work for task in tasks], bool) & ~at_once
+    failed, worked = np.flatnonzero(at_once[jobs.task]), np.flatnonzero(in_work[jobs.task[spells.job]])
+    job = spells.job[worked]
+    end_s = np.where(holds[jobs.task[job]], closed_s[job], spells.end_s[worked])
+    parts = (failed, job), (jobs.raised_s[failed], spells.start_s[worked]), (closed_s[failed], end_s)
+    return [np.concatenate(part) for part in parts]
+
+
+def _first_stops(stops: list[Ints], job_asset: Ints, horizon_s: int) -> tuple[Ints, Ints, Ints]:
     """Where several jobs stop one asset, give the time to the one that stopped it first."""
-    job, start_s, end_s = stops[:, np.argsort(job_asset[stops[0]], kind="stable")]
-    asset = job_asset[job]
-    start_s, end_s = keyed(asset, start_s), keyed(asset, np.minimum(end_s, horizon_s))
+    job, asset = stops[0], job_asset[stops[0]]
+    start_s, end_s = keyed(asset, stops[1]), keyed(asset, np.minimum(stops[2], horizon_s))
+    order = np.argsort(start_s, kind="stable")
+    job, start_s, end_s = job[order], start_s[order], end_s[order]
     start_s[1:] = np.maximum(start_s[1:], np.maximum.accumulate(end_s)[:-1])
     lasting = end_s > start_s
     return job[lasting], unkeyed(start_s[lasting]), unkeyed(end_s[lasting])
+
+
+def _phases(notes: Notes, tasks: Sequence[Task], holds: Flags, horizon_s: int) -> Steps:
+    """By job and time. One that stops its asset only for its spells is taken to be at work throughout."""
+    held = holds[notes.jobs.task]
+    job, _, taken_s, start_s, end_s = (column[held[notes.spells.job]] for column in notes.spells)
+    attended = np.array([bool(task.fleet and task.fleet.spec.resident) for task in tasks], bool)[notes.jobs.task[job]]
+    of_spells = Phase.TRAVEL, Phase.WORK, np.where(attended, Phase.PAUSED, Phase.WAITING)
+    spell_times_s = np.where(taken_s == NONE, start_s, taken_s), start_s, end_s
+    before = held[notes.phases.job]
+    times_s = np.concatenate(
+        [
+            keyed(np.arange(len(held)), notes.jobs.raised_s),
+            keyed(notes.phases.job[before], notes.phases.start_s[before]),
+            keyed(job[:, None], np.minimum(np.column_stack(spell_times_s), horizon_s)).ravel(),
+        ]
+    )
+    phase = np.concatenate(
+        [
+            np.where(held, Phase.WAITING, Phase.WORK),
+            notes.phases.phase[before],
+            np.column_stack(np.broadcast_arrays(*of_spells)).ravel(),
+        ]
+    )
+    order = np.argsort(times_s, kind="stable")
+    return Steps(times_s[order], phase[order]).without_instants()
 
 
 def _timelines(tasks: Sequence[Task], fleets: dict[Fleet, FleetCauses]) -> tuple[Steps, Ints]:

@@ -11,19 +11,23 @@ from o3m.timebase import NEVER_S
 
 
 class Clocks:
-    """The clocks of one asset that run and halt together. Only the next to expire has a timer."""
+    """The clocks of one asset that run and halt together. Only the next to expire has a timer.
+
+    A timer that a halt has made early is left to fire, and sets the next.
+    """
 
     def __init__(self, world: World, fail: Callable[[int], None]) -> None:
         self._world, self._fail = world, fail
-        self._due: list[tuple[int, int]] = []  # (reading at failure, task)
+        self._due = [(2 * NEVER_S, -1)]  # a heap of (reading at failure, task), which is never empty
         self._lag_s = 0  # how far the reading is behind the time
-        self._halted_at_s: int | None = None
+        self.halted_at_s: int | None = None
         self._timer_s = NEVER_S
 
     def wind(self, task: int, life_s: int) -> None:
         """Start a mode's clock."""
         heappush(self._due, (self.reading_s() + life_s, task))
-        self._set_timer()
+        if self.halted_at_s is None:
+            self._set_timer()
 
     def unwind(self, task: int) -> None:
         """Take a mode's clock off, if it is on."""
@@ -31,37 +35,34 @@ class Clocks:
         heapify(self._due)
 
     def reading_s(self) -> int:
-        return (self._world.now if self._halted_at_s is None else self._halted_at_s) - self._lag_s
+        return (self._world.now if self.halted_at_s is None else self.halted_at_s) - self._lag_s
 
     def time_s(self, reading_s: int) -> int:
         """When the clocks will show this, unless they are halted."""
         return reading_s + self._lag_s
 
-    def halt(self) -> None:
-        self._halted_at_s = self._world.now
-
     def resume(self) -> None:
-        if self._halted_at_s is not None:
-            self._lag_s += self._world.now - self._halted_at_s
-            self._halted_at_s = None
-            self._set_timer()
-
-    def _set_timer(self) -> None:
-        # A timer that a halt has made early is left to fire, and sets the next.
-        if self._due and self._halted_at_s is None:
-            due_s = self.time_s(self._due[0][0])
-            if due_s < self._timer_s:
+        if self.halted_at_s is not None:
+            self._lag_s += self._world.now - self.halted_at_s
+            self.halted_at_s = None
+            if (due_s := self._due[0][0] + self._lag_s) < self._timer_s:
                 self._timer_s = due_s
                 self._world.call_at(due_s, self._ring)
+
+    def _set_timer(self) -> None:
+        if (due_s := self.time_s(self._due[0][0])) < self._timer_s:
+            self._timer_s = due_s
+            self._world.call_at(due_s, self._ring)
 
     def _ring(self, _: simpy.Event) -> None:
         now_s = self._world.now
         if now_s != self._timer_s:
             return
         self._timer_s = NEVER_S
-        if self._halted_at_s is None and self._due and self.time_s(self._due[0][0]) == now_s:
+        if self.halted_at_s is None and self.time_s(self._due[0][0]) == now_s:
             self._fail(heappop(self._due)[1])
-        self._set_timer()
+        if self.halted_at_s is None:
+            self._set_timer()
 
 
 class PacedClocks(Clocks):
@@ -72,13 +73,13 @@ class PacedClocks(Clocks):
         self._pace = pace
 
     def reading_s(self) -> int:
-        return self._pace.reading_s(self._world.now if self._halted_at_s is None else self._halted_at_s) - self._lag_s
+        return self._pace.reading_s(self._world.now if self.halted_at_s is None else self.halted_at_s) - self._lag_s
 
     def time_s(self, reading_s: int) -> int:
         return max(self._pace.time_s(reading_s + self._lag_s), self._world.now)
 
     def resume(self) -> None:
-        if self._halted_at_s is not None:
-            self._lag_s += self._pace.reading_s(self._world.now) - self._pace.reading_s(self._halted_at_s)
-            self._halted_at_s = None
+        if self.halted_at_s is not None:
+            self._lag_s += self._pace.reading_s(self._world.now) - self._pace.reading_s(self.halted_at_s)
+            self.halted_at_s = None
             self._set_timer()

@@ -8,7 +8,8 @@ from o3m.engine.jobs import Job
 from o3m.engine.tasks import ROUTINE
 from o3m.engine.vessels import Vessel
 from o3m.engine.world import Process
-from o3m.events import NONE, Kind
+from o3m.events import NONE
+from o3m.timebase import NEVER_S
 
 
 class DayTrips:
@@ -20,25 +21,26 @@ class DayTrips:
         self._free_s = 0  # when the last booked transfer is over
         self._leave_by_s = 0
         self._carry_s = 0
+        self._travel_s = 0
 
     def serve(self) -> Process:
-        world, fleet, vessel = self.world, self.fleet, self.vessel
-        jobs, quay = fleet.backlog.entries, fleet.quay
-        while vessel.on_duty:
+        world, fleet, vessel, teams = self.world, self.fleet, self.vessel, self._teams
+        jobs, quay, owned = fleet.backlog.entries, fleet.quay, not fleet.chartered
+        while owned or vessel.on_duty:
             # Owned vessels in port are alike, so they queue and only the first looks for work.
-            if not fleet.chartered:
+            if owned:
                 quay.append(turn := simpy.Event(world))
                 if len(quay) > 1:
                     yield turn
             technicians = self._board() if jobs else 0
-            while not self._teams and vessel.on_duty:
-                yield from vessel.wait_for_a_chance()
+            while not teams and (owned or vessel.on_duty):
+                yield vessel.next_chance()
                 technicians = self._board() if jobs else 0
-            if not fleet.chartered:
+            if owned:
                 quay.popleft()
                 if quay:
                     quay[0].succeed()
-            if self._teams:
+            if teams:
                 yield from self._trip(technicians)
 
     def go_home(self) -> Process:
@@ -50,24 +52,22 @@ class DayTrips:
         start_s, end_s, self._carry_s = fleet.windows.at(now_s)
         if now_s < start_s or now_s >= self.vessel.leaves_at_s:
             return 0
-        travel_s = fleet.travel_s(now_s)
+        self._travel_s = travel_s = fleet.travel_s(now_s)
         self._free_s, self._leave_by_s = now_s + travel_s, end_s - travel_s
-        return self._drop_teams(min(fleet.seats, fleet.pool.free))
+        return self._drop_teams(fleet.seats if fleet.seats < fleet.pool.free else fleet.pool.free)
 
     def _trip(self, technicians: int) -> Process:
         world, fleet, vessel, teams = self.world, self.fleet, self.vessel, self._teams
-        log, jobs, reassign = world.log, fleet.backlog.entries, fleet.spec.reassign_teams
-        departure_s, travel_s = world.now, fleet.travel_s(world.now)
-        mission = log.open(Kind.MISSION, departure_s, NONE, vessel.index, technicians)
-        log.add(Kind.SAIL_OUT, departure_s, departure_s + travel_s, NONE, vessel.index)
+        log, jobs, reassign, index = world.log, fleet.backlog.entries, fleet.reassigns_teams, vessel.index
+        log.trips += index, technicians, world.now, self._travel_s, NEVER_S
+        leaving = len(log.trips) - 1  # where to note when it leaves the farm
         fleet.pool.free -= technicians
         vessel.busy = True
         aboard = 0
         while teams:
-            end_s = teams[0][0]
-            alarm = world.until(end_s)
+            alarm = world.until(teams[0][0])
             if aboard and reassign:
-                fleet.with_free_teams[vessel.index] = alarm
+                fleet.with_free_teams[index] = alarm
             yield alarm
             now_s = world.now
             if self._free_s < now_s:
@@ -77,42 +77,43 @@ class DayTrips:
                 job.hand_back()
                 if job.task.opportunities and not job.remaining_s and self._stay_for_a_service(job, heads):
                     continue
-                log.add(Kind.TRANSFER, self._free_s, self._free_s + fleet.transfer_s, job.id, vessel.index)
+                log.pickups += job.id, index, self._free_s
                 self._free_s += fleet.transfer_s
                 aboard += heads
             if jobs and reassign:
                 aboard -= self._drop_teams(aboard)
-        home_s = self._free_s + travel_s
-        log.add(Kind.SAIL_BACK, self._free_s, home_s, NONE, vessel.index)
-        log.close(mission, home_s)
-        yield world.until(home_s)
+        log.trips[leaving] = self._free_s
+        yield world.until(self._free_s + self._travel_s)
         vessel.busy = False
         fleet.pool.give_back(technicians)
 
     def _drop_teams(self, technicians: int) -> int:
         """Book visits to the most urgent jobs that fit. Returns how many of the technicians they take."""
-        fleet, teams, index = self.fleet, self._teams, self.vessel.index
-        transfer_s, taken = fleet.transfer_s, 0
-        while True:
+        fleet, teams, left = self.fleet, self._teams, technicians
+        transfer_s = fleet.transfer_s
+        while left >= fleet.smallest_team and fleet.backlog.entries:
             start_s = self._free_s + transfer_s
             if start_s > self._leave_by_s - (len(teams) + 1) * transfer_s:
-                return taken
+                break
             latest_s = self._latest_end_s()
-            job = fleet.take_next(technicians - taken, latest_s - start_s, self._carry_s)
+            job = fleet.backlog.first(left, fleet.longest_job_s(latest_s - start_s, self._carry_s))
             if job is None:
-                return taken
-            end_s = min(start_s + job.remaining_s, latest_s)
-            self.world.log.add(Kind.TRANSFER, self._free_s, start_s, job.id, index)
-            job.work(start_s, end_s, index)
-            insort(teams, (end_s, job.id, job, job.task.technicians))
+                break
+            fleet.take(job)
+            end_s, heads = start_s + job.remaining_s, job.task.technicians
+            if end_s > latest_s:
+                end_s = latest_s
+            job.work(self.world.now, start_s, end_s, self.vessel.index)
+            insort(teams, (end_s, job.id, job, heads))
             self._free_s = start_s
-            taken += job.task.technicians
+            left -= heads
+        return technicians - left
 
     def _latest_end_s(self) -> int:
         """For one more team. All must be collected, one at a time, before the vessel has to leave."""
         transfer_s = self.fleet.transfer_s
         latest_s = slot_s = self._leave_by_s - transfer_s
-        for team in reversed(self._teams):
+        for team in self._teams[::-1]:
             slot_s -= transfer_s
             if team[0] > slot_s:  # this team cannot be collected any earlier, so the new one goes before it
                 latest_s = slot_s
@@ -123,7 +124,7 @@ class DayTrips:
         fleet, asset, now_s = self.fleet, done.asset, self.world.now
         latest_s = self._latest_end_s()
         longest_s = fleet.longest_job_s(latest_s - now_s, self._carry_s)
-        if (rival := fleet.backlog.first(heads, longest_s)) and rival.rank[0] < ROUTINE:
+        if (rival := fleet.backlog.first(heads, longest_s)) and (rival.stopped or rival.task.urgency < ROUTINE):
             return False
         for service in done.task.opportunities:
             if service.technicians > heads:
@@ -133,10 +134,10 @@ class DayTrips:
                 asset.served_early.add(service.index)
                 asset.raise_job(service.index)
             job = asset.open_jobs.get(service.index)
-            if job and job.id in fleet.backlog.entries and job.remaining_s <= longest_s:
+            if job and job in fleet.backlog.entries and job.remaining_s <= longest_s:
                 fleet.take(job)
                 end_s = min(now_s + job.remaining_s, latest_s)
-                job.work(now_s, end_s, self.vessel.index)
+                job.work(NONE, now_s, end_s, self.vessel.index)
                 insort(self._teams, (end_s, job.id, job, heads))
                 return True
         return False

@@ -4,6 +4,7 @@ import numpy as np
 
 from o3m.engine.access import access_of
 from o3m.engine.vessels import Fleet, Pool
+from o3m.engine.world import World
 from o3m.scenario.document import Problems
 from o3m.scenario.model import Scenario, occurs, tasks, work_hours
 from o3m.timebase import YEAR_S, seconds
@@ -13,7 +14,7 @@ from o3m.weather.series import Series
 def scarce_windows(scenario: Scenario, weather: Series) -> Problems:
     """Jobs that could start less than once a year in this weather."""
     fleets = {
-        name: Fleet(vessel, scenario.site.distance_km, access_of(vessel, scenario, weather), Pool(0))
+        name: Fleet(World(), vessel, scenario.site.distance_km, access_of(vessel, scenario, weather), Pool(0))
         for name, vessel in scenario.vessels.items()
     }
     for key, task in tasks(scenario):

@@ -18,15 +18,11 @@ def hire(vessel: Vessel, routine: Routine, turbines: int, years: int) -> Process
     """The process of one vessel, under the policy that its scenario keys ask for."""
     charter = vessel.fleet.spec.charter
     if charter is None:
-        return _owned(vessel, routine)
+        vessel.world.log.open(Kind.HIRE, 0, vessel=vessel.index)
+        return routine.serve()
     if charter.campaign_months:
         return _by_campaign(vessel, routine, charter, years)
     return _on_demand(vessel, routine, charter, turbines, open_steps(vessel.fleet.spec, years * YEAR_S))
-
-
-def _owned(vessel: Vessel, routine: Routine) -> Process:
-    vessel.world.log.open(Kind.HIRE, 0, vessel=vessel.index)
-    yield from routine.serve()
 
 
 def _on_demand(vessel: Vessel, routine: Routine, charter: Charter, turbines: int, is_open: Steps) -> Process:
@@ -83,10 +79,10 @@ def _order_time_s(fleet: Fleet, charter: Charter, turbines: int, is_open: Steps,
         return NEVER_S
     order_s = now_s
     if charter.has_threshold and unserved < (charter.order_at_jobs or np.inf):
-        jobs = [*(job for _, job in fleet.backlog.entries.values()), *fleet.expected.values()]
+        jobs = sorted([*fleet.backlog.entries, *fleet.expected], key=lambda job: job.id)
         # The capacity that waits justifies one vessel, not a second while the first is still to start.
         if unemployed or _lost_turbines(jobs) / turbines < (charter.order_at_lost_capacity or np.inf) - 1e-9:
-            oldest_unserved_s = sorted(job.raised_s for job in jobs)[unemployed]
+            oldest_unserved_s = jobs[unemployed].raised_s
             order_s = max(oldest_unserved_s + seconds(charter.longest_wait_days * 24), now_s)
     return _next(is_open, 1, order_s + fleet.mobilisation_s) - fleet.mobilisation_s  # not to arrive in a closure
 

@@ -1,7 +1,6 @@
 """The routine of a vessel that stays at the farm and sees one job through at a time."""
 
 from o3m.engine.jobs import Job
-from o3m.engine.recorder import Phase
 from o3m.engine.vessels import Vessel
 from o3m.engine.world import Process
 from o3m.events import Kind
@@ -21,7 +20,7 @@ class OnSite:
                 yield vessel.spend(Kind.SAIL_OUT, fleet.travel_s(world.now))
                 vessel.at_farm = True
             else:
-                yield from vessel.wait_for_a_chance()
+                yield vessel.next_chance()
 
     def go_home(self) -> Process:
         if self.vessel.at_farm:
@@ -40,11 +39,14 @@ class OnSite:
         start_s, end_s, carry_s = fleet.windows.at(now_s)
         if now_s < start_s or not self.vessel.at_farm:
             return None
-        return fleet.take_next(fleet.pool.free, end_s - now_s - fleet.transfer_s, carry_s)
+        job = fleet.backlog.first(fleet.pool.free, fleet.longest_job_s(end_s - now_s - fleet.transfer_s, carry_s))
+        if job:
+            fleet.take(job)
+        return job
 
     def _carry_out(self, job: Job) -> Process:
         world, fleet, vessel = self.world, self.fleet, self.vessel
-        technicians = job.task.technicians
+        technicians, taken_s = job.task.technicians, world.now
         fleet.pool.free -= technicians
         vessel.busy = True
         mission = world.log.open(Kind.MISSION, world.now, job.id, vessel.index, technicians)
@@ -53,14 +55,13 @@ class OnSite:
         window_end_s = fleet.windows.at(world.now - fleet.transfer_s)[1]
         while True:
             end_s = min(window_end_s, world.now + job.remaining_s)
-            job.work(world.now, end_s, vessel.index)
+            job.work(taken_s, world.now, end_s, vessel.index)
             yield world.until(end_s)
             job.end_work()
             if not job.remaining_s:
                 break
-            start_s, window_end_s = fleet.windows.next_with(world.now, min(job.remaining_s, fleet.min_work_s))
-            world.log.phase(job.id, world.now, Phase.PAUSED)
-            yield vessel.spend(Kind.STANDBY, start_s - world.now, job.id)
+            taken_s, window_end_s = fleet.windows.next_with(world.now, min(job.remaining_s, fleet.min_work_s))
+            yield vessel.spend(Kind.STANDBY, taken_s - world.now, job.id)
         world.log.close(mission, world.now)
         vessel.busy = False
         fleet.pool.give_back(technicians)

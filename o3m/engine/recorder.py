@@ -1,4 +1,6 @@
-"""What the processes note down while they run: flat integers, turned into a log afterwards."""
+"""What the processes note down while they run: flat integers, from which the log is derived afterwards."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,24 +20,94 @@ class Phase:
     ENDED = 6  # it is never done
 
 
+class Jobs(NamedTuple):
+    """Indexed by job."""
+
+    asset: Ints
+    task: Ints
+    work_s: Ints
+    raised_s: Ints
+
+
+class Closes(NamedTuple):
+    job: Ints
+    kind: Ints
+    time_s: Ints
+
+
+class Spells(NamedTuple):
+    """Of work. `taken_s` is when a team set out for it; NONE if the team was on the turbine already."""
+
+    job: Ints
+    vessel: Ints
+    taken_s: Ints
+    start_s: Ints
+    end_s: Ints
+
+
+class Pickups(NamedTuple):
+    job: Ints
+    vessel: Ints
+    start_s: Ints
+
+
+class Trips(NamedTuple):
+    vessel: Ints
+    technicians: Ints
+    departure_s: Ints
+    travel_s: Ints
+    leaves_s: Ints  # the farm
+
+
+class Phases(NamedTuple):
+    """Those before a job is ready. The rest follow from its spells."""
+
+    job: Ints
+    start_s: Ints
+    phase: Ints
+
+
+class Rows(NamedTuple):
+    """Of the log, for all that happens too seldom to need a table of its own."""
+
+    kind: Ints
+    start_s: Ints
+    end_s: Ints
+    job: Ints
+    vessel: Ints
+    technicians: Ints
+
+
+class Notes(NamedTuple):
+    jobs: Jobs
+    closes: Closes
+    spells: Spells
+    pickups: Pickups
+    trips: Trips
+    phases: Phases
+    rows: Rows
+    limits: Ints  # turbine, start_s, job
+    limit_shares: Floats
+
+
 class Recorder:
-    """Entries may reach into the future and past the horizon; they are clipped when the log is built."""
+    """Each list holds the fields of its table above, entry after entry; processes add to the busy ones directly.
+
+    Entries may reach into the future and past the horizon; they are clipped when the log is built.
+    """
 
     def __init__(self) -> None:
-        self._rows: list[int] = []
-        self._jobs: list[int] = []
+        self.jobs: list[int] = []
+        self.closes: list[int] = []
+        self.spells: list[int] = []
+        self.pickups: list[int] = []
+        self.trips: list[int] = []
         self._phases: list[int] = []
-        self._stops: list[int] = []
+        self._rows: list[int] = []
         self._limits: list[tuple[int, int, int, float]] = []
 
     def add(
-        self,
-        kind: int,
-        start_s: int,
-        end_s: int,
-        job: int = NONE,
-        vessel: int = NONE,
-        technicians: int = NONE,
+        self, kind: int, start_s: int, end_s: int, job: int = NONE, vessel: int = NONE, technicians: int = NONE
     ) -> None:
         self._rows += kind, start_s, end_s, job, vessel, technicians
 
@@ -47,46 +119,30 @@ class Recorder:
     def close(self, handle: int, end_s: int) -> None:
         self._rows[handle] = end_s
 
-    def new_job(self, asset: int, task: int, work_s: int) -> int:
-        self._jobs += asset, task, work_s
-        return len(self._jobs) // 3 - 1
-
     def phase(self, job: int, start_s: int, phase: int) -> None:
         self._phases += job, start_s, phase
-
-    def open_stop(self, job: int, start_s: int) -> int:
-        """Note that a job keeps its asset stopped, and return the handle that ends this."""
-        self._stops += job, start_s, NEVER_S
-        return len(self._stops) - 1
-
-    def close_stop(self, handle: int, end_s: int) -> None:
-        self._stops[handle] = end_s
 
     def limit(self, turbine: int, start_s: int, job: int, share: float) -> None:
         """From now on this job caps the turbine at a share of its rated power; at 1 nothing does."""
         self._limits.append((turbine, start_s, job, share))
 
-    def limits(self) -> tuple[Ints, Floats]:
-        """turbine, start_s, job; and the share."""
-        table = np.array(self._limits, float).reshape(-1, 4).T
-        return table[:3].astype(np.int64), table[3]
-
-    def rows(self) -> Ints:
-        """kind, start_s, end_s, job, vessel, technicians."""
-        return _columns(self._rows, 6)
-
-    def jobs(self) -> Ints:
-        """asset, task, work_s; indexed by job."""
-        return _columns(self._jobs, 3)
-
-    def phases(self) -> Ints:
-        """job, start_s, phase."""
-        return _columns(self._phases, 3)
-
-    def stops(self) -> Ints:
-        """job, start_s, end_s."""
-        return _columns(self._stops, 3)
+    def take_notes(self) -> Notes:
+        """As arrays. The recorder is left empty."""
+        limits = np.array(self._limits, float).reshape(-1, 4).T
+        return Notes(
+            Jobs(*_drained(self.jobs, 4)),
+            Closes(*_drained(self.closes, 3)),
+            Spells(*_drained(self.spells, 5)),
+            Pickups(*_drained(self.pickups, 3)),
+            Trips(*_drained(self.trips, 5)),
+            Phases(*_drained(self._phases, 3)),
+            Rows(*_drained(self._rows, 6)),
+            limits[:3].astype(np.int64),
+            limits[3],
+        )
 
 
-def _columns(flat: list[int], width: int) -> Ints:
-    return np.fromiter(flat, np.int64, len(flat)).reshape(-1, width).T.copy()
+def _drained(flat: list[int], width: int) -> Ints:
+    columns = np.fromiter(flat, np.int64, len(flat)).reshape(-1, width).T.copy()
+    flat.clear()
+    return columns

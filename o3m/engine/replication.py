@@ -36,7 +36,7 @@ def simulate(prepared: Prepared, seed: int, replication: int) -> Events:
     for regime in prepared.plant.regimes[1:]:
         world.process(_change_loads(world, regime, assets))
     world.run(until=prepared.horizon_s)
-    return write_up(prepared, weather, world.log, all_tasks, fleets)
+    return write_up(prepared, weather, world.log.take_notes(), all_tasks, fleets)
 
 
 def _launch_fleets(world: World, prepared: Prepared, weather: Series) -> dict[str, Fleet]:
@@ -45,7 +45,9 @@ def _launch_fleets(world: World, prepared: Prepared, weather: Series) -> dict[st
     fleets = {}
     numbers = count()
     for name, spec in scenario.vessels.items():
-        fleets[name] = Fleet(spec, scenario.site.distance_km, access_of(spec, scenario, weather), pools[spec.crew])
+        fleets[name] = Fleet(
+            world, spec, scenario.site.distance_km, access_of(spec, scenario, weather), pools[spec.crew]
+        )
         for _ in range(spec.count):
             vessel = Vessel(world, fleets[name], next(numbers))
             routine: Routine = OnSite(vessel) if spec.resident else DayTrips(vessel)

@@ -37,7 +37,7 @@ class Task:
     work_s: int
     planning_s: int
     technicians: int
-    restarts: bool
+    restarts: bool  # whether the asset runs while started work is paused
     stops_during_work: bool
     fleet: Fleet | None
     store: Store | None = None
@@ -130,7 +130,8 @@ def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, l
             work_s=seconds(work_hours(spec)),
             planning_s=seconds(spec.planning_hours),
             technicians=(spec.technicians or 0) if spec.vessel else 0,
-            restarts=spec.restart_between_shifts is not False,
+            restarts=spec.restart_between_shifts is not False
+            and not (isinstance(spec, Failure) and spec.stops_turbine),
             stops_during_work=spec.stops_during_work,
             fleet=fleets[spec.vessel] if spec.vessel else None,
         )
@@ -206,6 +207,8 @@ def _connect(built: dict[Key, Task], specs: dict[Key, AnyTask]) -> None:
     parts = [(key, task, task.part) for key, task in built.items() if task.part]
     for key, task in built.items():
         spec = specs[key]
+        if task.fleet:
+            task.fleet.smallest_team = min(task.fleet.smallest_team, task.technicians)
         if task.replaces_component:
             task.renews = [mode.index for _, mode, _ in parts if mode.component == task.component]
         if not isinstance(spec, Service):

@@ -9,8 +9,7 @@ import simpy
 from o3m.engine.access import Access
 from o3m.engine.backlog import Backlog
 from o3m.engine.jobs import Job
-from o3m.engine.recorder import Phase
-from o3m.engine.world import Process, World, bring_forward
+from o3m.engine.world import Process, World
 from o3m.events import NONE, Kind
 from o3m.scenario import resources
 from o3m.timebase import DAY_S, NEVER_S, Ints, seconds
@@ -26,15 +25,15 @@ class Pool:
     def give_back(self, technicians: int) -> None:
         self.free += technicians
         for fleet in self.fleets:
-            if fleet.backlog.entries:
+            if fleet.idle and fleet.backlog.entries:
                 fleet.wake()
 
 
 class Fleet:
     """The vessels of one type, and the jobs that need them."""
 
-    def __init__(self, spec: resources.Vessel, distance_km: float, access: Access, pool: Pool) -> None:
-        self.spec, self.pool = spec, pool
+    def __init__(self, world: World, spec: resources.Vessel, distance_km: float, access: Access, pool: Pool) -> None:
+        self.world, self.spec, self.pool = world, spec, pool
         self.windows, self.homeward = access.windows, access.homeward
         self._travel_s = [seconds(hours) for hours in spec.travel_hours(distance_km)]
         self.transfer_s = seconds(spec.transfer_minutes / 60)
@@ -44,12 +43,14 @@ class Fleet:
         self.seats = pool.size if spec.seats is None else spec.seats
         self.vessels: list[Vessel] = []
         self.chartered = spec.charter is not None
+        self.reassigns_teams = spec.reassign_teams
+        self.smallest_team = self.seats + 1  # of any task that needs it
         self.quay: deque[simpy.Event] = deque()
         # What sleeping vessels wait for, keyed by the order in which to wake them.
         self.idle: dict[int, simpy.Event] = {}
         self.with_free_teams: dict[int, simpy.Event] = {}
         self.backlog = Backlog()
-        self.expected: dict[int, Job] = {}  # jobs whose part is due within a mobilisation time
+        self.expected: set[Job] = set()  # jobs whose part is due within a mobilisation time
         pool.fleets.append(self)
 
     def travel_s(self, departure_s: int) -> int:
@@ -67,50 +68,36 @@ class Fleet:
         return 2 * (self.passage_s(departure_s) + self.transfer_s)
 
     def expect(self, job: Job) -> None:
-        self.expected[job.id] = job
+        self.expected.add(job)
         self.wake()
 
     def offer(self, job: Job) -> None:
-        self.expected.pop(job.id, None)
         self.backlog.add(job)
         if self.with_free_teams and not job.started:  # one that comes back from a team is done for the day
-            _ring(self.with_free_teams)
-        self.wake()
+            self.world.ring(self.with_free_teams)
+        if self.idle:
+            self.world.ring(self.idle)
 
     def withdraw(self, job: Job) -> None:
-        self.expected.pop(job.id, None)
-        if job.id in self.backlog.entries:
+        self.expected.discard(job)
+        if job in self.backlog.entries:
             self.backlog.remove(job)
         self.wake()
 
-    def take_next(self, technicians: int, usable_s: int, carry_s: int) -> Job | None:
-        """Claim the most urgent job that the weather rule lets this team start with this much time in hand."""
-        job = self.backlog.first(technicians, self.longest_job_s(usable_s, carry_s))
-        if job:
-            self.take(job)
-        return job
-
     def longest_job_s(self, usable_s: int, carry_s: int) -> int:
+        """What the weather rule lets a team start with this much time in hand."""
         return usable_s + carry_s if usable_s >= self.min_work_s else usable_s
 
     def take(self, job: Job) -> None:
         self.backlog.remove(job)
         job.taken = True
-        job.world.log.phase(job.id, job.world.now, Phase.TRAVEL)
         if self.chartered and not self.backlog.entries:
             self.wake()  # another vessel that was waiting for this job can be released
 
     def wake(self) -> None:
         """Let idle vessels look again."""
         if self.idle:
-            _ring(self.idle)
-
-
-def _ring(alarms: dict[int, simpy.Event]) -> None:
-    for _, alarm in sorted(alarms.items()):
-        if alarm.callbacks:
-            bring_forward(alarm)
-    alarms.clear()
+            self.world.ring(self.idle)
 
 
 class Vessel:
@@ -140,26 +127,23 @@ class Vessel:
         self.world.log.add(kind, self.world.now, end_s, job, self.index)
         return self.world.until(end_s)
 
-    def wait_for_a_chance(self) -> Process:
+    def next_chance(self) -> simpy.Event:
         """No job can start now. With none waiting, idle until one comes; else try again in the next window."""
         world, fleet = self.world, self.fleet
         if not fleet.backlog.entries:
-            yield self.sleep(self.stays_until_s)
-            return
+            return self.sleep(self.stays_until_s)
         start_s, end_s, _ = fleet.windows.at(world.now)
         is_open = start_s <= world.now
         if is_open:
             start_s = fleet.windows.at(end_s)[0]
             is_open = end_s - world.now >= fleet.least_overhead_s
-        start_s = min(start_s, self.leaves_at_s)
-        if fleet.chartered and fleet.backlog.first(fleet.pool.free, NEVER_S):
+        if not fleet.chartered:  # with the window shut, nothing that happens before the next concerns it
+            return self.sleep(start_s) if is_open else world.until(start_s)
+        alarm = self.sleep(min(start_s, self.leaves_at_s))
+        if fleet.backlog.first(fleet.pool.free, NEVER_S):
             row = world.log.open(Kind.STANDBY, world.now, NONE, self.index)
-            yield self.sleep(start_s)
-            world.log.close(row, world.now)
-        elif is_open or fleet.chartered:
-            yield self.sleep(start_s)
-        else:  # nothing that happens before then concerns an owned vessel
-            yield world.until(start_s)
+            alarm.callbacks.append(lambda _: world.log.close(row, world.now))
+        return alarm
 
 
 class Routine(Protocol):

@@ -42,12 +42,7 @@ class Wear:
         if task is self._mode:
             self._unwind()
         self._job = job = self._asset.open_jobs[index] = Job(self._asset, task)
-        if task is part.early:
-            job.waits_until_s = self._clocks.time_s(self._fails_s) - part.margin_s
-        if before:
-            job.succeed(before)
-        else:
-            job.set_out()
+        job.set_out(before, self._clocks.time_s(self._fails_s) - part.margin_s if task is part.early else NEVER_S)
 
     def close(self, job: Job, done: bool) -> None:
         if job is not self._job:  # another has taken its place

@@ -1,13 +1,22 @@
 """The SimPy environment of one replication."""
 
 from collections.abc import Callable, Generator
+from heapq import heappush
 from typing import Any
 
 import simpy
+from simpy.events import NORMAL
 
 from o3m.engine.recorder import Recorder
 
 Process = Generator[simpy.Event, Any, None]
+
+
+class Alarm(simpy.Event):
+    """A timeout with nothing to check or carry, which makes it a third of the price of SimPy's own."""
+
+    _ok, _value = True, None
+    __init__ = object.__init__
 
 
 class World(simpy.Environment):
@@ -21,18 +30,24 @@ class World(simpy.Environment):
         self.log = Recorder()
 
     def until(self, time_s: int) -> simpy.Event:
-        return simpy.Timeout(self, time_s - self.now)
+        alarm = Alarm()
+        alarm.callbacks = []
+        heappush(self._queue, (time_s, NORMAL, next(self._eid), alarm))
+        return alarm
 
-    def call_at(self, time_s: int, callback: Callable[[simpy.Event], object]) -> None:
+    def call_at(self, time_s: int, callback: Callable[[simpy.Event], None]) -> None:
         """A timer without the cost of a process. Timers for one moment fire in the order they were set."""
-        simpy.Timeout(self, time_s - self.now).callbacks.append(callback)  # type: ignore[arg-type]
+        alarm = Alarm()
+        alarm.callbacks = [callback]
+        heappush(self._queue, (time_s, NORMAL, next(self._eid), alarm))
+
+    def ring(self, alarms: dict[int, simpy.Event]) -> None:
+        """Resume now, by key, whatever waits for these. It is much cheaper than waiting for either of two events."""
+        for key in sorted(alarms):
+            if (alarm := alarms[key]).callbacks:
+                self.until(self.now).callbacks, alarm.callbacks = alarm.callbacks, []
+        alarms.clear()
 
 
 # The time is read a million times in a life; a second name for the slot is far quicker than SimPy's property.
 World.now = World.__dict__["_now"]
-
-
-def bring_forward(event: simpy.Event) -> None:
-    """Resume now whatever waits for this event. Much cheaper than waiting for either of two events."""
-    sooner = simpy.Timeout(event.env, 0)
-    sooner.callbacks, event.callbacks = event.callbacks, []

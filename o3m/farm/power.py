@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise, starmap
 
 import numpy as np
 
 from o3m.intervals import ranges
 from o3m.timebase import HOUR_S, Floats, Ints
 
-_CHUNK_STEPS = 200_000  # bounds the memory that long outages take
+_CHUNK_STEPS = 16_000  # keeps the arrays in the cache, however long the outages
 
 
 @dataclass(frozen=True)
@@ -77,18 +78,19 @@ class Output:
         self, turbine: Ints, start_s: Ints, end_s: Ints, cap_kw: Floats | None = None
     ) -> tuple[Floats, Floats]:
         """The energy that turbines miss while stopped, or else capped: per interval, and per weather step."""
-        table_kw, step_s = self._table.power_kw_sdt.ravel(), self._step_s
+        table_kw, step_s, turbines = self._table.power_kw_sdt.ravel(), self._step_s, self._turbines
+        above_kw, first_cell = table_kw[self._sectors * turbines :], self._cell * turbines
         first, last = start_s // step_s, (end_s - 1) // step_s
         by_interval, by_step = np.zeros(len(first)), np.zeros(len(self._cell))
-        chunk = np.cumsum(last - first + 1) // _CHUNK_STEPS
-        for rows in np.split(np.arange(len(first)), np.flatnonzero(np.diff(chunk)) + 1):
+        totals = np.cumsum(last - first + 1)
+        edges = np.searchsorted(totals, np.arange(0, totals.max(initial=0), _CHUNK_STEPS), "right").tolist()
+        for rows in starmap(slice, pairwise([*edges, len(first)])):
             row, step = ranges(first[rows], last[rows])
             begins_s = step * step_s
             inside_s = np.minimum(end_s[rows][row], begins_s + step_s) - np.maximum(start_s[rows][row], begins_s)
-            cell = self._cell[step] * self._turbines + turbine[rows][row]
-            above = cell + self._sectors * self._turbines
-            power_kw = self._lower[step] * table_kw[cell] + self._upper[step] * table_kw[above]
+            cell = first_cell[step] + turbine[rows][row]
+            power_kw = self._lower[step] * table_kw[cell] + self._upper[step] * above_kw[cell]
             energy = (power_kw if cap_kw is None else np.maximum(power_kw - cap_kw[rows][row], 0)) * inside_s
-            by_interval[rows] = np.bincount(row, energy, len(rows))
-            by_step += np.bincount(step, energy, len(by_step))
+            by_interval[rows] = np.bincount(row, energy)
+            np.add.at(by_step, step, energy)
         return by_interval / (HOUR_S * 1000), by_step / (HOUR_S * 1000)
