@@ -37,12 +37,19 @@ RECORD ?= ../shared/data/german_bight_1997_2008.csv
 verify: $(VENV)/.core
 	$(BIN)/python benchmarks/verify.py $(RECORD)
 
-bench: $(VENV)/.test
-	$(BIN)/python benchmarks/replication_cost.py
+bench: $(VENV)/.test $(VENV)/wombat/.installed
+	$(BIN)/python benchmarks/against_wombat.py $(VENV)/wombat/bin/python
+	$(BIN)/python benchmarks/scaling.py
+	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/large_record.py
 
 clean:
 	rm -rf $(VENV) dist .*_cache .hypothesis
+
+$(VENV)/wombat/.installed:
+	$(PYTHON) -m venv $(@D)
+	$(@D)/bin/pip install --quiet --disable-pip-version-check wombat==0.13.5
+	@touch $@
 
 $(VENV)/.core: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "o3m needs Python 3.11 or newer: make PYTHON=python3.11")'

@@ -126,7 +126,7 @@ def walk(name, vessel, printed, folder):
         "No wake loss": {"farm.wakes": "none"},
     }
     if vessel == "juv":
-        steps["Replacement hours halved (not in the report)"] = halved
+        steps["Replacement hours halved (not in D4.5)"] = halved
     rows, changes = [], {}
     for label, step in steps.items():
         changes |= step

@@ -1,6 +1,6 @@
 """The event log's schema: what the engine writes and everything else reads."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -100,7 +100,7 @@ class Events:
     work_h: Floats
 
     def __len__(self) -> int:
-        return len(self.kind)
+        return len(self.start_s)
 
     @property
     def hours(self) -> Floats:
@@ -110,15 +110,15 @@ class Events:
         return self._rows(np.flatnonzero(mask))
 
     def of(self, kind: int) -> "Events":
-        return self._rows(slice(*np.searchsorted(self.kind, (kind, kind + 1))))
+        return self._rows(slice(*self.kind.searchsorted(np.array((kind, kind + 1), self.kind.dtype))))
 
     def _rows(self, rows: Ints | slice) -> "Events":
-        return Events(self.labels, *(getattr(self, field.name)[rows] for field in fields(self)[1:]))
+        return _Selection(self, rows)
 
     def named(self, column: str, *names: str) -> Flags:
         """Which rows carry one of these labels in a coded column."""
         wanted = np.array([label in names for label in self.labels[column]] + [False])
-        mask: Flags = wanted[getattr(self, column)]
+        mask: Flags = wanted.take(getattr(self, column))
         return mask
 
     def to_arrow(self, replication: int) -> pa.Table:
@@ -128,14 +128,14 @@ class Events:
             "end_h": self.end_s / HOUR_S,
         }
         for name in _CODED + _COUNTS:
-            values = getattr(self, name).astype(np.int32)
-            columns[name] = pa.array(values, mask=values == NONE)
+            values = getattr(self, name).astype(np.int32, order="C", copy=False)
+            columns[name] = _nullable(values, values != NONE)
         for name in _CODED:
             columns[name] = pa.DictionaryArray.from_arrays(
                 columns[name], pa.array(self.labels[name], pa.string()), safe=False
             )
         for name in _FLOATS:
-            columns[name] = pa.array(getattr(self, name), from_pandas=True)
+            columns[name] = _nullable(values := np.ascontiguousarray(getattr(self, name)), ~np.isnan(values))
         first = ("replication", "kind", "asset", "start_h", "end_h", "cause", "lost_mwh")
         rest = ("job", "component", "task", "vessel", "technicians", *_FLOATS[1:])
         return pa.table({name: columns[name] for name in first + rest})
@@ -156,3 +156,22 @@ class Events:
             columns[f"{name}_s"] = np.rint(table[f"{name}_h"].to_numpy() * HOUR_S).astype(np.int64)
         events = cls(labels, **columns, **{name: table[name].to_numpy() for name in _FLOATS})
         return events._rows(np.argsort(events.kind, kind="stable"))
+
+
+class _Selection(Events):
+    """Some rows of a log. A column is picked out only when it is first read."""
+
+    def __init__(self, whole: Events, rows: Ints | slice) -> None:
+        vars(self).update(labels=whole.labels, _whole=whole, _chosen=rows)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        vars(self)[name] = column = getattr(self._whole, name)[self._chosen]
+        return column
+
+
+def _nullable(values: NDArray[Any], valid: Flags) -> pa.Array:
+    """Without a copy."""
+    buffers = [pa.py_buffer(np.packbits(valid, bitorder="little")), pa.py_buffer(values)]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)

@@ -1,6 +1,8 @@
 """The `o3m` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import io
+import os
 import sys
 import warnings
 from typing import Annotated, Any
@@ -49,6 +51,8 @@ def _show_warning(message: Warning | str, *_: Any) -> None:
 
 def main(args: list[str] | None = None) -> None:
     """Exit status: 0 done, 2 bad input, 1 any other failure."""
+    gc.set_threshold(50_000)  # importing makes many objects and no garbage
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside the workers
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name must not fail a run in an ASCII terminal
     with warnings.catch_warnings():

@@ -12,7 +12,9 @@ from o3m.cli import options
 from o3m.errors import InputError
 
 app = typer.Typer(
-    no_args_is_help=True, rich_markup_mode=None, help="Inspect records; fit, sample and check generators."
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    help="Inspect records; fit, sample and check generators.\n\nExample: o3m weather inspect buoy.txt",
 )
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A time series: text, xlsx, Parquet or NetCDF.")]

@@ -80,7 +80,7 @@ class DayTrips:
                 log.pickups += job.id, index, self._free_s
                 self._free_s += fleet.transfer_s
                 aboard += heads
-            if jobs and reassign:
+            if jobs and reassign and aboard >= fleet.smallest_team:
                 aboard -= self._drop_teams(aboard)
         log.trips[leaving] = self._free_s
         yield world.until(self._free_s + self._travel_s)
@@ -95,7 +95,7 @@ class DayTrips:
             start_s = self._free_s + transfer_s
             if start_s > self._leave_by_s - (len(teams) + 1) * transfer_s:
                 break
-            latest_s = self._latest_end_s()
+            latest_s = self._latest_end_s() if teams else self._leave_by_s - transfer_s
             job = fleet.backlog.first(left, fleet.longest_job_s(latest_s - start_s, self._carry_s))
             if job is None:
                 break

@@ -1,5 +1,6 @@
 """Random numbers for every turbine, or every unit of the balance of plant."""
 
+from collections import deque
 from collections.abc import Callable
 from typing import Any
 
@@ -23,16 +24,17 @@ class Draws:
         self, luck: Luck, names: tuple[str, ...], units: int, shape: Callable[[Floats], NDArray[Any]] = np.asarray
     ) -> None:
         self._luck, self._names, self._shape = luck, names, shape
-        self._blocks: list[list[list[Any]]] = []
-        self._drawn = [0] * units
+        self._blocks = 0
+        self._waiting: list[deque[Any]] = [deque() for _ in range(units)]
 
     def next(self, unit: int) -> Any:
-        block, position = divmod(self._drawn[unit], _BLOCK)
-        self._drawn[unit] += 1
-        if block == len(self._blocks):
-            uniform = stream(*self._luck, *self._names, block).random((len(self._drawn), _BLOCK))
-            self._blocks.append(self._shape(uniform).tolist())
-        return self._blocks[block][unit][position]
+        waiting = self._waiting[unit]
+        if not waiting:
+            uniform = stream(*self._luck, *self._names, self._blocks).random((len(self._waiting), _BLOCK))
+            self._blocks += 1
+            for own, more in zip(self._waiting, self._shape(uniform).tolist(), strict=True):
+                own.extend(more)
+        return waiting.popleft()
 
 
 class Lifetimes(Draws):

@@ -36,6 +36,9 @@ def write_up(
             whole[own] = value
         return whole
 
+    def by_kind(values: dict[int, Floats]) -> Any:
+        return column((values.get(kind, np.nan) for kind in range(len(KINDS))), float)
+
     task_labels = [task_label(key) for key, _ in tasks(scenario)]
     components, component_of = _coded([label[0] for label in task_labels])
     names, name_of = _coded([label[1] for label in task_labels])
@@ -58,7 +61,7 @@ def write_up(
         "task": names,
         "vessel": tuple(vessels),
     }
-    lost_mwh, *metered_mwh = _energies(prepared, weather, blocks)
+    lost_mwh, (energy_mwh, potential_mwh, gross_mwh) = _energies(prepared, weather, blocks)
     return Events(
         labels,
         column(range(len(KINDS))),
@@ -71,15 +74,12 @@ def write_up(
         column(job_name[block.job] for block in blocks),
         column(block.vessel for block in blocks),
         column(block.technicians for block in blocks),
-        *(
-            column((by_kind.get(kind, np.nan) for kind in range(len(KINDS))), float)
-            for by_kind in (lost_mwh, *metered_mwh)
-        ),
+        by_kind(lost_mwh),
+        by_kind({Kind.PRODUCTION: energy_mwh}),
+        by_kind({Kind.PRODUCTION: potential_mwh}),
+        by_kind({Kind.PRODUCTION: gross_mwh}),
         column((block.output_limit for block in blocks), float),
-        column(
-            (notes.jobs.work_s[block.job] / HOUR_S if kind in RAISING else np.nan for kind, block in enumerate(blocks)),
-            float,
-        ),
+        by_kind({kind: notes.jobs.work_s[blocks[kind].job] / HOUR_S for kind in RAISING}),
     )
 
 
@@ -153,8 +153,8 @@ def _coded(labels: list[str]) -> tuple[tuple[str, ...], Ints]:
     return distinct, np.array([*map(distinct.index, labels), NONE])
 
 
-def _energies(prepared: Prepared, weather: Series, blocks: list[Block]) -> list[dict[int, Floats]]:
-    """By kind of row: the energy lost; and produced, potential and gross."""
+def _energies(prepared: Prepared, weather: Series, blocks: list[Block]) -> tuple[dict[int, Floats], Floats]:
+    """The energy lost, by kind of row; and that produced, potential and gross, by row of production."""
     scenario, plant, months = prepared.scenario, prepared.plant, blocks[Kind.PRODUCTION]
     wind_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
     rated_kw = plant.capacity_mw * 1000 / len(plant.turbines)
@@ -175,4 +175,4 @@ def _energies(prepared: Prepared, weather: Series, blocks: list[Block]) -> list[
                 metered, (np.maximum(potential_mwh - lost_mwh, 0), potential_mwh, output.gross_mwh()), strict=True
             ):
                 into[own] = np.add.reduceat(each, months.start_s[own] // weather.step_s)
-    return [lost, *({Kind.PRODUCTION: each} for each in metered)]
+    return lost, metered

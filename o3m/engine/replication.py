@@ -35,7 +35,7 @@ def simulate(prepared: Prepared, seed: int, replication: int) -> Events:
             world.process(_service_calendar(world, spec, all_tasks[index], serviced, scenario.years))
     for regime in prepared.plant.regimes[1:]:
         world.process(_change_loads(world, regime, assets))
-    world.run(until=prepared.horizon_s)
+    world.run_until(prepared.horizon_s)
     return write_up(prepared, weather, world.log.take_notes(), all_tasks, fleets)
 
 

@@ -1,11 +1,11 @@
 """The SimPy environment of one replication."""
 
 from collections.abc import Callable, Generator
-from heapq import heappush
+from heapq import heappop, heappush
 from typing import Any
 
 import simpy
-from simpy.events import NORMAL
+from simpy.events import NORMAL, URGENT
 
 from o3m.engine.recorder import Recorder
 
@@ -15,6 +15,7 @@ Process = Generator[simpy.Event, Any, None]
 class Alarm(simpy.Event):
     """A timeout with nothing to check or carry, which makes it a third of the price of SimPy's own."""
 
+    __slots__ = ("callbacks",)
     _ok, _value = True, None
     __init__ = object.__init__
 
@@ -29,8 +30,22 @@ class World(simpy.Environment):
         super().__init__(0)
         self.log = Recorder()
 
+    def run_until(self, end_s: int) -> None:
+        """SimPy's `run` and `step` in one loop, without a call for each event."""
+        queue: Any = self._queue
+        heappush(queue, (end_s, URGENT, next(self._eid), None))
+        while True:
+            self._now, _, _, event = heappop(queue)
+            if event is None:
+                return
+            callbacks, event.callbacks = event.callbacks, None
+            for callback in callbacks:
+                callback(event)
+            if not event._ok:
+                raise event.value
+
     def until(self, time_s: int) -> simpy.Event:
-        alarm = Alarm()
+        alarm: simpy.Event = Alarm()
         alarm.callbacks = []
         heappush(self._queue, (time_s, NORMAL, next(self._eid), alarm))
         return alarm

@@ -58,20 +58,21 @@ def build_layout(spec: site.Layout, rotor_diameter_m: float) -> Layout:
 
 
 def _check_spacing(layout: Layout, rotor_diameter_m: float, path: Path) -> None:
-    from scipy.spatial import KDTree
-
-    points = np.column_stack([layout.x_m, layout.y_m])
-    distance_m, neighbours = (np.asarray(found) for found in KDTree(points).query(points, k=2))
-    if distance_m[:, 1].max() > _FARTHEST_M and len(points) > 1:
-        name = layout.names[distance_m[:, 1].argmax()]
+    points = layout.x_m + 1j * layout.y_m
+    neighbours = np.array(
+        [np.where(np.arange(len(points)) == n, np.inf, abs(points - own)).argmin() for n, own in enumerate(points)]
+    )
+    distance_m = abs(points - points[neighbours])
+    if distance_m.max() > _FARTHEST_M:
+        name = layout.names[distance_m.argmax()]
         raise InputError(
             f"{path}: {name} is over {_FARTHEST_M / 1000:g} km from every other turbine; are its coordinates swapped?"
         )
-    closest = distance_m[:, 1].argmin()
-    if distance_m[closest, 1] < rotor_diameter_m:
-        pair = " and ".join(layout.names[index] for index in sorted(neighbours[closest]))
+    closest = distance_m.argmin()
+    if distance_m[closest] < rotor_diameter_m and len(points) > 1:
+        pair = " and ".join(layout.names[index] for index in sorted((closest, neighbours[closest])))
         raise InputError(
-            f"{path}: turbines {pair} are {distance_m[closest, 1]:.3g} m apart, less than a rotor diameter;"
+            f"{path}: turbines {pair} are {distance_m[closest]:.3g} m apart, less than a rotor diameter;"
             " x and y must be metres, and degrees belong in columns named latitude and longitude"
         )
 

@@ -37,7 +37,9 @@ class Output:
         below = np.minimum(position.astype(np.int64), speeds - 2)
         running = (wind_ms >= table.speed_ms[0]) & (wind_ms <= table.speed_ms[-1])
         sector = (
-            0 if direction_deg is None else np.floor(direction_deg * (sectors / 360) + 0.5).astype(np.int64) % sectors
+            0
+            if direction_deg is None or sectors == 1
+            else np.floor(direction_deg * (sectors / 360) + 0.5).astype(np.int64) % sectors
         )
         self._table, self._step_s, self._sectors = table, step_s, sectors
         self._cell = below * sectors + sector

@@ -130,6 +130,10 @@ def _break_even(found: Summary, currency: str) -> str:
         return "There is no break-even price, because the energy difference is not resolved."
     digits = decimals({"mean": found["price_per_mwh"], **found}, 1)
     price = f"{number(found['price_per_mwh'], 1, digits)} {currency}/MWh (95% interval {interval(found, 1, digits)})"
+    if found["ci95"][1] <= 0:
+        return f"It pays at {'any' if found['pays'] == 'above' else 'no'} positive electricity price."
+    if found["ci95"][0] < 0:
+        return f"The price {found['pays']} which it pays is not resolved from zero: {price}."
     return f"It pays at flat electricity prices {found['pays']} {price}."
 
 
@@ -141,7 +145,7 @@ def wakes_table(summary: Summary) -> str:
     if summary["controller"] != "baseline":
         rows.append(["Gain over the baseline", f"{summary['gain_over_baseline']:+.2%}"])
     for name, rates in summary["rate_factors"].items():
-        rows.append([f"Failure rates, {name}", f"x {rates['mean']:.4f}, from {rates['min']:.4f} to {rates['max']:.4f}"])
+        rows.append([f"Failure rates, {name}", "x {mean:.4f}; by turbine {min:.4f} to {max:.4f}".format(**rates)])
     rows += [[f"Life by wear, {name}", f"{years:,.1f} years"] for name, years in summary["life_years"].items()]
     rows += [["Table", path] for path in summary["tables"]]
     return f"{summary['name']}: {summary['controller']}\n\n{aligned(rows, 2)}"

@@ -196,8 +196,9 @@ def encode_log(events: Events, replication: int) -> bytes:
     pq.write_table(
         events.to_arrow(replication),
         content,
-        compression="zstd",
+        compression="snappy",
         use_dictionary=["replication", *events.labels, "technicians"],
+        write_batch_size=2**16,
         write_statistics=["replication"],
         column_encoding={"job": "DELTA_BINARY_PACKED"},
     )

@@ -96,6 +96,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     present_mwh = months.energy_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)
     revenue_discounted = (present_mwh * first_day_price).sum()
     opex = _opex(events, scenario, size.turbines)
+    raised = sum(len(events.of(kind)) for kind in RAISING)
     done, cancelled = events.of(Kind.DONE), events.of(Kind.CANCELLED)
 
     values = {
@@ -132,7 +133,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     values["lives_ended"] = ended = len(ended_s)
     values["services_due"] = len(events.of(Kind.SERVICE_DUE))
     values["services_missed"] = np.isin(cancelled.job, events.of(Kind.SERVICE_DUE).job).sum()
-    values["open_jobs"] = np.searchsorted(events.kind, RAISING.stop) - len(done) - len(cancelled) - ended
+    values["open_jobs"] = raised - len(done) - len(cancelled) - ended
 
     values |= opex
     values |= _by("downtime_h_by_cause", CAUSES[: Cause.FAULT], down.cause, down_h)  # a fault only derates
@@ -148,7 +149,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     stopped_s = np.diff(time_before(down.start_s, down.end_s, edges_s)).reshape(years, 12).sum(axis=0)
     shares = 1 - stopped_s / (np.diff(edges_s[:13]) * years * size.turbines)
     values |= {f"availability_by_month.{month}": share for month, share in enumerate(shares, 1)}
-    raised_s = events.start_s[: np.searchsorted(events.kind, RAISING.stop)]
+    raised_s = events.start_s[:raised]
     closed_s = np.concatenate([done.start_s, cancelled.start_s, ended_s])
     change = np.bincount(raised_s // YEAR_S, None, years) - np.bincount(closed_s // YEAR_S, None, years)
     values |= {f"open_jobs_by_year.{year}": count for year, count in enumerate(change.cumsum(), 1)}

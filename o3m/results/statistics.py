@@ -1,5 +1,6 @@
 """What a sample of replications says about a KPI."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,7 @@ from o3m.timebase import Floats
 Summary = dict[str, Any]
 
 
+@cache
 def t95(count: int) -> float:
     """Student's factor for a two-sided 95% interval from this many values."""
     from scipy.special import stdtrit
@@ -31,7 +33,10 @@ def mean_with_interval(values: Floats) -> Summary:
 def summarise(values: Floats, more_is_better: bool) -> Summary:
     """The mean with its interval, and the values met or bettered in 50%, 75% and 90% of replications."""
     summary, known = mean_with_interval(values), values[np.isfinite(values)]
-    for level in (50, 75, 90):
-        percentile = 100 - level if more_is_better else level
-        summary[f"p{level}"] = float(np.percentile(known, percentile)) if len(known) else None
-    return summary
+    shares = np.array((0.5, 0.25, 0.1) if more_is_better else (0.5, 0.75, 0.9))
+    levels = (
+        np.interp(shares * (len(known) - 1), np.arange(len(known)), np.sort(known)).tolist()
+        if len(known)
+        else [None] * 3
+    )
+    return summary | dict(zip(("p50", "p75", "p90"), levels, strict=True))

@@ -1,6 +1,9 @@
 """The building blocks of the scenario schema."""
 
+import ast
+import inspect
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,6 +13,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetJsonSchemaHandler,
     WithJsonSchema,
     model_validator,
 )
@@ -20,9 +24,19 @@ from o3m import bundled
 class Section(BaseModel):
     """A mapping of a scenario file: frozen, strictly typed, and closed to unknown keys."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        """Describe each key by the text under it. Pydantic would read the source for that at every start."""
+        schema = handler(core_schema)
+        keys = handler.resolve_ref_schema(schema)["properties"]
+        for base in reversed(cls.__mro__[: cls.__mro__.index(Section)]):
+            (definition,) = ast.parse(inspect.getsource(base)).body
+            for key, text in pairwise(getattr(definition, "body", ())):
+                if isinstance(key, ast.AnnAssign) and isinstance(text, ast.Expr):
+                    keys[ast.unparse(key.target)]["description"] = inspect.cleandoc(ast.literal_eval(text.value))
+        return schema
 
     @model_validator(mode="before")
     @classmethod

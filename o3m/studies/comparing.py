@@ -8,13 +8,14 @@ from typing import Unpack
 from o3m.errors import InputError, announce
 from o3m.results import folder
 from o3m.results.folder import Destination
+from o3m.results.statistics import Summary
 from o3m.scenario.document import Problems
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import Scenario, describe, refusal, tasks
 from o3m.studies.comparison import Comparison
 from o3m.studies.inputs import read_inputs
 from o3m.studies.options import Options, Plan
-from o3m.studies.running import manifest_of, running
+from o3m.studies.running import Order, manifest_of, running
 
 
 def compare(reference: Source, *others: Source, **options: Unpack[Options]) -> Comparison:
@@ -46,18 +47,18 @@ def compare(reference: Source, *others: Source, **options: Unpack[Options]) -> C
 
     with ExitStack() as held:
         out = held.enter_context(plan.destination.claim(manifest, {})) if plan.destination else None
-        with ExitStack() as stack:
-            runners = {
-                name: stack.enter_context(
-                    running(*case, manifests[name], plan.effort, Destination(out / members[name]) if out else None)
-                )
-                for name, case in cases.items()
-            }
+        orders = [
+            Order(*case, manifests[name], Destination(out / members[name]) if out else None)
+            for name, case in cases.items()
+        ]
+        with running(orders, plan.effort) as started:
+            runners = dict(zip(cases, started, strict=True))
 
-            def up_to(count: int) -> Comparison:
-                return Comparison({name: runner.up_to(count) for name, runner in runners.items()}, notes, out)
+            def differences(count: int) -> Iterator[dict[str, Summary]]:
+                so_far = Comparison({name: runner.up_to(count) for name, runner in runners.items()}, notes, out)
+                return iter(so_far.summary["differences"].values() if plan.precision.targets else ())
 
-            notes += plan.precision.reach(reference.replications, lambda n: up_to(n).summary["differences"].values())
+            notes += plan.precision.reach(reference.replications, differences)
         result = Comparison({name: runner.result for name, runner in runners.items()}, notes, out)
         if out:
             folder.write_table(out / folder.DIFFERENCES, result.replications)

@@ -5,19 +5,31 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, NamedTuple, Unpack
 
 from o3m.errors import announce
 from o3m.executors import Effort, Workers, execute
 from o3m.files import write_bytes
 from o3m.results import folder
 from o3m.results.folder import Destination
-from o3m.results.kpis import Sheet
+from o3m.results.kpis import Sheet, Values
+from o3m.results.statistics import Summary
 from o3m.scenario.loading import Source, load
 from o3m.studies.inputs import Case, read_inputs
 from o3m.studies.lives import KeptLives, Lives
 from o3m.studies.options import Options, Plan
 from o3m.studies.outcome import Run
+
+LifeWorkers = Workers[tuple[int, int], tuple[list[Values], bytes | None]]
+
+
+class Order(NamedTuple):
+    """A run to make, and where it goes."""
+
+    case: Case
+    files: dict[str, bytes]
+    manifest: dict[str, Any]
+    destination: Destination | None
 
 
 def run(scenario: Source, **options: Unpack[Options]) -> Run:
@@ -30,11 +42,15 @@ def run(scenario: Source, **options: Unpack[Options]) -> Run:
     inputs = read_inputs(load(scenario, plan.settings))
     announce(inputs.warnings)
     case, files = inputs.prepare_with_files(plan.effort)
-    with running(case, files, manifest_of(case, files, plan), plan.effort, plan.destination) as runner:
-        notes = plan.precision.reach(case.scenario.replications, lambda n: [runner.up_to(n).summary["kpis"]])
+    with running([Order(case, files, manifest_of(case, files, plan), plan.destination)], plan.effort) as (runner,):
+        notes = plan.precision.reach(case.scenario.replications, lambda n: _kpis(runner.up_to(n)))
         runner.notes += notes
     announce(runner.result.warnings[len(runner.notes) :])
     return runner.result
+
+
+def _kpis(run: Run) -> Iterator[dict[str, Summary]]:
+    yield run.summary["kpis"]  # only if a precision asks for it
 
 
 def manifest_of(case: Case, files: dict[str, bytes], plan: Plan) -> dict[str, Any]:
@@ -47,10 +63,11 @@ def manifest_of(case: Case, files: dict[str, bytes], plan: Plan) -> dict[str, An
 class Runner:
     """A run that can grow. Each log is written as soon as its life is over."""
 
-    def __init__(self, case: Case, effort: Effort, out: Path | None) -> None:
-        self._case, self._effort, self._out = case, effort, out
+    def __init__(self, lives: Lives, group: int, workers: LifeWorkers, effort: Effort, out: Path | None) -> None:
+        (self._case,), self._group, self._workers = lives.groups[group], group, workers
+        self._effort, self._out = effort, out
         self._sheet = Sheet()
-        self.notes = list(case.warnings)
+        self.notes = list(self._case.warnings)
 
     @cached_property
     def result(self) -> Run:
@@ -70,25 +87,24 @@ class Runner:
                 if found is not None:
                     self._sheet.add(kept[position], found)
             missing = self._sheet.missing(missing)
-        with Workers(Lives([[self._case]], out is not None), self._effort) as workers:
-            for position, ((values,), log) in workers.map([(0, number) for number in missing], name, "life"):
-                if out and log:
-                    write_bytes(folder.log_path(out, missing[position]), log)
-                self._sheet.add(missing[position], values)
+        for position, ((values,), log) in self._workers.map([(self._group, n) for n in missing], name, "life"):
+            if out and log:
+                write_bytes(folder.log_path(out, missing[position]), log)
+            self._sheet.add(missing[position], values)
         return self._so_far()
 
 
 @contextmanager
-def running(
-    case: Case, files: dict[str, bytes], manifest: dict[str, Any], effort: Effort, destination: Destination | None
-) -> Iterator[Runner]:
-    """Holds the run's folder, and completes it if the block succeeds."""
+def running(orders: list[Order], effort: Effort) -> Iterator[list[Runner]]:
+    """Runs that share their workers. Holds their folders, and completes them if the block succeeds."""
+    lives = Lives([[order.case] for order in orders], any(order.destination for order in orders))
     with ExitStack() as stack:
-        out = stack.enter_context(destination.claim(manifest, files)) if destination else None
-        if out:
-            (out / folder.EVENTS).mkdir(exist_ok=True)
-        yield (runner := Runner(case, effort, out))
-        if out:
-            result = runner.result
-            folder.write_table(out / folder.REPLICATIONS, result.replications)
-            folder.finish(out, manifest, result.summary, runner.notes)
+        outs = [stack.enter_context(to.claim(manifest, files)) if to else None for _, files, manifest, to in orders]
+        for held in filter(None, outs):
+            (held / folder.EVENTS).mkdir(exist_ok=True)
+        with Workers(lives, effort) as workers:
+            yield (runners := [Runner(lives, group, workers, effort, out) for group, out in enumerate(outs)])
+        for order, runner, out in zip(orders, runners, outs, strict=True):
+            if out:
+                folder.write_table(out / folder.REPLICATIONS, runner.result.replications)
+                folder.finish(out, order.manifest, runner.result.summary, runner.notes)

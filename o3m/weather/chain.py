@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from o3m.errors import InputError
-from o3m.timebase import HOUR_S, Floats, Ints, month_edges_s
+from o3m.timebase import HOUR_S, Flags, Floats, Ints, month_edges_s
 from o3m.weather.record import Record
 
 STEP_S = 3 * HOUR_S
@@ -39,21 +39,33 @@ class Chain:
 
         That covers states unseen in the month, and states that the record enters but is never seen to leave.
         """
-        from scipy.sparse import csr_array
-        from scipy.sparse.csgraph import connected_components
-
         months, states = [], len(self.bins_sq)
         for month in range(12):
             _, state, following, count = self.transitions[self.transitions[:, 0] == month].T
-            matrix = csr_array((count, (state, following)), (states, states))
-            _, classes = connected_components(matrix, connection="strong")
-            main = np.flatnonzero(classes == np.bincount(classes[state], count).argmax())
+            main = _main_class(state, following, np.bincount(state, count, states))
             edges = np.searchsorted(state, np.arange(states + 1))
             rows = [slice(edges[row], edges[row + 1]) for row in nearest(self.bins_sq, main)]
             months.append(
                 ([following[row].tolist() for row in rows], [cumulative(count[row]).tolist() for row in rows])
             )
         return months
+
+
+def _main_class(state: Ints, following: Ints, weight: Ints) -> Ints:
+    """The heaviest set of states that all lead to each other. SciPy's search is slow to import."""
+
+    def reached(first: int, sources: Ints, targets: Ints) -> Flags:
+        found: Flags = np.arange(len(weight)) == first
+        while not found[following := targets[found[sources]]].all():
+            found[following] = True
+        return found
+
+    main, left = np.empty(0, np.int64), weight.copy()
+    while left.sum() > weight[main].sum():
+        first = int(left.argmax())
+        own = np.flatnonzero(reached(first, state, following) & reached(first, following, state))
+        main, left[own] = max(main, own, key=lambda each: weight[each].sum()), 0
+    return main
 
 
 def count_chain(record: Record, state: Floats, bins_sq: Ints) -> Chain:
@@ -66,7 +78,7 @@ def count_chain(record: Record, state: Floats, bins_sq: Ints) -> Chain:
     return Chain(bins_sq, np.bincount(january, minlength=len(bins_sq)), np.column_stack([distinct, counts]))
 
 
-def need_every_month(record: Record, enough: np.typing.NDArray[np.bool_], what: str) -> None:
+def need_every_month(record: Record, enough: Flags, what: str) -> None:
     if thin := [calendar.month_name[month + 1] for month in range(12) if not enough[month]]:
         raise InputError(f"{record.path}: too few {what} in {', '.join(thin)}; every month is needed")
 

@@ -60,7 +60,9 @@ def bootstrap(record: Record) -> tuple[Replay, list[str]]:
     usable_my = cover_my >= np.minimum(cover_my.max(axis=1, keepdims=True), _LEAST_COVER)
     replay, notes = _replay(record, values_qys, usable_my)
     if (fewest := usable_my.sum(axis=1).min()) < 5:
-        notes.append(f"{record.path}: some months have only {fewest} years to draw from, so lives will be too alike")
+        notes.append(
+            f"{record.path}: some months have only {fewest} year{'s' * (fewest > 1)} to draw from, so lives will be too alike"
+        )
     return replay, notes
 
 

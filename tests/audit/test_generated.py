@@ -1,6 +1,7 @@
 """The audit over generated scenarios. O3M_EXAMPLES=2000 searches longer, and at random."""
 
 import os
+from collections import Counter
 from unittest import mock
 
 from hypothesis import HealthCheck, assume, given, settings
@@ -34,8 +35,9 @@ def test_every_invariant_holds(changes):
 
 class FailsTwice(Lifetimes):
     def next(self, turbine):
-        life_s = super().next(turbine)
-        return min(life_s, 86_400 * 30) if self._drawn[turbine] <= 2 else NEVER_S
+        drawn = vars(self).setdefault("drawn", Counter())
+        drawn[turbine] += 1
+        return min(super().next(turbine), 86_400 * 30) if drawn[turbine] <= 2 else NEVER_S
 
 
 @search(12)

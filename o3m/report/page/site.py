@@ -15,7 +15,7 @@ from o3m.report.page.charts import Chart, Json
 from o3m.report.page.lives import month_axis
 from o3m.timebase import DAY_S, YEAR_S, Floats, Ints, month_edges_s
 
-_CLIMATE_YEARS = 50
+_CLIMATE_YEARS = 30
 _MOST_MAPS, _MOST_LANES, _MOST_SPELLS = 8, 12, 4000
 
 

@@ -1,0 +1,29 @@
+"""CPU time and peak memory for one life of the Dinwoodie case, in WOMBAT and in o3m.
+
+Usage: python benchmarks/against_wombat.py WOMBAT_PYTHON [ROUNDS]
+"""
+
+import sys
+from pathlib import Path
+from statistics import median
+
+from timing import measure, o3m
+
+LIVES = 50
+
+
+def main(wombat_python: str, rounds: str = "5") -> None:
+    theirs, ours = [], []
+    for seed in map(str, range(1, int(rounds) + 1)):  # in turns, so that both meet the same machine
+        theirs.append(measure(wombat_python, str(Path(__file__).with_name("wombat_case.py")), seed))
+        ours.append(o3m("run", "dinwoodie-base", "-n", str(LIVES), "--seed", seed, "--workers", "1"))
+        own_s = ours[-1].cpu_s / LIVES
+        print(f"WOMBAT {theirs[-1].cpu_s:.1f} s, o3m {own_s:.3f} s: {theirs[-1].cpu_s / own_s:.0f} times", flush=True)
+    their_s, own_s = median(each.cpu_s for each in theirs), median(each.cpu_s for each in ours) / LIVES
+    their_mb, own_mb = (median(each.peak_mb for each in costs) for costs in (theirs, ours))
+    print(f"Medians: WOMBAT {their_s:.1f} s and {their_mb:,.0f} MB, o3m {own_s:.3f} s and {own_mb:,.0f} MB")
+    print(f"o3m is {their_s / own_s:.0f} times as fast, with {own_mb / their_mb:.0%} of the memory.")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

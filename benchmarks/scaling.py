@@ -1,0 +1,105 @@
+"""How the CPU time of one life grows with turbines, years and backlog; and where it goes."""
+
+import gc
+import time
+from collections.abc import Callable
+from functools import partial
+from statistics import median
+from unittest import mock
+
+import simpy
+
+import o3m
+from o3m.engine import replication
+from o3m.engine.world import World
+from o3m.executors import Effort
+from o3m.studies import lives
+from o3m.studies.inputs import read_inputs
+
+ROUNDS = 5
+
+
+def life(changes: dict) -> Callable[[int], object]:
+    """Simulated, priced and encoded."""
+    work = lives.Lives([[read_inputs(o3m.load("dinwoodie-base", changes)).prepare(Effort())]], with_logs=True)
+    return lambda number: work((0, number))
+
+
+def cpu_s(work: Callable[[], object]) -> float:
+    started = time.process_time()
+    work()
+    return time.process_time() - started
+
+
+def ratio(label: str, base: dict, other: dict) -> None:
+    """In turns, so that both meet the same machine."""
+    small, large = life(base), life(other)
+    ratios = [cpu_s(partial(large, n)) / median(cpu_s(partial(small, n)) for _ in range(3)) for n in range(ROUNDS)]
+    print(f"{label}: {median(ratios):.1f} times", flush=True)
+
+
+def grown(factor: int) -> dict:
+    base = o3m.load("dinwoodie-base")
+    changes = {f"vessels.{name}.count": vessel.count * factor for name, vessel in base.vessels.items()}
+    changes |= {f"crews.{name}.technicians": crew.technicians * factor for name, crew in base.crews.items()}
+    return changes | {"farm.turbines": 80 * factor}
+
+
+def overloaded(turbines: int) -> dict:
+    """One vessel, and faults that stop nothing, so that the backlog grows throughout."""
+    modes = o3m.load("dinwoodie-base").components["turbine"].failures
+    slow = {f"components.turbine.failures.{name}": {"stops_turbine": False, "rate_per_year": 0.15} for name in modes}
+    return slow | {"farm.turbines": turbines, "vessels.ctv.count": 1, "vessels.ctv.seats": 3}
+
+
+def bare_events(count: int = 100_000) -> int:
+    def tick(environment: simpy.Environment):
+        while True:
+            yield environment.timeout(1)
+
+    environment = simpy.Environment()
+    environment.process(tick(environment))
+    environment.run(count)
+    return count
+
+
+def shares() -> None:
+    parts = {
+        "weather": (replication.Prepared, "weather"),
+        "events": (World, "run_until"),
+        "causes, energy and rows": (replication, "write_up"),
+        "KPIs": (lives, "measure"),
+        "Parquet": (lives.folder, "encode_log"),
+    }
+    spent_s, events, whole_s, bare_s = dict.fromkeys(parts, 0.0), 0, 0.0, 0.0
+
+    def timed(name: str, function: Callable) -> Callable:
+        def call(*arguments):
+            nonlocal events
+            started = time.process_time()
+            result = function(*arguments)
+            spent_s[name] += time.process_time() - started
+            events += next(arguments[0]._eid) if name == "events" else 0
+            return result
+
+        return call
+
+    work = life({})
+    for name, (owner, attribute) in parts.items():
+        mock.patch.object(owner, attribute, timed(name, getattr(owner, attribute))).start()
+    for number in range(4 * ROUNDS):
+        whole_s += cpu_s(partial(work, number))
+        bare_s += cpu_s(bare_events)
+    print("\n" + ", ".join(f"{name} {part_s / whole_s:.0%}" for name, part_s in spent_s.items()))
+    own, bare = events / spent_s["events"], 4 * ROUNDS * bare_events() / bare_s
+    print(
+        f"{events // (4 * ROUNDS):,} events a life, {own:,.0f} a second; bare SimPy does {bare / own:.1f} times as many"
+    )
+
+
+gc.freeze()
+for factor in 2, 5, 10:
+    ratio(f"{80 * factor} turbines with {factor} times the fleet, against 80", {}, grown(factor))
+ratio("100 years against 10", {}, {"years": 100})
+ratio("Overloaded: 8,000 turbines against 800", overloaded(800), overloaded(8000))
+shares()
