@@ -15,6 +15,7 @@ from o3m.engine.world import World
 from o3m.executors import Effort
 from o3m.studies import lives
 from o3m.studies.inputs import read_inputs
+from o3m.timebase import YEAR_S
 
 ROUNDS = 5
 
@@ -79,7 +80,8 @@ def shares() -> None:
             started = time.process_time()
             result = function(*arguments)
             spent_s[name] += time.process_time() - started
-            events += next(arguments[0]._eid) if name == "events" else 0
+            if name == "events" and arguments[1] == 10 * YEAR_S:
+                events += next(arguments[0]._eid)
             return result
 
         return call

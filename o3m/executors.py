@@ -13,16 +13,13 @@ from tqdm import tqdm
 
 from o3m.bundled import code_digest
 from o3m.errors import InputError, WorkError, missing_extra
+from o3m.process import keep_freed_memory
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _IDLE_S = 30  # a worker whose parent was killed ends after this long
-_WORKER_ENV = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1") | {
-    # glibc then keeps a life's arrays for the next, instead of returning them to the system.
-    "MALLOC_TRIM_THRESHOLD_": "200000000",
-    "MALLOC_MMAP_THRESHOLD_": "32000000",
-}
+_WORKER_ENV = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1")
 _work: Callable[[Any], Any]  # set once in each local worker process
 
 
@@ -130,6 +127,7 @@ def execute(
 def _install(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
+    keep_freed_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
 
 

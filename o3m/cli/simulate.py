@@ -11,6 +11,7 @@ import typer
 import o3m
 from o3m.cli import options
 from o3m.errors import InputError
+from o3m.process import keep_freed_memory
 
 _simulating = options.with_flags(
     {
@@ -196,6 +197,7 @@ def _simulate(verb: Callable[..., Any], table: Callable[..., str], *arguments: A
     from o3m.results.folder import Destination
     from o3m.scenario.loading import parse_settings
 
+    keep_freed_memory()
     as_json, precision = flags.pop("as_json"), {}
     for target in flags["precision"] or ():
         kpi, _, text = target.partition("=")

@@ -26,13 +26,14 @@ class Asset:
         self.served_early: set[int] = set()  # services whose next due date is already met
         self.wear: dict[int, Wear] = {}  # by failure mode, and by the tasks that forestall it
         self._clocks: dict[int, Clocks] = {}  # by task
-        self._operating: list[Clocks] = []
+        self._operating = Clocks(world, self.raise_job)  # these, and any that are paced, halt while it is stopped
+        self._paced: list[Clocks] = []
         if link:
             link.units.append(self)
         self._start_clocks()
 
     def _start_clocks(self) -> None:
-        shared: dict[object, Clocks] = {}
+        shared: dict[object, Clocks] = {(False, None): self._operating}
         for task in self.tasks.values():
             if not task.lifetimes:
                 continue
@@ -42,7 +43,7 @@ class Asset:
                     PacedClocks(self.world, ring, task.pace) if task.pace else Clocks(self.world, ring)
                 )
                 if not task.on_calendar:
-                    self._operating.append(clocks)
+                    self._paced.append(clocks)
             if task.part:
                 wear = Wear(self, task, task.part, task.lifetimes, clocks)
                 self.wear |= dict.fromkeys(wear.tasks, wear)
@@ -72,10 +73,16 @@ class Asset:
         elif lifetimes:
             self._clocks[index].wind(index, lifetimes.next(self.number))
 
+    def renew(self, modes: list[int]) -> None:
+        for mode in modes:
+            self.wear[mode].renew()
+
     def stop_for(self, source: int) -> None:
         if not self._stoppers:
-            for clocks in self._operating:
-                clocks.halted_at_s = self.world.now
+            self._operating.halted_at_s = self.world.now
+            if self._paced:
+                for clocks in self._paced:
+                    clocks.halted_at_s = self.world.now
         self._stoppers.add(source)
         if self._link:
             self._link.update()
@@ -83,8 +90,10 @@ class Asset:
     def release(self, source: int) -> None:
         self._stoppers.remove(source)
         if not self._stoppers:
-            for clocks in self._operating:
-                clocks.resume()
+            self._operating.resume()
+            if self._paced:
+                for clocks in self._paced:
+                    clocks.resume()
         if self._link:
             self._link.update()
 

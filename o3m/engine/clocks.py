@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 
-import simpy
-
 from o3m.engine.pace import Pace
 from o3m.engine.world import World
 from o3m.timebase import NEVER_S
@@ -47,14 +45,14 @@ class Clocks:
             self.halted_at_s = None
             if (due_s := self._due[0][0] + self._lag_s) < self._timer_s:
                 self._timer_s = due_s
-                self._world.call_at(due_s, self._ring)
+                self._world.call_much_later(due_s, self._ring)
 
     def _set_timer(self) -> None:
         if (due_s := self.time_s(self._due[0][0])) < self._timer_s:
             self._timer_s = due_s
-            self._world.call_at(due_s, self._ring)
+            self._world.call_much_later(due_s, self._ring)
 
-    def _ring(self, _: simpy.Event) -> None:
+    def _ring(self) -> None:
         now_s = self._world.now
         if now_s != self._timer_s:
             return

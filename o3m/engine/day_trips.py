@@ -90,13 +90,13 @@ class DayTrips:
     def _drop_teams(self, technicians: int) -> int:
         """Book visits to the most urgent jobs that fit. Returns how many of the technicians they take."""
         fleet, teams, left = self.fleet, self._teams, technicians
-        transfer_s = fleet.transfer_s
-        while left >= fleet.smallest_team and fleet.backlog.entries:
+        backlog, transfer_s = fleet.backlog, fleet.transfer_s
+        while left >= fleet.smallest_team and backlog.entries:
             start_s = self._free_s + transfer_s
-            if start_s > self._leave_by_s - (len(teams) + 1) * transfer_s:
+            latest_s = self._latest_end_s(start_s)
+            if latest_s < start_s:
                 break
-            latest_s = self._latest_end_s() if teams else self._leave_by_s - transfer_s
-            job = fleet.backlog.first(left, fleet.longest_job_s(latest_s - start_s, self._carry_s))
+            job = backlog.first(left, fleet.longest_job_s(latest_s - start_s, self._carry_s))
             if job is None:
                 break
             fleet.take(job)
@@ -109,20 +109,22 @@ class DayTrips:
             left -= heads
         return technicians - left
 
-    def _latest_end_s(self) -> int:
-        """For one more team. All must be collected, one at a time, before the vessel has to leave."""
+    def _latest_end_s(self, free_s: int) -> int:
+        """For one more team, or -1. All must be collected, one at a time from `free_s` on, before the vessel leaves."""
         transfer_s = self.fleet.transfer_s
-        latest_s = slot_s = self._leave_by_s - transfer_s
-        for team in self._teams[::-1]:
-            slot_s -= transfer_s
-            if team[0] > slot_s:  # this team cannot be collected any earlier, so the new one goes before it
-                latest_s = slot_s
-        return latest_s
+        slot_s = self._leave_by_s - (len(self._teams) + 1) * transfer_s
+        if slot_s < free_s:
+            return -1
+        for team in self._teams:
+            if team[0] > slot_s:  # this team cannot be collected so early, so the new one goes before it
+                break
+            slot_s += transfer_s
+        return slot_s
 
     def _stay_for_a_service(self, done: Job, heads: int) -> bool:
         """Let a team go on to its turbine's service, unless it could mend a fault elsewhere."""
         fleet, asset, now_s = self.fleet, done.asset, self.world.now
-        latest_s = self._latest_end_s()
+        latest_s = self._latest_end_s(now_s)
         longest_s = fleet.longest_job_s(latest_s - now_s, self._carry_s)
         if (rival := fleet.backlog.first(heads, longest_s)) and (rival.stopped or rival.task.urgency < ROUTINE):
             return False

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import simpy
-
 from o3m.engine.preparation import Preparation
 from o3m.engine.recorder import Phase
 from o3m.events import NONE, Kind
@@ -88,7 +86,7 @@ class Job:
             self.stopped = False
             self.asset.release(self.id)
 
-    def hand_back(self, _: simpy.Event | None = None) -> None:
+    def hand_back(self) -> None:
         """The team leaves; what remains of the job goes back to the queue."""
         if not self.remaining_s:
             self._finish()
@@ -100,7 +98,7 @@ class Job:
         elif fleet := self.task.fleet:
             fleet.offer(self)
 
-    def _begin_work(self, _: simpy.Event | None = None) -> None:
+    def _begin_work(self) -> None:
         self.started = True
         if self.task.stops_during_work:
             self.stopped = True
@@ -108,8 +106,8 @@ class Job:
 
     def _finish(self) -> None:
         task = self.task
-        for mode in task.renews:
-            self.asset.wear[mode].renew()
+        if task.renews:
+            self.asset.renew(task.renews)
         self._close(Kind.DONE)
         if task.replaces_component:
             for other in list(self.asset.open_jobs.values()):

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import simpy
-
 from o3m.engine.recorder import Phase
 from o3m.events import Kind
 
@@ -39,7 +37,7 @@ class Preparation:
         if job.task.store and self._part_s is not None and not job.started:
             job.task.store.give_back(self._part_s)
 
-    def _get_part(self, _: simpy.Event | None = None) -> None:
+    def _get_part(self) -> None:
         world, task = self._world, self._job.task
         if self._called_off:
             return
@@ -70,16 +68,16 @@ class Preparation:
         self._wait = world.log.open(Kind.SPARE_WAIT, world.now, job.id)
         return max(self._part_s, world.now)
 
-    def _defer(self, _: simpy.Event) -> None:
+    def _defer(self) -> None:
         if not self._called_off:
             self._end_wait()
             self._wait = self._world.log.open(Kind.DEFERRED, self._world.now, self._job.id)
 
-    def _announce(self, _: simpy.Event) -> None:
+    def _announce(self) -> None:
         if (fleet := self._job.task.fleet) and not self._called_off:
             fleet.expect(self._job)
 
-    def _finish(self, _: simpy.Event | None = None) -> None:
+    def _finish(self) -> None:
         job = self._job
         if not self._called_off:
             self._end_wait()

@@ -1,5 +1,6 @@
 """What the processes note down while they run: flat integers, from which the log is derived afterwards."""
 
+import struct
 from typing import NamedTuple
 
 import numpy as np
@@ -105,6 +106,7 @@ class Recorder:
         self._phases: list[int] = []
         self._rows: list[int] = []
         self._limits: list[tuple[int, int, int, float]] = []
+        self._compacted: list[list[Ints]] = [[], [], []]
 
     def add(
         self, kind: int, start_s: int, end_s: int, job: int = NONE, vessel: int = NONE, technicians: int = NONE
@@ -126,23 +128,34 @@ class Recorder:
         """From now on this job caps the turbine at a share of its rated power; at 1 nothing does."""
         self._limits.append((turbine, start_s, job, share))
 
+    def compact(self) -> None:
+        """Turn the longest lists into arrays while they are still in the processor's cache."""
+        for arrays, flat in zip(self._compacted, (self.closes, self.spells, self.pickups), strict=True):
+            arrays.append(_drained(flat))
+
     def take_notes(self) -> Notes:
         """As arrays. The recorder is left empty."""
         limits = np.array(self._limits, float).reshape(-1, 4).T
+        self.compact()
+        closes, spells, pickups = map(np.concatenate, self._compacted)
         return Notes(
-            Jobs(*_drained(self.jobs, 4)),
-            Closes(*_drained(self.closes, 3)),
-            Spells(*_drained(self.spells, 5)),
-            Pickups(*_drained(self.pickups, 3)),
-            Trips(*_drained(self.trips, 5)),
-            Phases(*_drained(self._phases, 3)),
-            Rows(*_drained(self._rows, 6)),
+            Jobs(*_columns(_drained(self.jobs), 4)),
+            Closes(*_columns(closes, 3)),
+            Spells(*_columns(spells, 5)),
+            Pickups(*_columns(pickups, 3)),
+            Trips(*_columns(_drained(self.trips), 5)),
+            Phases(*_columns(_drained(self._phases), 3)),
+            Rows(*_columns(_drained(self._rows), 6)),
             limits[:3].astype(np.int64),
             limits[3],
         )
 
 
-def _drained(flat: list[int], width: int) -> Ints:
-    columns = np.fromiter(flat, np.int64, len(flat)).reshape(-1, width).T.copy()
+def _drained(flat: list[int]) -> Ints:
+    values = np.frombuffer(struct.pack(f"{len(flat)}q", *flat), np.int64)  # twice as quick as NumPy's own ways
     flat.clear()
-    return columns
+    return values
+
+
+def _columns(values: Ints, width: int) -> Ints:
+    return values.reshape(-1, width).T.copy()

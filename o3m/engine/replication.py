@@ -16,7 +16,7 @@ from o3m.events import Events
 from o3m.farm.plant import Regime
 from o3m.scenario.model import tasks
 from o3m.scenario.work import Service
-from o3m.timebase import NEVER_S, month_edges_s, seconds
+from o3m.timebase import NEVER_S, YEAR_S, month_edges_s, seconds
 from o3m.weather.series import Series
 
 
@@ -35,7 +35,9 @@ def simulate(prepared: Prepared, seed: int, replication: int) -> Events:
             world.process(_service_calendar(world, spec, all_tasks[index], serviced, scenario.years))
     for regime in prepared.plant.regimes[1:]:
         world.process(_change_loads(world, regime, assets))
-    world.run_until(prepared.horizon_s)
+    for year in range(1, scenario.years + 1):
+        world.run_until(year * YEAR_S)
+        world.log.compact()
     return write_up(prepared, weather, world.log.take_notes(), all_tasks, fleets)
 
 
