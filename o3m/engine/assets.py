@@ -5,7 +5,7 @@ from o3m.engine.jobs import Job
 from o3m.engine.tasks import Task
 from o3m.engine.wear import Wear
 from o3m.engine.world import World
-from o3m.events import NONE, Kind
+from o3m.events import NONE
 
 _FULL = 1.0, NONE
 
@@ -59,7 +59,7 @@ class Asset:
             return
         job = Job(self, self.tasks[task])
         if task in self.open_jobs:  # last time's service is still open, and stands for this one too
-            self.world.log.closes += job.id, Kind.CANCELLED, self.world.now
+            self.world.log.closes += job.id, False, self.world.now
         else:
             self.open_jobs[task] = job
             job.set_out()

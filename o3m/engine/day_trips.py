@@ -17,19 +17,21 @@ class DayTrips:
 
     def __init__(self, vessel: Vessel) -> None:
         self.vessel, self.fleet, self.world = vessel, vessel.fleet, vessel.world
+        # Of the trip in hand:
         self._teams: list[tuple[int, int, Job, int]] = []  # (end of work, job id, job, heads), the first to end first
+        self._aboard = 0  # technicians with nothing to do
         self._free_s = 0  # when the last booked transfer is over
-        self._leave_by_s = 0
-        self._carry_s = 0
-        self._travel_s = 0
+        self._travel_s = self._leave_by_s = self._carry_s = 0
+        self._note = 0  # where to write when it leaves the farm
+        self._home = simpy.Event(self.world)
 
     def serve(self) -> Process:
         world, fleet, vessel, teams = self.world, self.fleet, self.vessel, self._teams
-        jobs, quay, owned = fleet.backlog.entries, fleet.quay, not fleet.chartered
+        jobs, quay, pool, owned = fleet.backlog.entries, fleet.quay, fleet.pool, not fleet.chartered
         while owned or vessel.on_duty:
             # Owned vessels in port are alike, so they queue and only the first looks for work.
             if owned:
-                quay.append(turn := simpy.Event(world))
+                quay.append(turn := world.unset())
                 if len(quay) > 1:
                     yield turn
             technicians = self._board() if jobs else 0
@@ -39,9 +41,13 @@ class DayTrips:
             if owned:
                 quay.popleft()
                 if quay:
-                    quay[0].succeed()
+                    world.set_off(quay[0], world.now)
             if teams:
-                yield from self._trip(technicians)
+                pool.free -= technicians
+                vessel.busy = True
+                yield self._sail(technicians)
+                vessel.busy = False
+                pool.give_back(technicians)
 
     def go_home(self) -> Process:
         yield from ()  # every trip ends in port
@@ -54,60 +60,60 @@ class DayTrips:
             return 0
         self._travel_s = travel_s = fleet.travel_s(now_s)
         self._free_s, self._leave_by_s = now_s + travel_s, end_s - travel_s
-        return self._drop_teams(fleet.seats if fleet.seats < fleet.pool.free else fleet.pool.free)
+        self._aboard = room = fleet.seats if fleet.seats < fleet.pool.free else fleet.pool.free
+        self._drop_teams()
+        return room - self._aboard
 
-    def _trip(self, technicians: int) -> Process:
-        world, fleet, vessel, teams = self.world, self.fleet, self.vessel, self._teams
-        log, jobs, reassign, index = world.log, fleet.backlog.entries, fleet.reassigns_teams, vessel.index
-        log.trips += index, technicians, world.now, self._travel_s, NEVER_S
-        leaving = len(log.trips) - 1  # where to note when it leaves the farm
-        fleet.pool.free -= technicians
-        vessel.busy = True
-        aboard = 0
-        while teams:
-            alarm = world.until(teams[0][0])
-            if aboard and reassign:
-                fleet.with_free_teams[index] = alarm
-            yield alarm
-            now_s = world.now
-            if self._free_s < now_s:
-                self._free_s = now_s
-            while teams and teams[0][0] == now_s:
-                _, _, job, heads = teams.pop(0)
-                job.hand_back()
-                if job.task.opportunities and not job.remaining_s and self._stay_for_a_service(job, heads):
-                    continue
-                log.pickups += job.id, index, self._free_s
+    def _sail(self, technicians: int) -> simpy.Event:
+        """Set out with the teams that have boarded. The event is the vessel's return."""
+        world, trips = self.world, self.world.log.trips
+        trips += self.vessel.index, technicians, world.now, self._travel_s, NEVER_S
+        self._note, self._aboard, self._home = len(trips) - 1, 0, world.unset()
+        world.call_at(self._teams[0][0], self._go_round)
+        return self._home
+
+    def _go_round(self, _: simpy.Event | None = None) -> None:
+        """Collect the teams that have finished, give idle ones new jobs, and wait for the next or sail home."""
+        world, fleet, teams, now_s = self.world, self.fleet, self._teams, self.world.now
+        if self._free_s < now_s:
+            self._free_s = now_s
+        while teams and teams[0][0] == now_s:
+            _end_s, _id, job, heads = teams.pop(0)
+            job.hand_back()
+            if not (job.task.opportunities and not job.remaining_s and self._stay_for_a_service(job, heads)):
+                world.log.pickups += job.id, self.vessel.index, self._free_s
                 self._free_s += fleet.transfer_s
-                aboard += heads
-            if jobs and reassign and aboard >= fleet.smallest_team:
-                aboard -= self._drop_teams(aboard)
-        log.trips[leaving] = self._free_s
-        yield world.until(self._free_s + self._travel_s)
-        vessel.busy = False
-        fleet.pool.give_back(technicians)
+                self._aboard += heads
+        if fleet.reassigns_teams:
+            self._drop_teams()
+        if not teams:
+            world.log.trips[self._note] = self._free_s
+            world.set_off(self._home, self._free_s + self._travel_s)
+        elif self._aboard and fleet.reassigns_teams:  # a new job would call it sooner
+            fleet.with_free_teams[self.vessel.index] = alarm = world.until(teams[0][0])
+            alarm.callbacks.append(self._go_round)
+        else:
+            world.call_at(teams[0][0], self._go_round)
 
-    def _drop_teams(self, technicians: int) -> int:
-        """Book visits to the most urgent jobs that fit. Returns how many of the technicians they take."""
-        fleet, teams, left = self.fleet, self._teams, technicians
-        backlog, transfer_s = fleet.backlog, fleet.transfer_s
-        while left >= fleet.smallest_team and backlog.entries:
-            start_s = self._free_s + transfer_s
+    def _drop_teams(self) -> None:
+        """Book visits to the most urgent jobs that fit."""
+        fleet = self.fleet
+        while self._aboard >= fleet.smallest_team and fleet.backlog.entries:
+            start_s = self._free_s + fleet.transfer_s
             latest_s = self._latest_end_s(start_s)
             if latest_s < start_s:
-                break
-            job = backlog.first(left, fleet.longest_job_s(latest_s - start_s, self._carry_s))
+                return
+            job = fleet.backlog.first(self._aboard, fleet.longest_job_s(latest_s - start_s, self._carry_s))
             if job is None:
-                break
+                return
             fleet.take(job)
             end_s, heads = start_s + job.remaining_s, job.task.technicians
             if end_s > latest_s:
                 end_s = latest_s
             job.work(self.world.now, start_s, end_s, self.vessel.index)
-            insort(teams, (end_s, job.id, job, heads))
+            insort(self._teams, (end_s, job.id, job, heads))
             self._free_s = start_s
-            left -= heads
-        return technicians - left
+            self._aboard -= heads
 
     def _latest_end_s(self, free_s: int) -> int:
         """For one more team, or -1. All must be collected, one at a time from `free_s` on, before the vessel leaves."""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from o3m.engine.preparation import Preparation
 from o3m.engine.recorder import Phase
-from o3m.events import NONE, Kind
+from o3m.events import NONE
 from o3m.timebase import NEVER_S
 
 if TYPE_CHECKING:
@@ -16,6 +16,19 @@ if TYPE_CHECKING:
 
 class Job:
     """One task on one asset. It is being prepared, or queued, or taken by one team, or closed."""
+
+    __slots__ = (
+        "_preparation",
+        "asset",
+        "id",
+        "raised_s",
+        "remaining_s",
+        "started",
+        "stopped",
+        "taken",
+        "task",
+        "world",
+    )
 
     def __init__(self, asset: Asset, task: Task) -> None:
         self.world = world = asset.world
@@ -108,7 +121,7 @@ class Job:
         task = self.task
         if task.renews:
             self.asset.renew(task.renews)
-        self._close(Kind.DONE)
+        self._close(True)
         if task.replaces_component:
             for other in list(self.asset.open_jobs.values()):
                 if other.task.component == task.component and not other.taken:
@@ -127,12 +140,12 @@ class Job:
             self.task.fleet.withdraw(self)
         if self._preparation:
             self._preparation.call_off()
-        self._close(Kind.CANCELLED)
+        self._close(False)
 
-    def _close(self, kind: int) -> None:
+    def _close(self, done: bool) -> None:
         asset, world = self.asset, self.world
-        world.log.closes += self.id, kind, world.now
-        asset.close(self, kind == Kind.DONE)
+        world.log.closes += self.id, done, world.now
+        asset.close(self, done)
         if self.task.output_limit < 1:
             asset.limit(self.id, 1, self.id)
         if self.stopped:

@@ -32,7 +32,7 @@ class Jobs(NamedTuple):
 
 class Closes(NamedTuple):
     job: Ints
-    kind: Ints
+    done: Ints  # or else cancelled
     time_s: Ints
 
 

@@ -49,8 +49,8 @@ def rows_of(notes: Notes, tasks: Sequence[Task], fleets: Sequence[Fleet], horizo
     for kind in RAISING:
         job = np.flatnonzero(raised_as == kind)
         blocks[kind].append(Block(jobs.raised_s[job], jobs.raised_s[job], job))
-    for kind in Kind.DONE, Kind.CANCELLED:
-        blocks[kind].append(Block(closes.time_s, closes.time_s, closes.job).where(closes.kind == kind))
+    for done, kind in enumerate((Kind.CANCELLED, Kind.DONE)):
+        blocks[kind].append(Block(closes.time_s, closes.time_s, closes.job).where(closes.done == done))
     team = np.array([task.technicians for task in tasks], np.int64)[jobs.task[spells.job]]
     blocks[Kind.WORK].append(Block(spells.start_s, spells.end_s, spells.job, spells.vessel, team))
 

@@ -117,7 +117,7 @@ class Vessel:
 
     def sleep(self, until_s: int = NEVER_S) -> simpy.Event:
         """Wait until that time, or until the fleet's jobs or technicians change."""
-        alarm = self.world.until(until_s) if until_s < NEVER_S else simpy.Event(self.world)
+        alarm = self.world.until(until_s) if until_s < NEVER_S else self.world.unset()
         self.fleet.idle[self.index - (NEVER_S if self.at_farm else 0)] = alarm  # nearest to the work first
         return alarm
 

@@ -62,8 +62,17 @@ class World(simpy.Environment):
         heappush(self._queue, (time_s, NORMAL, next(self._eid), alarm))
         return alarm
 
+    def unset(self) -> simpy.Event:
+        """An alarm whose time is not known yet."""
+        alarm: simpy.Event = Alarm()
+        alarm.callbacks = []
+        return alarm
+
+    def set_off(self, alarm: simpy.Event, time_s: int) -> None:
+        heappush(self._queue, (time_s, NORMAL, next(self._eid), alarm))
+
     def call_at(self, time_s: int, method: Any) -> None:
-        """A timer without the cost of a process."""
+        """A timer for a bound method, without the cost of a process."""
         heappush(self._queue, (time_s, NORMAL, next(self._eid), method))
 
     def call_much_later(self, time_s: int, method: Any) -> None:

@@ -61,7 +61,7 @@ def bootstrap(record: Record) -> tuple[Replay, list[str]]:
     replay, notes = _replay(record, values_qys, usable_my)
     if (fewest := usable_my.sum(axis=1).min()) < 5:
         notes.append(
-            f"{record.path}: some months have only {fewest} year{'s' * (fewest > 1)} to draw from, so lives are too alike"
+            f"{record.path}: some months have only {fewest} year{'s' * (fewest > 1)} to draw from, so lives are alike"
         )
     return replay, notes
 
