@@ -123,9 +123,9 @@ class Events:
 
     def to_arrow(self, replication: int) -> pa.Table:
         columns: dict[str, Any] = {
-            "replication": np.full(len(self), replication, np.int32),
-            "start_h": self.start_s / HOUR_S,
-            "end_h": self.end_s / HOUR_S,
+            "replication": pa.array(np.full(len(self), replication, np.int32)),
+            "start_h": pa.array(self.start_s / HOUR_S),
+            "end_h": pa.array(self.end_s / HOUR_S),
         }
         for name in _CODED + _COUNTS:
             values = getattr(self, name).astype(np.int32, order="C", copy=False)
@@ -138,7 +138,8 @@ class Events:
             columns[name] = _nullable(values := np.ascontiguousarray(getattr(self, name)), ~np.isnan(values))
         first = ("replication", "kind", "asset", "start_h", "end_h", "cause", "lost_mwh")
         rest = ("job", "component", "task", "vessel", "technicians", *_FLOATS[1:])
-        return pa.table({name: columns[name] for name in first + rest})
+        schema = pa.schema(pa.field(name, columns[name].type, nullable=name not in first[:5]) for name in first + rest)
+        return pa.table(columns, schema)
 
     @classmethod
     def from_arrow(cls, table: pa.Table) -> "Events":

@@ -3,6 +3,8 @@
 Integers keep comparisons exact, so the engine needs no tolerances.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -29,8 +31,12 @@ def month_edges_s(years: int) -> Ints:
     return np.append(starts, years * YEAR_S)
 
 
+@lru_cache(maxsize=16)
 def shifts_s(start_hour: float, shift_hours: float, per_day: int, horizon_s: int) -> tuple[Ints, Ints]:
-    """Start and end of every shift that overlaps the horizon. A night shift is under way at time 0."""
+    """Start and end of every shift that overlaps the horizon. A night shift is under way at time 0.
+
+    The arrays are shared, so leave them unchanged.
+    """
     days = np.arange(-1, horizon_s // DAY_S + 1)[:, None] * DAY_S + seconds(start_hour)
     edges = days + np.rint(np.arange(per_day + 1) * shift_hours * HOUR_S).astype(np.int64)
     start, end = edges[:, :-1].ravel(), edges[:, 1:].ravel()

@@ -79,13 +79,16 @@ def _breaks(*functions: Steps) -> Ints:
 def _conditions(fleet: Fleet) -> Steps:
     """Whether the weather or the clock is to blame if nothing else is. A stormy night counts as weather."""
     windows = fleet.homeward  # they ignore closures
-    on_shift = Steps.level(*windows.shifts_s)
-    if fleet.spec.resident and len(on_shift.times_s) == 2:  # round the clock
+    (start_s, end_s), calm, free = windows.shifts_s, windows.calm, windows.unhindered
+    if fleet.spec.resident and (start_s[1:] == end_s[:-1]).all() and start_s[0] == 0:  # round the clock
         return _constant(Cause.WEATHER)
-    unhindered = Steps.level(windows.start_s[windows.unhindered], windows.end_s[windows.unhindered])
-    times_s = _breaks(windows.calm, on_shift, unhindered)
-    weather = (windows.calm.at(times_s) == 0) | (on_shift.at(times_s) > unhindered.at(times_s))
-    return Steps(times_s, np.where(weather, Cause.WEATHER, Cause.OFF_SHIFT)).simplified()
+    storms = np.flatnonzero(calm.values == 0)  # the last step is calm
+    # One for a storm and one for a shift, less one for each window of it that only the clock limits.
+    blame = Steps.level(
+        np.concatenate((calm.times_s[storms], start_s, windows.end_s[free])),
+        np.concatenate((calm.times_s[storms + 1], end_s, windows.start_s[free])),
+    )
+    return Steps(blame.times_s, np.where(blame.values > 0, Cause.WEATHER, Cause.OFF_SHIFT)).simplified()
 
 
 def _time_to_sail(fleet: Fleet) -> Steps:

@@ -84,7 +84,7 @@ class DayTrips:
                 world.log.pickups += job.id, self.vessel.index, self._free_s
                 self._free_s += fleet.transfer_s
                 self._aboard += heads
-        if fleet.reassigns_teams:
+        if fleet.backlog.entries and fleet.reassigns_teams:
             self._drop_teams()
         if not teams:
             world.log.trips[self._note] = self._free_s
@@ -97,40 +97,41 @@ class DayTrips:
 
     def _drop_teams(self) -> None:
         """Book visits to the most urgent jobs that fit."""
-        fleet = self.fleet
-        while self._aboard >= fleet.smallest_team and fleet.backlog.entries:
-            start_s = self._free_s + fleet.transfer_s
-            latest_s = self._latest_end_s(start_s)
+        fleet, teams = self.fleet, self._teams
+        backlog, transfer_s = fleet.backlog, fleet.transfer_s
+        while backlog.entries and self._aboard >= fleet.smallest_team:
+            start_s = self._free_s + transfer_s
+            # All teams must be collected, one at a time, before the vessel has to leave.
+            latest_s = self._leave_by_s - (len(teams) + 1) * transfer_s
             if latest_s < start_s:
                 return
-            job = fleet.backlog.first(self._aboard, fleet.longest_job_s(latest_s - start_s, self._carry_s))
+            if teams:
+                latest_s = self._after_earlier_teams_s(latest_s)
+            job = backlog.first(self._aboard, fleet.longest_job_s(latest_s - start_s, self._carry_s))
             if job is None:
                 return
             fleet.take(job)
-            end_s, heads = start_s + job.remaining_s, job.task.technicians
+            end_s = start_s + job.remaining_s
             if end_s > latest_s:
                 end_s = latest_s
             job.work(self.world.now, start_s, end_s, self.vessel.index)
-            insort(self._teams, (end_s, job.id, job, heads))
+            heads = job.task.technicians
+            insort(teams, (end_s, job.id, job, heads))
             self._free_s = start_s
             self._aboard -= heads
 
-    def _latest_end_s(self, free_s: int) -> int:
-        """For one more team, or -1. All must be collected, one at a time from `free_s` on, before the vessel leaves."""
-        transfer_s = self.fleet.transfer_s
-        slot_s = self._leave_by_s - (len(self._teams) + 1) * transfer_s
-        if slot_s < free_s:
-            return -1
+    def _after_earlier_teams_s(self, slot_s: int) -> int:
+        """The last slot in which a new team can be collected: it goes after all that can take the ones before."""
         for team in self._teams:
-            if team[0] > slot_s:  # this team cannot be collected so early, so the new one goes before it
+            if team[0] > slot_s:
                 break
-            slot_s += transfer_s
+            slot_s += self.fleet.transfer_s
         return slot_s
 
     def _stay_for_a_service(self, done: Job, heads: int) -> bool:
         """Let a team go on to its turbine's service, unless it could mend a fault elsewhere."""
         fleet, asset, now_s = self.fleet, done.asset, self.world.now
-        latest_s = self._latest_end_s(now_s)
+        latest_s = self._after_earlier_teams_s(self._leave_by_s - (len(self._teams) + 1) * fleet.transfer_s)
         longest_s = fleet.longest_job_s(latest_s - now_s, self._carry_s)
         if (rival := fleet.backlog.first(heads, longest_s)) and (rival.stopped or rival.task.urgency < ROUTINE):
             return False

@@ -1,6 +1,7 @@
 """Vessels, the fleets they form and the technicians they carry."""
 
 from collections import deque
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -35,7 +36,7 @@ class Fleet:
     def __init__(self, world: World, spec: resources.Vessel, distance_km: float, access: Access, pool: Pool) -> None:
         self.world, self.spec, self.pool = world, spec, pool
         self.windows, self.homeward = access.windows, access.homeward
-        self._travel_s = [seconds(hours) for hours in spec.travel_hours(distance_km)]
+        self._travel_s = list(map(cache(seconds), spec.travel_hours(distance_km)))
         self.transfer_s = seconds(spec.transfer_minutes / 60)
         self.least_overhead_s = int(self.overhead_s(np.arange(365) * DAY_S).min())
         self.min_work_s = max(seconds(spec.min_work_hours), 1)

@@ -198,7 +198,7 @@ def encode_log(events: Events, replication: int) -> bytes:
         content,
         compression="snappy",
         use_dictionary=["replication", *events.labels, "technicians"],
-        write_batch_size=2**16,
+        write_batch_size=2**20,
         write_statistics=["replication"],
         column_encoding={"job": "DELTA_BINARY_PACKED"},
     )

@@ -121,8 +121,8 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
         values["lcoe"] = _ratio(outlay, (months.energy_mwh * discount).sum())
     values["downtime_h"] = down_h.sum()
     values["failures"] = len(events.of(Kind.FAILURE))
-    values["early_repairs"] = np.isin(events.of(Kind.ALARM).job, done.job).sum()
-    values["preventive_replacements"] = np.isin(events.of(Kind.PREVENTIVE_DUE).job, done.job).sum()
+    values["early_repairs"] = _among(events.of(Kind.ALARM), done)
+    values["preventive_replacements"] = _among(events.of(Kind.PREVENTIVE_DUE), done)
     values["false_alarms"] = len(events.of(Kind.FALSE_ALARM))
     failures = events.of(Kind.FAILURE)
     final = [task_label(key) for key, task in tasks(scenario) if isinstance(task, Failure) and task.ends_life]
@@ -132,7 +132,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     ended_s = failures.start_s[ends]
     values["lives_ended"] = ended = len(ended_s)
     values["services_due"] = len(events.of(Kind.SERVICE_DUE))
-    values["services_missed"] = np.isin(cancelled.job, events.of(Kind.SERVICE_DUE).job).sum()
+    values["services_missed"] = _among(events.of(Kind.SERVICE_DUE), cancelled)
     values["open_jobs"] = raised - len(done) - len(cancelled) - ended
 
     values |= opex
@@ -214,6 +214,10 @@ def _by(breakdown: str, labels: tuple[str, ...], codes: Ints, weight: Floats) ->
 
 def _by_year(breakdown: str, years: int, time_s: Ints, weight: Floats) -> Values:
     return _by(breakdown, tuple(str(year + 1) for year in range(years)), time_s // YEAR_S, weight)
+
+
+def _among(raised: Events, closed: Events) -> int:
+    return int(np.isin(raised.job, closed.job, kind="table").sum()) if len(raised) else 0
 
 
 def _ratio(part: float, whole: float) -> float:

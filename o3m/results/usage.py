@@ -3,7 +3,7 @@
 import numpy as np
 
 from o3m.events import Events, Kind, unit_name
-from o3m.intervals import Steps, cut
+from o3m.intervals import Steps, cut, ranges
 from o3m.scenario.model import Scenario
 from o3m.timebase import HOUR_S, YEAR_S, Ints, shifts_s
 
@@ -31,8 +31,13 @@ def paid_heads(events: Events, scenario: Scenario, name: str) -> Ints:
     if crew.paid == "always":
         return np.full(len(start_s), crew.per_shift)
     missions = of_crew(events.of(Kind.MISSION), scenario, name)
-    pieces, out = Steps.level(missions.start_s, missions.end_s, missions.technicians).over(start_s, end_s)
-    return np.maximum.reduceat(out, np.searchsorted(pieces.row, np.arange(len(start_s))))
+    out = Steps.level(missions.start_s, missions.end_s, missions.technicians)
+    busy, heads = out.values[:-1] > 0, np.zeros(len(start_s), np.int64)
+    first, last = end_s.searchsorted(out.times_s[:-1][busy], "right"), start_s.searchsorted(out.times_s[1:][busy]) - 1
+    on_shift = first <= last
+    row, shift = ranges(first[on_shift], last[on_shift])
+    np.maximum.at(heads, shift, out.values[:-1][busy][on_shift][row])
+    return heads
 
 
 def vessel_utilisation(events: Events, scenario: Scenario, name: str) -> float:

@@ -29,9 +29,11 @@ class Chain:
         states, draws, first = [state], uniforms[1:].tolist(), 0
         for month, steps in enumerate(steps_per_month(years).tolist()):
             targets, shares = self._months[month % 12]
-            states += [state := targets[state][bisect_right(shares[state], u)] for u in draws[first : first + steps]]
+            for uniform in draws[first : first + steps]:
+                state = targets[state][bisect_right(shares[state], uniform)]
+                states.append(state)
             first += steps
-        return np.array(states)
+        return np.fromiter(states, np.int64, len(states))
 
     @cached_property
     def _months(self) -> list[tuple[list[list[int]], list[list[float]]]]:
@@ -98,7 +100,8 @@ def sectors(direction_deg: Floats) -> Floats:
 
 
 def within_sector_deg(sector: Ints, uniforms: Floats) -> Floats:
-    return np.asarray((sector - 0.5 + uniforms) * SECTOR_DEG % 360)
+    direction_deg = (sector - 0.5 + uniforms) * SECTOR_DEG
+    return np.asarray(direction_deg + 360 * (direction_deg < 0))
 
 
 def cumulative(counts: Ints) -> Floats:

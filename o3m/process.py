@@ -1,0 +1,15 @@
+"""Tuning for a process that is o3m's own: the command, or a worker."""
+
+import sys
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # glibc's numbers for them
+
+
+def keep_freed_memory() -> None:
+    """Let glibc keep a life's arrays for the next, instead of returning them to the system."""
+    if sys.platform == "linux":
+        import ctypes
+
+        if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+            mallopt(_TRIM_THRESHOLD, 200_000_000)
+            mallopt(_MMAP_THRESHOLD, 32_000_000)
