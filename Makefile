@@ -9,7 +9,7 @@ run: $(VENV)/.core
 	$(BIN)/o3m compare norcowe-offshore norcowe-offshore-steering $(ARGS)
 
 test: $(VENV)/.test
-	$(BIN)/pytest $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .

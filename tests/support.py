@@ -38,6 +38,7 @@ SMALL = {
     "economics": {"price_per_mwh": 50},
 }
 MAJOR = "components.gearbox.failures.major"
+TURBINE = o3m.load("dinwoodie-base").farm.turbine
 POWER_MW = 1.688
 
 
@@ -57,7 +58,7 @@ def write_scenario(folder, content=SMALL, name="small.yaml"):
 def small(changes=None):
     """SMALL with dotted-path changes."""
     content = copy.deepcopy(SMALL)
-    content["farm"]["turbine"] = o3m.load("dinwoodie-base").farm.turbine.model_dump()
+    content["farm"]["turbine"] = TURBINE.model_dump()
     return o3m.load(o3m.Scenario.model_validate(content), changes)
 
 

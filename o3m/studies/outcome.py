@@ -13,7 +13,7 @@ from o3m.engine.replication import simulate
 from o3m.errors import InputError, suggest
 from o3m.results import advice
 from o3m.results import folder as layout
-from o3m.results.kpis import more_is_better
+from o3m.results.kpis import KPIS, more_is_better
 from o3m.results.risk import last_paying_year, sources_of_spread
 from o3m.results.statistics import Summary, mean_with_interval, summarise
 from o3m.scenario.loading import load
@@ -124,4 +124,6 @@ def open_run(folder: str | Path) -> Run:
     path = Path(folder)
     manifest = layout.read_manifest(path, layout.RUN)
     replications = layout.read_table(path / layout.REPLICATIONS)
+    if lacking := [name for name in KPIS if name not in replications and name != "lcoe"]:
+        raise InputError(f"{path / layout.REPLICATIONS} lacks {lacking[0]}; repeat the run from its {layout.SCENARIO}")
     return Run(load(path / layout.SCENARIO), replications, manifest["warnings"], path.resolve())

@@ -59,7 +59,7 @@ def bootstrap(record: Record) -> tuple[Replay, list[str]]:
     cover_my = (np.add.reduceat(known_ys.astype(int), edges[:-1], axis=1) / np.diff(edges)).T
     usable_my = cover_my >= np.minimum(cover_my.max(axis=1, keepdims=True), _LEAST_COVER)
     replay, notes = _replay(record, values_qys, usable_my)
-    if (fewest := usable_my.sum(axis=1).min()) < 5:
+    if (fewest := int(usable_my.sum(axis=1).min())) < 5:
         notes.append(
             f"{record.path}: some months have only {fewest} year{'s' * (fewest > 1)} to draw from, so lives are alike"
         )

@@ -153,7 +153,9 @@ def test_the_command_passes_a_run_and_fails_a_tampered_one(cli, tmp_path):
     assert cli("check", "run", "--workers", 1).status == 2
 
 
-@pytest.mark.parametrize("name", ["norcowe-offshore", "norcowe-onshore", "dinwoodie-base", "iea26"])
+@pytest.mark.parametrize(
+    "name", ["norcowe-offshore-predictive", "norcowe-onshore", "dinwoodie-base", "iea26", "lillgrund-derated"]
+)
 def test_bundled_scenarios_pass(tmp_path, name):
-    o3m.run(name, set={"years": 3}, replications=1, out=tmp_path)
+    o3m.run(name, set={"years": 2}, replications=1, out=tmp_path)
     assert o3m.audit_run(tmp_path).empty

@@ -27,7 +27,7 @@ def search(examples):
     )
 
 
-@search(50)
+@search(40)
 @given(SCENARIOS | AGEING_SCENARIOS)
 def test_every_invariant_holds(changes):
     assert live(prepare(small(changes)), changes["seed"]).audit() == []

@@ -13,7 +13,7 @@ def test_run_prints_a_table_and_writes_a_folder(cli, tmp_path):
     (folder,) = (tmp_path / "runs").iterdir()
     assert outcome.status == 0
     assert "Availability, time" in outcome.out
-    assert outcome.out.endswith(f"{folder.name}\n")
+    assert outcome.out.endswith(f"{folder.name}/report.html\n")
     assert folder.name.startswith("up-")
 
 

@@ -66,10 +66,10 @@ def test_utilisation():
 def test_breakdowns_sum_to_their_totals():
     kpis = live(prepare(o3m.load("norcowe-offshore", {"years": 3, "economics.inflation_rate": 0.02}))).kpis
     for breakdown in "opex_by_category", "opex_by_component", "opex_by_year", "energy_gwh_by_year":
-        parts = [value for name, value in kpis.items() if name.startswith(breakdown)]
+        parts = [value for name, value in kpis.items() if name.startswith(f"{breakdown}.")]
         assert sum(parts) == pytest.approx(kpis[breakdown.partition("_by_")[0]])
     for breakdown in "downtime_h_by_cause", "downtime_h_by_component":
-        parts = [value for name, value in kpis.items() if name.startswith(breakdown)]
+        parts = [value for name, value in kpis.items() if name.startswith(f"{breakdown}.")]
         assert sum(parts) == pytest.approx((1 - kpis["availability_time"]) * 80 * 3 * 8760)
     potential = kpis["energy_gwh"] + kpis["lost_energy_gwh"]
     assert kpis["availability_energy"] == pytest.approx(kpis["energy_gwh"] / potential)

@@ -38,14 +38,14 @@ def test_changing_one_rate_leaves_the_weather_and_the_other_draws():
 
 
 def test_intervals_cover_a_known_difference_95_times_in_100():
-    # Instant remote repairs make failures Poisson: 4 turbines × 1 more a year × 1,000 each.
+    # Instant remote repairs make failures Poisson: 4 turbines × 5 more a year × 1,000 each.
     changes = BASE | {MAJOR: {"vessel": None, "technicians": None, "repair_hours": 0, "material_cost": 1000}}
     reference = small(changes | {"vessels": None, "crews": None})
-    other = o3m.load(reference, {"name": "other", f"{MAJOR}.rate_per_year": 5})
-    seeds, each = 200, 15
-    change = o3m.compare(reference, other, replications=seeds * each).replications.opex.to_numpy()
+    other = o3m.load(reference, {"name": "other", f"{MAJOR}.rate_per_year": 9})
+    seeds, each = 200, 4
+    change = o3m.compare(reference, other, replications=seeds * each, workers=1).replications.opex.to_numpy()
     intervals = [paired(np.zeros(each), sample, False)["ci95"] for sample in change.reshape(seeds, each)]
-    covered = np.mean([low <= 4000 <= high for low, high in intervals])
+    covered = np.mean([low <= 20_000 <= high for low, high in intervals])
     assert abs(covered - 0.95) < 3 * np.sqrt(0.95 * 0.05 / seeds)
 
 

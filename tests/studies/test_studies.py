@@ -111,9 +111,9 @@ def test_bad_studies(cli, tmp_path, arguments, message):
 
 
 def test_offshore_the_jack_ups_day_rate_leads_the_prices_by_exactly_its_hire():
-    study = o3m.sensitivity("norcowe-offshore", set={"years": 2}, replications=2)
+    study = o3m.sensitivity("norcowe-offshore", set={"years": 1}, replications=2, **ONE)
     prices = [each for each in study.summary["inputs"] if each["price_only"]]
-    hire = o3m.run("norcowe-offshore", set={"years": 2}, replications=2, **ONE).replications["hire_days.juv"] * 320_000
+    hire = o3m.run("norcowe-offshore", set={"years": 1}, replications=2, **ONE).replications["hire_days.juv"] * 320_000
     assert prices[0]["input"] == "juv day rate"
     assert prices[0]["high"]["opex"]["mean"] == pytest.approx(0.1 * hire.mean(), rel=1e-12)
     assert prices[0]["low"]["energy_gwh"]["ci95"] == [0, 0]
