@@ -24,14 +24,19 @@ def expected_counts(
         cycles, rest_years = np.divmod(ages_years, replace_at_years)
         return rate_per_year * (cycles * exposure(replace_at_years) + exposure(rest_years)), cycles
     settled_years = _SETTLED_LIVES * min(1 / max(rate_per_year, 1e-12), replace_at_years)
-    edges = np.linspace(0, max(min(float(ages_years.max()), settled_years), 1e-9), _STEPS + 1)
+    span_years = max(min(float(ages_years.max()), settled_years), 1e-9)
+    step_years, limit = span_years / _STEPS, _STEPS + 1
+    if replace_at_years <= span_years:  # the age limit must lie on the grid, or its multiples drift
+        limit = int(replace_at_years / step_years)
+        step_years = replace_at_years / limit
+    edges = np.arange(_STEPS + 1) * step_years
     surviving = np.exp(-rate_per_year * exposure(np.minimum(edges, replace_at_years)))
-    first = np.stack([1 - surviving, surviving * (edges >= replace_at_years)])
-    mass, counts = np.diff(first.sum(axis=0)), first.copy()
-    # The renewal equation, with each step's renewals at its middle.
-    weights = (mass + np.append(mass[1:], 0)) / 2
+    first = np.stack([1 - surviving, surviving * (np.arange(_STEPS + 1) >= limit)])
+    (failing, replaced), counts = np.diff(first), first.copy()
+    # The renewal equation, with each step's failures at its middle.
+    weights = (failing + np.append(failing[1:], 0)) / 2 + replaced
     for n in range(1, _STEPS + 1):
-        counts[:, n] = (first[:, n] + counts[:, n - 1 : 0 : -1] @ weights[: n - 1]) / (1 - mass[0] / 2)
+        counts[:, n] = (first[:, n] + counts[:, n - 1 : 0 : -1] @ weights[: n - 1]) / (1 - failing[0] / 2)
     slopes = (counts[:, -1] - counts[:, _STEPS // 2]) / (edges[-1] / 2)
     beyond_years = np.maximum(ages_years - edges[-1], 0)
     failures, replacements = (

@@ -140,7 +140,7 @@ def report(
 ) -> None:
     """Rebuild report.html and the tables from a folder, if asked at new prices.
 
-    Nothing is simulated, and the folder's own results stay as they are.
+    The folder's own results stay as they are. Only a study at new prices is simulated again.
 
     Example: o3m report runs/my-run --set economics.price_per_mwh=60
     """

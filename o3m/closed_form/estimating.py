@@ -39,17 +39,20 @@ def estimate(scenario: Source, other: Source | None = None, *, set: Settings = N
     first, last = scenarios[0], scenarios[-1]
     if last.economics.currency != first.economics.currency:
         raise refusal(last, ("economics", "currency"), f"cannot be compared with {first.economics.currency}")
-    accounts, results, notes = [], {}, []
+    results: dict[str, dict[str, Any]] = {}
+    accounts, notes = [], []
     for name, each in zip(distinct_names(scenarios, sources), scenarios, strict=True):
         case = read_inputs(each).prepare(Effort())
         accounts.append(Accounts(Expectation(case.prepared)))
-        results[name] = accounts[-1].summary(case.prices)
+        results[name] = {"years": each.years} | accounts[-1].summary(case.prices)
         notes += [*case.warnings, *(describe(each, *problem) for problem in _left_out(accounts[-1]))]
     if last.years != first.years or len({len(each.expected.plant.turbines) for each in accounts}) > 1:
-        notes.append("the cost models are left out: they need the same years and turbines in both scenarios")
+        notes.append(
+            "the scenarios differ in years or turbines, so totals cover different farms, and wear is not priced"
+        )
     announce(notes)
     (name, own), *others = results.items()
-    summary = {"name": name, "years": first.years, "currency": first.economics.currency, **own}
+    summary = {"name": name, "currency": first.economics.currency, **own}
     costs = wear_costs(*accounts) if others else {}
     for other_name, theirs in others:
         differences = {key: theirs["kpis"][key] - value for key, value in own["kpis"].items() if key in theirs["kpis"]}

@@ -75,4 +75,6 @@ def _costs(accounts: Accounts, key: Key, part: Component | Equipment, operated: 
                     ratio, loads.wohler_exponent if loads.exponent is None else loads.exponent or 1
                 )
             add("design", design.investment_cost * models.mass_ratio(ratio, design.driven_by))
+    if not any(mode.lifetime for mode in part.failures.values()):
+        del costs["lifetime"]
     return costs

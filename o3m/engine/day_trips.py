@@ -23,7 +23,7 @@ class DayTrips:
         self._free_s = 0  # when the last booked transfer is over
         self._travel_s = self._leave_by_s = self._carry_s = 0
         self._note = 0  # where to write when it leaves the farm
-        self._home = simpy.Event(self.world)
+        self._home = self.world.unset()
 
     def serve(self) -> Process:
         world, fleet, vessel, teams = self.world, self.fleet, self.vessel, self._teams

@@ -153,6 +153,8 @@ def _wind(
         if not len(yields):
             raise InputError("earnings need --potential-mwh, or a column energy_mwh in the record")
         potential_mwh = float(yields.mean())
+    elif len(yields) and not 0.5 < potential_mwh / max(yields.mean(), 1e-9) < 2:
+        announce([f"--potential-mwh is {potential_mwh:,g}, but the record gives about {yields.mean():,.0f} MWh a year"])
     if uncertainty is None:
         if len(yields) < 3:
             raise InputError("earnings need --wind-uncertainty, or energy_mwh for three or more years")

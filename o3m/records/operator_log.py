@@ -77,6 +77,9 @@ def _events(table: Table, survey: Survey) -> tuple[pd.DataFrame, bool]:
     )
     if (repair_h := reading.durations(table, REPAIR, used)) is not None:
         events["repair_hours"] = repair_h
+        if (longer := repair_h > events["downtime_hours"].to_numpy() + 1).any():  # an hour allows for rounding
+            place = f"{table.path}:{table.load().index[longer][0]}"
+            announce([f"{place}: the repair outlasts its stop ({longer.sum():,} such rows); are these person-hours?"])
     for name in "technicians", "material_cost":
         if (column := find(table, name)) is not None:
             events[name] = table.numbers(column, 0, 1e15, gaps=True)

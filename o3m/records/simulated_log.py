@@ -27,6 +27,10 @@ def read_run(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
         raise InputError(f"{folder}: its scenario has no components that fail")
     if any(equipment.failures for equipment in scenario.balance_of_plant.values()):
         announce([f"{folder}: failures of the balance of plant are left out, since rates here are per turbine"])
+    if averted := int(run.replications[["early_repairs", "preventive_replacements"]].to_numpy().sum()):
+        announce(
+            [f"{folder}: {averted:,} early and preventive repairs are not counted, so the rates are what they leave"]
+        )
     horizon_s, lives, stopped_s = scenario.years * YEAR_S, [], 0
     for number in run.replications["replication"]:
         log = read_log(folder, number)

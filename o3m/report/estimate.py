@@ -25,7 +25,8 @@ def estimate_text(summary: Summary) -> str:
         entries = [side["breakdowns"].get(group, {}) for side in sides]
         for entry in dict.fromkeys(name for each in entries for name, value in each.items() if value):
             rows.append(_row(f"{label}, {entry}", unit, scale, [each.get(entry) for each in entries]))
-    blocks = [f"Closed-form estimate for {plural(summary['years'], 'year')}, with no queues", aligned(rows, 2)]
+    lives = " and ".join(dict.fromkeys(plural(side["years"], "year") for side in sides))
+    blocks = [f"Closed-form estimate for {lives}, with no queues", aligned(rows, 2)]
     if costs := summary.get("cost_models"):
         models = list(next(iter(costs.values())))[1:]
         table = [["", "wear", *(model.replace("_", " ") for model in models)]]
@@ -36,7 +37,10 @@ def estimate_text(summary: Summary) -> str:
 
 
 def _row(label: str, unit: str, scale: float, values: list[float | None]) -> list[str]:
-    digits = min(decimals({"mean": values[0], "ci95": [None, None]}, scale), 1 if unit == "%" else 2)
+    digits = min(
+        decimals({"mean": max(abs(value or 0) for value in values), "ci95": [None, None]}, scale),
+        1 if unit == "%" else 2,
+    )
     cells = [number(value, scale, digits) for value in values]
     for value in values[1:]:
         cells.append("-" if value is None or values[0] is None else number(value - values[0], scale, digits, "+"))

@@ -113,4 +113,4 @@ def _optimise(summary: Summary) -> list[Block]:
     ]
     lines += [f"Cannot be told from it: {label(values)}" for values in summary["indistinguishable"][:_MOST_ROWS]]
     share = summary["simulations"] / summary["full_grid_simulations"]
-    return [*table, "\n".join([*lines, f"That took {share:.0%} of the full grid's simulations."])]
+    return [*table, "\n".join([*lines, f"With the fresh ones, that took {share:.0%} of the full grid's simulations."])]

@@ -60,6 +60,8 @@ def earnings_in_words(summary: Summary) -> str:
     years = summary["last_paying_year"]
     if all(year == summary["years"] for year in years.values()):
         return "positive in the last year, even at P90"
+    if not any(years.values()):
+        return "positive in no year, even at P50"
     ends = (f"{f'year {year}' if year else 'no year'} at {level.upper()}" for level, year in years.items())
     return f"last positive in {', '.join(ends)}"
 
@@ -148,7 +150,8 @@ def wakes_table(summary: Summary) -> str:
         rows.append([f"Failure rates, {name}", "x {mean:.4f}; by turbine {min:.4f} to {max:.4f}".format(**rates)])
     rows += [[f"Life by wear, {name}", f"{years:,.1f} years"] for name, years in summary["life_years"].items()]
     rows += [["Table", path] for path in summary["tables"]]
-    return f"{summary['name']}: {summary['controller']}\n\n{aligned(rows, 2)}"
+    since = f", from year {summary['from_year']} on" * (summary["from_year"] > 1)
+    return f"{summary['name']}: {summary['controller']}{since}\n\n{aligned(rows, 2)}"
 
 
 def _largest(breakdown: dict[str, Summary], most: int = 5) -> str:

@@ -5,7 +5,6 @@ from functools import wraps
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-from o3m.errors import InputError
 from o3m.executors import Effort
 from o3m.files import claim, write_text
 from o3m.report.export import tables_of, write_tables
@@ -36,8 +35,7 @@ def write_report(
 ) -> Any:
     """Write report.html and the tables anew from a folder of results, and return the results that they show.
 
-    `set` changes prices, for a run or a comparison; the folder's own results stay as they are. `out` is another
-    folder for the new files.
+    `set` changes prices; the folder's own results stay as they are. `out` is another folder for the new files.
     """
     path = Path(folder).resolve()
     result: Any = _OPENERS[layout.read_manifest(Path(folder), *_OPENERS)["format"]](path)
@@ -45,10 +43,8 @@ def write_report(
     if target.resolve() != path:
         for name in layout.REPORT, layout.WORKBOOK, *(f"{name}.csv" for name in tables_of(result)):
             claim(target / name, overwrite)
-    if set and isinstance(result, Study):
-        raise InputError("--set: a study keeps results, not the logs to price anew; repeat its command with --set")
     if set:
-        result = repriced(result, set, Effort(workers, progress))
+        result = repriced(result, path, set, Effort(workers, progress))
     _write(result, path, target, dict(set or {}))
     return result
 

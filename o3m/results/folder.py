@@ -135,7 +135,10 @@ def read_manifest(folder: Path, *formats: str) -> dict[str, Any]:
         raise InputError(f"{folder}: format version {manifest['format_version']} needs a newer o3m")
     if manifest["format"] not in formats:
         kind = manifest["format"].removeprefix("o3m-")
-        raise InputError(f"{folder} holds a {kind}, which this cannot take; Python reads it with o3m.open_{kind}")
+        inner = f"; its runs are in {folder / RUNS}" * (manifest["format"] == COMPARISON)
+        raise InputError(
+            f"{folder} holds a {kind}, which this cannot take; Python reads it with o3m.open_{kind}{inner}"
+        )
     if not manifest.get("complete"):
         raise InputError(f"{folder}: the run did not finish; repeat its command to complete it")
     return manifest

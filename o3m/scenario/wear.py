@@ -1,6 +1,6 @@
 """Scenario sections about how failure rates change with age."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -27,6 +27,13 @@ class Lifetime(Section):
     """For bathtub: the time in which that excess falls to 37%."""
     wear_out_years: Years | None = None
     """For bathtub: the age at which wear has doubled the hazard."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_scale(cls, data: Any) -> Any:
+        if isinstance(data, dict) and any(str(key).startswith("scale") for key in data):
+            raise ValueError("has no scale; give the mode a rate_per_year of 1 ÷ (scale × Γ(1 + 1/shape))")
+        return data
 
     @model_validator(mode="after")
     def _fits_its_model(self) -> Self:

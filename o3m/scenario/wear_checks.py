@@ -54,6 +54,12 @@ def doubts(scenario: Scenario) -> Problems:
         repaired = mode.vessel or mode.repair_hours or mode.material_cost or mode.spares or mode.planning_hours
         if mode.ends_life and repaired and not (mode.monitoring or mode.preventive):
             yield (*key, "ends_life"), "means no repair, so the mode's hours, vessel, spares and cost have no effect"
+        known_years = scenario.components[key[1]].age_years if key[0] == "components" else None
+        oldest_years = scenario.years + (scenario.farm.age_years if known_years is None else known_years)
+        if mode.preventive and mode.preventive.age_years >= oldest_years:
+            yield (*key, "preventive", "age_years"), f"has no effect: no part gets older than {oldest_years:g} years"
+        if mode.monitoring and mode.monitoring.warning_days * mode.rate_per_year > 365:
+            yield (*key, "monitoring", "warning_days"), "is longer than the mean life, so half a life counts instead"
         if mode.preventive and not (mode.lifetime and mode.lifetime.shape > 1):
             yield (*key, "preventive"), "prevents no failure of this mode, whose hazard does not rise with age"
 

@@ -1,33 +1,61 @@
-"""The results in a folder at other prices, from its logs."""
+"""The results in a folder at other prices."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from o3m.errors import InputError
 from o3m.executors import Effort, execute
-from o3m.results.folder import log_path
+from o3m.results.folder import SCENARIO, STUDY, log_path, read_manifest
 from o3m.results.kpis import Sheet
 from o3m.scenario.loading import load
-from o3m.scenario.model import PRICES
+from o3m.scenario.model import PRICES, Scenario
 from o3m.studies.comparison import Comparison
 from o3m.studies.inputs import physics, read_inputs
 from o3m.studies.lives import KeptLives
+from o3m.studies.optimising import optimise
 from o3m.studies.outcome import Run
+from o3m.studies.sensitivity import sensitivity
+from o3m.studies.study import Study
+from o3m.studies.sweeping import sweep
+from o3m.studies.variants import parse_vary
+
+Result = Run | Comparison | Study
 
 
-def repriced(result: Run | Comparison, settings: Mapping[str, Any], effort: Effort) -> Run | Comparison:
+def repriced(result: Result, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Result:
     """Raises InputError if a setting would change what happens, and not only what it costs."""
+    if isinstance(result, Study):
+        return _study(result.summary["study"], folder, settings, effort)
     if isinstance(result, Run):
-        return _run(result, settings, effort)
-    runs = {name: _run(run, settings, effort) for name, run in result.runs.items()}
-    return Comparison(runs, result._doubts, result.folder)
+        return _run(result, folder, settings, effort)
+    runs = {name: _run(run, run.folder or folder, settings, effort) for name, run in result.runs.items()}
+    return Comparison(runs, result._doubts, folder)
 
 
-def _run(run: Run, settings: Mapping[str, Any], effort: Effort) -> Run:
-    scenario, folder = load(run.scenario, settings), run.folder
-    if folder is None or physics(scenario) != physics(run.scenario):
+def _at_prices(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
+    changed = load(scenario, settings)
+    if physics(changed) != physics(scenario):
         prices = f"economics, {', '.join(PRICES)}"
         raise InputError(f"--set: a report can only change prices ({prices}); anything else needs a new run")
+    return changed
+
+
+def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Study:
+    """It keeps no logs, and new prices could change which cases it needs, so it is made again."""
+    scenario, request = _at_prices(load(folder / SCENARIO), settings), read_manifest(folder, STUDY)["request"]
+    flags, precision = dict(request["flags"]), request["precision"]
+    flags |= {"precision": precision["targets"], "max_replications": precision["cap"]} if precision["targets"] else {}
+    if kind != "sensitivity":
+        flags["vary"] = parse_vary(flags["vary"])
+        for path in flags["vary"].keys() & settings.keys():
+            raise InputError(f"--set {path}: the study varies it")
+    verbs: dict[str, Callable[..., Study]] = {"sweep": sweep, "optimise": optimise, "sensitivity": sensitivity}
+    return verbs[kind](scenario, workers=effort.workers, progress=effort.progress, **flags)
+
+
+def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Run:
+    scenario = _at_prices(run.scenario, settings)
     case = read_inputs(scenario).prepare(effort)
     if case.prices.is_series and not run._prepared.meters_every_step:
         raise InputError("--set: hourly prices need a new run, because this one logged its production by month")

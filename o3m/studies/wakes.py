@@ -16,6 +16,7 @@ from o3m.files import write_bytes
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import refusal
 from o3m.studies.inputs import Settings, read_inputs
+from o3m.timebase import YEAR_S
 
 _YEAR_GWH_PER_KW = 8760 / 1e6
 
@@ -80,6 +81,7 @@ def wakes(
     summary = {
         "name": scenario.name,
         "controller": scenario.farm.controller.model,
+        "from_year": regime.start_s // YEAR_S + 1,
         "energy_gwh_per_year": float(own_kw.sum() * _YEAR_GWH_PER_KW),
         "wake_loss": float(1 - own_kw.sum() / free_kw) if free_kw else 0.0,
         "gain_over_baseline": float(own_kw.sum() / baseline_kw.sum() - 1) if baseline_kw.any() else 0.0,

@@ -37,6 +37,11 @@ def test_control_for_part_of_a_life(period, life):
     assert models.life_with_control(10, 0.75, *period) == pytest.approx(life)
 
 
+def test_a_replacement_on_the_first_day_belongs_to_the_past():
+    _, replacements = expected_counts(Weibull(0.001, 4), 0.001, True, 4, np.array([8, 13]))
+    assert replacements == pytest.approx([2, 3], abs=1e-3)
+
+
 def test_renewal_counts_meet_their_known_limits():
     ages = np.array([0.5, 10, 1000])
     failures, _ = expected_counts(Weibull(1, 4), 1, True, math.inf, ages)

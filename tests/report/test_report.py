@@ -37,11 +37,18 @@ def test_new_prices_give_what_a_new_run_would_and_leave_the_results(folders, tmp
     assert (folder / "summary.json").read_bytes() == (folders / "run/summary.json").read_bytes()
 
 
+@pytest.mark.parametrize("kind", ["grid", "tornado", "optimise"])
+def test_a_study_at_new_prices(folders, tmp_path, kind):
+    dearer = o3m.write_report(folders / kind, set={"economics.fixed_cost_per_year": 70}, out=tmp_path, workers=1)
+    change = dearer.replications.opex - o3m.open_study(folders / kind).replications.opex
+    assert change.tolist() == pytest.approx([70] * len(change))
+
+
 def test_what_a_report_cannot_do_is_refused(folders, cli, tmp_path):
     (tmp_path / "report.html").write_text("mine")
     for arguments, words in (
         ((folders / "run", "--set", "vessels.ctv.count=2"), "needs a new run"),
-        ((folders / "grid", "--set", "economics.price_per_mwh=2"), "repeat its command"),
+        ((folders / "grid", "--set", "vessels.ctv.day_rate=2"), "the study varies it"),
         ((folders / "run", "--out", tmp_path), "--overwrite"),
         ((tmp_path,), "not a run folder"),
     ):
@@ -62,6 +69,12 @@ def test_the_waterfall_adds_up_to_the_npv_gain(folders):
     steps = figures(folders / "compare")["From energy through maintenance to NPV"]["data"][0]["x"]
     gain = o3m.open_comparison(folders / "compare").differences["mean"]["-other", "npv"]
     assert [sum(steps[:-1]), steps[-1]] == pytest.approx([gain / 1e6] * 2, rel=1e-4)
+
+
+def test_a_farm_with_no_work_and_one_replication_gets_its_report(tmp_path):
+    idle = small(dict.fromkeys(("components", "vessels", "crews")) | {"economics.price_per_mwh": 0})
+    o3m.compare(idle, idle, replications=1, out=tmp_path)
+    assert figures(tmp_path)["Availability by year"]["data"][1]["y"] == [100]
 
 
 def test_names_are_never_formulas(folders):

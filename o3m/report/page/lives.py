@@ -49,7 +49,7 @@ def ranked(title: str, groups: Mapping[str, Mapping[str, Summary]], unit: str, s
 
 
 def _breakdown(runs: Mapping[str, Run], name: str) -> dict[str, dict[str, Summary]]:
-    return {scenario: run.summary["breakdowns"][name] for scenario, run in runs.items()}
+    return {scenario: run.summary["breakdowns"].get(name, {}) for scenario, run in runs.items()}
 
 
 def downtime(runs: Mapping[str, Run]) -> Iterator[Chart]:
