@@ -48,6 +48,7 @@ class Regime:
     power: PowerTable
     rate_factors: dict[str, Floats]  # by component, one per turbine; and by balance of plant, one per unit
     damage_per_year: dict[str, Floats]  # likewise, where the load rule gives a physical life
+    mean_kw: Floats | None = None  # by turbine, where there are wakes
 
 
 @dataclass(frozen=True)
@@ -120,7 +121,9 @@ def build_plant(scenario: Scenario, inputs: FarmInputs, stored: list[store.Store
             factors = {name: rates[name] * rate_factors(spec, own[name], wear[0][name]) for name, spec in specs.items()}
             damage = {name: own[name][0] for name, spec in specs.items() if spec.rule in ("converter", "transformer")}
             power = replace(duty.power, power_kw_sdt=duty.wakes.power_kw_sdt * power_factors)
-            regimes.append(Regime(start_s, power, rates | factors, damage))
+            regimes.append(
+                Regime(start_s, power, rates | factors, damage, np.tensordot(duty.frequency_sd, power.power_kw_sdt, 2))
+            )
         regimes = regimes if from_s else regimes[-1:]
     usual_ms = np.empty(0)
     if follows_wind(scenario):

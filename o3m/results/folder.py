@@ -26,10 +26,10 @@ RUN, COMPARISON, STUDY = "o3m-run", "o3m-comparison", "o3m-study"
 FORMAT_VERSION = 1
 MANIFEST, SUMMARY, EVENTS, RUNS, PARTS = "manifest.json", "summary.json", "events", "runs", "parts"
 SCENARIO, REPLICATIONS, DIFFERENCES = "scenario.yaml", "replications.parquet", "differences.parquet"
-RESULTS, REPORT, WORKBOOK = "results.parquet", "report.html", "tables.xlsx"
+TURBINES, RESULTS, REPORT, WORKBOOK = "turbines.parquet", "results.parquet", "report.html", "tables.xlsx"
 _REPORTED = (REPORT, WORKBOOK, "replications.csv")
 _OWN_FILES = {
-    RUN: (SCENARIO, REPLICATIONS, *_REPORTED, "kpis.csv", "breakdowns.csv"),
+    RUN: (SCENARIO, REPLICATIONS, TURBINES, *_REPORTED, "kpis.csv", "breakdowns.csv"),
     COMPARISON: (DIFFERENCES, *_REPORTED, "kpis.csv", "breakdowns.csv", "differences.csv"),
     STUDY: (SCENARIO, REPLICATIONS, RESULTS, *_REPORTED, "results.csv"),
 }

@@ -104,6 +104,19 @@ class Run:
         return frame
 
 
+def turbine_table(prepared: Prepared) -> pd.DataFrame:
+    """Under the controller. Positions and mean power are there if the farm has a layout and wakes."""
+    plant, regime = prepared.plant, prepared.plant.regimes[-1]
+    columns: dict[str, Any] = {"turbine": plant.turbines}
+    if plant.layout:
+        columns |= {"x_m": plant.layout.x_m, "y_m": plant.layout.y_m}
+    if regime.mean_kw is not None:
+        columns["mean_power_kw"] = regime.mean_kw
+    return pd.DataFrame(
+        columns | {f"rate_factor.{name}": regime.rate_factors[name] for name in prepared.scenario.components}
+    )
+
+
 def as_frame(summaries: dict[str, Summary], index: str) -> pd.DataFrame:
     rows = {}
     for name, summary in summaries.items():

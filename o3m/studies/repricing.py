@@ -8,6 +8,7 @@ from o3m.errors import InputError
 from o3m.executors import Effort, execute
 from o3m.results.folder import SCENARIO, STUDY, log_path, read_manifest
 from o3m.results.kpis import Sheet
+from o3m.results.prices import read_prices
 from o3m.scenario.loading import load
 from o3m.scenario.model import PRICES, Scenario
 from o3m.studies.comparison import Comparison
@@ -57,7 +58,7 @@ def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort)
 def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Run:
     scenario = _at_prices(run.scenario, settings)
     case = read_inputs(scenario).prepare(effort)
-    if case.prices.is_series and not run._prepared.meters_every_step:
+    if case.prices.is_series and not read_prices(run.scenario)[0].is_series:
         raise InputError("--set: hourly prices need a new run, because this one logged its production by month")
     sheet, numbers = Sheet(), run.replications.replication.tolist()
     for position, values in execute(KeptLives(case, folder), numbers, effort, f"{scenario.name}, priced anew", "life"):

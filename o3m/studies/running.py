@@ -18,7 +18,7 @@ from o3m.scenario.loading import Source, load
 from o3m.studies.inputs import Case, read_inputs
 from o3m.studies.lives import KeptLives, Lives
 from o3m.studies.options import Options, Plan
-from o3m.studies.outcome import Run
+from o3m.studies.outcome import Run, turbine_table
 
 LifeWorkers = Workers[tuple[int, int], tuple[list[Values], bytes | None]]
 
@@ -107,4 +107,5 @@ def running(orders: list[Order], effort: Effort) -> Iterator[list[Runner]]:
         for order, runner, out in zip(orders, runners, outs, strict=True):
             if out:
                 folder.write_table(out / folder.REPLICATIONS, runner.result.replications)
+                folder.write_table(out / folder.TURBINES, turbine_table(order.case.prepared))
                 folder.finish(out, order.manifest, runner.result.summary, runner.notes)

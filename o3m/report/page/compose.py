@@ -10,6 +10,8 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import pandas as pd
+
 from o3m.files import read_text
 from o3m.report import studies as study_words
 from o3m.report import text
@@ -25,6 +27,7 @@ from o3m.scenario.model import Scenario
 from o3m.studies.comparison import Comparison
 from o3m.studies.outcome import Run
 from o3m.studies.study import Study
+from o3m.weather.sources import open_generator
 
 _P90 = "The interval is that of the mean. P90 is the value met or bettered in 90% of the replications."
 _HERE = Path(__file__).parent
@@ -49,15 +52,21 @@ def _charts(title: str, *groups: Iterable[Chart]) -> list[Section]:
     return [Section(title, [], found)] if found else []
 
 
+def _turbines(run: Run, folder: Path) -> pd.DataFrame:
+    return layout.read_table((run.folder or folder) / layout.TURBINES)
+
+
 def _details(runs: dict[str, Run], folder: Path) -> list[Section]:
     name, run = next(iter(runs.items()))
     whose = f": {name}" * (len(runs) > 1)
-    year = site.timeline(run._prepared, layout.read_log(run.folder or folder, 0))
+    scenario, weather, turbines = run.scenario, run.scenario.site.weather, _turbines(run, folder)
+    generator = open_generator(weather.source, weather.model, weather, scenario.farm.turbine.hub_height_m)[0]
+    year = site.timeline(scenario, generator, turbines.turbine.tolist(), layout.read_log(run.folder or folder, 0))
     return [
         *_charts("Downtime", lives.downtime(runs)),
         *_charts("Money", lives.money(runs)),
         *_charts(f"Spread and convergence{whose}", lives.spread(run)),
-        *_charts(f"The farm and its weather{whose}", site.maps(run._prepared), site.access(run._prepared), [year]),
+        *_charts(f"The farm and its weather{whose}", site.maps(turbines), site.access(scenario, generator), [year]),
     ]
 
 
@@ -73,7 +82,7 @@ def _comparison(comparison: Comparison, folder: Path) -> Content:
     summary, (reference, *others) = comparison.summary, comparison.runs
     sections = []
     for name in others:
-        changes = site.maps_of_change(name, comparison.runs[reference]._prepared, comparison.runs[name]._prepared)
+        changes = site.maps_of_change(name, *(_turbines(comparison.runs[each], folder) for each in (reference, name)))
         blocks = [*text.difference_blocks(summary, name)[:2], "Better and worse are shares of the pairs."]
         sections.append(Section(f"The difference that {name} makes", blocks, [*decision(comparison, name), *changes]))
     scenarios = {name: (run.scenario, run.folder or folder) for name, run in comparison.runs.items()}

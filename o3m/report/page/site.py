@@ -4,64 +4,57 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from o3m.engine.access import within_limits
-from o3m.engine.prepared import Prepared
 from o3m.events import Events, Kind
-from o3m.farm.plant import climate, usual_weather
+from o3m.farm.plant import usual_weather
 from o3m.intervals import Steps, keyed, unkeyed
 from o3m.report.page import charts
 from o3m.report.page.charts import Chart, Json
 from o3m.report.page.lives import month_axis
+from o3m.scenario.loading import draw
+from o3m.scenario.model import Scenario
 from o3m.timebase import DAY_S, YEAR_S, Floats, Ints, month_edges_s
+from o3m.weather.series import Generator, weather_of_life
 
 _CLIMATE_YEARS = 30
 _MOST_MAPS, _MOST_LANES, _MOST_SPELLS = 8, 12, 4000
 
 
-def _by_turbine(prepared: Prepared) -> dict[str, Floats]:
-    """Mean power in MW under the empty name, and the rate factors of each component."""
-    scenario, regime = prepared.scenario, prepared.plant.regimes[-1]
-    frequency_sd = climate(scenario, usual_weather(scenario, prepared.generator, _CLIMATE_YEARS), regime.power)
-    power_mw = np.tensordot(frequency_sd, regime.power.power_kw_sdt, 2) / 1000
-    return {"": power_mw} | {name: regime.rate_factors[name] for name in scenario.components}
-
-
-def maps(prepared: Prepared) -> Iterator[Chart]:
-    if layout := prepared.plant.layout:
-        place = layout.names, layout.x_m, layout.y_m
-        for name, values in [each for each in _by_turbine(prepared).items() if np.ptp(each[1]) > 1e-9][:_MOST_MAPS]:
-            if name:
-                note = "Against the mean turbine of the baseline."
-                yield Chart(f"Failure rates, {name}", note, charts.farm_map(*place, values, "Factor on the rates", 1))
-            else:
-                yield Chart(
-                    "Mean power", "With wakes, before downtime.", charts.farm_map(*place, values, "Power, MW", None)
-                )
-
-
-def maps_of_change(name: str, reference: Prepared, other: Prepared) -> Iterator[Chart]:
-    layout = other.plant.layout
-    if not layout or layout.names != reference.plant.turbines:
-        return
-    before, after = _by_turbine(reference), _by_turbine(other)
-    changes = {
-        key: 100 * (after[key] / np.maximum(before[key], 1e-12) - 1)
-        for key in before
-        if key in after and not np.allclose(before[key], after[key])
+def _mapped(turbines: pd.DataFrame) -> dict[str, Floats]:
+    """Mean power in MW under the empty name, and the rate factors of each component. Nothing without positions."""
+    columns = turbines.filter(regex=r"^(mean_power_kw$|rate_factor\.)") if "x_m" in turbines else ()
+    return {
+        name.partition(".")[2]: turbines[name].to_numpy() / (1 if "." in name else 1000) for name in map(str, columns)
     }
-    for key, change in list(changes.items())[:_MOST_MAPS]:
+
+
+def _map(turbines: pd.DataFrame, values: Floats, unit: str, centre: float | None) -> Json:
+    return charts.farm_map(turbines.turbine.tolist(), turbines.x_m, turbines.y_m, values, unit, centre)
+
+
+def maps(turbines: pd.DataFrame) -> Iterator[Chart]:
+    for name, values in [each for each in _mapped(turbines).items() if np.ptp(each[1]) > 1e-9][:_MOST_MAPS]:
+        if name:
+            note = "Against the mean turbine of the baseline."
+            yield Chart(f"Failure rates, {name}", note, _map(turbines, values, "Factor on the rates", 1))
+        else:
+            yield Chart("Mean power", "With wakes, before downtime.", _map(turbines, values, "Power, MW", None))
+
+
+def maps_of_change(name: str, reference: pd.DataFrame, other: pd.DataFrame) -> Iterator[Chart]:
+    if not reference.turbine.equals(other.turbine):
+        return
+    before, after = _mapped(reference), _mapped(other)
+    for key in [key for key in before if key in after and not np.allclose(before[key], after[key])][:_MOST_MAPS]:
+        change = 100 * (after[key] / np.maximum(before[key], 1e-12) - 1)
         title = f"Change in failure rates, {key}" if key else "Change in mean power"
-        yield Chart(
-            title,
-            f"{name} against the reference.",
-            charts.farm_map(layout.names, layout.x_m, layout.y_m, change, "Change, %", 0),
-        )
+        yield Chart(title, f"{name} against the reference.", _map(other, change, "Change, %", 0))
 
 
-def access(prepared: Prepared) -> Iterator[Chart]:
-    scenario = prepared.scenario
-    weather, first_days = usual_weather(scenario, prepared.generator, _CLIMATE_YEARS), month_edges_s(1) // DAY_S
+def access(scenario: Scenario, generator: Generator) -> Iterator[Chart]:
+    weather, first_days = usual_weather(scenario, generator, _CLIMATE_YEARS), month_edges_s(1) // DAY_S
     lines = []
     for number, (name, vessel) in enumerate(scenario.vessels.items()):
         by_day = within_limits(vessel, scenario, weather).reshape(_CLIMATE_YEARS, 365, -1).mean(axis=(0, 2))
@@ -74,12 +67,12 @@ def access(prepared: Prepared) -> Iterator[Chart]:
         yield Chart("Weather access by month", f"In {_CLIMATE_YEARS} generated years, with closures.", figure)
 
 
-def timeline(prepared: Prepared, events: Events) -> Chart:
+def timeline(scenario: Scenario, generator: Generator, turbines: list[str], events: Events) -> Chart:
     """One year of the first replication: the one with most downtime."""
-    prepared = prepared.drawn(prepared.scenario.seed, 0)
-    scenario, down = prepared.scenario, events.of(Kind.DOWNTIME)
+    scenario, down = draw(scenario, scenario.seed, 0)[0], events.of(Kind.DOWNTIME)
     year = int(np.bincount(down.start_s // YEAR_S, down.hours, 1).argmax())
-    weather, lanes = prepared.weather(scenario.seed, 0), events.labels["vessel"][:_MOST_LANES]
+    weather = weather_of_life(generator, year + 1, scenario.seed, 0).scaled(scenario.site.wind_factor)
+    lanes = events.labels["vessel"][:_MOST_LANES]
     steps = np.arange(year * YEAR_S // weather.step_s, (year + 1) * YEAR_S // weather.step_s)
     hub_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
     unit, series = ("Wind, m/s", hub_ms) if weather.wave_m is None else ("Waves, m", weather.wave_m)
@@ -104,7 +97,6 @@ def timeline(prepared: Prepared, events: Events) -> Chart:
             {"type": "scatter", "mode": "lines", "name": name, "line": style, "hoverinfo": "skip"} | spells | more
         )
 
-    turbines = prepared.plant.turbines
     add("On hire", Kind.HIRE, "vessel", len(lanes), {"color": "#CCCCCC", "width": 12}, yaxis="y2")
     add("Mobilising", Kind.MOBILISATION, "vessel", len(lanes), {"color": charts.ORANGE, "width": 4}, yaxis="y2")
     add("At work", Kind.MISSION, "vessel", len(lanes), {"color": charts.BLUE, "width": 12}, yaxis="y2")
