@@ -80,7 +80,7 @@ def _sensitivity(summary: Summary) -> list[Block]:
         for each in summary["inputs"]:
             indices = each["total_order"], each["first_order"]
             rows.append(
-                [each["input"], *(text for i in indices for text in (number(i["mean"], 1, 3), interval(i, 1, 3)))]
+                [each["input"], *(text for i in indices for text in (number(i["mean"], 1, 2), interval(i, 1, 2)))]
             )
         return [Grid(rows, 1), f"Shares of the variance of {name} when all inputs vary evenly within ±{change}."]
     rows = [["", f"at -{change}, {unit}", "relative", f"at +{change}, {unit}", "relative"]]

@@ -93,6 +93,7 @@ def timeline(scenario: Scenario, generator: Generator, turbines: list[str], even
         lane = getattr(rows, column)
         rows = rows.where((rows.start_s // YEAR_S == year) & (lane >= 0) & (lane < count))
         spells = _spells(getattr(rows, column), rows.start_s - year * YEAR_S, rows.end_s - year * YEAR_S)
+        style = style | {"simplify": False}  # or Plotly drops the spells that are shorter than a pixel
         traces.append(
             {"type": "scatter", "mode": "lines", "name": name, "line": style, "hoverinfo": "skip"} | spells | more
         )
