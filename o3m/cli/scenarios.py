@@ -45,13 +45,19 @@ def init(
     Example: o3m init norcowe-offshore my-farm
     """
     from o3m.files import claim, read_text, write_text
+    from o3m.scenario.document import read_document
     from o3m.scenario.export import json_schema
 
     known = bundled.catalogue("scenario")
     if name not in known:
         raise InputError(f"no bundled scenario named {name}; {suggest(name, known)}")
     path = folder / known[name].name
-    claim(path, overwrite)
+    layout = read_document(known[name]).data.get("farm", {}).get("layout")
+    beside = [layout] if isinstance(layout, str) else []  # the only kind of file that one names by its path
+    for target in path, *(folder / each for each in beside):
+        claim(target, overwrite)
+    for each in beside:
+        write_text(folder / each, read_text(known[name].parent / each))
     write_text(path, f"# yaml-language-server: $schema={_SCHEMA_FILE}\n{read_text(known[name])}")
     if overwrite or not (folder / _SCHEMA_FILE).exists():
         write_text(folder / _SCHEMA_FILE, json.dumps(json_schema(), indent=2) + "\n")

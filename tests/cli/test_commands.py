@@ -57,3 +57,8 @@ def test_help_imports_nothing_heavy():
 
 def test_every_public_name_exists():
     assert [getattr(o3m, name).__name__ for name in o3m.__all__] == o3m.__all__
+
+
+def test_init_copies_the_layout_that_a_scenario_names(cli):
+    assert cli("init", "lillgrund", "mine").status == 0
+    assert cli("check", "mine/lillgrund.yaml").out == "mine/lillgrund.yaml is valid\n"
