@@ -14,7 +14,6 @@ class Calendar:
         self.vessel = vessel = scenario.vessels[fleet]
         crew = scenario.crews[vessel.crew]
         self.transfer_s = seconds(vessel.transfer_minutes / 60)
-        self.round_the_clock = crew.shifts * crew.shift_hours == 24
         self._travel_s = np.array([seconds(hours) for hours in vessel.travel_hours(scenario.site.distance_km)])
         self._first_s = seconds(crew.shift_start)
         self._edges_s = np.rint(np.arange(crew.shifts + 1) * crew.shift_hours * HOUR_S).astype(int)

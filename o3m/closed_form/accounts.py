@@ -9,7 +9,7 @@ from o3m.closed_form.expectation import YEAR_H, Expectation, Work
 from o3m.results.costs import CATEGORIES
 from o3m.results.money import mean_factor
 from o3m.results.prices import Prices
-from o3m.scenario.model import MONITORING, UNALLOCATED, work_hours
+from o3m.scenario.model import MONITORING, UNALLOCATED, price_growth_rate, work_hours
 from o3m.scenario.resources import Vessel
 from o3m.scenario.work import Failure
 from o3m.timebase import YEAR_S, Floats, month_edges_s
@@ -99,7 +99,7 @@ class Accounts:
         expected, economics, years = self.expected, self.scenario.economics, self.scenario.years
         span = np.arange(years) * YEAR_S, np.arange(1, years + 1) * YEAR_S
         inflation, discount = economics.inflation_rate, economics.discount_rate
-        growth = inflation if economics.price_inflation_rate is None else economics.price_inflation_rate
+        growth = price_growth_rate(economics)
         energy_mwh_y = (expected.potential_mwh_yt * expected.delivering_yt).sum(axis=1)
         sales_y, cost_y = energy_mwh_y * prices.mean(*span), sum(amount for _, _, amount in self._lines) * self._ones
         capex, opex_discounted = economics.capex or 0, cost_y @ mean_factor(*span, inflation, discount)

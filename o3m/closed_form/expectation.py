@@ -10,7 +10,7 @@ from o3m.closed_form.logistics import Visit, accessibility, visit
 from o3m.engine.prepared import Prepared
 from o3m.farm.plant import climate, usual_weather
 from o3m.scenario.document import Key
-from o3m.scenario.model import occurs, task_label, tasks
+from o3m.scenario.model import asset_type, failure_rate_per_year, occurs, task_label, tasks
 from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Service
 from o3m.timebase import YEAR_S, Floats, month_edges_s
 
@@ -58,9 +58,6 @@ class Expectation:
         ones = np.ones(len(self.plant.turbines))
         return np.array([each.rate_factors.get(component, ones) for each in self.plant.regimes])[self._regime_y]
 
-    def rate_per_year(self, key: Key, mode: Failure) -> float:
-        return mode.rate_per_year * (self.scenario.farm.rate_factor if key[0] == "components" else 1)
-
     def _add_equipment(self, name: str) -> None:
         up_ya = self._solve(("balance_of_plant", name), np.ones_like(self.factors_ya(name)))
         self.available_yt, self.delivering_yt, first = self.available_yt.copy(), self.delivering_yt.copy(), 0
@@ -71,7 +68,7 @@ class Expectation:
 
     def _solve(self, owner: Key, outside_ya: Floats) -> Floats:
         """Add the work on one type of asset, and return the share of time that its own jobs leave it running."""
-        keys = [key for key in self._specs if (key[:2] if key[0] == "balance_of_plant" else ()) == owner]
+        keys = [key for key in self._specs if asset_type(key) == owner]
         up_ya = alive_ya = np.ones_like(outside_ya)
         work: list[Work] = []
         for _ in range(_ROUNDS):
@@ -97,7 +94,7 @@ class Expectation:
             return [Work(key, task, own, task.rate_per_year * running_ya)]
         if not isinstance(task, Failure):
             return []
-        rate, age_years = self.rate_per_year(key, task), self.scenario.farm.age_years
+        rate, age_years = failure_rate_per_year(self.scenario, key, task), self.scenario.farm.age_years
         factors_ya = self.factors_ya(key[1])
         speed_ya = factors_ya * self.scenario.site.wind_factor**task.wind_exponent
         if (growth := self.scenario.ageing.failure_rates) and not task.lifetime:

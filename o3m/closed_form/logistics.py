@@ -5,7 +5,7 @@ from itertools import compress
 
 import numpy as np
 
-from o3m.engine.access import within_limits
+from o3m.engine.access import access_by_day
 from o3m.scenario.model import Scenario, refusal, work_hours
 from o3m.scenario.work import AnyTask, Failure
 from o3m.weather.series import Series
@@ -23,11 +23,7 @@ class Visit:
 
 def accessibility(scenario: Scenario, weather: Series) -> dict[str, float]:
     """The share of time in which each vessel type is within its limits and its season."""
-    shares = {}
-    for name, vessel in scenario.vessels.items():
-        within = within_limits(vessel, scenario, weather).reshape(-1, 365, 86_400 // weather.step_s)
-        shares[name] = float((within.mean(axis=(0, 2)) * vessel.open_days).mean())
-    return shares
+    return {name: float(access_by_day(vessel, scenario, weather).mean()) for name, vessel in scenario.vessels.items()}
 
 
 def visit(scenario: Scenario, task: AnyTask, access: dict[str, float]) -> Visit:

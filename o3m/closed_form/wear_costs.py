@@ -8,7 +8,7 @@ import numpy as np
 from o3m.analytic import cost_models as models
 from o3m.closed_form.accounts import Accounts
 from o3m.scenario.document import Key
-from o3m.scenario.model import parts
+from o3m.scenario.model import failure_rate_per_year, known_age_years, parts
 from o3m.scenario.work import Component, Equipment, Loads
 from o3m.timebase import YEAR_S
 
@@ -34,14 +34,14 @@ def _costs(accounts: Accounts, key: Key, part: Component | Equipment, operated: 
     """Summed over the turbines or units, at the loads of `operated`."""
     scenario, factors_ya = accounts.scenario, operated.expected.factors_ya(key[1])
     years, design, loads = scenario.years, part.design, part.loads
-    known_years = part.age_years if isinstance(part, Component) else None
+    known_years = known_age_years(scenario, key)
     age_years = scenario.farm.age_years if known_years is None else known_years
     start_years = min(operated.expected.plant.regimes[-1].start_s // YEAR_S, years)
     costs: defaultdict[str, float] = defaultdict(float)
     for first, last, mean in zip(*factors_ya[[0, -1]].tolist(), factors_ya.mean(axis=0).tolist(), strict=True):
         for name, mode in part.failures.items():
             own = (*key, "failures", name)
-            rate, cost = accounts.expected.rate_per_year(own, mode), accounts.cost_per_job.get(own, 0)
+            rate, cost = failure_rate_per_year(scenario, own, mode), accounts.cost_per_job.get(own, 0)
             costs["failure_rate"] += (by_rate := models.failure_rate_cost(cost, rate, years, mean))
             # The lifetime model sees a first failure only, so modes that do not wear out stay with their rate.
             hazard = mode.lifetime.hazard(rate) if mode.lifetime else None

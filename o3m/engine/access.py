@@ -7,7 +7,7 @@ import numpy as np
 from o3m.intervals import Steps
 from o3m.scenario.model import Scenario
 from o3m.scenario.resources import Vessel
-from o3m.timebase import DAY_S, YEAR_S, Flags, shifts_s
+from o3m.timebase import DAY_S, YEAR_S, Flags, Floats, shifts_s
 from o3m.weather.series import Series
 from o3m.weather.windows import Windows, calm_steps
 
@@ -25,6 +25,12 @@ def within_limits(vessel: Vessel, scenario: Scenario, weather: Series) -> Flags:
         height_m = vessel.wind_height_m or scenario.farm.turbine.hub_height_m
         within &= weather.wind_at(height_m, scenario.site.shear_exponent) <= vessel.max_wind_ms
     return within
+
+
+def access_by_day(vessel: Vessel, scenario: Scenario, weather: Series) -> Floats:
+    """For each day of the year, the share of time in which a vessel type is within its limits and its season."""
+    within = within_limits(vessel, scenario, weather).reshape(-1, 365, DAY_S // weather.step_s)
+    return np.asarray(within.mean(axis=(0, 2)) * vessel.open_days)
 
 
 def access_of(vessel: Vessel, scenario: Scenario, weather: Series) -> Access:

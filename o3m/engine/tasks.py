@@ -16,7 +16,16 @@ from o3m.engine.prepared import Prepared
 from o3m.engine.spares import Store
 from o3m.events import Kind
 from o3m.scenario.document import Key
-from o3m.scenario.model import MONITORING, Scenario, task_label, tasks, work_hours
+from o3m.scenario.model import (
+    MONITORING,
+    Scenario,
+    asset_type,
+    failure_rate_per_year,
+    known_age_years,
+    task_label,
+    tasks,
+    work_hours,
+)
 from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Forestalling, Service, Spares
 from o3m.timebase import HOUR_S, NEVER_S, YEAR_S, Floats, month_edges_s, seconds
 from o3m.weather.series import Series
@@ -147,7 +156,7 @@ def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, l
         elif isinstance(spec, FalseAlarms):
             task.raised_as, task.lifetimes = Kind.FALSE_ALARM, Lifetimes(luck, label, spec.rate_per_year * factors)
         else:
-            rate_per_year = spec.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
+            rate_per_year = failure_rate_per_year(scenario, key, spec)
             task.lifetimes = Lifetimes(luck, label, rate_per_year * factors)
             task.stops_turbine, task.replaces_component = spec.stops_turbine, spec.replaces_component
             task.ends_life = spec.ends_life
@@ -160,7 +169,7 @@ def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, l
 
 
 def _part(scenario: Scenario, key: Key, mode: Failure, rate_per_year: float, factors: Floats, luck: Luck) -> Part:
-    known_years = scenario.components[key[1]].age_years if key[0] == "components" else None
+    known_years = known_age_years(scenario, key)
     return Part(
         mode.lifetime.hazard(rate_per_year) if mode.lifetime else None,
         rate_per_year,
@@ -200,10 +209,6 @@ def _store(scenario: Scenario, spares: Spares, luck: Luck, label: tuple[str, str
 
 def _connect(built: dict[Key, Task], specs: dict[Key, AnyTask]) -> None:
     """Which parts each task renews, and which services its team may stay for."""
-
-    def asset_type(key: Key) -> Key:
-        return key[:2] if key[0] == "balance_of_plant" else ()
-
     parts = [(key, task, task.part) for key, task in built.items() if task.part]
     for key, task in built.items():
         spec = specs[key]

@@ -13,7 +13,7 @@ from o3m.results import usage
 from o3m.results.costs import CATEGORIES, costs
 from o3m.results.money import mean_factor
 from o3m.results.prices import Prices
-from o3m.scenario.model import UNALLOCATED, Scenario, task_label, tasks
+from o3m.scenario.model import UNALLOCATED, Scenario, price_growth_rate, task_label, tasks
 from o3m.scenario.work import Failure
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints, month_edges_s
 
@@ -90,7 +90,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     derated = events.of(Kind.DERATING)
     energy_mwh, potential_mwh = months.energy_mwh.sum(), months.potential_mwh.sum()
 
-    growth = economics.inflation_rate if economics.price_inflation_rate is None else economics.price_inflation_rate
+    growth = price_growth_rate(economics)
     first_day_price = prices.mean(months.start_s, months.end_s)
     price = first_day_price * mean_factor(months.start_s, months.end_s, growth)
     present_mwh = months.energy_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)

@@ -136,6 +136,25 @@ def task_label(key: Key) -> tuple[str, str]:
     return (key[0], key[1]) if key[0] in (SERVICES, MONITORING) else (key[1], ".".join(key[3:]))
 
 
+def asset_type(key: Key) -> Key:
+    """The balance of plant that a task is done on, or () for the turbines."""
+    return key[:2] if key[0] == "balance_of_plant" else ()
+
+
+def failure_rate_per_year(scenario: Scenario, key: Key, mode: Failure) -> float:
+    """Before loads and age. `farm.rate_factor` scales only the turbines' own modes."""
+    return mode.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
+
+
+def known_age_years(scenario: Scenario, key: Key) -> float | None:
+    """The age that the file gives for the part under this key, if any."""
+    return scenario.components[key[1]].age_years if key[0] == "components" else None
+
+
+def price_growth_rate(economics: Economics) -> float:
+    return economics.inflation_rate if economics.price_inflation_rate is None else economics.price_inflation_rate
+
+
 def occurs(task: AnyTask) -> bool:
     if isinstance(task, Forestalling):
         return occurs(task.mode)

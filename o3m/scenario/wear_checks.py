@@ -1,7 +1,7 @@
 """Checks of the settings for ageing, monitoring and preventive work."""
 
 from o3m.scenario.document import Key, Problems
-from o3m.scenario.model import Scenario, tasks
+from o3m.scenario.model import Scenario, failure_rate_per_year, known_age_years, tasks
 from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Forestalling, Service
 
 
@@ -54,7 +54,7 @@ def doubts(scenario: Scenario) -> Problems:
         repaired = mode.vessel or mode.repair_hours or mode.material_cost or mode.spares or mode.planning_hours
         if mode.ends_life and repaired and not (mode.monitoring or mode.preventive):
             yield (*key, "ends_life"), "means no repair, so the mode's hours, vessel, spares and cost have no effect"
-        known_years = scenario.components[key[1]].age_years if key[0] == "components" else None
+        known_years = known_age_years(scenario, key)
         oldest_years = scenario.years + (scenario.farm.age_years if known_years is None else known_years)
         if mode.preventive and mode.preventive.age_years >= oldest_years:
             yield (*key, "preventive", "age_years"), f"has no effect: no part gets older than {oldest_years:g} years"
@@ -73,7 +73,7 @@ def jobs_per_year(scenario: Scenario, key: Key, task: AnyTask) -> float:
     if isinstance(task, Forestalling):
         return 1 / task.mode.preventive.age_years if task.mode.preventive and key[-1] == "preventive" else 0
     first, last = scenario.farm.age_years, scenario.farm.age_years + scenario.years
-    rate = task.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
+    rate = failure_rate_per_year(scenario, key, task)
     if not task.lifetime:
         growth = scenario.ageing.failure_rates
         return rate * float(growth.curve.mean(first, last)) if growth else rate

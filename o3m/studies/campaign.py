@@ -49,7 +49,7 @@ class Campaign:
     """Cases that differ only in prices form a group, and share its simulations."""
 
     def __init__(self, cases: list[Case], plan: Plan, keep_events: bool) -> None:
-        self.cases, self._keep_events = cases, keep_events
+        self.cases = cases
         self.out: Path | None = None
         self.notes = list(dict.fromkeys(note for case in cases for note in case.warnings))
         numbers: dict[tuple[str, bool], int] = {}

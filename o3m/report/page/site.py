@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from o3m.engine.access import within_limits
+from o3m.engine.access import access_by_day
 from o3m.events import Events, Kind
 from o3m.farm.plant import usual_weather
 from o3m.intervals import Steps, keyed, unkeyed
@@ -57,8 +57,8 @@ def access(scenario: Scenario, generator: Generator) -> Iterator[Chart]:
     weather, first_days = usual_weather(scenario, generator, _CLIMATE_YEARS), month_edges_s(1) // DAY_S
     lines = []
     for number, (name, vessel) in enumerate(scenario.vessels.items()):
-        by_day = within_limits(vessel, scenario, weather).reshape(_CLIMATE_YEARS, 365, -1).mean(axis=(0, 2))
-        by_month = np.add.reduceat(by_day * vessel.open_days, first_days[:-1]) / np.diff(first_days)
+        by_day = access_by_day(vessel, scenario, weather)
+        by_month = np.add.reduceat(by_day, first_days[:-1]) / np.diff(first_days)
         lines.append(charts.line(name, range(1, 13), by_month, 100, number))
     if lines:
         figure = charts.figure(
