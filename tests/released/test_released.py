@@ -1,0 +1,108 @@
+"""The two promises to users: what a release stored still opens, and what it offered is still there.
+
+Each release has a listing, written by `surface.py`, and an archive of a user's files and of the folders that the
+release made of them, without report.html. Neither is ever edited. Release 0.1.0 is commit 4761d04.
+"""
+
+import json
+import shutil
+import tarfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import o3m
+from tests.released import surface
+
+pytestmark = pytest.mark.filterwarnings("ignore::o3m.InputWarning")
+STUDIES = ("sweep", "optimise", "sensitivity", "sobol")
+
+
+@pytest.fixture(params=sorted(Path(__file__).parent.glob("*.txt")), ids=lambda path: path.stem)
+def listing(request):
+    return request.param
+
+
+@pytest.fixture
+def stored(listing, tmp_path):
+    with tarfile.open(listing.with_suffix(".tar.xz")) as archive:
+        archive.extractall(tmp_path, filter="data")
+    return tmp_path
+
+
+def holds(now, then):
+    """Whether everything that was stored is there, with its value."""
+    if isinstance(then, dict):
+        return all(key in now and holds(now[key], value) for key, value in then.items())
+    if isinstance(then, list):
+        return len(now) == len(then) and all(map(holds, now, then))
+    return now == (pytest.approx(then, rel=1e-9) if isinstance(then, float) else then)
+
+
+def test_nothing_public_has_gone(listing, stored, monkeypatch):
+    monkeypatch.chdir(stored / "files")
+    assert sorted(set(listing.read_text().splitlines()) - {*surface.interface(), *surface.outputs()}) == []
+
+
+@pytest.mark.parametrize("name", ["run", "comparison", *STUDIES])
+def test_a_folder_opens_whole_and_is_reported(stored, name):
+    opener = {"run": o3m.open_run, "comparison": o3m.open_comparison}.get(name, o3m.open_study)
+    then = json.loads((stored / name / "summary.json").read_text())
+    now = opener(stored / name).summary
+    assert set(then.pop("warnings")) <= set(now["warnings"])
+    assert holds(now, then)
+    assert o3m.write_report(stored / name, workers=1).summary == now
+    assert "farm" in (stored / name / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("name", ["run", "comparison"])
+def test_a_folder_passes_the_audit(stored, name):
+    assert o3m.audit_run(stored / name, workers=1).problem.tolist() == []
+
+
+def test_a_run_keeps_its_logs_and_its_weather_model(stored):
+    run = o3m.open_run(stored / "run")
+    assert run.scenario.site.weather.model == "markov"
+    assert len(run.events(3)) == len(pd.read_parquet(stored / "run/events/replication-000003.parquet"))
+
+
+def test_a_run_is_priced_anew_as_the_release_priced_it(stored):
+    now = o3m.write_report(stored / "run", set={"economics.price_per_mwh": 50}, workers=1).kpis["mean"]
+    then = pd.read_csv(stored / "repriced/kpis.csv").set_index("kpi")["mean"]
+    assert now[then.index].to_numpy() == pytest.approx(then.to_numpy(), rel=1e-9)
+
+
+def test_a_comparison_is_priced_anew(stored):
+    before = o3m.open_comparison(stored / "comparison").differences["mean"]["derated"]
+    after = o3m.write_report(stored / "comparison", set={"economics.price_per_mwh": 45}, workers=1)
+    assert after.differences["mean"]["derated"][["revenue", "opex"]].tolist() == pytest.approx(
+        [before.revenue / 2, before.opex]
+    )
+
+
+@pytest.mark.parametrize("name", ["sweep", "optimise", "sensitivity"])
+def test_a_study_is_priced_anew(stored, name):
+    study = o3m.write_report(stored / name, set={"economics.price_per_mwh": 0}, workers=1)
+    assert (study.replications.revenue == 0).all()
+    assert study.replications.case.nunique() == o3m.open_study(stored / name).replications.case.nunique()
+
+
+def test_the_weather_model_gives_the_weather_that_it_gave(stored):
+    again = o3m.run(stored / "run/scenario.yaml", replications=2, workers=1).events([0, 1])
+    logs = again, o3m.open_run(stored / "run").events([0, 1])
+    now, then = (log.gross_mwh.dropna().to_numpy() for log in logs)
+    assert now == pytest.approx(then, rel=1e-9)
+
+
+def test_the_wake_tables_are_used_as_they_are(stored, monkeypatch):
+    monkeypatch.setenv("O3M_CACHE", str(stored / "cache"))
+    tables = o3m.wakes(stored / "files/derated.yaml").summary["tables"]
+    assert sorted(map(Path, tables)) == sorted((stored / "files/wakes").iterdir())
+
+
+def test_a_folder_of_the_release_is_not_mixed_with_new_lives(stored):
+    shutil.copytree(stored / "run", stored / "kept")
+    with pytest.raises(o3m.InputError, match="holds another run"):
+        o3m.run(stored / "files/farm.yaml", replications=15, out=stored / "run", workers=1)
+    assert o3m.open_run(stored / "run").summary == o3m.open_run(stored / "kept").summary
