@@ -35,7 +35,10 @@ def test_a_killed_command_resumes_and_equals_an_unbroken_one(cli, tmp_path, verb
     flags, pattern, opened = COMMANDS[verb]
     command = [verb, "dinwoodie-base", "--set", "years=1", *flags, "--out"]
     process = subprocess.Popen(
-        [sys.executable, "-m", "o3m", *command, "broken", "--workers", "2"], start_new_session=True
+        [sys.executable, "-m", "o3m", *command, "broken", "--workers", "2"],
+        start_new_session=True,
+        # A shell starts background jobs with SIGINT ignored, and their children inherit that.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     wait_for(tmp_path / "broken", pattern, 3)
     os.killpg(process.pid, signal.SIGSTOP)
