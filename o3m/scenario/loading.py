@@ -10,6 +10,7 @@ from o3m import bundled
 from o3m.errors import InputError, suggest
 from o3m.scenario import checks
 from o3m.scenario.document import Document, Key, Whole, parse_value, read_document
+from o3m.scenario.keys import is_count
 from o3m.scenario.messages import explain
 from o3m.scenario.model import FORMAT, SHORT_FORMS, Scenario, as_written, uncertain
 from o3m.scenario.uncertain import Distribution, distributions_in, is_fixed, with_values
@@ -176,13 +177,7 @@ def _with_distributions(document: Document) -> Scenario:
 
 def _with_numbers(data: dict[str, Any], numbers: dict[Key, float]) -> dict[str, Any]:
     """Those that stand for a count are rounded."""
-    try:
-        if numbers:
-            Scenario.model_validate(with_values(data, numbers))
-    except ValidationError as error:
-        counts = {item["loc"] for item in error.errors() if item["type"] == "int_type"}
-        numbers = {key: round(value) if key in counts else value for key, value in numbers.items()}
-    return with_values(data, numbers)
+    return with_values(data, {key: round(each) if is_count(Scenario, key) else each for key, each in numbers.items()})
 
 
 def _at(data: Any, key: Key) -> Any:

@@ -1,6 +1,5 @@
 """Validation errors in a scenario author's words."""
 
-import typing
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,6 +8,7 @@ from pydantic_core import ErrorDetails
 
 from o3m.errors import suggest
 from o3m.scenario.document import Key
+from o3m.scenario.keys import keys_at
 
 _EXPECTED = {
     "float_type": "a number",
@@ -46,7 +46,7 @@ def _problem(key: Key, item: ErrorDetails, root: type[BaseModel]) -> str:
     if kind == "missing":
         return "missing"
     if kind == "extra_forbidden":
-        return f"unknown key; {suggest(key[-1], _keys_at(root, key[:-1]))}"
+        return f"unknown key; {suggest(key[-1], keys_at(root, key[:-1]))}"
     if kind == "value_error":
         return str(context["error"])
     if kind in _BOUNDS:
@@ -62,13 +62,3 @@ def _shown(value: Any) -> str:
     if isinstance(value, dict | list) and value:
         return "a mapping" if isinstance(value, dict) else "a list"
     return str(value).lower() if isinstance(value, bool) else repr(value)[:60]
-
-
-def _keys_at(annotation: Any, key: Key) -> list[str]:
-    """The keys that the section at `key` accepts."""
-    if typing.get_origin(annotation) is dict:
-        return _keys_at(typing.get_args(annotation)[1], key[1:])
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        fields = annotation.model_fields
-        return _keys_at(fields[key[0]].annotation, key[1:]) if key else list(fields)
-    return [name for part in typing.get_args(annotation) for name in _keys_at(part, key)]

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -40,9 +40,10 @@ def shown(value: Any) -> str:
 def read_variant(scenario: Scenario, base: Base, values: Values, memo: Memo) -> Inputs:
     changes = base.changes(values)
     try:
-        return read_inputs(load(scenario, changes), memo)
+        inputs = read_inputs(load(scenario, changes), memo)
     except InputError as error:
         raise InputError(f"with {label(values)}:\n{error}".replace("--set: ", "")) from None
+    return replace(inputs, warnings=[*inputs.warnings, *base.rounded(values)])
 
 
 class Campaign:

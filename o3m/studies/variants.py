@@ -12,6 +12,7 @@ import numpy as np
 
 from o3m.errors import InputError
 from o3m.scenario.document import parse_value
+from o3m.scenario.keys import is_count
 from o3m.scenario.model import Scenario, uncertain
 from o3m.scenario.uncertain import Distribution
 from o3m.streams import stream
@@ -71,6 +72,15 @@ class Base:
     def numbers(self, pattern: str) -> dict[str, float]:
         return {path: value for path, value in self.matches(pattern).items() if type(value) in (int, float)}
 
+    def rounded(self, values: Values) -> Iterator[str]:
+        """A note for each count that misses a relative value by more than a tenth of the change."""
+        for pattern, value in values.items():
+            if (factor := factor_of(value)) is None:
+                continue
+            for path, old in self.numbers(pattern).items():
+                if abs(_fitted(path, old * factor) - old * factor) > 0.1 * abs(old * factor - old):
+                    yield f"{path} is a count of {old:g}, so relative values are rounded, and some by much"
+
     def changes(self, values: Values) -> dict[str, Any]:
         """The `set` argument that gives this variant."""
         changes: dict[str, Any] = {}
@@ -79,7 +89,7 @@ class Base:
                 raise InputError(f"{pattern} cannot be varied: all cases of a study share it")
             found: dict[str, Any]
             if (factor := factor_of(value)) is not None:
-                found = {path: _like(old, old * factor) for path, old in self.numbers(pattern).items()}
+                found = {path: _fitted(path, old * factor) for path, old in self.numbers(pattern).items()}
                 found |= {path: each.scaled(factor) for path, each in self.distributions.items() if path in found}
             else:
                 found = dict.fromkeys(self.matches(pattern) if "*" in pattern else [pattern], value)
@@ -117,7 +127,9 @@ class Base:
             low, high, relative = ends
             if relative:
                 values[path] = f"x{low + share * (high - low):.6g}"
-            elif (present := self.numbers(path)) and all(type(old) is int for old in present.values()):
+            elif all(map(_counts, self.matches(path) or [path])):
+                if low % 1 or high % 1:
+                    raise InputError(f"{path} is a count, so the ends of {spec} must be whole numbers")
                 values[path] = int(low + share * (high - low + 1))
             else:
                 values[path] = low + share * (high - low)
@@ -138,8 +150,12 @@ def _walk(node: Any, parts: list[str], key: tuple[str, ...]) -> Iterator[tuple[s
                 yield from _walk(inner, parts[1:], (*key, name))
 
 
-def _like(old: float, new: float) -> float:
-    return int(new + 0.5) if type(old) is int else new
+def _counts(path: str) -> bool:
+    return is_count(Scenario, tuple(path.split(".")))
+
+
+def _fitted(path: str, value: float) -> float:
+    return int(value + 0.5) if _counts(path) else value
 
 
 def _listed(path: str, values: Any) -> list[Any]:
