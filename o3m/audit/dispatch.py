@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from o3m.audit.calendar import Calendar
-from o3m.audit.life import Findings, Life, Rows, level, report
+from o3m.audit.life import Findings, Life, Rows, coincide, level, report
 from o3m.audit.vessels import crew_missions
 from o3m.timebase import DAY_S, Flags, Ints, seconds
 
@@ -21,6 +21,7 @@ def no_idle_vessel(life: Life) -> Findings:
         idle = level(hires, times) - level(busy, times)
         crew = life.scenario.crews[vessel.crew]
         free = crew.technicians // crew.shifts - level(crewed, times, "technicians")
+        free = np.maximum(free - _claimable(life, fleet, times), 0)
         where = pd.DataFrame({"asset": fleet, "start": times})
         if vessel.resident:
             in_port = level(_before_sailing(life, fleet), times)
@@ -31,6 +32,25 @@ def no_idle_vessel(life: Life) -> Findings:
         for (team, work_s), own in waits.groupby(["team", "work_s"]):
             workable = (level(own, times) > 0) & (free >= np.asarray(team)) & _fits(calendar, times, np.asarray(work_s))
             yield from report(where, workable, "a vessel idles beside a job that it could do")
+
+
+def _claimable(life: Life, fleet: str, times: Ints) -> Ints:
+    """The most technicians that can be left in port for the open jobs of other types' free or coming vessels."""
+    vessels, most = life.scenario.vessels, np.zeros(len(times), np.int64)
+    own = vessels[fleet]
+    for name, other in vessels.items() if not (own.charter and own.resident) else ():
+        if name == fleet or other.crew != own.crew:
+            continue
+        jobs = life.jobs[life.jobs.fleet == name]
+        if not (other.charter and other.resident):
+            jobs = jobs[~jobs.kind.isin(("service_due", "preventive_due")) | (jobs.begun < life.horizon_s)]
+        spare = level(life.rows("hire", "mobilisation", fleet=name), times)
+        spare -= level(life.rows("mission", fleet=name), times)
+        wanted = level(jobs.assign(end=jobs.closed), times, "team")
+        most += (
+            np.minimum(wanted, spare * jobs.team.to_numpy().max(initial=0)) if other.resident else wanted * (spare > 0)
+        )
+    return most
 
 
 def _waits(life: Life, fleet: str) -> Rows:
@@ -109,15 +129,34 @@ def charter_has_work(life: Life) -> Findings:
             continue
         jobs = life.jobs[life.jobs.fleet == fleet]
         ready = jobs.assign(start=jobs.ready, end=jobs.closed)
-        wanted = level(ready.assign(end=ready.end + 1), whole.start) > 0
-        yield from report(whole, ~wanted, "a vessel is hired with no job ready")
+        if life.format_version > 1:
+            yield from _hired_on_arrival(life, fleet, charter.can_call_off, ready)
+        # An aged farm may start with a vessel on hire, and some of its minimum already served.
+        inherited = (whole.start == 0) & ~coincide(whole, life.rows("order"))
+        if charter.can_call_off or life.format_version == 1:
+            wanted = level(ready.assign(end=ready.end + 1), whole.start) > 0
+            yield from report(whole, ~(wanted | inherited), "a vessel is hired with no job ready")
         paid_until_s = whole.start + seconds(charter.minimum_days * 24)
-        yield from report(whole, whole.end < np.minimum(paid_until_s, life.horizon_s), "a charter is below its minimum")
+        short = (whole.end < np.minimum(paid_until_s, life.horizon_s)) & ~inherited
+        yield from report(whole, short, "a charter is below its minimum")
         extra = whole.assign(start=paid_until_s)[whole.end > paid_until_s]
         times = np.concatenate([extra.start, ready.end, life.rows("mission", "sail_out", fleet=fleet).end])
         unused = level(extra, times) - level(life.rows("mission", "sail_out", fleet=fleet), times) > 0
         where = pd.DataFrame({"asset": fleet, "start": times})
         yield from report(where, unused & (level(ready, times) == 0), "a vessel stays on hire with no job left")
+
+
+def _hired_on_arrival(life: Life, fleet: str, can_call_off: bool, ready: Rows) -> Findings:
+    orders, hires = life.rows("mobilisation", fleet=fleet), life.rows("hire", fleet=fleet)
+    arrivals = life.whole("mobilisation", fleet=fleet)
+    arrivals = arrivals[arrivals.end < life.horizon_s]
+    hired = coincide(arrivals.assign(start=arrivals.end), hires)
+    # A job that is ready only in that very second may have come before the vessel or after it.
+    wanted = level(ready.assign(start=ready.start + 1), arrivals.end) > 0
+    yield from report(arrivals, ~hired & (wanted | (not can_call_off)), "a vessel arrives and is not paid for")
+    hires = life.whole("hire", fleet=fleet)
+    arrived = coincide(hires, orders.assign(start=orders.end))
+    yield from report(hires, ~arrived, "a hire does not start on arrival")
 
 
 def backlog_drains(life: Life) -> Findings:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from o3m.audit.life import FORESTALLING, RAISING, Findings, Life, Rows, overlaps, report
+from o3m.audit.life import FORESTALLING, RAISING, Findings, Life, coincide, overlaps, report
 from o3m.scenario.model import task_label, tasks
 from o3m.scenario.work import Forestalling, Service
-from o3m.timebase import YEAR_S, Flags, month_edges_s, seconds
+from o3m.timebase import YEAR_S, month_edges_s, seconds
 
 
 def time(life: Life) -> Findings:
@@ -77,12 +77,7 @@ def service_calendar(life: Life) -> Findings:
             due_in_time = sorted(met) == sorted((asset, s) for asset in assets for s in dates_s if s < ends_s[asset])
             if not due_in_time or (date_s - own.start > ahead_s).any():
                 yield f"{'.'.join(key)} does not come due by the calendar"
-            yield from report(early, ~_coincide(early, life.rows("done")), "a service is early with no team there")
-
-
-def _coincide(rows: Rows, others: Rows) -> Flags:
-    moments = set(zip(others.asset, others.start, strict=True))
-    return np.array([moment in moments for moment in zip(rows.asset, rows.start, strict=True)], bool)
+            yield from report(early, ~coincide(early, life.rows("done")), "a service is early with no team there")
 
 
 def foresight(life: Life) -> Findings:
@@ -91,8 +86,8 @@ def foresight(life: Life) -> Findings:
     yield from report(jobs, overlaps(lives, ["asset", "component", "mode"]), "a mode has two jobs at once")
     given_up = jobs[jobs.kind.isin(FORESTALLING) & jobs.cancelled]
     given_up = given_up.assign(start=given_up.closed)
-    replaced = _coincide(given_up, life.rows("done")) | (given_up.start >= life.end_s(given_up.asset))
-    overtaken = _coincide(given_up, jobs[jobs.succeeds]) & (given_up.begun >= life.horizon_s)
+    replaced = coincide(given_up, life.rows("done")) | (given_up.start >= life.end_s(given_up.asset))
+    overtaken = coincide(given_up, jobs[jobs.succeeds]) & (given_up.begun >= life.horizon_s)
     yield from report(given_up, ~(replaced | overtaken), "a foreseen job is dropped for no reason")
     waits = life.whole("deferred")
     months_s = month_edges_s(life.scenario.years)[:-1].reshape(-1, 12)

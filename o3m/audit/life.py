@@ -27,6 +27,7 @@ class Life:
     weather: Series
     events: pd.DataFrame
     kpis: Mapping[str, float]
+    format_version: int = 2  # Of its folder. Logs of version 1 were made before hire ran from arrival.
 
     @property
     def horizon_s(self) -> int:
@@ -148,6 +149,12 @@ def level(rows: Rows, times: Any, weight: str | None = None) -> Ints:
         order = np.argsort(edges, kind="stable")
         total += sign * np.append(0, np.cumsum(weights[order]))[np.searchsorted(edges[order], times, "right")]
     return total
+
+
+def coincide(rows: Rows, others: Rows) -> Flags:
+    """Whether another row starts on the same asset at the same moment."""
+    moments = set(zip(others.asset, others.start, strict=True))
+    return np.array([moment in moments for moment in zip(rows.asset, rows.start, strict=True)], bool)
 
 
 def apart(rows: Rows, key: Any) -> Rows:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, insort
 from collections import defaultdict
+from heapq import nsmallest
 from itertools import islice
 
 from o3m.engine.jobs import Job
@@ -48,6 +49,9 @@ class Backlog:
             if queue:
                 insort(self._candidates, queue[0])
         self._candidates.remove(entry)
+
+    def most_urgent(self, count: int) -> list[Job]:
+        return [entry[3] for entry in nsmallest(count, self.entries.values())]
 
     def first(self, technicians: int, work_s: int) -> Job | None:
         """The most urgent job that needs no more than this. One that does not fit blocks no other."""

@@ -49,7 +49,9 @@ class FleetCauses:
         busy, engaged = level(Kind.MISSION), level(Kind.MISSION, fleet.pool.fleets, by_heads=True)
         # A vessel that stays on site is worth waiting for at any hour; a day vessel only while it can sail.
         other = level(Kind.SAIL_OUT) if fleet.spec.resident else _time_to_sail(fleet)
-        self._times_s = times_s = _breaks(hired, busy, engaged, other, self.conditions)
+        held_back = Steps.level(*np.array(fleet.held_back_s, np.int64).reshape(-1, 2).T)
+        self._times_s = times_s = _breaks(hired, busy, engaged, other, held_back, self.conditions)
+        self._held_back = held_back.at(times_s) > 0
         self._conditions = self.conditions.at(times_s)
         self._hired, self._busy, self._other = hired.at(times_s), busy.at(times_s), other.at(times_s) > 0
         self._free = fleet.pool.size - engaged.at(times_s)
@@ -63,7 +65,7 @@ class FleetCauses:
                 self._hired == 0,
                 ~self._other & (not resident),
                 self._busy >= self._hired,
-                self._free < technicians,
+                (self._free < technicians) | self._held_back,
                 self._other & resident,
             ],
             [Cause.CLOSURE, Cause.MOBILISATION, self._conditions, Cause.VESSEL, Cause.CREW, Cause.TRAVEL],

@@ -1,9 +1,11 @@
 """The routine of a vessel that takes teams out and brings them home within a shift."""
 
 from bisect import insort
+from math import inf
 
 import simpy
 
+from o3m.engine.crews import Claim
 from o3m.engine.jobs import Job
 from o3m.engine.tasks import ROUTINE
 from o3m.engine.vessels import Vessel
@@ -60,9 +62,17 @@ class DayTrips:
             return 0
         self._travel_s = travel_s = fleet.travel_s(now_s)
         self._free_s, self._leave_by_s = now_s + travel_s, end_s - travel_s
-        self._aboard = room = fleet.seats if fleet.seats < fleet.pool.free else fleet.pool.free
-        self._drop_teams()
-        return room - self._aboard
+        boarded, share, claims = 0, self._share_of_crew(), fleet.pool.claims_against(fleet, end_s)
+        while boarded < share and (job := self._drop_team(fleet.seats - boarded, fleet.pool.free - boarded, claims)):
+            boarded += job.task.technicians
+        return boarded
+
+    def _share_of_crew(self) -> float:
+        """Teams are dropped one at a time, so a vessel with its share aboard leaves the rest to others in port."""
+        fleet, now_s, in_port = self.fleet, self.world.now, 0
+        for other in fleet.vessels if fleet.transfer_s else ():
+            in_port += not other.busy and other.arrives_s <= now_s < other.leaves_at_s
+        return max(fleet.pool.free / in_port, 1) if in_port > 1 else inf
 
     def _sail(self, technicians: int) -> simpy.Event:
         """Set out with the teams that have boarded. The event is the vessel's return."""
@@ -85,7 +95,8 @@ class DayTrips:
                 self._free_s += fleet.transfer_s
                 self._aboard += heads
         if fleet.backlog.entries and fleet.reassigns_teams:
-            self._drop_teams()
+            while job_found := self._drop_team(self._aboard, self._aboard, []):
+                self._aboard -= job_found.task.technicians
         if not teams:
             world.log.trips[self._note] = self._free_s
             world.set_off(self._home, self._free_s + self._travel_s)
@@ -95,30 +106,25 @@ class DayTrips:
         else:
             world.call_at(teams[0][0], self._go_round)
 
-    def _drop_teams(self) -> None:
-        """Book visits to the most urgent jobs that fit."""
-        fleet, teams = self.fleet, self._teams
-        backlog, transfer_s = fleet.backlog, fleet.transfer_s
-        while backlog.entries and self._aboard >= fleet.smallest_team:
-            start_s = self._free_s + transfer_s
-            # All teams must be collected, one at a time, before the vessel has to leave.
-            latest_s = self._leave_by_s - (len(teams) + 1) * transfer_s
-            if latest_s < start_s:
-                return
-            if teams:
-                latest_s = self._after_earlier_teams_s(latest_s)
-            job = backlog.first(self._aboard, fleet.longest_job_s(latest_s - start_s, self._carry_s))
-            if job is None:
-                return
+    def _drop_team(self, seats: int, technicians: int, claims: list[Claim]) -> Job | None:
+        """Book a visit to the most urgent job that fits, if any does."""
+        fleet, teams, transfer_s = self.fleet, self._teams, self.fleet.transfer_s
+        if not fleet.backlog.entries or min(seats, technicians) < fleet.smallest_team:
+            return None
+        start_s = self._free_s + transfer_s
+        # All teams must be collected, one at a time, before the vessel has to leave.
+        latest_s = self._leave_by_s - (len(teams) + 1) * transfer_s
+        if latest_s < start_s:
+            return None
+        if teams:
+            latest_s = self._after_earlier_teams_s(latest_s)
+        if job := fleet.next_job(seats, technicians, fleet.longest_job_s(latest_s - start_s, self._carry_s), claims):
             fleet.take(job)
-            end_s = start_s + job.remaining_s
-            if end_s > latest_s:
-                end_s = latest_s
+            end_s = min(start_s + job.remaining_s, latest_s)
             job.work(self.world.now, start_s, end_s, self.vessel.index)
-            heads = job.task.technicians
-            insort(teams, (end_s, job.id, job, heads))
+            insort(teams, (end_s, job.id, job, job.task.technicians))
             self._free_s = start_s
-            self._aboard -= heads
+        return job
 
     def _after_earlier_teams_s(self, slot_s: int) -> int:
         """The last slot in which a new team can be collected: it goes after all that can take the ones before."""

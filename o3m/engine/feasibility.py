@@ -3,7 +3,8 @@
 import numpy as np
 
 from o3m.engine.access import access_of
-from o3m.engine.vessels import Fleet, Pool
+from o3m.engine.crews import Pool
+from o3m.engine.vessels import Fleet
 from o3m.engine.world import World
 from o3m.scenario.document import Problems
 from o3m.scenario.model import Scenario, occurs, tasks, work_hours

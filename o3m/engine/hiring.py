@@ -31,12 +31,11 @@ def _on_demand(vessel: Vessel, routine: Routine, charter: Charter, turbines: int
         while (order_s := _order_time_s(fleet, charter, turbines, is_open, world.now)) > world.now:
             yield vessel.sleep(order_s)
         yield from _mobilise(vessel, fleet.mobilisation_s)
-        while fleet.expected and not fleet.backlog.entries:
-            yield vessel.sleep()
-        if fleet.backlog.entries:
-            minimum_s = world.now + seconds(charter.minimum_days * 24)
-            yield from _charter(vessel, routine, charter, minimum_s, _next(is_open, 0, max(minimum_s, world.now + 1)))
-        vessel.ordered = False  # with no job left on arrival, the order is called off
+        if charter.can_call_off and not fleet.backlog.entries:
+            vessel.dismiss()
+            continue
+        minimum_s = world.now + seconds(charter.minimum_days * 24)
+        yield from _charter(vessel, routine, charter, minimum_s, _next(is_open, 0, max(minimum_s, world.now + 1)))
 
 
 def _by_campaign(vessel: Vessel, routine: Routine, charter: Charter, years: int) -> Process:
@@ -52,7 +51,7 @@ def _by_campaign(vessel: Vessel, routine: Routine, charter: Charter, years: int)
 
 
 def _mobilise(vessel: Vessel, duration_s: int) -> Process:
-    vessel.ordered = True
+    vessel.arrives_s = min(vessel.world.now + duration_s, NEVER_S - 1)
     vessel.world.log.add(Kind.ORDER, vessel.world.now, vessel.world.now, vessel=vessel.index)
     yield vessel.spend(Kind.MOBILISATION, duration_s)
 
@@ -64,8 +63,7 @@ def _charter(vessel: Vessel, routine: Routine, charter: Charter, stays_until_s: 
     yield from routine.serve()
     world.log.close(row, world.now)
     world.log.add(Kind.RELEASE, world.now, world.now, vessel=vessel.index)
-    vessel.ordered = False
-    vessel.fleet.wake()  # a job that was counting on this vessel may now need another
+    vessel.dismiss()
     yield from routine.go_home()
     if charter.demobilisation_days:
         yield vessel.spend(Kind.DEMOBILISATION, seconds(charter.demobilisation_days * 24))

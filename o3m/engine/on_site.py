@@ -4,6 +4,7 @@ from o3m.engine.jobs import Job
 from o3m.engine.vessels import Vessel
 from o3m.engine.world import Process
 from o3m.events import Kind
+from o3m.timebase import DAY_S
 from o3m.weather.windows import Windows
 
 
@@ -39,7 +40,8 @@ class OnSite:
         start_s, end_s, carry_s = fleet.windows.at(now_s)
         if now_s < start_s or not self.vessel.at_farm:
             return None
-        job = fleet.backlog.first(fleet.pool.free, fleet.longest_job_s(end_s - now_s - fleet.transfer_s, carry_s))
+        longest_s, pool = fleet.longest_job_s(end_s - now_s - fleet.transfer_s, carry_s), fleet.pool
+        job = fleet.next_job(pool.free, pool.free, longest_s, pool.claims_against(fleet, min(end_s, now_s + DAY_S)))
         if job:
             fleet.take(job)
         return job

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from o3m.engine.recorder import Phase
 from o3m.events import Kind
+from o3m.timebase import NEVER_S
 
 if TYPE_CHECKING:
     from o3m.engine.jobs import Job
@@ -18,6 +19,7 @@ class Preparation:
         self._planned_s: int = earlier._planned_s if earlier else job.raised_s + job.task.planning_s
         self._part_s: int | None = None  # when the spare is at hand
         self._wait: int | None = None  # the handle of an open row
+        self._ready_s = NEVER_S
         self._called_off = False
         if earlier:
             self._part_s, earlier._part_s = earlier._part_s, None
@@ -52,6 +54,7 @@ class Preparation:
             if earliest_s < (opening_s := task.season.opening_s(earliest_s)) <= self._waits_until_s:
                 ready_s = opening_s
                 world.call_at(at_hand_s, self._defer)
+        self._ready_s = ready_s
         if task.fleet:  # a charter is ordered so as to arrive when the job is ready, not before
             world.call_at(max(world.now, ready_s - mobilisation_s), self._announce)
         world.call_at(ready_s, self._finish)
@@ -75,7 +78,7 @@ class Preparation:
 
     def _announce(self) -> None:
         if (fleet := self._job.task.fleet) and not self._called_off:
-            fleet.expect(self._job)
+            fleet.expect(self._job, self._ready_s)
 
     def _finish(self) -> None:
         job = self._job
@@ -83,7 +86,7 @@ class Preparation:
             self._end_wait()
             self._world.log.phase(job.id, self._world.now, Phase.WAITING)
             if job.task.fleet:
-                job.task.fleet.expected.discard(job)
+                job.task.fleet.expected.pop(job, None)
             job.be_ready()
 
     def _end_wait(self) -> None:

@@ -5,12 +5,13 @@ from itertools import count
 from o3m.engine import hiring
 from o3m.engine.access import access_of
 from o3m.engine.assets import Asset, Link
+from o3m.engine.crews import Pool
 from o3m.engine.day_trips import DayTrips
 from o3m.engine.logbook import write_up
 from o3m.engine.on_site import OnSite
 from o3m.engine.prepared import Prepared
 from o3m.engine.tasks import Task, build_tasks
-from o3m.engine.vessels import Fleet, Pool, Routine, Vessel
+from o3m.engine.vessels import Fleet, Routine, Vessel
 from o3m.engine.world import Process, World
 from o3m.events import Events
 from o3m.farm.plant import Regime

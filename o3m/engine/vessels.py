@@ -1,4 +1,4 @@
-"""Vessels, the fleets they form and the technicians they carry."""
+"""Vessels, and the fleets that they form."""
 
 from collections import deque
 from functools import cache
@@ -9,25 +9,12 @@ import simpy
 
 from o3m.engine.access import Access
 from o3m.engine.backlog import Backlog
+from o3m.engine.crews import Claim, Pool, rank
 from o3m.engine.jobs import Job
 from o3m.engine.world import Process, World
 from o3m.events import NONE, Kind
 from o3m.scenario import resources
 from o3m.timebase import DAY_S, NEVER_S, Ints, seconds
-
-
-class Pool:
-    """The technicians of one crew who are on shift and not on a vessel."""
-
-    def __init__(self, technicians: int) -> None:
-        self.size = self.free = technicians
-        self.fleets: list[Fleet] = []
-
-    def give_back(self, technicians: int) -> None:
-        self.free += technicians
-        for fleet in self.fleets:
-            if fleet.idle and fleet.backlog.entries:
-                fleet.wake()
 
 
 class Fleet:
@@ -51,7 +38,8 @@ class Fleet:
         self.idle: dict[int, simpy.Event] = {}
         self.with_free_teams: dict[int, simpy.Event] = {}
         self.backlog = Backlog()
-        self.expected: set[Job] = set()  # jobs whose part is due within a mobilisation time
+        self.expected: dict[Job, int] = {}  # When each job that is ready within a mobilisation time will be.
+        self.held_back_s: list[tuple[int, int]] = []  # When it left technicians to another vessel type.
         pool.fleets.append(self)
 
     def travel_s(self, departure_s: int) -> int:
@@ -68,8 +56,8 @@ class Fleet:
             return np.full(len(departure_s), self.transfer_s)
         return 2 * (self.passage_s(departure_s) + self.transfer_s)
 
-    def expect(self, job: Job) -> None:
-        self.expected.add(job)
+    def expect(self, job: Job, ready_s: int) -> None:
+        self.expected[job] = ready_s
         self.wake()
 
     def offer(self, job: Job) -> None:
@@ -80,18 +68,33 @@ class Fleet:
             self.world.ring(self.idle)
 
     def withdraw(self, job: Job) -> None:
-        self.expected.discard(job)
+        self.expected.pop(job, None)
         if job in self.backlog.entries:
             self.backlog.remove(job)
         self.wake()
+        self.pool.claims_changed(self)
 
     def longest_job_s(self, usable_s: int, carry_s: int) -> int:
         """What the weather rule lets a team start with this much time in hand."""
         return usable_s + carry_s if usable_s >= self.min_work_s else usable_s
 
+    def next_job(self, seats: int, free: int, longest_s: int, claims: list[Claim]) -> Job | None:
+        """The most urgent job that fits, and leaves enough of the free technicians for more urgent claims."""
+        job = self.backlog.first(min(seats, free), longest_s)
+        while job and claims:
+            own = rank(self, job)
+            unclaimed = max(free - sum(claim.technicians for claim in claims if claim.rank < own), 0)
+            if job.task.technicians <= unclaimed:
+                break
+            self.held_back_s.append((self.world.now, self.windows.at(self.world.now)[1]))
+            job = self.backlog.first(min(seats, unclaimed), longest_s)
+        return job
+
     def take(self, job: Job) -> None:
         self.backlog.remove(job)
         job.taken = True
+        if len(self.pool.fleets) > 1:
+            self.pool.claims_changed(self)
         if self.chartered and not self.backlog.entries:
             self.wake()  # another vessel that was waiting for this job can be released
 
@@ -105,11 +108,21 @@ class Vessel:
     def __init__(self, world: World, fleet: Fleet, index: int) -> None:
         self.world, self.fleet, self.index = world, fleet, index
         self.at_farm = False
-        self.ordered = False  # on its way, or on hire
+        self.arrives_s = NEVER_S if fleet.chartered else 0  # When its present or coming hire starts.
         self.busy = False  # on a trip or a job
         self.stays_until_s = NEVER_S  # even with nothing to do
         self.leaves_at_s = NEVER_S  # even with jobs waiting
         fleet.vessels.append(self)
+
+    @property
+    def ordered(self) -> bool:
+        """Whether it is on its way or on hire."""
+        return self.arrives_s < NEVER_S
+
+    def dismiss(self) -> None:
+        self.arrives_s = NEVER_S
+        self.fleet.wake()  # A job that was counting on this vessel may now need another.
+        self.fleet.pool.claims_changed(self.fleet)
 
     @property
     def on_duty(self) -> bool:

@@ -23,7 +23,7 @@ from o3m.files import atomic, read_text, write_bytes, write_text
 from o3m.scenario.export import INPUTS
 
 RUN, COMPARISON, STUDY = "o3m-run", "o3m-comparison", "o3m-study"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST, SUMMARY, EVENTS, RUNS, PARTS = "manifest.json", "summary.json", "events", "runs", "parts"
 SCENARIO, REPLICATIONS, DIFFERENCES = "scenario.yaml", "replications.parquet", "differences.parquet"
 TURBINES, RESULTS, REPORT, WORKBOOK = "turbines.parquet", "results.parquet", "report.html", "tables.xlsx"

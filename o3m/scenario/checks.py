@@ -70,6 +70,8 @@ def doubts(scenario: Scenario) -> Problems:
                 yield ("vessels", name, "seasons", label), "has no effect: the vessel is no faster than the limit"
         if charter and charter.campaign_months and charter.minimum_days:
             yield ("vessels", name, "charter", "minimum_days"), "has no effect with campaign_months"
+        if charter and charter.campaign_months and charter.can_call_off:
+            yield ("vessels", name, "charter", "can_call_off"), "has no effect with campaign_months"
         if vessel.wind_height_m is not None and vessel.max_wind_ms is None:
             yield ("vessels", name, "wind_height_m"), "has no effect without max_wind_ms"
         if vessel.resident and not vessel.reassign_teams:

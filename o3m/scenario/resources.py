@@ -59,6 +59,8 @@ class Charter(Section):
     """Paid with each order."""
     minimum_days: Amount = 0
     """Shortest hire."""
+    can_call_off: bool = False
+    """If true, a vessel that arrives with no job ready is not hired, and only its mobilisation is paid."""
     demobilisation_days: Amount = 0
     """Time after the passage home before it can be ordered again."""
     demobilisation_cost: Amount = 0

@@ -25,7 +25,8 @@ def audit_run(folder: str | Path, *, workers: int | None = None, progress: bool 
     effort = Effort(workers, progress)
     found = []
     for run in runs_in(Path(folder)):
-        auditor = _Auditor(prepare(run.scenario), run.folder or Path(folder))
+        path = run.folder or Path(folder)
+        auditor = _Auditor(prepare(run.scenario), path, layout.read_manifest(path, layout.RUN)["format_version"])
         reported = run.replications.to_dict("records")
         for number, problems in execute(auditor, reported, effort, f"audit of {run.scenario.name}", "life"):
             found += [(run.scenario.name, number, *problem) for problem in problems]
@@ -43,6 +44,7 @@ def runs_in(folder: Path) -> list[Run]:
 class _Auditor:
     prepared: Prepared
     folder: Path
+    format_version: int
 
     def __call__(self, kpis: dict[Hashable, float]) -> list[tuple[str, str]]:
         number = int(kpis["replication"])
@@ -54,4 +56,4 @@ class _Auditor:
             raise InputError(f"{path}: missing or damaged event log: {error}") from None
         weather = prepared.weather(prepared.scenario.seed, number)
         named = {str(name): value for name, value in kpis.items()}
-        return violations(Life(prepared.scenario, prepared.plant, weather, events, named))
+        return violations(Life(prepared.scenario, prepared.plant, weather, events, named, self.format_version))

@@ -43,6 +43,7 @@ CHARTER = merged(
         mobilisation_days=choice([0.5, 20]),
         mobilisation_cost=choice([5000]),
         minimum_days=choice([1, 25]),
+        can_call_off=st.booleans(),
         demobilisation_days=choice([4]),
         demobilisation_cost=choice([300]),
         weather_day_rate=choice([10]),

@@ -116,7 +116,7 @@ CASES = [
     ("weather_and_shift", "outside the shift", delay_first_trip(8)),
     ("weather_and_shift", "bad weather", delay_first_trip(96)),
     ("no_idle_vessel", "idles beside a job", delay_first_trip(1)),
-    ("charter_has_work", "no job ready", edit("hire", {"vessel": "juv.1"}, start_h=400)),
+    ("charter_has_work", "not start on arrival", edit("hire", {"vessel": "juv.1"}, start_h=400)),
     ("charter_has_work", "no job left", edit("hire", {"vessel": "juv.1"}, end_h=900)),
     ("backlog_drains", "no vessel is ordered", forget_the_jack_up),
     ("sums", "rate × time", edit("hire", {"vessel": "juv.1"}, start_h=547)),

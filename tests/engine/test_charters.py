@@ -85,11 +85,12 @@ def test_the_vessel_is_ordered_to_arrive_with_the_part():
     assert life.rows("hire") == [(130, 161)]
 
 
-def test_a_second_vessel_is_called_off_if_the_first_does_its_work():
-    changes = JACK_UP | {"vessels.ctv.count": 2, f"{MAJOR}.repair_hours": 4}
-    life = play(changes, FIRST | {("major", 2): [50]})
+@pytest.mark.parametrize(("can_call_off", "second"), [(False, [(98, 122, "ctv.2")]), (True, [])])
+def test_a_second_vessel_whose_work_is_done_is_paid_its_minimum_unless_it_can_be_called_off(can_call_off, second):
+    terms = {f"{CHARTER}.minimum_days": 1, f"{CHARTER}.can_call_off": can_call_off}
+    life = play(JACK_UP | {"vessels.ctv.count": 2, f"{MAJOR}.repair_hours": 4} | terms, FIRST | {("major", 2): [50]})
     assert life.rows("order", "asset") == [(10, 10, "ctv.1"), (50, 50, "ctv.2")]
-    assert life.rows("hire", "asset") == [(58, 67, "ctv.1")]
+    assert life.rows("hire", "asset") == [(58, 82, "ctv.1"), *second]
 
 
 def test_a_waiting_vessel_is_released_when_another_takes_the_last_job():

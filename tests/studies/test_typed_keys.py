@@ -19,10 +19,9 @@ def numeric_keys(rule, path=()):
         yield from numeric_keys(inner, (*path, name))
     if isinstance(rule.get("additionalProperties"), dict):
         yield from numeric_keys(rule["additionalProperties"], (*path, "x"))
-    if "const" not in rule and (
-        kinds := {"integer", "number"} & {*map(str, [rule.get("type")] + [*rule.get("type", ())])}
-    ):
-        yield ".".join(path), kinds.pop()
+    for kind in "integer", "number":
+        if kind in rule.get("type", ()) and "const" not in rule:
+            yield ".".join(path), kind
 
 
 def nested(path, value):
@@ -32,7 +31,7 @@ def nested(path, value):
 
 def test_every_numeric_key_is_varied_as_its_type():
     keys = {path: kind for path, kind in numeric_keys(SCHEMA) if path not in ("seed", "replications")}
-    assert len(keys) > 200
+    assert {"years": "integer", "farm.rate_factor": "number", "vessels.x.seats": "integer"}.items() < keys.items()
     for path, kind in keys.items():
         # The present value is whole, decimal or absent, and must make no difference.
         for present in 3, 3.0:
