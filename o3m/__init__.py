@@ -10,7 +10,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from o3m.closed_form.estimating import Estimate, estimate
     from o3m.errors import InputError, InputWarning, WorkError
     from o3m.records.electrical_life import converter_life, transformer_life
     from o3m.records.forecasting import forecast
@@ -20,6 +19,7 @@ if TYPE_CHECKING:
     from o3m.scenario.model import Scenario
     from o3m.studies.auditing import audit_run
     from o3m.studies.comparison import Comparison, open_comparison
+    from o3m.studies.estimating import Estimate, estimate
     from o3m.studies.inputs import check
     from o3m.studies.outcome import Run, open_run
     from o3m.studies.study import Study, open_study
@@ -64,7 +64,7 @@ __all__ = [
 
 # Imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
-    "closed_form.estimating": ("Estimate", "estimate"),
+    "studies.estimating": ("Estimate", "estimate"),
     "errors": ("InputError", "InputWarning", "WorkError"),
     "report.verbs": ("compare", "optimise", "run", "sensitivity", "sweep", "write_report"),
     "scenario.loading": ("load",),

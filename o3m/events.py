@@ -22,27 +22,29 @@ class Kind:
     PREVENTIVE_DUE = 2
     FALSE_ALARM = 3
     SERVICE_DUE = 4
-    PLANNING = 5
-    PART_ORDER = 6
-    SPARE_WAIT = 7
-    DEFERRED = 8
-    WORK = 9
-    DONE = 10
-    CANCELLED = 11
-    DOWNTIME = 12
-    DERATING = 13
-    OUTAGE = 14
-    PRODUCTION = 15
-    ORDER = 16
-    MOBILISATION = 17
-    HIRE = 18
-    RELEASE = 19
-    DEMOBILISATION = 20
-    MISSION = 21
-    SAIL_OUT = 22
-    TRANSFER = 23
-    SAIL_BACK = 24
-    STANDBY = 25
+    CARRIED_OVER = 5
+    PLANNING = 6
+    PART_ORDER = 7
+    SPARE_WAIT = 8
+    DEFERRED = 9
+    WORK = 10
+    DONE = 11
+    CANCELLED = 12
+    DOWNTIME = 13
+    DERATING = 14
+    OUTAGE = 15
+    PRODUCTION = 16
+    FIRST_STOCK = 17
+    ORDER = 18
+    MOBILISATION = 19
+    HIRE = 20
+    RELEASE = 21
+    DEMOBILISATION = 22
+    MISSION = 23
+    SAIL_OUT = 24
+    TRANSFER = 25
+    SAIL_BACK = 26
+    STANDBY = 27
 
 
 class Cause:
@@ -64,7 +66,7 @@ class Cause:
     FAULT = 13
 
 
-RAISING = range(Kind.SERVICE_DUE + 1)  # the kinds of row with which a job begins
+RAISING = range(Kind.CARRIED_OVER + 1)  # the kinds of row with which a job begins
 KINDS = tuple(name.lower() for name in vars(Kind) if name.isupper())
 CAUSES = tuple(name.lower() for name in vars(Cause) if name.isupper())
 _CODED = ("kind", "asset", "cause", "component", "task", "vessel")

@@ -38,6 +38,14 @@ SMALL = {
     "economics": {"price_per_mwh": 50},
 }
 MAJOR = "components.gearbox.failures.major"
+# Two days' mobilisation, an hour's passage, and work round the clock.
+JACK_UP = {
+    "farm.turbines": 3,
+    "vessels.ctv": {"day_rate": 2400, "charter": {"mobilisation_days": 2, "mobilisation_cost": 1000}},
+    "crews.site": {"technicians": 4, "shifts": 2, "paid": "when_used", "day_rate": 100},
+    f"{MAJOR}.repair_hours": 30,
+}
+CHARTER = "vessels.ctv.charter"
 TURBINE = o3m.load("dinwoodie-base").farm.turbine
 POWER_MW = 1.688
 
@@ -121,15 +129,17 @@ def live(prepared, seed=1, number=0):
     )
 
 
-def play(changes=None, lives=None, storms=(), wind_ms=10.0):
+def play(changes=None, lives=None, storms=(), wind_ms=10.0, past=None):
     """One life of SMALL. `lives` gives clock hours to failure by (mode, turbine number); others never fail.
 
-    It must pass the audit.
+    `past` gives the same for the years before an aged farm's first day. The life must pass the audit.
     """
 
     class Scripted:
         def __init__(self, luck, label, rates):
             self.hours = {t - 1: list(h) for (mode, t), h in (lives or {}).items() if mode == label[1]}
+            if "past" in luck:
+                self.hours = {t - 1: list(h) for (mode, t), h in (past or {}).items() if mode == label[1]}
 
         def next(self, turbine):
             hours = self.hours.get(turbine)

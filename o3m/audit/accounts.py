@@ -48,11 +48,11 @@ def _expected(life: Life) -> Iterator[tuple[str, str, float]]:
             return float(((rows.end - rows.start) * growth ** ((rows.start + rows.end) / 2 / YEAR_S)).sum() / DAY_S)
         return float((growth ** (rows.end / YEAR_S) - growth ** (rows.start / YEAR_S)).sum() / np.log(growth) * 365)
 
-    done, hire, mobilisation = life.rows("done"), 0.0, 0.0
-    materials = sum(
-        task.material_cost * count(done[(done.component == task_label(key)[0]) & (done.task == task_label(key)[1])])
-        for key, task in tasks(life.scenario)
-    )
+    bought, materials, hire, mobilisation = life.rows("done", "first_stock"), 0.0, 0.0, 0.0
+    for key, task in tasks(life.scenario):
+        own = bought[(bought.component == task_label(key)[0]) & (bought.task == task_label(key)[1])]
+        sold = (own.kind == "first_stock").sum() * (task.spares.resale_share if task.spares else 0)
+        materials += task.material_cost * (count(own) - sold * growth ** ((life.horizon_s - 1) / YEAR_S))
     for fleet, vessel in life.scenario.vessels.items():
         hire += vessel.day_rate * days(life.rows("hire", fleet=fleet))
         if charter := vessel.charter:

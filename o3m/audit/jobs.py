@@ -18,6 +18,9 @@ def time(life: Life) -> Findings:
 def accounting(life: Life) -> Findings:
     raised, closes = life.rows(*RAISING), life.rows("done", "cancelled")
     yield from report(raised, raised.job.duplicated(), "a job is raised twice")
+    jobs = life.jobs
+    misplaced = jobs.carried & ((jobs.start > 0) | (life.scenario.farm.age_years == 0))
+    yield from report(jobs, misplaced, "a job is carried over, but not into the first day of an aged farm")
     yield from report(closes, closes.job.duplicated(), "a job is closed twice")
     log = life.log[life.log.job >= 0]
     yield from report(log, ~log.job.isin(raised.job), "a job was never raised")
@@ -108,7 +111,12 @@ def stock(life: Life) -> Findings:
         if not (task.spares.lead_cv or life.scenario.ageing.lead_times):
             due_s = np.minimum(ordered.start + seconds(task.spares.lead_days * 24), life.horizon_s)
             yield from report(ordered, ordered.end != due_s, "a delivery does not take lead_days")
+        bought = life.rows("first_stock")
+        count = ((bought.component == component) & (bought.task == name)).sum()
+        if life.format_version > 1 and count != task.spares.stock:
+            yield f"{count} parts are bought as the first stock of {'.'.join(key)}, not {task.spares.stock}"
         yield from report(jobs, (jobs.begun < life.horizon_s) & ~jobs.job.isin(own.job), "work starts without a part")
         used = own[life.of_job(own, "begun") < life.horizon_s].sort_values("end")
-        supply = task.spares.stock + np.searchsorted(np.sort(ordered.end), used.end, "right")
+        inherited = int((jobs.carried & ~jobs.job.isin(ordered.job)).sum())
+        supply = task.spares.stock + inherited + np.searchsorted(np.sort(ordered.end), used.end, "right")
         yield from report(used, np.arange(len(used)) >= supply, "more parts are taken than stock and deliveries")

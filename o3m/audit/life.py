@@ -10,14 +10,14 @@ import pandas as pd
 
 from o3m.farm.plant import Plant
 from o3m.scenario.model import Scenario, task_label, tasks, work_hours
-from o3m.scenario.work import Failure
+from o3m.scenario.work import Failure, Forestalling, Service
 from o3m.timebase import HOUR_S, YEAR_S, Flags, Ints, seconds
 from o3m.weather.series import Series
 
 Findings = Iterator[str]
 Rows = pd.DataFrame
 FORESTALLING = ("alarm", "preventive_due")
-RAISING = ("failure", *FORESTALLING, "false_alarm", "service_due")
+RAISING = ("failure", *FORESTALLING, "false_alarm", "service_due", "carried_over")
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,9 @@ class Life:
     weather: Series
     events: pd.DataFrame
     kpis: Mapping[str, float]
-    format_version: int = 2  # Of its folder. Logs of version 1 were made before hire ran from arrival.
+    format_version: int = (
+        2  # Of its folder. Logs of version 1 were made before hire ran from arrival and stock was paid.
+    )
 
     @property
     def horizon_s(self) -> int:
@@ -65,7 +67,9 @@ class Life:
         """By job: its raising row, its task's settings, and when it was ready, first worked on and closed."""
         jobs = self.rows(*RAISING).drop_duplicates("job").set_index("job", drop=False)
         jobs = jobs[["job", "kind", "asset", "component", "task", "start", "end", "work_h"]].rename_axis(None)
-        specs = {task_label(key): _settings(task) for key, task in tasks(self.scenario)}
+        carried = (jobs.kind == "carried_over").to_numpy()
+        jobs = jobs.drop(columns="kind")  # A job that is carried over has the kind of its task.
+        specs = {task_label(key): _settings(key, task) for key, task in tasks(self.scenario)}
         settings = [specs[label] for label in zip(jobs.component, jobs.task, strict=True)]
         jobs = jobs.join(pd.DataFrame(settings, jobs.index, list(_SETTINGS)).astype(_SETTINGS))
 
@@ -73,8 +77,9 @@ class Life:
             return self.rows(*kinds).groupby("job")[column].max().reindex(jobs.index).fillna(default).astype(int)
 
         jobs = jobs.assign(
+            carried=carried,
             mode=jobs.task.astype(str).str.replace(r"\..*", "", regex=True),
-            work_s=jobs.work_s.mask(jobs.varies, np.rint(jobs.work_h.fillna(0) * HOUR_S).astype(int)),
+            work_s=jobs.work_s.mask(jobs.varies | carried, np.rint(jobs.work_h.fillna(0) * HOUR_S).astype(int)),
             ready=latest(jobs.start, "end", "planning", "spare_wait", "deferred"),
             begun=self.rows("work").groupby("job").start.min().reindex(jobs.index, fill_value=self.horizon_s),
             closed=latest(self.horizon_s, "start", "done", "cancelled"),
@@ -85,8 +90,14 @@ class Life:
         before = jobs.groupby(["asset", "component", "mode"], observed=True)[["kind", "closed", "cancelled"]].shift()
         succeeds = before.kind.isin(FORESTALLING) & (before.closed == jobs.start) & before.cancelled.eq(True)
         chain = (~succeeds).groupby([jobs.asset, jobs.component, jobs["mode"]], observed=True).cumsum()
-        first_s = jobs.start.groupby([jobs.asset, jobs.component, jobs["mode"], chain], observed=True).transform("min")
-        return jobs.assign(succeeds=succeeds, planning_s=np.maximum(first_s + jobs.planning_s - jobs.start, 0))
+        planning = jobs.assign(logged_s=latest(0, "end", "planning"))
+        chains = planning.groupby([jobs.asset, jobs.component, jobs["mode"], chain], observed=True)
+        planned_s = chains.start.transform("min") + jobs.planning_s
+        # A job that is carried over has had some of its planning in the farm's past.
+        planned_s = planned_s.mask(
+            chains.carried.transform("max"), np.minimum(planned_s, chains.logged_s.transform("max"))
+        )
+        return jobs.assign(succeeds=succeeds, planning_s=np.maximum(planned_s - jobs.start, 0))
 
     def end_s(self, assets: Any) -> Ints:
         """When a failure ended each asset's life; beyond the horizon if none did."""
@@ -98,6 +109,7 @@ class Life:
 
 
 _SETTINGS = {
+    "kind": object,
     "fleet": object,
     "team": int,
     "work_s": int,
@@ -112,10 +124,15 @@ _SETTINGS = {
 }
 
 
-def _settings(task: Any) -> tuple[Any, ...]:
+def _settings(key: tuple[str, ...], task: Any) -> tuple[Any, ...]:
     fault = isinstance(task, Failure)
     ends = fault and task.ends_life
+    if isinstance(task, Forestalling):
+        kind = FORESTALLING[key[-1] == "preventive"]
+    else:
+        kind = "failure" if fault else "service_due" if isinstance(task, Service) else "false_alarm"
     return (
+        kind,
         None if ends else task.vessel,
         task.technicians if task.vessel else 0,
         seconds(work_hours(task)),

@@ -1,6 +1,7 @@
 """From expected work to costs, use of vessels and crews, and KPIs."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,10 @@ from o3m.closed_form.expectation import YEAR_H, Expectation, Work
 from o3m.results.costs import CATEGORIES
 from o3m.results.money import mean_factor
 from o3m.results.prices import Prices
-from o3m.scenario.model import MONITORING, UNALLOCATED, price_growth_rate, work_hours
+from o3m.scenario.model import MONITORING, UNALLOCATED, price_growth_rate, task_label, tasks, work_hours
 from o3m.scenario.resources import Vessel
-from o3m.scenario.work import Failure
-from o3m.timebase import YEAR_S, Floats, month_edges_s
+from o3m.scenario.work import Failure, Forestalling
+from o3m.timebase import YEAR_S, Floats, Ints, month_edges_s
 
 
 class Accounts:
@@ -26,14 +27,21 @@ class Accounts:
         self.cost_per_job = {each.key: each.task.material_cost for each in self.work}  # what a job adds
         self.use: dict[str, dict[str, float]] = defaultdict(dict)
         self._lines += [("materials", each.component, _jobs_y(each) * each.task.material_cost) for each in self.work]
+        self._payments: list[tuple[str, str, int, float]] = []  # What falls due on one day, and not over a year.
+        for key, task in tasks(self.scenario):
+            if task.spares and not isinstance(task, Forestalling):
+                value, last_s = task.spares.stock * task.material_cost, self.scenario.years * YEAR_S
+                self._payments.append(("materials", task_label(key)[0], 0, value))
+                self._payments.append(("materials", task_label(key)[0], last_s, -task.spares.resale_share * value))
         for name, vessel in self.scenario.vessels.items():
             self._add_vessel(name, vessel, [each for each in self.work if each.task.vessel == name])
         for name in self.scenario.crews:
             self._add_crew(name)
         self._lines.append(("fixed", UNALLOCATED, self.scenario.economics.fixed_cost_per_year * self._ones))
         if system := self.scenario.monitoring:
-            each_y = system.annual_cost + system.installation_cost * (np.arange(self.scenario.years) == 0)
-            self._lines.append(("fixed", MONITORING, each_y * len(expected.plant.turbines)))
+            turbines = len(expected.plant.turbines)
+            self._lines.append(("fixed", MONITORING, system.annual_cost * turbines * self._ones))
+            self._payments.append(("fixed", MONITORING, 0, system.installation_cost * turbines))
 
     def _share_out(self, category: str, amount_y: Floats, work: list[Work], weights: list[float], varies: bool) -> None:
         totals = [weight * float(each.jobs_ya.sum()) for each, weight in zip(work, weights, strict=True)]
@@ -95,15 +103,23 @@ class Accounts:
         self.use["technician_hours"][name] = hands_on_h
         self.use["crew_utilisation"][name] = hands_on_h / max(float(paid_shifts_y.sum()) * crew.shift_hours, 1e-9)
 
+    def _paid(self, span: tuple[Ints, Ints], discount_rate: float) -> Iterator[tuple[str, str, float]]:
+        """Every cost by category and component, inflated and then discounted at this rate."""
+        rates = self.scenario.economics.inflation_rate, discount_rate
+        for category, component, amount_y in self._lines:
+            yield category, component, float(amount_y @ mean_factor(*span, *rates))
+        for category, component, time_s, amount in self._payments:
+            yield category, component, amount * float(mean_factor(np.array([time_s]), np.array([time_s]), *rates)[0])
+
     def summary(self, prices: Prices) -> dict[str, Any]:
         expected, economics, years = self.expected, self.scenario.economics, self.scenario.years
         span = np.arange(years) * YEAR_S, np.arange(1, years + 1) * YEAR_S
         inflation, discount = economics.inflation_rate, economics.discount_rate
         growth = price_growth_rate(economics)
         energy_mwh_y = (expected.potential_mwh_yt * expected.delivering_yt).sum(axis=1)
-        sales_y, cost_y = energy_mwh_y * prices.mean(*span), sum(amount for _, _, amount in self._lines) * self._ones
-        capex, opex_discounted = economics.capex or 0, cost_y @ mean_factor(*span, inflation, discount)
-        opex, revenue = cost_y @ mean_factor(*span, inflation), sales_y @ mean_factor(*span, growth)
+        sales_y, capex = energy_mwh_y * prices.mean(*span), economics.capex or 0
+        opex, opex_discounted = (sum(paid for _, _, paid in self._paid(span, rate)) for rate in (0, discount))
+        revenue = sales_y @ mean_factor(*span, growth)
         kpis = {
             "aep_gwh": energy_mwh_y.mean() / 1000,
             "energy_gwh": energy_mwh_y.sum() / 1000,
@@ -117,11 +133,12 @@ class Accounts:
             "npv": sales_y @ mean_factor(*span, growth, discount) - opex_discounted - capex,
         }
         if economics.capex is not None and energy_mwh_y.any():
-            kpis["lcoe"] = (capex + opex_discounted) / (energy_mwh_y @ mean_factor(*span, 0, discount))
+            for name, rate in ("lcoe", 0), ("lcoe_real", inflation):
+                kpis[name] = (capex + opex_discounted) / (energy_mwh_y @ mean_factor(*span, rate, discount))
         by_category = dict.fromkeys(CATEGORIES, 0.0)
         by_component, downtime_h = defaultdict[str, float](float), defaultdict[str, float](float)
-        for category, component, amount_y in self._lines:
-            by_category[category] += (paid := float(amount_y @ mean_factor(*span, inflation)))
+        for category, component, paid in self._paid(span, 0):
+            by_category[category] += paid
             by_component[component] += paid
         for each in self.work:
             downtime_h[each.component] += float(each.jobs_ya.sum()) * each.visit.stopped_h

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from o3m.analytic.renewal import expected_counts
+from o3m.closed_form.counts import clock_speed_ya, counts_ya
 from o3m.closed_form.logistics import Visit, accessibility, visit
 from o3m.engine.prepared import Prepared
 from o3m.farm.plant import climate, usual_weather
@@ -41,9 +41,8 @@ class Expectation:
         self.access = accessibility(scenario, weather)
         starts_s = [regime.start_s for regime in plant.regimes]
         self._regime_y = np.searchsorted(starts_s, np.arange(scenario.years) * YEAR_S, "right") - 1
-        frequency_sd = climate(scenario, weather, plant.regimes[0].power)
-        mean_kw = np.array([np.tensordot(frequency_sd, each.power.power_kw_sdt, 2) for each in plant.regimes])
-        self.potential_mwh_yt = mean_kw[self._regime_y] * YEAR_H / 1000
+        self._frequency_sd = climate(scenario, weather, plant.regimes[0].power)
+        self.potential_mwh_yt = self._mean_kw_yt(math.inf) * YEAR_H / 1000
         self._specs = {key: task for key, task in tasks(scenario) if occurs(task)}
         self._visits = {key: visit(scenario, task, self.access) for key, task in self._specs.items()}
 
@@ -58,13 +57,34 @@ class Expectation:
         ones = np.ones(len(self.plant.turbines))
         return np.array([each.rate_factors.get(component, ones) for each in self.plant.regimes])[self._regime_y]
 
+    def _mean_kw_yt(self, cap_kw: float) -> Floats:
+        tables_kw = (np.minimum(each.power.power_kw_sdt, cap_kw) for each in self.plant.regimes)
+        return np.array([np.tensordot(self._frequency_sd, each, 2) for each in tables_kw])[self._regime_y]
+
+    def _kept_yt(self, share: float) -> Floats:
+        """The share of its energy that a turbine keeps when it is capped at this share of rated power."""
+        if share == 0 or share >= 1 - 1e-9:
+            return np.full_like(self.potential_mwh_yt, min(share, 1))
+        capped_mwh_yt = (
+            self._mean_kw_yt(share * self.plant.capacity_mw * 1000 / len(self.plant.turbines)) * YEAR_H / 1000
+        )
+        return capped_mwh_yt / np.maximum(self.potential_mwh_yt, 1e-12)
+
     def _add_equipment(self, name: str) -> None:
         up_ya = self._solve(("balance_of_plant", name), np.ones_like(self.factors_ya(name)))
         self.available_yt, self.delivering_yt, first = self.available_yt.copy(), self.delivering_yt.copy(), 0
         for circuit in (each for each in self.plant.circuits if each.equipment == name):
             up = up_ya[:, first : (first := first + len(circuit.units))]
             self.available_yt[:, circuit.turbines] *= 1 - (1 - up).prod(axis=1, keepdims=True)
-            self.delivering_yt[:, circuit.turbines] *= up.mean(axis=1, keepdims=True)
+            # Parallel units carry the same load and fail independently, so the number that work is binomial.
+            units, each_up = len(circuit.units), up.mean(axis=1, keepdims=True)
+            self.delivering_yt[:, circuit.turbines] *= sum(
+                math.comb(units, working)
+                * each_up**working
+                * (1 - each_up) ** (units - working)
+                * self._kept_yt(working * circuit.capacity_share)[:, circuit.turbines]
+                for working in range(1, units + 1)
+            )
 
     def _solve(self, owner: Key, outside_ya: Floats) -> Floats:
         """Add the work on one type of asset, and return the share of time that its own jobs leave it running."""
@@ -94,23 +114,13 @@ class Expectation:
             return [Work(key, task, own, task.rate_per_year * running_ya)]
         if not isinstance(task, Failure):
             return []
-        rate, age_years = failure_rate_per_year(self.scenario, key, task), self.scenario.farm.age_years
-        factors_ya = self.factors_ya(key[1])
-        speed_ya = factors_ya * self.scenario.site.wind_factor**task.wind_exponent
-        if (growth := self.scenario.ageing.failure_rates) and not task.lifetime:
-            speed_ya = (
-                speed_ya * growth.curve.mean(age_years + np.arange(years), age_years + 1 + np.arange(years))[:, None]
-            )
+        rate, factors_ya = failure_rate_per_year(self.scenario, key, task), self.factors_ya(key[1])
+        speed_ya = clock_speed_ya(self.scenario, task, factors_ya)
         # A mode that is open cannot fail again.
         blind_h = own.open_h - (0 if task.clock == "calendar" else own.stopped_h)
         speed_ya = speed_ya / (1 + rate * speed_ya * blind_h / YEAR_H) * (1 if task.clock == "calendar" else running_ya)
-        ages_years = np.vstack([age_years * factors_ya[:1], speed_ya]).cumsum(axis=0)
-        limit_years = task.preventive.age_years * float(factors_ya.mean()) if task.preventive else 0
-        renews = not task.ends_life and not (task.lifetime and task.lifetime.repair == "minimal")
-        hazard = task.lifetime.hazard(rate) if task.lifetime else None
-        failures, replacements = np.diff(
-            expected_counts(hazard, rate, renews, limit_years or math.inf, ages_years), axis=1
-        )
+        past_a = self.plant.baseline.rate_factors[key[1]]
+        failures, replacements = counts_ya(self.scenario, key, task, past_a, float(factors_ya.mean()), speed_ya)
         caught = failures * task.monitoring.detection_probability if task.monitoring else 0 * failures
         counts = {key: failures - caught, (*key, "monitoring"): caught, (*key, "preventive"): replacements}
         return [Work(k, self._specs[k], self._visits[k], jobs) for k, jobs in counts.items() if k in self._specs]

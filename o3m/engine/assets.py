@@ -1,8 +1,11 @@
 """Turbines and units of the balance of plant. What each can deliver follows from its jobs."""
 
+from math import prod
+
 from o3m.engine.clocks import Clocks, PacedClocks
 from o3m.engine.jobs import Job
 from o3m.engine.tasks import Task
+from o3m.engine.upkeep import Upkeep
 from o3m.engine.wear import Wear
 from o3m.engine.world import World
 from o3m.events import NONE
@@ -31,6 +34,11 @@ class Asset:
         if link:
             link.units.append(self)
         self._start_clocks()
+        self.upkeep = {
+            task.index: Upkeep(world, task, task.served_s[number] if task.served_s else world.now, self._follow_upkeep)
+            for task in tasks.values()
+            if task.overdue_factor != 1
+        }
 
     def _start_clocks(self) -> None:
         shared: dict[object, Clocks] = {(False, None): self._operating}
@@ -63,6 +71,26 @@ class Asset:
         else:
             self.open_jobs[task] = job
             job.set_out()
+
+    def wants(self, task: Task) -> bool:
+        """Whether a job that the farm's past left open still has to be done."""
+        return task.index not in self.wear or self.wear[task.index].wants(task)
+
+    def resume(self, job: Job, part_s: int | None) -> None:
+        """Go on with a job that the farm's past left open."""
+        index = job.task.index
+        self.open_jobs[index] = job
+        if index in self.wear:
+            self.wear[index].resume(job, part_s)
+            return
+        if index in self._clocks:
+            self._clocks[index].unwind(index)
+        job.set_out(part_s=part_s)
+
+    def _follow_upkeep(self) -> None:
+        factor = prod(each.factor for each in self.upkeep.values())
+        for wear in dict.fromkeys(self.wear.values()):
+            wear.change_speed(wear.load_factor, factor)
 
     def close(self, job: Job, done: bool) -> None:
         """Forget a job, and start the clock that it had stopped."""

@@ -11,7 +11,7 @@ from o3m.streams import stream
 from o3m.timebase import NEVER_S, YEAR_S, Floats
 
 _BLOCK = 32
-Luck = tuple[int, int]  # seed and replication
+Luck = tuple[int, int] | tuple[int, int, str]  # The seed, the replication, and a word that sets its past apart.
 
 
 class Draws:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from o3m.engine.access import open_steps
+from o3m.engine.handover import Order
 from o3m.engine.jobs import Job
 from o3m.engine.vessels import Fleet, Routine, Vessel
 from o3m.engine.world import Process
@@ -14,28 +15,42 @@ from o3m.scenario.resources import Charter
 from o3m.timebase import NEVER_S, YEAR_S, month_edges_s, seconds
 
 
-def hire(vessel: Vessel, routine: Routine, turbines: int, years: int) -> Process:
-    """The process of one vessel, under the policy that its scenario keys ask for."""
+def hire(vessel: Vessel, routine: Routine, turbines: int, years: int, order: Order | None) -> Process:
+    """The process of one vessel, under the policy that its keys ask for. `order` is one from the farm's past."""
     charter = vessel.fleet.spec.charter
     if charter is None:
         vessel.world.log.open(Kind.HIRE, 0, vessel=vessel.index)
         return routine.serve()
     if charter.campaign_months:
         return _by_campaign(vessel, routine, charter, years)
-    return _on_demand(vessel, routine, charter, turbines, open_steps(vessel.fleet.spec, years * YEAR_S))
+    return _on_demand(vessel, routine, charter, turbines, open_steps(vessel.fleet.spec, years * YEAR_S), order)
 
 
-def _on_demand(vessel: Vessel, routine: Routine, charter: Charter, turbines: int, is_open: Steps) -> Process:
+def _on_demand(
+    vessel: Vessel, routine: Routine, charter: Charter, turbines: int, is_open: Steps, order: Order | None
+) -> Process:
     world, fleet = vessel.world, vessel.fleet
+    if order:
+        yield from _await(vessel, order.arrives_s)
+        yield from _on_arrival(vessel, routine, charter, is_open, order.stays_until_s)
     while True:
         while (order_s := _order_time_s(fleet, charter, turbines, is_open, world.now)) > world.now:
             yield vessel.sleep(order_s)
         yield from _mobilise(vessel, fleet.mobilisation_s)
-        if charter.can_call_off and not fleet.backlog.entries:
+        yield from _on_arrival(vessel, routine, charter, is_open, None)
+
+
+def _on_arrival(vessel: Vessel, routine: Routine, charter: Charter, is_open: Steps, minimum_s: int | None) -> Process:
+    """`minimum_s` is given for a hire that began in the farm's past."""
+    now_s = vessel.world.now
+    if now_s in vessel.fleet.expected.values():  # The job that it was timed for gets ready later in this second.
+        yield vessel.world.until(now_s)
+    if minimum_s is None:
+        if charter.can_call_off and not vessel.fleet.backlog.entries:
             vessel.dismiss()
-            continue
-        minimum_s = world.now + seconds(charter.minimum_days * 24)
-        yield from _charter(vessel, routine, charter, minimum_s, _next(is_open, 0, max(minimum_s, world.now + 1)))
+            return
+        minimum_s = now_s + seconds(charter.minimum_days * 24)
+    yield from _charter(vessel, routine, charter, minimum_s, _next(is_open, 0, max(minimum_s, now_s + 1)))
 
 
 def _by_campaign(vessel: Vessel, routine: Routine, charter: Charter, years: int) -> Process:
@@ -51,8 +66,12 @@ def _by_campaign(vessel: Vessel, routine: Routine, charter: Charter, years: int)
 
 
 def _mobilise(vessel: Vessel, duration_s: int) -> Process:
-    vessel.arrives_s = min(vessel.world.now + duration_s, NEVER_S - 1)
     vessel.world.log.add(Kind.ORDER, vessel.world.now, vessel.world.now, vessel=vessel.index)
+    yield from _await(vessel, duration_s)
+
+
+def _await(vessel: Vessel, duration_s: int) -> Process:
+    vessel.arrives_s = min(vessel.world.now + duration_s, NEVER_S - 1)
     yield vessel.spend(Kind.MOBILISATION, duration_s)
 
 

@@ -30,12 +30,13 @@ class Job:
         "world",
     )
 
-    def __init__(self, asset: Asset, task: Task) -> None:
+    def __init__(self, asset: Asset, task: Task, share_left: float = 1) -> None:
         self.world = world = asset.world
         self.asset = asset
         self.task = task
         self.raised_s = now_s = world.now
-        self.remaining_s = work_s = task.draw_work_s(asset.number) if task.work_factors else task.work_s
+        work_s = task.draw_work_s(asset.number) if task.work_factors else task.work_s
+        self.remaining_s = work_s = work_s if share_left == 1 else round(work_s * share_left)
         self.started = self.taken = False
         self.stopped = False  # whether it keeps its asset stopped
         notes = world.log.jobs
@@ -48,11 +49,17 @@ class Job:
         """The rated power that the job holds back, in turbines."""
         return self.asset.turbines_served * (1 if self.stopped else 1 - self.task.output_limit)
 
-    def set_out(self, forerunner: Job | None = None, waits_until_s: int = NEVER_S) -> None:
+    @property
+    def part_s(self) -> int | None:
+        """When its spare is at hand. None until it has been planned."""
+        return self._preparation.part_s if self._preparation else self.raised_s
+
+    def set_out(self, forerunner: Job | None = None, waits_until_s: int = NEVER_S, part_s: int | None = None) -> None:
         """Start on the path: planning, then the spare part, then the queue for a vessel.
 
         A `forerunner` came too late; this job goes on with its planning, its part and any vessel on its way.
         `waits_until_s` is the latest start of a calm season that is worth waiting for.
+        `part_s` is when the spare comes that a job from the farm's past has already asked for.
         """
         task = self.task
         if task.stops_turbine:
@@ -65,7 +72,7 @@ class Job:
             self.asset.limit(self.id, task.output_limit, self.id)
         if task.planning_s or task.store or task.season:
             self._preparation = Preparation(self, waits_until_s, forerunner._preparation if forerunner else None)
-            self._preparation.begin()
+            self._preparation.begin(part_s)
         else:
             self.be_ready()
         if forerunner:
@@ -121,6 +128,8 @@ class Job:
         task = self.task
         if task.renews:
             self.asset.renew(task.renews)
+        if task.overdue_factor != 1:
+            self.asset.upkeep[task.index].served()
         self._close(True)
         if task.replaces_component:
             for other in list(self.asset.open_jobs.values()):

@@ -44,12 +44,12 @@ def write_up(
     names, name_of = _coded([label[1] for label in task_labels])
     # The appended NONE is what rows without a job look up.
     job_asset, job_task = np.append(notes.jobs.asset, NONE), np.append(notes.jobs.task, NONE)
-    job_component, job_name = component_of[job_task], name_of[job_task]
+    task_of = [block.task if kind == Kind.FIRST_STOCK else job_task[block.job] for kind, block in enumerate(blocks)]
 
     def asset_of(kind: int, block: Block) -> Any:
         if kind >= Kind.ORDER:
             return len(assets) + block.vessel
-        if kind == Kind.PRODUCTION:
+        if kind in (Kind.PRODUCTION, Kind.FIRST_STOCK):
             return len(assets) + len(vessels)
         return block.asset if kind in (Kind.DOWNTIME, Kind.DERATING) else job_asset[block.job]
 
@@ -70,8 +70,8 @@ def write_up(
         column((block.end_s for block in blocks), np.int64),
         column(block.cause for block in blocks),
         column(block.job for block in blocks),
-        column(job_component[block.job] for block in blocks),
-        column(job_name[block.job] for block in blocks),
+        column(component_of[task] for task in task_of),
+        column(name_of[task] for task in task_of),
         column(block.vessel for block in blocks),
         column(block.technicians for block in blocks),
         by_kind(lost_mwh),

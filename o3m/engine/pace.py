@@ -19,6 +19,8 @@ class Pace:
 
     def reading_s(self, time_s: int) -> int:
         step, into_s = divmod(time_s, self._step_s)
+        if not into_s:  # That includes the horizon, where no step follows.
+            return self._readings_s[step]
         before_s, after_s = self._readings_s[step : step + 2]
         return before_s + (after_s - before_s) * into_s // self._step_s
 

@@ -24,8 +24,16 @@ class Preparation:
         if earlier:
             self._part_s, earlier._part_s = earlier._part_s, None
 
-    def begin(self) -> None:
+    @property
+    def part_s(self) -> int | None:
+        """A job that needs no spare from a store has it as soon as it is planned."""
+        has_it = not self._job.task.store and self._planned_s < self._world.now
+        return self._planned_s if has_it else self._part_s
+
+    def begin(self, part_s: int | None) -> None:
         world, job = self._world, self._job
+        if part_s is not None:
+            self._part_s = part_s
         if self._planned_s > world.now:
             world.log.phase(job.id, world.now, Phase.PLANNING)
             self._wait = world.log.open(Kind.PLANNING, world.now, job.id)

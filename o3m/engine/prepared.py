@@ -6,6 +6,7 @@ from typing import Self
 from o3m.farm.plant import Plant
 from o3m.scenario.loading import draw
 from o3m.scenario.model import Scenario
+from o3m.scenario.past import past_of
 from o3m.timebase import YEAR_S
 from o3m.weather.series import Generator, Series, weather_of_life
 
@@ -16,6 +17,7 @@ class Prepared:
     plant: Plant
     generator: Generator
     meters_every_step: bool  # whether production is logged for each weather step, not each month
+    reference: Scenario | None  # The scenario whose past an aged farm had, if that is another.
 
     @property
     def horizon_s(self) -> int:
@@ -23,7 +25,13 @@ class Prepared:
 
     def drawn(self, seed: int, replication: int) -> Self:
         """With the values that one replication draws for the uncertain inputs."""
-        return replace(self, scenario=draw(self.scenario, seed, replication)[0])
+        reference = self.reference and draw(self.reference, seed, replication)[0]
+        return replace(self, scenario=draw(self.scenario, seed, replication)[0], reference=reference)
+
+    def past(self) -> Self:
+        """The years that lead up to an aged farm's first day."""
+        scenario = past_of(self.scenario, self.reference or self.scenario)
+        return replace(self, scenario=scenario, plant=replace(self.plant, regimes=[self.plant.baseline]))
 
     def weather(self, seed: int, replication: int) -> Series:
         return weather_of_life(self.generator, self.scenario.years, seed, replication).scaled(

@@ -89,6 +89,7 @@ class Notes(NamedTuple):
     rows: Rows
     limits: Ints  # turbine, start_s, job
     limit_shares: Floats
+    carried_over: int  # So many of the first jobs were open when the life began.
 
 
 class Recorder:
@@ -98,6 +99,7 @@ class Recorder:
     """
 
     def __init__(self) -> None:
+        self.carried_over = 0
         self.jobs: list[int] = []
         self.closes: list[int] = []
         self.spells: list[int] = []
@@ -148,6 +150,7 @@ class Recorder:
             Rows(*_columns(_drained(self._rows), 6)),
             limits[:3].astype(np.int64),
             limits[3],
+            self.carried_over,
         )
 
 

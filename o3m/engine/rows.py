@@ -23,6 +23,7 @@ class Block(NamedTuple):
     cause: Any = NONE
     asset: Any = NONE  # where it is not the job's or the vessel
     output_limit: Any = np.nan
+    task: Any = NONE  # Only for rows without a job.
 
     def where(self, rows: Flags | Ints) -> "Block":
         return Block(*(column[rows] if isinstance(column, np.ndarray) else column for column in self))
@@ -46,6 +47,7 @@ def rows_of(notes: Notes, tasks: Sequence[Task], fleets: Sequence[Fleet], horizo
     blocks = {kind: [noted.where(np.flatnonzero(notes.rows.kind == kind))] for kind in range(len(KINDS))}
 
     raised_as = np.array([task.raised_as for task in tasks], np.int64)[jobs.task]
+    raised_as[: notes.carried_over] = Kind.CARRIED_OVER
     for kind in RAISING:
         job = np.flatnonzero(raised_as == kind)
         blocks[kind].append(Block(jobs.raised_s[job], jobs.raised_s[job], job))
@@ -53,6 +55,10 @@ def rows_of(notes: Notes, tasks: Sequence[Task], fleets: Sequence[Fleet], horizo
         blocks[kind].append(Block(closes.time_s, closes.time_s, closes.job).where(closes.done == done))
     team = np.array([task.technicians for task in tasks], np.int64)[jobs.task[spells.job]]
     blocks[Kind.WORK].append(Block(spells.start_s, spells.end_s, spells.job, spells.vessel, team))
+
+    stores = {task.store: task.index for task in reversed(tasks) if task.store}  # A mode's first task is its failure.
+    part = np.repeat(np.array([*stores.values()], np.int64), [store.stock for store in stores])
+    blocks[Kind.FIRST_STOCK].append(Block(0 * part, 0 * part, task=part))
 
     # By vessel; the last entry is for remote work.
     transfer_s = np.array([*(fleet.transfer_s for fleet in fleets for _ in fleet.vessels), 0])

@@ -9,15 +9,22 @@ class Store:
 
     def __init__(self, stock: int, lead_s: Callable[[int], int]) -> None:
         """`lead_s` gives the lead time of an order placed at that time."""
-        self._lead_s = lead_s
-        self._at_hand_s = [0] * stock  # when each unreserved part is or will be there
+        self.stock, self._lead_s = stock, lead_s
+        self.at_hand_s = [0] * stock  # When each unreserved part is or will be there, the earliest first.
 
     def reserve(self, now_s: int) -> tuple[int, int]:
         """Order a part and take the earliest. Returns when that one is at hand, and when the order arrives."""
-        insort(self._at_hand_s, delivery_s := now_s + self._lead_s(now_s))
-        return max(self._at_hand_s.pop(0), now_s), delivery_s
+        insort(self.at_hand_s, delivery_s := now_s + self._lead_s(now_s))
+        return max(self.at_hand_s.pop(0), now_s), delivery_s
 
     def give_back(self, at_hand_s: int) -> None:
         """Undo a reservation: the part is free again, and the latest order is called off."""
-        insort(self._at_hand_s, at_hand_s)
-        self._at_hand_s.pop()
+        insort(self.at_hand_s, at_hand_s)
+        self.at_hand_s.pop()
+
+    def inherit(self, arrivals_s: list[int], jobs: int) -> list[int]:
+        """Start with these parts, topped up or cut down to the stock and one for each job. Returns the jobs'."""
+        wanted = jobs + self.stock
+        parts_s = sorted([*arrivals_s, *[0] * (wanted - len(arrivals_s))])
+        self.at_hand_s = parts_s[jobs:wanted]
+        return parts_s[:jobs]

@@ -11,6 +11,7 @@ import numpy as np
 
 from o3m.analytic.hazard import Hazard
 from o3m.engine.draws import Draws, Lifetimes, Luck, lognormal
+from o3m.engine.handover import Handover, Label, PartState
 from o3m.engine.pace import Pace, pace_of
 from o3m.engine.prepared import Prepared
 from o3m.engine.spares import Store
@@ -22,6 +23,7 @@ from o3m.scenario.model import (
     asset_type,
     failure_rate_per_year,
     known_age_years,
+    renewed_by,
     task_label,
     tasks,
     work_hours,
@@ -42,7 +44,7 @@ class Task:
     """A failure mode, a job that forestalls one, an inspection or a service."""
 
     index: int
-    component: str
+    label: Label
     work_s: int
     planning_s: int
     technicians: int
@@ -68,6 +70,14 @@ class Task:
     # Of services:
     due_s: int = 2 * NEVER_S
     opportunity_s: int = 0
+    overdue_after_s: int = NEVER_S
+    overdue_factor: float = 1
+    last_date_s: int = 0  # The date that its calendar would have had before its first.
+    served_s: list[int] | None = None  # By unit, when it was last done in the farm's past.
+
+    @property
+    def component(self) -> str:
+        return self.label[0]
 
     def draw_work_s(self, unit: int) -> int:
         return min(round(self.work_s * self.work_factors.next(unit)), NEVER_S) if self.work_factors else self.work_s
@@ -80,12 +90,15 @@ class Part:
     hazard: Hazard | None  # None if it is constant
     rate_per_year: float
     load_factors: list[float]
+    past_factors: list[float]  # A controller has not acted before the first day.
+    handed_over: dict[int, PartState]
     minimal_repair: bool
     known_age_s: int | None
     farm_age_s: int
     history: Draws
     detections: Draws
-    oldest_s: int = NEVER_S  # at the start, if services have kept renewing it
+    oldest_s: int = NEVER_S  # At the start, if a service has kept renewing it.
+    past_limit_s: int = NEVER_S  # The age at which it has been replaced so far.
     early: Task | None = None
     detection_probability: float = 0
     warning_s: int = 0
@@ -98,16 +111,23 @@ class Part:
         age_years = self.hazard.age_years(exposure_years) if self.hazard else exposure_years
         return max(round(min((age_years - worn_years) / years_per_s, NEVER_S)), 1) if years_per_s else NEVER_S
 
-    def starting_age_s(self, unit: int) -> int:
+    def starting_state(self, unit: int) -> PartState:
+        handed = self.handed_over.get(unit)
+        if handed and self.known_age_s is None:
+            return handed
+        age_s = self._starting_age_s(unit)
+        return PartState(age_s, age_s * self.past_factors[unit] / YEAR_S, handed.fate if handed else None)
+
+    def _starting_age_s(self, unit: int) -> int:
         """Unless it is known, it follows from playing the part's past."""
         if self.known_age_s is not None:
             return self.known_age_s
         if self.minimal_repair or not self.rate_per_year:
-            return min(self.farm_age_s % self.replace_at_s, self.oldest_s)
+            return min(self.farm_age_s % self.past_limit_s, self.oldest_s)
         age_s = min(self.farm_age_s, round(_LONGEST_HISTORY * YEAR_S / self.rate_per_year))
         while age_s:
             exposure_years = -math.log1p(-self.history.next(unit)) / self.rate_per_year
-            life_s = min(self.life_s(exposure_years, self.load_factors[unit] / YEAR_S), self.replace_at_s)
+            life_s = min(self.life_s(exposure_years, self.past_factors[unit] / YEAR_S), self.past_limit_s)
             if life_s > age_s:
                 break
             age_s -= life_s
@@ -125,17 +145,20 @@ class CalmSeason:
         return max(time_s, time_s // YEAR_S * YEAR_S + int(self._edges_s[month + self._calm[month:].argmax()]))
 
 
-def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, luck: Luck) -> list[Task]:
+def build_tasks(
+    prepared: Prepared, fleets: dict[str, Fleet], weather: Series, luck: Luck, past: Handover
+) -> list[Task]:
     scenario, plant = prepared.scenario, prepared.plant
     pace = cache(partial(pace_of, prepared, weather))  # modes of one pace share their clocks
     built: dict[Key, Task] = {}
     specs = dict(tasks(scenario))
+    neglectable = {asset_type(key) for key, spec in specs.items() if isinstance(spec, Service) and spec.overdue}
     for index, (key, spec) in enumerate(specs.items()):
         label = task_label(key)
         factors, *later = (each.rate_factors.get(label[0], np.ones(len(plant.turbines))) for each in plant.regimes)
         built[key] = task = Task(
             index,
-            component=label[0],
+            label,
             work_s=seconds(work_hours(spec)),
             planning_s=seconds(spec.planning_hours),
             technicians=(spec.technicians or 0) if spec.vessel else 0,
@@ -151,8 +174,7 @@ def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, l
             continue
         task.store = _store(scenario, spec.spares, luck, label) if spec.spares else None
         if isinstance(spec, Service):
-            task.raised_as, task.urgency = Kind.SERVICE_DUE, ROUTINE
-            task.opportunity_s = seconds((spec.opportunity_days or 0) * 24)
+            _schedule(task, spec, past)
         elif isinstance(spec, FalseAlarms):
             task.raised_as, task.lifetimes = Kind.FALSE_ALARM, Lifetimes(luck, label, spec.rate_per_year * factors)
         else:
@@ -162,21 +184,34 @@ def build_tasks(prepared: Prepared, fleets: dict[str, Fleet], weather: Series, l
             task.ends_life = spec.ends_life
             task.on_calendar, task.output_limit = spec.clock == "calendar", spec.output_limit or 1
             task.pace = pace(spec.wind_exponent, None if spec.lifetime else scenario.ageing.failure_rates)
-            if spec.lifetime or spec.monitoring or spec.preventive or any((each != factors).any() for each in later):
-                task.part = _part(scenario, key, spec, rate_per_year, factors, luck)
-    _connect(built, specs)
+            changes_speed = asset_type(key) in neglectable or any((each != factors).any() for each in later)
+            if spec.lifetime or spec.monitoring or spec.preventive or changes_speed:
+                task.part = _part(prepared, key, spec, factors, luck, past)
+    _connect(scenario, built, specs)
     return list(built.values())
 
 
-def _part(scenario: Scenario, key: Key, mode: Failure, rate_per_year: float, factors: Floats, luck: Luck) -> Part:
-    known_years = known_age_years(scenario, key)
+def _schedule(task: Task, service: Service, past: Handover) -> None:
+    task.raised_as, task.urgency = Kind.SERVICE_DUE, ROUTINE
+    task.opportunity_s = seconds((service.opportunity_days or 0) * 24)
+    task.last_date_s = (service.from_month - 1 - service.every_months) * YEAR_S // 12
+    task.served_s = past.served_s.get(task.label)
+    if overdue := service.overdue:
+        task.overdue_after_s, task.overdue_factor = round(overdue.after_months * YEAR_S / 12), overdue.rate_factor
+
+
+def _part(prepared: Prepared, key: Key, mode: Failure, factors: Floats, luck: Luck, past: Handover) -> Part:
+    scenario = prepared.scenario
+    known_years, rate_per_year = known_age_years(scenario, key), failure_rate_per_year(scenario, key, mode)
     return Part(
         mode.lifetime.hazard(rate_per_year) if mode.lifetime else None,
         rate_per_year,
         factors.tolist(),
+        prepared.plant.baseline.rate_factors[key[1]].tolist(),
+        past.parts.get(task_label(key), {}),
         minimal_repair=mode.lifetime is not None and mode.lifetime.repair == "minimal",
         known_age_s=None if known_years is None else round(known_years * YEAR_S),
-        farm_age_s=round(scenario.farm.age_years * YEAR_S),
+        farm_age_s=round(max(scenario.farm.age_years, 0) * YEAR_S),
         history=Draws(luck, ("history", *task_label(key)), len(factors)),
         detections=Draws(luck, ("detection", *task_label(key)), len(factors)),
     )
@@ -193,6 +228,8 @@ def _forestall(scenario: Scenario, key: Key, task: Task, failure: Task, mode: Fa
     elif part and mode.preventive:
         task.raised_as, task.urgency, part.preventive = Kind.PREVENTIVE_DUE, ROUTINE, task
         part.replace_at_s = round(mode.preventive.age_years * YEAR_S)
+        if mode.preventive.already_in_force:
+            part.past_limit_s = part.replace_at_s
 
 
 def _store(scenario: Scenario, spares: Spares, luck: Luck, label: tuple[str, str]) -> Store:
@@ -207,21 +244,21 @@ def _store(scenario: Scenario, spares: Spares, luck: Luck, label: tuple[str, str
     return Store(spares.stock, lead_s)
 
 
-def _connect(built: dict[Key, Task], specs: dict[Key, AnyTask]) -> None:
+def _connect(scenario: Scenario, built: dict[Key, Task], specs: dict[Key, AnyTask]) -> None:
     """Which parts each task renews, and which services its team may stay for."""
-    parts = [(key, task, task.part) for key, task in built.items() if task.part]
     for key, task in built.items():
         spec = specs[key]
         if task.fleet:
             task.fleet.smallest_team = min(task.fleet.smallest_team, task.technicians)
         if task.replaces_component:
-            task.renews = [mode.index for _, mode, _ in parts if mode.component == task.component]
+            task.renews = [mode.index for mode in built.values() if mode.part and mode.component == task.component]
         if not isinstance(spec, Service):
             continue
-        for other, mode, part in parts:
-            if spec.renews_minor and asset_type(other) == asset_type(key) and not mode.stops_turbine:
+        for mode in (built[other] for other in renewed_by(scenario, key, spec)):
+            if mode.part:
                 task.renews.append(mode.index)
-                part.oldest_s = min(part.oldest_s, spec.every_months * YEAR_S // 12)
+                if task.last_date_s < 0:
+                    mode.part.oldest_s = min(mode.part.oldest_s, -task.last_date_s)
         for other, first in built.items() if spec.opportunity_days is not None else ():
             if first is not task and first.fleet is task.fleet and asset_type(other) == asset_type(key):
                 first.opportunities.append(task)

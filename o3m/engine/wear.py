@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from o3m.engine.clocks import Clocks
 from o3m.engine.draws import Lifetimes
+from o3m.engine.handover import Fate, PartState
 from o3m.engine.jobs import Job
 from o3m.engine.tasks import Part, Task
 from o3m.timebase import NEVER_S, YEAR_S
@@ -26,13 +27,41 @@ class Wear:
     def __init__(self, asset: Asset, mode: Task, part: Part, lifetimes: Lifetimes, clocks: Clocks) -> None:
         self._asset, self._mode, self._part, self._lifetimes, self._clocks = asset, mode, part, lifetimes, clocks
         self.tasks = [task.index for task in (mode, part.early, part.preventive) if task]
-        self._years_per_s = part.load_factors[asset.number] / YEAR_S
-        self._worn_years = 0.0  # at the reading `_worn_at_s`
-        self._born_s = self._worn_at_s = -part.starting_age_s(asset.number)  # readings of the clock, like the next two
+        self.load_factor, self.upkeep_factor = part.load_factors[asset.number], 1.0
+        self._years_per_s = self.load_factor / YEAR_S
+        # The times below are readings of the clock.
+        age_s, self._worn_years, fate = part.starting_state(asset.number)
+        self._worn_at_s = self._drawn_s = clocks.reading_s()
+        self._born_s = self._worn_at_s - age_s
         self._fails_s = self._alarm_s = NEVER_S
-        self._limit_years = 0.0  # the exposure at which it fails
+        self._limit_years = 0.0  # The exposure at which it fails.
+        self._detection = 1.0  # An alarm comes first if this is below the detection probability.
         self._job: Job | None = None
-        self._draw()
+        if fate and part.rate_per_year:
+            self._watch(self._wind(fate.hazard_left / part.rate_per_year), fate.detection, fate.drawn_ago_s)
+        else:
+            self._draw()
+
+    def state(self) -> PartState:
+        now_s, part = self._clocks.reading_s(), self._part
+        hazard_left = max(self._limit_years - self._exposure_years(), 0) * part.rate_per_year
+        fate = Fate(hazard_left, self._detection, now_s - self._drawn_s) if part.early else None
+        return PartState(now_s - self._born_s, self._wear_years(), fate)
+
+    def wants(self, task: Task) -> bool:
+        """A replacement from the farm's past is dropped if the part is too young for today's policy."""
+        return task is not self._part.preventive or self._clocks.reading_s() - self._born_s >= self._part.replace_at_s
+
+    def resume(self, job: Job, part_s: int | None) -> None:
+        """Go on with a job from the farm's past, whose clock has run out already."""
+        self._job, now_s = job, self._clocks.reading_s()
+        if job.task is self._mode:
+            self._unwind()
+            self._fails_s = now_s
+        elif job.task is self._part.early:
+            self._clocks.unwind(job.task.index)
+            self._alarm_s = now_s
+        job.set_out(None, 0 if job.started else self._waits_until_s(job.task), part_s)
 
     def strike(self, index: int) -> None:
         """The clock of the failure, the alarm or the age limit has run out."""
@@ -42,7 +71,10 @@ class Wear:
         if task is self._mode:
             self._unwind()
         self._job = job = self._asset.open_jobs[index] = Job(self._asset, task)
-        job.set_out(before, self._clocks.time_s(self._fails_s) - part.margin_s if task is part.early else NEVER_S)
+        job.set_out(before, self._waits_until_s(task))
+
+    def _waits_until_s(self, task: Task) -> int:
+        return self._clocks.time_s(self._fails_s) - self._part.margin_s if task is self._part.early else NEVER_S
 
     def close(self, job: Job, done: bool) -> None:
         if job is not self._job:  # another has taken its place
@@ -73,10 +105,12 @@ class Wear:
                 clocks.unwind(part.preventive.index)
                 clocks.wind(part.preventive.index, part.replace_at_s)
 
-    def change_load(self, factor: float) -> None:
+    def change_speed(self, load_factor: float, upkeep_factor: float) -> None:
         """Wear at another speed from now on. An alarm keeps its lead on the failure."""
         part, clocks, now_s = self._part, self._clocks, self._clocks.reading_s()
-        self._worn_years, self._worn_at_s, self._years_per_s = self._wear_years(), now_s, factor / YEAR_S
+        self._worn_years, self._worn_at_s = self._wear_years(), now_s
+        self.load_factor, self.upkeep_factor = load_factor, upkeep_factor
+        self._years_per_s = load_factor * upkeep_factor / YEAR_S
         if self._fails_s <= now_s:
             return
         life_s = part.life_s(self._limit_years, self._years_per_s, self._worn_years)
@@ -96,9 +130,15 @@ class Wear:
         part, number = self._part, self._asset.number
         drawn_s = self._lifetimes.next(number)  # for the loads at the start
         life_s = self._wind(drawn_s * part.load_factors[number] / YEAR_S if drawn_s < NEVER_S else _FOR_EVER_YEARS)
-        quiet_s = life_s - min(part.warning_s, life_s // 2)
+        self._watch(life_s, part.detections.next(number) if part.early else 1, 0)
+
+    def _watch(self, life_s: int, detection: float, drawn_ago_s: int) -> None:
+        """Set the clock of the alarm, if one is to come before the failure."""
+        part = self._part
+        self._detection, self._drawn_s = detection, self._clocks.reading_s() - drawn_ago_s
+        quiet_s = max(life_s - min(part.warning_s, (drawn_ago_s + life_s) // 2), 0)
         self._alarm_s = NEVER_S
-        if part.early and part.detections.next(number) < part.detection_probability and quiet_s < life_s:
+        if part.early and detection < part.detection_probability and quiet_s < life_s:
             self._alarm_s = self._clocks.reading_s() + quiet_s
             self._clocks.wind(part.early.index, quiet_s)
 

@@ -57,6 +57,7 @@ class Plant:
     layout: Layout | None
     capacity_mw: float
     regimes: list[Regime]  # two if the controller starts later than the farm
+    baseline: Regime  # How it runs without its controller.
     circuits: list[Circuit]
     usual_wind_ms: Floats  # equally likely hub-height speeds of the source's climate; empty if no hazard follows wind
 
@@ -103,32 +104,64 @@ def _problems(inputs: FarmInputs) -> list[WakeProblem]:
     return [inputs.wakes.baseline, inputs.wakes] if inputs.wakes.is_controlled else [inputs.wakes]
 
 
-def build_plant(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], generator: Generator) -> Plant:
+@dataclass(frozen=True)
+class Yardstick:
+    """The farm at whose mean baseline loads the failure rates are those that a scenario gives."""
+
+    scenario: Scenario
+    inputs: FarmInputs
+    duty: Duty
+
+    @classmethod
+    def of(cls, scenario: Scenario, inputs: FarmInputs, generator: Generator, effort: Effort) -> "Yardstick":
+        baseline = replace(inputs, wakes=inputs.wakes and inputs.wakes.baseline)
+        return cls(scenario, inputs, _duties(scenario, baseline, wake_tables(baseline, effort), generator)[0])
+
+    def wear(self, scenario: Scenario, inputs: FarmInputs) -> dict[str, Floats]:
+        """Measured by another scenario's rules. Its converters and transformers are this farm's own, though."""
+        own, rules = load_rules(self.scenario), {}
+        for name, spec in load_rules(scenario).items():
+            if name in scenario.components or name in self.scenario.balance_of_plant:
+                same = own[name] if name in own and own[name].rule == spec.rule else spec
+                rules[name] = spec.model_copy(update={"converter": same.converter, "transformer": same.transformer})
+        return _wear(rules, replace(self.inputs, load_tables=inputs.load_tables), self.duty)
+
+
+def build_plant(
+    scenario: Scenario,
+    inputs: FarmInputs,
+    stored: list[store.Stored],
+    generator: Generator,
+    yardstick: Yardstick | None,
+) -> Plant:
+    """Without a yardstick, loads are measured against the farm's own baseline."""
     curve, ones = inputs.curve, np.ones(len(inputs.turbines))
     rates = {name: inputs.factors.get(name, ones) for name in scenario.components}
     for name in scenario.balance_of_plant:
         rates[name] = np.ones(sum(len(circuit.units) for circuit in inputs.circuits if circuit.equipment == name))
     power_factors = inputs.factors.get(POWER, ones)
     power = PowerTable(curve.speed_ms, curve.power_kw[:, None, None] * power_factors, curve.power_kw)
-    regimes = [Regime(0, power, rates, {})]
+    regimes = [baseline := Regime(0, power, rates, {})]
     if stored:
         from_s = (scenario.farm.controller.from_year - 1) * YEAR_S if len(stored) > 1 else 0
         duties = _duties(scenario, inputs, stored, generator)
-        wear = [_wear(scenario, inputs, duty) for duty in duties]
+        wear = [_wear(load_rules(scenario), inputs, duty) for duty in duties]
+        usual = wear[0] | (yardstick.wear(scenario, inputs) if yardstick else {})
         regimes = []
         for start_s, duty, own in zip((0, from_s), duties, wear, strict=False):
             specs = {name: spec for name, spec in load_rules(scenario).items() if name in own}
-            factors = {name: rates[name] * rate_factors(spec, own[name], wear[0][name]) for name, spec in specs.items()}
+            factors = {name: rates[name] * rate_factors(spec, own[name], usual[name]) for name, spec in specs.items()}
             damage = {name: own[name][0] for name, spec in specs.items() if spec.rule in ("converter", "transformer")}
             power = replace(duty.power, power_kw_sdt=duty.wakes.power_kw_sdt * power_factors)
             regimes.append(
                 Regime(start_s, power, rates | factors, damage, np.tensordot(duty.frequency_sd, power.power_kw_sdt, 2))
             )
-        regimes = regimes if from_s else regimes[-1:]
+        baseline, regimes = regimes[0], regimes if from_s else regimes[-1:]
     usual_ms = np.empty(0)
     if follows_wind(scenario):
         usual_ms = np.sort(_at_hub(scenario, _long_sample(generator)).wind_ms)[_THINNING // 2 :: _THINNING]
-    return Plant(inputs.turbines, inputs.layout, len(ones) * curve.rated_kw / 1000, regimes, inputs.circuits, usual_ms)
+    capacity_mw = len(ones) * curve.rated_kw / 1000
+    return Plant(inputs.turbines, inputs.layout, capacity_mw, regimes, baseline, inputs.circuits, usual_ms)
 
 
 def load_rules(scenario: Scenario) -> dict[str, Loads]:
@@ -147,13 +180,14 @@ def _duties(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], 
     ]
 
 
-def _wear(scenario: Scenario, inputs: FarmInputs, duty: Duty) -> dict[str, Floats]:
-    return {
-        name: duty.wear_ct(spec, inputs.load_tables.get(name))
-        if name in scenario.components
-        else duty.wear_of_units(spec, [circuit for circuit in inputs.circuits if circuit.equipment == name])
-        for name, spec in load_rules(scenario).items()
-    }
+def _wear(rules: dict[str, Loads], inputs: FarmInputs, duty: Duty) -> dict[str, Floats]:
+    wear = {}
+    for name, spec in rules.items():
+        circuits = [circuit for circuit in inputs.circuits if circuit.equipment == name]
+        wear[name] = (
+            duty.wear_of_units(spec, circuits) if circuits else duty.wear_ct(spec, inputs.load_tables.get(name))
+        )
+    return wear
 
 
 def follows_wind(scenario: Scenario) -> bool:

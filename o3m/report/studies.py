@@ -37,6 +37,7 @@ def study_in_words(summary: Summary) -> str:
     name, unit, scale = headline(summary["currency"]).get(kpi, (kpi, "", 1))
     if summary["method"] == "sobol":
         effect = f"it has a part in {first['total_order']['mean']:.0%} of the variance"
+        effect += f" (95% interval {interval(first['total_order'], 100, 0)}%)"
     else:
         effect = f"{summary['change'] * 100:g}% more changes it by {_with_error(first['high'][kpi], scale, '+')} {unit}"
         effect += "" if first["high"][kpi]["resolved"] else ", which is not resolved"
@@ -82,7 +83,10 @@ def _sensitivity(summary: Summary) -> list[Block]:
             rows.append(
                 [each["input"], *(text for i in indices for text in (number(i["mean"], 1, 2), interval(i, 1, 2)))]
             )
-        return [Grid(rows, 1), f"Shares of the variance of {name} when all inputs vary evenly within ±{change}."]
+        return [
+            Grid(rows, 1),
+            f"Shares of the variance of the mean {name} when all inputs vary evenly within ±{change}.",
+        ]
     rows = [["", f"at -{change}, {unit}", "relative", f"at +{change}, {unit}", "relative"]]
     for each in summary["inputs"]:
         cells = [each["input"]]
@@ -111,6 +115,7 @@ def _optimise(summary: Summary) -> list[Block]:
             else f"{fresh} do NOT confirm it; use more replications."
         )
     ]
+    lines[0] += "".join(f" But {caveat}." for caveat in summary.get("caveats", ()))
     lines += [f"Cannot be told from it: {label(values)}" for values in summary["indistinguishable"][:_MOST_ROWS]]
     share = summary["simulations"] / summary["full_grid_simulations"]
     return [*table, "\n".join([*lines, f"With the fresh ones, that took {share:.0%} of the full grid's simulations."])]

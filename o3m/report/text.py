@@ -23,7 +23,9 @@ def headline(currency: str) -> dict[str, tuple[str, str, float]]:
         "revenue": ("Revenue", money, 1e-6),
         "lost_revenue": ("Lost revenue", money, 1e-6),
         "npv": ("NPV", money, 1e-6),
-        "lcoe": ("LCOE", f"{currency}/MWh", 1),
+        "lcoe": ("LCOE, nominal", f"{currency}/MWh", 1),
+        "lcoe_real": ("LCOE, real", f"{currency}/MWh", 1),
+        "stock_left_value": ("Stock left, at cost", money, 1e-6),
     }
 
 
@@ -121,15 +123,15 @@ def verdict_in_words(summary: Summary, name: str) -> str:
 
 
 def _tells_something(name: str, kpis: dict[str, Summary]) -> bool:
-    """False for the wake loss of a farm without wakes, and turbine availability without balance of plant."""
+    """False for a wake loss or stock of nothing, and for turbine availability without balance of plant."""
     if name == "availability_turbine":
         return kpis[name] != kpis["availability_time"]
-    return name != "wake_loss_gwh" or bool(kpis[name]["mean"])
+    return name not in ("wake_loss_gwh", "stock_left_value") or bool(kpis[name]["mean"])
 
 
 def _break_even(found: Summary, currency: str) -> str:
     if found["pays"] is None:
-        return "There is no break-even price, because the energy difference is not resolved."
+        return "There is no break-even price, because the difference in energy or cost is not resolved."
     digits = decimals({"mean": found["price_per_mwh"], **found}, 1)
     price = f"{number(found['price_per_mwh'], 1, digits)} {currency}/MWh (95% interval {interval(found, 1, digits)})"
     if found["ci95"][1] <= 0:

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from o3m.results.rarity import Risk, in_words, unseen_in
 from o3m.results.statistics import Summary, mean_with_interval
-from o3m.results.wording import plural
-from o3m.scenario.model import Scenario
+from o3m.results.wording import plural, rounded_up
+from o3m.scenario.model import Scenario, tasks
+from o3m.scenario.work import Service
 
 _FEWEST = 20  # replications; with fewer, a P90 rests on one or two lives
 _WIDEST = 0.02  # half-width of OPEX, as a share of its mean
@@ -39,24 +41,30 @@ def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> Iterator[str]:
             yield f"vessels.{name} is on hire {hired:.0%} of the time; a long-term rate would suit it better"
     if (missed := means["services_missed"]) > _MISSED_SHARE * means["services_due"]:
         share = f"{missed / means['services_due']:.0%}"
-        yield f"{share} of the services are missed, and so cost nothing; try more technicians"
+        priced = all(task.overdue for _, task in tasks(scenario) if isinstance(task, Service))
+        yield f"{share} of the services are missed{', and so cost nothing' * (not priced)}; try more technicians"
 
 
 def about_the_sample(count: int, opex: Summary | None = None) -> Iterator[str]:
     if count < _FEWEST:
         yield f"too few replications: {count} cannot support intervals and P-values; use at least {_FEWEST}"
     elif opex and (width := (opex["ci95"][1] - opex["mean"]) / (opex["mean"] or math.inf)) > _WIDEST:
-        needed = _rounded_up(count * (width / _WIDEST) ** 2)
+        needed = rounded_up(count * (width / _WIDEST) ** 2)
         yield f"too few replications: OPEX is known to ±{width:.1%}; ±{_WIDEST:.0%} needs about {needed:,}"
 
 
+def about_rare_events(
+    risks: list[Risk], count: int, kpis: dict[str, Summary], currency: str, among: str
+) -> Iterator[str]:
+    """At most one warning, for the first KPI whose interval cannot be trusted."""
+    for kpi in "npv", "opex", "availability_time":
+        if found := unseen_in(risks, count, kpi, kpis[kpi]):
+            yield f"the interval of {kpi} is not resolved: {in_words(found, count, currency, among)}"
+            return
+
+
 def about_a_difference(name: str, count: int, npv: Summary) -> Iterator[str]:
-    if npv["std"] and npv["mean"] and not npv["resolved"] and count >= _FEWEST:
-        needed = _rounded_up(count * ((npv["ci95"][1] - npv["mean"]) / npv["mean"]) ** 2)
+    if npv["std"] and npv["mean"] and npv["ci95"][0] <= 0 <= npv["ci95"][1] and count >= _FEWEST:
+        needed = rounded_up(count * ((npv["ci95"][1] - npv["mean"]) / npv["mean"]) ** 2)
         resolving = f"one as large as measured needs at least {plural(needed, 'replication')}"
         yield f"too few replications to resolve the NPV difference of {name}; {resolving}"
-
-
-def _rounded_up(count: float) -> int:
-    unit = 10 ** max(int(math.log10(count)) - 1, 1)
-    return int(math.ceil(count / unit) * unit)

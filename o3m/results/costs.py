@@ -7,8 +7,10 @@ import numpy as np
 
 from o3m.events import Cause, Events, Kind
 from o3m.results import usage
+from o3m.scenario.document import Key
 from o3m.scenario.model import MONITORING, UNALLOCATED, Scenario, task_label, tasks
-from o3m.timebase import DAY_S, YEAR_S, Floats, Ints
+from o3m.scenario.work import AnyTask
+from o3m.timebase import DAY_S, YEAR_S, Flags, Floats, Ints
 
 CATEGORIES = ("materials", "vessels", "mobilisation", "technicians", "fixed")
 
@@ -25,10 +27,14 @@ class Cost(NamedTuple):
 
 def costs(events: Events, scenario: Scenario, turbines: int) -> Iterator[Cost]:
     done, work = events.of(Kind.DONE), events.of(Kind.WORK)
+    last_s = np.array([scenario.years * YEAR_S - 1])
     for key, task in tasks(scenario):
-        component, name = task_label(key)
-        when_s = done.start_s[done.named("component", component) & done.named("task", name)]
+        component = task_label(key)[0]
+        when_s = done.start_s[of_task(done, key)]
         yield Cost("materials", {component: 1}, when_s, when_s, task.material_cost)
+        if task.spares and (value := stock_value(events, key, task)):
+            yield Cost("materials", {component: 1}, 0 * last_s, 0 * last_s, value)
+            yield Cost("materials", {component: 1}, last_s, last_s, -task.spares.resale_share * value)
 
     for name in scenario.vessels:
         own = usage.of_vessels(work, scenario, name)
@@ -50,6 +56,16 @@ def costs(events: Events, scenario: Scenario, turbines: int) -> Iterator[Cost]:
     if system := scenario.monitoring:
         yield Cost("fixed", {MONITORING: 1}, years_s, years_s + YEAR_S, system.annual_cost * turbines)
         yield Cost("fixed", {MONITORING: 1}, years_s[:1], years_s[:1], system.installation_cost * turbines)
+
+
+def of_task(rows: Events, key: Key) -> Flags:
+    component, name = task_label(key)
+    return rows.named("component", component) & rows.named("task", name)
+
+
+def stock_value(events: Events, key: Key, task: AnyTask) -> float:
+    """Each job pays for a part, so what was bought on the first day is still in store or on order on the last."""
+    return task.material_cost * int(of_task(events.of(Kind.FIRST_STOCK), key).sum())
 
 
 def _vessel_costs(events: Events, scenario: Scenario, name: str, shares: dict[str, float]) -> Iterator[Cost]:

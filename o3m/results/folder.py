@@ -169,7 +169,7 @@ def _clear(folder: Path, manifest: dict[str, Any]) -> None:
     for path in (*copies, *lives, *(folder / name for name in (*_OWN_FILES[manifest["format"]], SUMMARY, MANIFEST))):
         path.unlink(missing_ok=True)
     for name in EVENTS, INPUTS, PARTS, RUNS:
-        for path in (*folder.glob(f"{name}/*"), folder / name):
+        for path in (*sorted(folder.glob(f"{name}/**/*"), reverse=True), folder / name):
             with contextlib.suppress(OSError):  # only empty ones go
                 path.rmdir()
 

@@ -7,14 +7,14 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from o3m.events import CAUSES, RAISING, Cause, Events, Kind
+from o3m.events import CAUSES, Cause, Events, Kind
 from o3m.intervals import time_before
 from o3m.results import usage
 from o3m.results.costs import CATEGORIES, costs
+from o3m.results.jobs import job_counts
 from o3m.results.money import mean_factor
 from o3m.results.prices import Prices
 from o3m.scenario.model import UNALLOCATED, Scenario, price_growth_rate, task_label, tasks
-from o3m.scenario.work import Failure
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints, month_edges_s
 
 Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
@@ -23,10 +23,13 @@ DRAWN = "input"  # the breakdown that holds the values drawn for uncertain input
 KPIS = (
     *("availability_time", "availability_turbine", "availability_energy", "capacity_factor", "downtime_h"),
     *("energy_gwh", "energy_discounted_gwh", "lost_energy_gwh", "wake_loss_gwh"),
-    *("opex", "opex_discounted", "revenue", "revenue_discounted", "lost_revenue", "npv", "lcoe"),
+    *("opex", "opex_discounted", "revenue", "revenue_discounted", "lost_revenue", "npv", "lcoe", "lcoe_real"),
     *("failures", "early_repairs", "preventive_replacements", "false_alarms", "lives_ended"),
-    *("services_due", "services_missed", "open_jobs"),
+    *("services_due", "services_missed", "services_done"),
+    *("open_jobs", "open_jobs_cost", "failures_masked", "stock_left_value"),
 )
+# These need economics.capex, or are missing from folders of version 1.
+OPTIONAL_KPIS = ("lcoe", "lcoe_real", "services_done", "open_jobs_cost", "failures_masked", "stock_left_value")
 # More of these is better. For all others, costs and losses, less is.
 _GOOD = {
     "availability_time",
@@ -38,6 +41,8 @@ _GOOD = {
     "revenue",
     "revenue_discounted",
     "npv",
+    "services_done",
+    "stock_left_value",
     "vessel_utilisation",
     "crew_utilisation",
     "availability_by_year",
@@ -96,8 +101,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     present_mwh = months.energy_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)
     revenue_discounted = (present_mwh * first_day_price).sum()
     opex = _opex(events, scenario, size.turbines)
-    raised = sum(len(events.of(kind)) for kind in RAISING)
-    done, cancelled = events.of(Kind.DONE), events.of(Kind.CANCELLED)
+    counts = job_counts(events, scenario)
 
     values = {
         "availability_time": 1 - down_h.sum() / (size.turbines * years * year_h),
@@ -117,23 +121,11 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     outlay = values["opex_discounted"] + (economics.capex or 0)
     values["npv"] = revenue_discounted - outlay
     if economics.capex is not None:
-        discount = mean_factor(months.start_s, months.end_s, 0, economics.discount_rate)
-        values["lcoe"] = _ratio(outlay, (months.energy_mwh * discount).sum())
+        for name, growth_rate in ("lcoe", 0), ("lcoe_real", economics.inflation_rate):
+            discount = mean_factor(months.start_s, months.end_s, growth_rate, economics.discount_rate)
+            values[name] = _ratio(outlay, (months.energy_mwh * discount).sum())
     values["downtime_h"] = down_h.sum()
-    values["failures"] = len(events.of(Kind.FAILURE))
-    values["early_repairs"] = _among(events.of(Kind.ALARM), done)
-    values["preventive_replacements"] = _among(events.of(Kind.PREVENTIVE_DUE), done)
-    values["false_alarms"] = len(events.of(Kind.FALSE_ALARM))
-    failures = events.of(Kind.FAILURE)
-    final = [task_label(key) for key, task in tasks(scenario) if isinstance(task, Failure) and task.ends_life]
-    ends = np.zeros(len(failures), bool)
-    for part, mode in final:
-        ends |= failures.named("component", part) & failures.named("task", mode)
-    ended_s = failures.start_s[ends]
-    values["lives_ended"] = ended = len(ended_s)
-    values["services_due"] = len(events.of(Kind.SERVICE_DUE))
-    values["services_missed"] = _among(events.of(Kind.SERVICE_DUE), cancelled)
-    values["open_jobs"] = raised - len(done) - len(cancelled) - ended
+    values |= {name: value for name, value in counts.items() if name in KPIS}
 
     values |= opex
     values |= _by("downtime_h_by_cause", CAUSES[: Cause.FAULT], down.cause, down_h)  # a fault only derates
@@ -149,10 +141,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     stopped_s = np.diff(time_before(down.start_s, down.end_s, edges_s)).reshape(years, 12).sum(axis=0)
     shares = 1 - stopped_s / (np.diff(edges_s[:13]) * years * size.turbines)
     values |= {f"availability_by_month.{month}": share for month, share in enumerate(shares, 1)}
-    raised_s = events.start_s[:raised]
-    closed_s = np.concatenate([done.start_s, cancelled.start_s, ended_s])
-    change = np.bincount(raised_s // YEAR_S, None, years) - np.bincount(closed_s // YEAR_S, None, years)
-    values |= {f"open_jobs_by_year.{year}": count for year, count in enumerate(change.cumsum(), 1)}
+    values |= counts
     values |= _by_vessel(down, scenario)
     for name in scenario.vessels:
         values[f"hire_days.{name}"] = usage.of_vessels(events.of(Kind.HIRE), scenario, name).hours.sum() / 24
@@ -214,10 +203,6 @@ def _by(breakdown: str, labels: tuple[str, ...], codes: Ints, weight: Floats) ->
 
 def _by_year(breakdown: str, years: int, time_s: Ints, weight: Floats) -> Values:
     return _by(breakdown, tuple(str(year + 1) for year in range(years)), time_s // YEAR_S, weight)
-
-
-def _among(raised: Events, closed: Events) -> int:
-    return int(np.isin(raised.job, closed.job, kind="table").sum()) if len(raised) else 0
 
 
 def _ratio(part: float, whole: float) -> float:

@@ -9,6 +9,11 @@ def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def rounded_up(count: float) -> int:
+    unit = 10 ** max(int(math.log10(count)) - 1, 1)
+    return int(math.ceil(count / unit) * unit)
+
+
 def decimals(kpi: Summary, scale: float) -> int:
     """Two digits of the interval's half-width, or else four of the mean. Negative for tens and above."""
     low, high = kpi["ci95"]
@@ -39,12 +44,16 @@ def relative(kpi: Summary) -> str:
     return f"{number(kpi['mean'], scale, min(max(decimals(kpi, scale), 0), 2), '+')}%"
 
 
-def verdict(name: str, reference: str, differences: dict[str, Summary], currency: str, replications: int) -> str:
-    """One sentence on whether a scenario pays against the reference, by NPV."""
+def verdict(
+    name: str, reference: str, differences: dict[str, Summary], currency: str, replications: int, rare: str | None
+) -> str:
+    """One sentence on whether a scenario pays, by NPV. `rare` describes events that the sample may lack."""
     npv = differences["npv"]
     pair = f"The NPV difference between {name} and {reference}"
     if npv["std"] is None:
         return f"{pair} is not resolved: one replication gives no interval."
+    if rare and not npv["resolved"]:
+        return f"{pair} is not resolved: {rare}."
     if npv["ci95"] == [0, 0]:
         return f"{pair} is not resolved: it is exactly zero in all {replications:,} replications."
     digits = decimals(npv, 1e-6)

@@ -14,13 +14,19 @@ from o3m.scenario.uncertain import Distribution
 INPUTS = "inputs"
 
 
-def snapshot(scenario: Scenario, layout_csv: bytes | None, wake_tables: dict[str, bytes]) -> dict[str, bytes]:
+def snapshot(
+    scenario: Scenario, layout_csv: bytes | None, wake_tables: dict[str, bytes], reference: dict[str, bytes]
+) -> dict[str, bytes]:
     """`scenario.yaml` with every default filled in, and the files it needs, by relative path.
 
-    `layout_csv` stands in for a layout file that depends on further files.
+    `layout_csv` stands in for a layout file that depends on further files. `reference` is the snapshot of its
+    reference farm, if that makes a difference.
     """
-    files: dict[str, bytes] = {}
+    files = {f"{INPUTS}/reference_farm/{name}": content for name, content in reference.items()}
     content = as_written(scenario, exclude_none=True)
+    content.pop("reference_farm", None)
+    if reference:
+        content["reference_farm"] = f"{INPUTS}/reference_farm/scenario.yaml"
     content["farm"]["wakes"].pop("table_folder", None)
     if wake_tables:
         content["farm"]["wakes"]["table_folder"] = INPUTS

@@ -1,13 +1,14 @@
 """The scenario: everything that defines a run, as frozen, typed objects."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, PrivateAttr
 
 from o3m.errors import InputError
 from o3m.scenario.document import Document, Key
-from o3m.scenario.fields import WHOLE, Amount, Name, Price, Section, YearlyRate
+from o3m.scenario.fields import AS_TEXT, WHOLE, Amount, Name, Price, Section, YearlyRate, file_of
 from o3m.scenario.resources import Crew, Vessel
 from o3m.scenario.site import Farm, Site
 from o3m.scenario.uncertain import Distribution, with_values
@@ -28,6 +29,7 @@ PRICES = (
     "installation_cost",
     "investment_cost",
     "paid",
+    "resale_share",
 )
 SERVICES = "services"  # stands in for the component of a service
 MONITORING = "monitoring"  # and for that of the monitoring system and its false alarms
@@ -68,6 +70,8 @@ class Scenario(Section):
     """How many lives to simulate."""
     seed: Annotated[int, Field(ge=0), WHOLE] = 1
     """Fixes all randomness."""
+    reference_farm: Annotated[Path, file_of("scenario"), AS_TEXT] | None = None
+    """The scenario whose loads the failure rates hold for, and whose past an aged farm had. By default this one."""
     site: Site
     """The place."""
     farm: Farm
@@ -144,6 +148,27 @@ def asset_type(key: Key) -> Key:
 def failure_rate_per_year(scenario: Scenario, key: Key, mode: Failure) -> float:
     """Before loads and age. `farm.rate_factor` scales only the turbines' own modes."""
     return mode.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
+
+
+def renewed_by(scenario: Scenario, key: Key, service: Service) -> list[Key]:
+    """The failure modes that the service under this key makes as good as new."""
+    named = service.renews or ()
+    return [
+        mode_key
+        for mode_key, mode in modes_serviced(scenario, key).items()
+        if mode_key[1] in named
+        or f"{mode_key[1]}.{mode_key[3]}" in named
+        or (service.renews_minor and not mode.stops_turbine)
+    ]
+
+
+def modes_serviced(scenario: Scenario, key: Key) -> dict[Key, Failure]:
+    """The failure modes of the assets that the service under this key is done on."""
+    return {
+        mode_key: mode
+        for mode_key, mode in tasks(scenario)
+        if isinstance(mode, Failure) and asset_type(mode_key) == asset_type(key)
+    }
 
 
 def known_age_years(scenario: Scenario, key: Key) -> float | None:

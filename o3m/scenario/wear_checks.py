@@ -1,7 +1,8 @@
 """Checks of the settings for ageing, monitoring and preventive work."""
 
+from o3m.errors import suggest
 from o3m.scenario.document import Key, Problems
-from o3m.scenario.model import Scenario, failure_rate_per_year, known_age_years, tasks
+from o3m.scenario.model import Scenario, failure_rate_per_year, known_age_years, modes_serviced, renewed_by, tasks
 from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Forestalling, Service
 
 
@@ -21,6 +22,10 @@ def errors(scenario: Scenario) -> Problems:
             yield (*key, "lifetime", "repair"), "cannot be minimal if the job replaces the component"
         if isinstance(task, Failure) and task.ends_life and not task.stops_turbine:
             yield (*key, "ends_life"), "needs stops_turbine: true"
+        if isinstance(task, Service):
+            known = [name for _, part, _, mode in modes_serviced(scenario, key) for name in (part, f"{part}.{mode}")]
+            for name in (name for name in task.renews or () if name not in known):
+                yield (*key, "renews"), f"unknown component or mode {name}; {suggest(name, dict.fromkeys(known))}"
         if isinstance(task, Service) and task.opportunity_days is not None:
             key = (*key, "opportunity_days")
             if task.vessel is None or ((vessel := scenario.vessels.get(task.vessel)) and vessel.resident):
@@ -39,8 +44,6 @@ def doubts(scenario: Scenario) -> Problems:
     if ageing.lead_times and not any(task.spares for _, task in tasks(scenario)):
         yield ("ageing", "lead_times"), "has no effect without spares"
     has_age = {key[:2] for key, mode in modes.items() if mode.lifetime or mode.preventive}
-    if scenario.farm.age_years and not (has_age or ageing.failure_rates or ageing.lead_times):
-        yield ("farm", "age_years"), "has no effect without ageing, a lifetime or preventive replacement"
     for name, component in scenario.components.items():
         if component.age_years is not None and ("components", name) not in has_age:
             yield ("components", name, "age_years"), "has no effect without a lifetime or preventive replacement"
@@ -62,6 +65,28 @@ def doubts(scenario: Scenario) -> Problems:
             yield (*key, "monitoring", "warning_days"), "is longer than the mean life, so half a life counts instead"
         if mode.preventive and not (mode.lifetime and mode.lifetime.shape > 1):
             yield (*key, "preventive"), "prevents no failure of this mode, whose hazard does not rise with age"
+        if mode.preventive and mode.preventive.already_in_force and not scenario.farm.age_years:
+            yield (*key, "preventive", "already_in_force"), "has no effect without farm.age_years"
+    for key, task in tasks(scenario):
+        if isinstance(task, Service):
+            yield from _service_doubts(scenario, key, task)
+
+
+def _service_doubts(scenario: Scenario, key: Key, service: Service) -> Problems:
+    modes, renewed = modes_serviced(scenario, key), renewed_by(scenario, key, service)
+    ageing = [each for each, mode in modes.items() if mode.lifetime and mode.lifetime.hazard(1)]
+    minor = ", ".join(f"{each[1]}.{each[3]}" for each in ageing if not modes[each].stops_turbine)
+    if minor and service.renews_minor:
+        yield (*key, "renews_minor"), f"makes {minor} as good as new; if that is meant, name them under renews instead"
+    elif minor and service.renews is None and "renews_minor" not in service.model_fields_set:
+        yield key, f"renews nothing, so {minor} goes on wearing; list what it renews under renews, or give renews: []"
+    if service.renews and not any(each in ageing or modes[each].preventive for each in renewed):
+        yield (*key, "renews"), "has no effect: nothing that it names has a lifetime"
+    elif service.renews and not (service.hours or service.material_cost):
+        yield (*key, "renews"), "is free, as the service has neither hours nor material_cost"
+    if service.overdue and service.overdue.after_months <= service.every_months:
+        problem = f"is no longer than every_months ({service.every_months}), so rates rise even if no service is missed"
+        yield (*key, "overdue", "after_months"), problem
 
 
 def jobs_per_year(scenario: Scenario, key: Key, task: AnyTask) -> float:

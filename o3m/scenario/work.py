@@ -13,11 +13,13 @@ class Spares(Section):
     """A store of one part, reordered on every use."""
 
     stock: Count = 0
-    """Parts in store at the start."""
+    """Parts in store at the start. They are paid on the first day, at material_cost each."""
     lead_days: Amount
     """Time from order to delivery."""
     lead_cv: Variation = 0
     """Standard deviation ÷ mean of that time, which is lognormal."""
+    resale_share: Share = 0
+    """The share of its cost that the stock is sold for on the last day."""
 
 
 class Task(Section):
@@ -64,6 +66,8 @@ class Preventive(Foreseen):
 
     age_years: Years
     """Time on the mode's clock since the part was new."""
+    already_in_force: bool = False
+    """Whether an aged farm has followed this policy all its life. By default it starts on the first day."""
 
 
 class Failure(Task):
@@ -140,6 +144,15 @@ class Monitoring(Section):
     """Without this key every alarm is true."""
 
 
+class Overdue(Section):
+    """The price of going without a service."""
+
+    after_months: Annotated[float, Field(gt=0, le=12_000)]
+    """Time since the service was last done on a turbine or unit."""
+    rate_factor: Annotated[float, Field(ge=1, le=100)]
+    """Multiplies all its failure rates from then until the service is done."""
+
+
 class Service(Task):
     """Work that comes due on every turbine by the calendar."""
 
@@ -155,8 +168,12 @@ class Service(Task):
     """Whether the turbine runs while started work is paused."""
     opportunity_days: Amount | None = None
     """A team that has finished another job on the turbine stays for the service, if it is due within this time."""
-    renews_minor: bool = True
-    """Whether it sets the age of modes that do not stop the turbine back to zero."""
+    renews: list[str] | None = None
+    """What it makes as good as new: components, or single modes as COMPONENT.MODE. By default nothing."""
+    renews_minor: bool = False
+    """If true, it also renews every mode that does not stop the turbine."""
+    overdue: Overdue | None = None
+    """Without this key a late or missed service does no harm."""
 
 
 AnyTask = Failure | Forestalling | FalseAlarms | Service

@@ -15,6 +15,8 @@ from o3m.executors import Workers
 from o3m.files import read_bytes, write_bytes, write_text
 from o3m.results import folder
 from o3m.results.kpis import Sheet
+from o3m.results.neglect import neglect
+from o3m.results.rarity import Risk, risks_between
 from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario, as_written
 from o3m.studies.inputs import Case, Inputs, Memo, physics, read_inputs
@@ -40,23 +42,26 @@ def shown(value: Any) -> str:
 def read_variant(scenario: Scenario, base: Base, values: Values, memo: Memo) -> Inputs:
     changes = base.changes(values)
     try:
-        inputs = read_inputs(load(scenario, changes), memo)
+        inputs = read_inputs(load(scenario, changes), memo, scenario)
     except InputError as error:
         raise InputError(f"with {label(values)}:\n{error}".replace("--set: ", "")) from None
     return replace(inputs, warnings=[*inputs.warnings, *base.rounded(values)])
 
 
 class Campaign:
-    """Cases that differ only in prices form a group, and share its simulations."""
+    """Cases that differ only in prices form a group, and share its simulations.
 
-    def __init__(self, cases: list[Case], plan: Plan, keep_events: bool) -> None:
+    Where `blocks` numbers the cases, those of different blocks are to meet different lives, and so share none.
+    """
+
+    def __init__(self, cases: list[Case], plan: Plan, keep_events: bool, blocks: Sequence[int] | None) -> None:
         self.cases = cases
         self.out: Path | None = None
         self.notes = list(dict.fromkeys(note for case in cases for note in case.warnings))
-        numbers: dict[tuple[str, bool], int] = {}
+        numbers: dict[tuple[str, bool, int], int] = {}
         self.group_of = [
-            numbers.setdefault((physics(case.scenario), case.prepared.meters_every_step), len(numbers))
-            for case in cases
+            numbers.setdefault((physics(case.scenario), case.prepared.meters_every_step, block), len(numbers))
+            for case, block in zip(cases, blocks or [0] * len(cases), strict=True)
         ]
         self._members: list[list[int]] = [[] for _ in numbers]
         for number, group in enumerate(self.group_of):
@@ -70,8 +75,13 @@ class Campaign:
         return sum(len(self._sheets[members[0]]) for members in self._members)
 
     def evaluate(self, cases: Iterable[int], replications: range) -> None:
-        groups = dict.fromkeys(self.group_of[case] for case in cases)
-        missing = [(group, n) for group in groups for n in self._sheets[self._members[group][0]].missing(replications)]
+        self.evaluate_each(dict.fromkeys(cases, replications))
+
+    def evaluate_each(self, replications: Mapping[int, range]) -> None:
+        groups = {self.group_of[case]: own for case, own in replications.items()}
+        missing = [
+            (group, n) for group, own in groups.items() for n in self._sheets[self._members[group][0]].missing(own)
+        ]
         missing = [item for item in missing if not self._recall(*item)]
         for position, (values, log) in self.workers.map(missing, self.cases[0].scenario.name, "life"):
             group, replication = missing[position]
@@ -86,6 +96,12 @@ class Campaign:
 
     def table(self, case: int, replications: range | None = None) -> pd.DataFrame:
         return self._sheets[case].frame(replications)
+
+    def risks(self, reference: int, case: int) -> list[Risk]:
+        return risks_between(self.cases[reference].stakes, self.cases[case].stakes)
+
+    def neglect(self, winner: int, rival: int, replications: range | None = None) -> str | None:
+        return neglect(*((self.cases[case].scenario, self.table(case, replications)) for case in (winner, rival)))
 
     def _add(self, group: int, replication: int, values: Sequence[Mapping[str, float]]) -> None:
         for case, each in zip(self._members[group], values, strict=True):
@@ -107,13 +123,19 @@ class Campaign:
 
 @contextmanager
 def campaign(
-    kind: str, base: Inputs, variants: list[Inputs], plan: Plan, request: dict[str, Any], keep_events: bool
+    kind: str,
+    base: Inputs,
+    variants: list[Inputs],
+    plan: Plan,
+    request: dict[str, Any],
+    keep_events: bool,
+    blocks: Sequence[int] | None = None,
 ) -> Iterator[tuple[Campaign, dict[str, Any]]]:
     """The campaign and its manifest, holding the output folder. `request` is all else that decides the results."""
     if keep_events and plan.destination is None:
         raise InputError("keep_events needs an output folder")
     announce(note for each in variants for note in each.warnings)
-    study = Campaign([each.prepare(plan.effort) for each in variants], plan, keep_events)
+    study = Campaign([each.prepare(plan.effort) for each in variants], plan, keep_events, blocks)
     scenario, manifest = base.scenario, {}
     with ExitStack() as stack:
         if plan.destination:

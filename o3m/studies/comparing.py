@@ -2,19 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Unpack
 
 from o3m.errors import InputError, announce
+from o3m.executors import Effort
 from o3m.results import folder
 from o3m.results.folder import Destination
-from o3m.results.statistics import Summary
+from o3m.results.rarity import risks_between
 from o3m.scenario.document import Problems
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import Scenario, describe, refusal, tasks
 from o3m.studies.comparison import Comparison
-from o3m.studies.inputs import read_inputs
-from o3m.studies.options import Options, Plan
+from o3m.studies.inputs import Inputs, Memo, read_inputs
+from o3m.studies.options import Options, Plan, Sample
 from o3m.studies.running import Order, manifest_of, running
 
 
@@ -30,15 +32,16 @@ def compare(reference: Source, *others: Source, **options: Unpack[Options]) -> C
     scenarios = [load(source, plan.settings) for source in sources]
     reference = scenarios[0]
     notes = [describe(other, *problem) for other in scenarios[1:] for problem in _mismatches(reference, other)]
+    shared, memo = {"seed": reference.seed, "replications": reference.replications}, Memo()
     inputs = {
-        name: read_inputs(
-            load(scenario, {"name": name, "seed": reference.seed, "replications": reference.replications})
-        )
+        name: read_inputs(load(scenario, {"name": name} | shared), memo, None if scenario is reference else reference)
         for name, scenario in zip(distinct_names(scenarios, sources), scenarios, strict=True)
     }
     notes = list(dict.fromkeys([*notes, *(note for each in inputs.values() for note in each.warnings)]))
     announce(notes)
     cases = {name: each.prepare_with_files(plan.effort) for name, each in inputs.items()}
+    announce(scaled := [note for name, each in inputs.items() for note in _rescaling(name, each, plan.effort)])
+    notes += scaled
     manifests = {name: manifest_of(*case, plan) for name, case in cases.items()}
     members = {name: f"{folder.RUNS}/{number}-{folder.safe_name(name)}" for number, name in enumerate(cases)}
     prints = {members[name]: each["fingerprint"].encode() for name, each in manifests.items()}
@@ -54,17 +57,32 @@ def compare(reference: Source, *others: Source, **options: Unpack[Options]) -> C
         with running(orders, plan.effort) as started:
             runners = dict(zip(cases, started, strict=True))
 
-            def differences(count: int) -> Iterator[dict[str, Summary]]:
+            def differences(count: int) -> Iterator[Sample]:
                 so_far = Comparison({name: runner.up_to(count) for name, runner in runners.items()}, notes, out)
-                return iter(so_far.summary["differences"].values() if plan.precision.targets else ())
+                found = so_far.summary["differences"] if plan.precision.targets else {}
+                first = orders[0].case.stakes
+                return ((kpis, risks_between(first, cases[name][0].stakes)) for name, kpis in found.items())
 
-            notes += plan.precision.reach(reference.replications, differences)
+            notes += plan.precision.reach(reference, differences)
         result = Comparison({name: runner.result for name, runner in runners.items()}, notes, out)
         if out:
             folder.write_table(out / folder.DIFFERENCES, result.replications)
             folder.finish(out, manifest, result.summary, notes)
     announce(result.warnings[len(notes) :])
     return result
+
+
+def _rescaling(name: str, inputs: Inputs, effort: Effort) -> Iterator[str]:
+    """A scenario fails at other rates here than when it is run alone, which its author must know."""
+    if inputs.yardstick(effort) and not inputs.scenario.reference_farm:
+        own, alone = (
+            each.prepare(effort).prepared.plant.baseline for each in (inputs, replace(inputs, reference=None))
+        )
+        ratios = {
+            part: rates.mean() / (alone.rate_factors[part].mean() or 1) for part, rates in own.rate_factors.items()
+        }
+        if changes := [f"{part} × {ratio:.3g}" for part, ratio in ratios.items() if ratio and abs(ratio - 1) > 0.005]:
+            yield f"{name}: loads are measured against the reference's, which scales rates: {', '.join(changes)}"
 
 
 def _mismatches(reference: Scenario, other: Scenario) -> Problems:

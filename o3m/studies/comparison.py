@@ -11,7 +11,9 @@ import pandas as pd
 from o3m.results import advice
 from o3m.results import folder as layout
 from o3m.results.kpis import DRAWN, more_is_better
+from o3m.results.neglect import neglect
 from o3m.results.paired import break_even, differences, paired
+from o3m.results.rarity import Risk, guarded, in_words, risks_between, unseen_in
 from o3m.results.statistics import Summary
 from o3m.results.wording import verdict
 from o3m.studies.outcome import Run, as_frame, open_run
@@ -44,7 +46,25 @@ class Comparison:
             yield from (f"{name}: {note}" for note in advice.about_the_farm(run.scenario, run.replications))
         yield from advice.about_the_sample(len(table))
         for name, kpis in differences.items():
-            yield from advice.about_a_difference(name, len(table), kpis["npv"])
+            currency = self._reference.scenario.economics.currency
+            rare = list(advice.about_rare_events(self._risks(name), len(table), kpis, currency, "pairs"))
+            yield from (f"{name}: {note}" for note in rare)
+            yield from () if rare else advice.about_a_difference(name, len(table), kpis["npv"])
+
+    def _risks(self, name: str) -> list[Risk]:
+        return risks_between(self._reference._stakes, self._others[name]._stakes)
+
+    def _verdict(self, name: str, kpis: dict[str, Summary]) -> str:
+        count, currency = len(self._reference.replications), self._reference.scenario.economics.currency
+        rare = unseen_in(self._risks(name), count, "npv", kpis["npv"])
+        text = verdict(
+            name, self._name, kpis, currency, count, in_words(rare, count, currency, "pairs") if rare else None
+        )
+        if not kpis["npv"]["resolved"]:
+            return text
+        names = (name, self._name) if kpis["npv"]["mean"] > 0 else (self._name, name)
+        undone = neglect(*((self.runs[each].scenario, self.runs[each].replications) for each in names))
+        return f"{text} But {names[0]} gains by neglect: {undone}." if undone else text
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -53,18 +73,19 @@ class Comparison:
         kpis: dict[str, dict[str, Summary]] = {name: {} for name in self._others}
         breakdowns: dict[str, dict[str, dict[str, Summary]]] = {name: {} for name in self._others}
         for name, other in self._others.items():
+            risks = self._risks(name)
             for column, (before, after) in self._pairs(other).items():
                 group, _, entry = column.partition(".")
                 into = breakdowns[name].setdefault(group, {}) if entry else kpis[name]
-                into[entry or group] = paired(before, after, more_is_better(column))
+                into[entry or group] = guarded(
+                    paired(before, after, more_is_better(column)), risks, len(before), column
+                )
         return {
             "reference": self._name,
             **{key: facts[key] for key in ("replications", "seed", "currency")},
-            "verdicts": {
-                name: verdict(name, self._name, kpis[name], facts["currency"], facts["replications"]) for name in kpis
-            },
+            "verdicts": {name: self._verdict(name, kpis[name]) for name in kpis},
             "differences": kpis,
-            "break_even": {name: self._break_even(other) for name, other in self._others.items()},
+            "break_even": {name: self._break_even(other, kpis[name]) for name, other in self._others.items()},
             "breakdowns": breakdowns,
             "kpis": {name: run.summary["kpis"] for name, run in self.runs.items()},
             "warnings": [*self._doubts, *self._advice(kpis)],
@@ -72,7 +93,7 @@ class Comparison:
 
     @property
     def verdicts(self) -> dict[str, str]:
-        """One sentence for each other scenario."""
+        """For each other scenario, whether it pays, and whether the winner gains by neglect."""
         return dict(self.summary["verdicts"])
 
     @property
@@ -103,7 +124,10 @@ class Comparison:
             if not column.startswith(f"{DRAWN}.")
         }
 
-    def _break_even(self, other: Run) -> Summary:
+    def _break_even(self, other: Run, kpis: dict[str, Summary]) -> Summary:
+        risks, count = risks_between(self._reference._stakes, other._stakes), len(other.replications)
+        if not kpis["npv"]["resolved"] and unseen_in(risks, count, "npv", kpis["npv"]):
+            return {"price_per_mwh": None, "ci95": [None, None], "pays": None}
         costs, energies = [], []
         for run in self._reference, other:
             table = run.replications

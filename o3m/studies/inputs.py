@@ -5,22 +5,25 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
+from o3m.closed_form.stakes import stakes_of
 from o3m.engine.feasibility import scarce_windows
 from o3m.engine.prepared import Prepared
 from o3m.errors import InputError
 from o3m.executors import Effort
 from o3m.farm.layout import is_windio
-from o3m.farm.plant import FarmInputs, build_plant, follows_wind, read_farm, wake_tables
+from o3m.farm.plant import FarmInputs, Yardstick, build_plant, follows_wind, read_farm, wake_tables
 from o3m.farm.wakes.store import Stored
 from o3m.results.kpis import DRAWN, FarmSize
 from o3m.results.prices import Prices, read_prices
+from o3m.results.rarity import Stake
 from o3m.scenario.checks import doubts
 from o3m.scenario.document import is_distribution
 from o3m.scenario.export import snapshot
 from o3m.scenario.loading import Source, draw, load
 from o3m.scenario.model import PRICES, Scenario, as_written, describe, refusal, tasks
+from o3m.scenario.reference import reference_doubts, scales_to
 from o3m.scenario.wear_checks import jobs_per_year
-from o3m.weather.series import Generator, weather_of_life
+from o3m.weather.series import Generator, Series, weather_of_life
 from o3m.weather.sources import open_generator
 
 Settings = Mapping[str, Any] | None
@@ -50,6 +53,7 @@ class Case:
     prepared: Prepared
     prices: Prices
     warnings: list[str]
+    stakes: list[Stake]
 
     @property
     def scenario(self) -> Scenario:
@@ -64,7 +68,7 @@ class Case:
         scenario, values = draw(self.scenario, self.scenario.seed, replication)
         prices = read_prices(scenario)[0] if ("economics", "price_per_mwh") in values else self.prices
         columns = {f"{DRAWN}.{'.'.join(key)}": float(value) for key, value in values.items()}
-        return Case(replace(self.prepared, scenario=scenario), prices, self.warnings), columns
+        return replace(self, prepared=replace(self.prepared, scenario=scenario), prices=prices), columns
 
 
 @dataclass(frozen=True)
@@ -72,38 +76,75 @@ class Inputs:
     scenario: Scenario
     farm: FarmInputs
     generator: Generator
+    first_life: Series  # Before site.wind_factor.
     prices: Prices
     warnings: list[str]
     memo: Memo
+    reference: "Inputs | None" = None
+    """The farm that gives this one its yardstick for loads and its past, if that is another."""
 
     def prepare(self, effort: Effort) -> Case:
         """Slow if a wake table has to be computed."""
-        scenario, farm = self.scenario, self.farm
-        key = (
-            "plant",
-            id(farm),
-            id(self.generator),
-            scenario.site.shear_exponent,
-            scenario.site.wind_factor,
-            follows_wind(scenario),
+        scenario, reference = self.scenario, self.reference
+        plant = self.memo.get(
+            ("plant", self._conditions, follows_wind(scenario), reference and reference._conditions),
+            lambda: build_plant(scenario, self.farm, self._tables(effort), self.generator, self.yardstick(effort)),
         )
-        plant = self.memo.get(key, lambda: build_plant(scenario, farm, self._tables(effort), self.generator))
-        return Case(Prepared(scenario, plant, self.generator, self.prices.is_series), self.prices, self.warnings)
+        past = reference.scenario if reference and scenario.farm.age_years else None
+        prepared = Prepared(scenario, plant, self.generator, self.prices.is_series, past)
+        stakes = stakes_of(scenario, plant, self.first_life.scaled(scenario.site.wind_factor), self.prices)
+        return Case(prepared, self.prices, self.warnings, stakes)
 
     def prepare_with_files(self, effort: Effort) -> tuple[Case, dict[str, bytes]]:
         """Also the files that would run it again."""
+        return self.prepare(effort), self._files(effort)
+
+    def yardstick(self, effort: Effort) -> Yardstick | None:
+        """None if the farm's own baseline serves."""
+        if not ((other := self.reference) and scales_to(self.scenario, other.scenario)):
+            return None
+        return self.memo.get(
+            ("yardstick", other._conditions), lambda: Yardstick.of(other.scenario, other.farm, other.generator, effort)
+        )
+
+    @property
+    def _conditions(self) -> tuple[Any, ...]:
+        return id(self.farm), id(self.generator), self.scenario.site.shear_exponent, self.scenario.site.wind_factor
+
+    def _files(self, effort: Effort) -> dict[str, bytes]:
         layout = self.scenario.farm.layout
         layout_csv = self.farm.layout.as_csv() if self.farm.layout and layout and is_windio(layout) else None
         tables = {table.path.name: table.content for table in self._tables(effort)}
-        return self.prepare(effort), snapshot(self.scenario, layout_csv, tables)
+        return snapshot(self.scenario, layout_csv, tables, self.reference._files(effort) if self.reference else {})
 
     def _tables(self, effort: Effort) -> list[Stored]:
         return self.memo.get(("wakes", id(self.farm)), lambda: wake_tables(self.farm, effort))
 
 
-def read_inputs(scenario: Scenario, memo: Memo | None = None) -> Inputs:
-    """Raises InputError if a file is unusable, or the weather lacks something that a vessel's limit needs."""
-    weather, hub_m, memo = scenario.site.weather, scenario.farm.turbine.hub_height_m, memo or Memo()
+def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | None = None) -> Inputs:
+    """`base` is the scenario that a study varies, or a comparison's reference.
+
+    Raises InputError if a file is unusable, or the weather lacks something that a vessel's limit needs.
+    """
+    memo = memo or Memo()
+    inputs, reference = _read(scenario, memo), base
+    if path := scenario.reference_farm or (base and base.reference_farm):
+        try:
+            reference = memo.get(["reference", path], lambda: load(path))
+        except InputError as error:
+            raise refusal(scenario, ("reference_farm",), str(error)) from None
+    if reference is None:
+        return inputs
+    notes = [*inputs.warnings, *(describe(scenario, *each) for each in reference_doubts(scenario, reference))]
+    if not (scenario.farm.age_years or scales_to(scenario, reference)):
+        return replace(inputs, warnings=notes)
+    return replace(
+        inputs, warnings=notes, reference=memo.get(["inputs", id(reference)], lambda: _read(reference, memo))
+    )
+
+
+def _read(scenario: Scenario, memo: Memo) -> Inputs:
+    weather, hub_m = scenario.site.weather, scenario.farm.turbine.hub_height_m
     try:
         generator, notes = memo.get(
             [weather, hub_m], lambda: open_generator(weather.source, weather.model, weather, hub_m)
@@ -132,6 +173,7 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None) -> Inputs:
         scenario,
         farm,
         generator,
+        first_life,
         prices,
         [*notes, *price_notes, *(describe(scenario, *each) for each in problems)],
         memo,

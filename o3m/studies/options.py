@@ -10,11 +10,14 @@ from o3m.errors import InputError, announce, suggest
 from o3m.executors import Effort
 from o3m.results.folder import Destination
 from o3m.results.kpis import KPIS
+from o3m.results.rarity import Risk, in_words, unseen
 from o3m.results.statistics import Summary
-from o3m.scenario.model import MAX_REPLICATIONS
+from o3m.scenario.model import MAX_REPLICATIONS, Scenario
 
 _FEWEST = 10  # an interval from fewer replications is itself too uncertain to stop on
 _DEFAULT_CAP = 2000
+
+Sample = tuple[Mapping[str, Summary], list[Risk]]  # The KPIs or differences so far, and the rare events in them.
 
 
 class Options(TypedDict, total=False):
@@ -39,24 +42,39 @@ class Precision:
     targets: dict[str, float]
     cap: int
 
-    def reach(self, count: int, summaries: Callable[[int], Iterable[Mapping[str, Summary]]]) -> list[str]:
-        """Ask for the summaries of ever more replications until all are tight enough. Returns warnings."""
+    def reach(self, scenario: Scenario, samples: Callable[[int], Iterable[Sample]]) -> list[str]:
+        """Ask for ever more replications until all are tight enough, and have met their rare events.
+
+        Returns warnings.
+        """
+        count = scenario.replications
         if not self.targets:
-            summaries(count)
+            samples(count)
             return []
         if count > self.cap:
             raise InputError(f"max_replications is {self.cap}, but the run starts with {count} replications")
         count = min(max(count, _FEWEST), self.cap)
         while True:
-            excess, kpi = max((self._excess(kpis, name), name) for kpis in summaries(count) for name in self.targets)
-            if excess <= 1:
+            found = list(samples(count))
+            excess, kpi = max((self._excess(kpis, name), name) for kpis, _ in found for name in self.targets)
+            rare = [
+                (name, lacking)
+                for kpis, risks in found
+                for name, target in self.targets.items()
+                if (lacking := unseen(risks, count, name, target * _size(kpis[name])))
+            ]
+            if excess <= 1 and not rare:
                 return []
             if count == self.cap:
-                reached = excess * self.targets[kpi]
-                note = f"the precision of {kpi} is {reached:.3g} at the cap of {self.cap:,} replications"
-                announce(notes := [f"{note}, not {self.targets[kpi]:g}; raise --max-replications"])
+                if rare:
+                    note = f"{rare[0][0]} is not resolved: {in_words(rare[0][1], count, scenario.economics.currency)}"
+                else:
+                    reached = f"{excess * self.targets[kpi]:.3g} at the cap of {self.cap:,} replications"
+                    note = f"the precision of {kpi} is {reached}, not {self.targets[kpi]:g}"
+                announce(notes := [f"{note}; raise --max-replications"])
                 return notes
-            count = min(max(math.ceil(count * min(1.1 * excess**2, 4)), count + _FEWEST), self.cap)
+            least = max((risk.least_lives for _, lacking in rare for risk in lacking), default=0)
+            count = min(max(math.ceil(count * min(1.1 * excess**2, 4)), count + _FEWEST, least), self.cap)
 
     def _excess(self, kpis: Mapping[str, Summary], name: str) -> float:
         kpi = kpis.get(name)
@@ -64,8 +82,12 @@ class Precision:
             raise InputError(f"precision: this scenario has no {name}")
         if kpi["std"] is None:
             return math.inf
-        half, size = kpi["ci95"][1] - kpi["mean"], abs(kpi["reference_mean" if "reference_mean" in kpi else "mean"])
+        half, size = kpi["ci95"][1] - kpi["mean"], _size(kpi)
         return float(half / size / self.targets[name]) if size else math.inf if half else 0
+
+
+def _size(kpi: Summary) -> float:
+    return float(abs(kpi["reference_mean" if "reference_mean" in kpi else "mean"]))
 
 
 @dataclass(frozen=True)

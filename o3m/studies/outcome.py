@@ -13,7 +13,8 @@ from o3m.engine.replication import simulate
 from o3m.errors import InputError, suggest
 from o3m.results import advice
 from o3m.results import folder as layout
-from o3m.results.kpis import KPIS, more_is_better
+from o3m.results.kpis import KPIS, OPTIONAL_KPIS, more_is_better
+from o3m.results.rarity import Stake, risks_of
 from o3m.results.risk import last_paying_year, sources_of_spread
 from o3m.results.statistics import Summary, mean_with_interval, summarise
 from o3m.scenario.loading import load
@@ -31,12 +32,13 @@ class Run:
         doubts: list[str],
         folder: Path | None,
         prepared: Prepared | None = None,
+        stakes: Iterable[Stake] = (),
     ) -> None:
         self.scenario = scenario
         """The scenario as it was run."""
         self.replications = replications
         """One row per replication: `replication`, each KPI, then each `breakdown.entry`."""
-        self._doubts = doubts
+        self._doubts, self._stakes = doubts, list(stakes)
         if prepared:
             self._prepared = prepared
         self.folder = folder
@@ -53,8 +55,12 @@ class Run:
     def warnings(self) -> list[str]:
         """Doubts about the input, and then about the results."""
         table = self.replications
-        sample = advice.about_the_sample(len(table), mean_with_interval(table.opex.to_numpy()))
-        return [*self._doubts, *advice.about_the_farm(self.scenario, table), *sample]
+        kpis = {name: mean_with_interval(table[name].to_numpy()) for name in KPIS if name in table}
+        rare = advice.about_rare_events(
+            risks_of(self._stakes), len(table), kpis, self.scenario.economics.currency, "lives"
+        )
+        sample = advice.about_the_sample(len(table), kpis["opex"])
+        return [*self._doubts, *advice.about_the_farm(self.scenario, table), *rare, *sample]
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -137,6 +143,7 @@ def open_run(folder: str | Path) -> Run:
     path = Path(folder)
     manifest = layout.read_manifest(path, layout.RUN)
     replications = layout.read_table(path / layout.REPLICATIONS)
-    if lacking := [name for name in KPIS if name not in replications and name != "lcoe"]:
+    if lacking := [name for name in KPIS if name not in replications and name not in OPTIONAL_KPIS]:
         raise InputError(f"{path / layout.REPLICATIONS} lacks {lacking[0]}; repeat the run from its {layout.SCENARIO}")
-    return Run(load(path / layout.SCENARIO), replications, manifest["warnings"], path.resolve())
+    stakes = [Stake(**each) for each in manifest.get("stakes", ())]
+    return Run(load(path / layout.SCENARIO), replications, manifest["warnings"], path.resolve(), None, stakes)

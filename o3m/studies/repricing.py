@@ -65,4 +65,4 @@ def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) ->
         if values is None:
             raise InputError(f"{log_path(folder, numbers[position])}: missing or damaged event log")
         sheet.add(numbers[position], values)
-    return Run(scenario, sheet.frame(), run._doubts, folder, case.prepared)
+    return Run(scenario, sheet.frame(), run._doubts, folder, case.prepared, case.stakes)

@@ -13,11 +13,11 @@ from o3m.files import write_bytes
 from o3m.results import folder
 from o3m.results.folder import Destination
 from o3m.results.kpis import Sheet, Values
-from o3m.results.statistics import Summary
+from o3m.results.rarity import risks_of
 from o3m.scenario.loading import Source, load
 from o3m.studies.inputs import Case, read_inputs
 from o3m.studies.lives import KeptLives, Lives
-from o3m.studies.options import Options, Plan
+from o3m.studies.options import Options, Plan, Sample
 from o3m.studies.outcome import Run, turbine_table
 
 LifeWorkers = Workers[tuple[int, int], tuple[list[Values], bytes | None]]
@@ -43,21 +43,22 @@ def run(scenario: Source, **options: Unpack[Options]) -> Run:
     announce(inputs.warnings)
     case, files = inputs.prepare_with_files(plan.effort)
     with running([Order(case, files, manifest_of(case, files, plan), plan.destination)], plan.effort) as (runner,):
-        notes = plan.precision.reach(case.scenario.replications, lambda n: _kpis(runner.up_to(n)))
+        notes = plan.precision.reach(case.scenario, lambda n: _sample(runner.up_to(n), case))
         runner.notes += notes
     announce(runner.result.warnings[len(runner.notes) :])
     return runner.result
 
 
-def _kpis(run: Run) -> Iterator[dict[str, Summary]]:
-    yield run.summary["kpis"]  # only if a precision asks for it
+def _sample(run: Run, case: Case) -> Iterator[Sample]:
+    yield run.summary["kpis"], risks_of(case.stakes)  # only if a precision asks for it
 
 
 def manifest_of(case: Case, files: dict[str, bytes], plan: Plan) -> dict[str, Any]:
     scenario = case.scenario
     facts = {"name": scenario.name, "seed": scenario.seed, "replications": scenario.replications}
     request = asdict(plan.precision) if plan.precision.targets else {}
-    return folder.new_manifest(folder.RUN, files, request, **facts, **asdict(case.size))
+    manifest = folder.new_manifest(folder.RUN, files, request, **facts, **asdict(case.size))
+    return manifest | {"stakes": [asdict(stake) for stake in case.stakes]}
 
 
 class Runner:
@@ -75,7 +76,8 @@ class Runner:
         return self._so_far()
 
     def _so_far(self) -> Run:
-        return Run(self._case.scenario, self._sheet.frame(), self.notes, self._out, self._case.prepared)
+        case = self._case
+        return Run(case.scenario, self._sheet.frame(), self.notes, self._out, case.prepared, case.stakes)
 
     def up_to(self, count: int) -> Run:
         out, name = self._out, self._case.scenario.name

@@ -1,7 +1,7 @@
 """`o3m sensitivity`: how much each input matters, one at a time or by Sobol's indices."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple, Unpack
+from typing import NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
@@ -9,19 +9,19 @@ import pandas as pd
 from o3m.errors import InputError
 from o3m.results.kpis import KPIS, more_is_better
 from o3m.results.paired import paired
+from o3m.results.rarity import guarded, in_words, unseen_in
 from o3m.results.statistics import Summary
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import PRICES, Scenario
-from o3m.streams import stream
 from o3m.studies.campaign import Campaign, campaign, read_variant
 from o3m.studies.inputs import Memo, read_inputs
-from o3m.studies.options import Options, Plan, check_kpi
+from o3m.studies.options import Options, Plan, Sample, check_kpi
 from o3m.studies.outcome import as_frame
+from o3m.studies.sobol import Sobol, saltelli
 from o3m.studies.study import Study, conclude, kpis_of
 from o3m.studies.variants import Base, Values, check_count
-from o3m.timebase import Floats
 
-_SOBOL_SAMPLES, _SOBOL_REPLICATIONS, _RESAMPLES = 64, 2, 200
+_SOBOL_SAMPLES, _SOBOL_REPLICATIONS = 64, 2
 
 
 class Input(NamedTuple):
@@ -63,18 +63,17 @@ def sensitivity(
         raise InputError("samples is for the method sobol, and precision for one-at-a-time")
     defaults = {"replications": _SOBOL_REPLICATIONS} if method == "sobol" else {}
     scenario = load(scenario, defaults | plan.settings)
-    if kpi == "lcoe" and scenario.economics.capex is None:
-        raise InputError("lcoe needs economics.capex")
+    if kpi.startswith("lcoe") and scenario.economics.capex is None:
+        raise InputError(f"{kpi} needs economics.capex")
     base = Base.of(scenario)
     inputs = [Input(path, path) for path in dict.fromkeys(vary)] if vary else list(_usual_inputs(scenario, base))
     check_count(len(inputs))
     for each in inputs:
         if base.changes(each.times(1 + change)) == base.numbers(each.pattern):
             raise InputError(f"{each.pattern} is zero, or a count too small to change by {change:.0%}; use sweep")
+    points = _SOBOL_SAMPLES if samples is None else samples
     if method == "sobol":
-        factors = 1 + change * (
-            2 * _saltelli(len(inputs), _SOBOL_SAMPLES if samples is None else samples, scenario.seed) - 1
-        )
+        factors = 1 + change * (2 * saltelli(len(inputs), points, scenario.seed) - 1)
     else:
         steps = np.kron(np.eye(len(inputs)), [[-1], [1]])
         factors = 1 + change * np.vstack([np.zeros(len(inputs)), steps])
@@ -89,20 +88,28 @@ def sensitivity(
     ]
     variants = [read_variant(scenario, base, each, memo) for each in values]
     flags = {"vary": list(vary or ()), "change": change, "kpi": kpi, "method": method, "samples": samples}
-    request = {"values": values, "flags": flags}
-    with campaign("sensitivity", read_inputs(scenario, memo), variants, plan, request, keep_events) as (
-        study,
-        manifest,
-    ):
+    asked = plan.settings.get("replications")
+    request = {"values": values, "flags": flags | ({"replications": asked} if method == "sobol" else {})}
+    blocks = [case % points for case in range(len(values))] if method == "sobol" else None
+    findings: Summary = {"method": method, "kpi": kpi, "change": change}
+    held = campaign("sensitivity", read_inputs(scenario, memo), variants, plan, request, keep_events, blocks)
+    with held as (study, manifest):
 
-        def differences(count: int) -> list[dict[str, Summary]]:
+        def differences(count: int) -> Iterator[Sample]:
             study.evaluate(range(len(values)), range(count))
-            return [_difference(study, case) for case in range(1, len(values))] if plan.precision.targets else []
+            return ((_difference(study, case), study.risks(0, case)) for case in range(1, len(values)))
 
-        study.notes += plan.precision.reach(scenario.replications, differences)
-        found, table = _sobol(study, inputs, kpi) if method == "sobol" else _one_at_a_time(study, inputs, kpi, change)
-        findings = {"method": method, "kpi": kpi, "change": change, "replications": len(study.table(0))}
-        return conclude("sensitivity", study, manifest, findings | found, table)
+        if method == "sobol":
+            sobol = Sobol(study, points, kpi)
+            sobol.simulate(scenario.replications, asked is None)
+            found, table = _ranked_indices(sobol, inputs, kpi)
+            found, doubts = {"samples": points} | found, sobol.doubts()
+        else:
+            study.notes += plan.precision.reach(scenario, differences)
+            found, table = _one_at_a_time(study, inputs, kpi, change)
+            doubts = _doubts(study, found["inputs"], kpi)
+        findings |= {"replications": len(study.table(0))} | found
+        return conclude("sensitivity", study, manifest, findings, table, doubts)
 
 
 def _usual_inputs(scenario: Scenario, base: Base) -> Iterator[Input]:
@@ -129,9 +136,11 @@ def _usual_inputs(scenario: Scenario, base: Base) -> Iterator[Input]:
 
 
 def _difference(study: Campaign, case: int) -> dict[str, Summary]:
-    before, after = study.table(0), study.table(case)
+    before, after, risks = study.table(0), study.table(case), study.risks(0, case)
     return {
-        name: paired(before[name].to_numpy(), after[name].to_numpy(), more_is_better(name))
+        name: guarded(
+            paired(before[name].to_numpy(), after[name].to_numpy(), more_is_better(name)), risks, len(before), name
+        )
         for name in KPIS
         if name in before
     }
@@ -153,40 +162,25 @@ def _one_at_a_time(study: Campaign, inputs: list[Input], kpi: str, change: float
     return {"kpis": kpis_of(study.table(0)), "inputs": rows}, table.astype({"resolved": bool})
 
 
-def _saltelli(inputs: int, samples: int, seed: int) -> Floats:
-    """The rows of A, of B, and for each input of A with that column from B."""
-    from scipy.stats import qmc
+def _doubts(study: Campaign, rows: list[Summary], kpi: str) -> Iterator[str]:
+    count, currency = len(study.table(0)), study.cases[0].scenario.economics.currency
+    rare, undone = {}, {}
+    for row in rows:
+        for side, case in zip(("low", "high"), row["cases"], strict=True):
+            if found := unseen_in(study.risks(0, case), count, kpi, row[side][kpi]):
+                rare[row["input"]] = in_words(found, count, currency, "pairs")
+            gains = row[side][kpi]["resolved"] and (row[side][kpi]["mean"] > 0) == more_is_better(kpi)
+            if gains and (text := study.neglect(case, 0)):
+                undone[f"with {side} {row['input']}"] = text
+    if rare:
+        yield f"the effect of {', '.join(rare)} is not resolved: {next(iter(rare.values()))}"
+    yield from (f"{case} the farm gains by neglect: {text}" for case, text in undone.items())
 
-    if samples < 4 or samples & (samples - 1):
-        raise InputError(f"samples must be a power of two from 4 on, got {samples}")
-    check_count(samples * (inputs + 2))
-    first, second = np.hsplit(qmc.Sobol(2 * inputs, rng=stream(seed, 0, "sobol")).random(samples), 2)
-    return np.vstack([first, second, *(np.where(np.arange(inputs) == n, second, first) for n in range(inputs))])
 
-
-def _sobol(study: Campaign, inputs: list[Input], kpi: str) -> tuple[Summary, pd.DataFrame]:
-    from scipy.stats import sobol_indices
-
-    means = np.array([study.table(case)[kpi].mean() for case in range(len(study.cases))]).reshape(len(inputs) + 2, -1)
-    samples = means.shape[1]
-
-    def indices(columns: Any) -> Floats:
-        f = means[:, None, columns]
-        found = sobol_indices(func={"f_A": f[0], "f_B": f[1], "f_AB": f[2:]}, n=samples)
-        return np.asarray(np.nan_to_num([found.first_order, found.total_order])).reshape(2, -1)
-
-    draws = stream(study.cases[0].scenario.seed, 0, "resample").integers(samples, size=(_RESAMPLES, samples))
-    best, (low, high) = (
-        indices(np.arange(samples)),
-        np.percentile([indices(each) for each in draws], [2.5, 97.5], axis=0),
-    )
+def _ranked_indices(sobol: Sobol, inputs: list[Input], kpi: str) -> tuple[Summary, pd.DataFrame]:
     rows: list[Summary] = [
-        {"input": each.name, "path": each.pattern, "price_only": each.is_price}
-        | {
-            order: {"mean": float(best[k, n]), "ci95": [float(low[k, n]), float(high[k, n])]}
-            for k, order in enumerate(("first_order", "total_order"))
-        }
-        for n, each in enumerate(inputs)
+        {"input": each.name, "path": each.pattern, "price_only": each.is_price} | indices
+        for each, indices in zip(inputs, sobol.indices(), strict=True)
     ]
     rows.sort(key=lambda row: -row["total_order"]["mean"])
     flat = [
@@ -195,4 +189,4 @@ def _sobol(study: Campaign, inputs: list[Input], kpi: str) -> tuple[Summary, pd.
         for order in ("first_order", "total_order")
     ]
     columns = ["rank", "input", "price_only", "kpi", "index", "value", "ci95_low", "ci95_high"]
-    return {"samples": samples, "inputs": rows}, pd.DataFrame(flat, columns=columns)
+    return {"inputs": rows}, pd.DataFrame(flat, columns=columns)

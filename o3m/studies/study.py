@@ -1,7 +1,7 @@
 """The results of a sweep, a sensitivity study or an optimisation; and study files."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -58,10 +58,18 @@ def open_study(folder: str | Path) -> Study:
     return Study(json.loads(read_text(path / layout.SUMMARY)), next(tables), next(tables), path.resolve())
 
 
-def conclude(kind: str, campaign: Campaign, manifest: dict[str, Any], findings: Summary, table: pd.DataFrame) -> Study:
+def conclude(
+    kind: str,
+    campaign: Campaign,
+    manifest: dict[str, Any],
+    findings: Summary,
+    table: pd.DataFrame,
+    doubts: Iterable[str],
+) -> Study:
+    """`doubts` are the study's own warnings about its findings."""
     scenario, out = campaign.cases[0].scenario, campaign.out
     facts = {"study": kind, "name": scenario.name, "seed": scenario.seed, "currency": scenario.economics.currency}
-    announce(notes := list(_advice(campaign, findings)))
+    announce(notes := [*doubts, *_advice(campaign, findings)])
     summary = facts | {"simulations": campaign.simulations} | findings | {"warnings": [*campaign.notes, *notes]}
     lives = {case: campaign.table(case).filter(["replication", *KPIS]) for case in range(len(campaign.cases))}
     replications = pd.concat(lives, names=["case"]).reset_index(level=0).reset_index(drop=True)

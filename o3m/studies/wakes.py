@@ -71,7 +71,9 @@ def wakes(
         for path, each in zip(paths, stored, strict=True):
             write_bytes(path, each.content)
 
-    regime = build_plant(scenario, inputs.farm, stored, inputs.generator).regimes[-1]
+    regime = build_plant(
+        scenario, inputs.farm, stored, inputs.generator, inputs.yardstick(Effort(workers, progress))
+    ).regimes[-1]
     frequency_sd = climate(scenario, usual_weather(scenario, inputs.generator), regime.power)
     baseline_kw, own_kw = (np.tensordot(frequency_sd, stored[i].table.power_kw_sdt, 2) for i in (0, -1))
     free_kw = frequency_sd.sum(axis=1) @ regime.power.free_kw_s * len(layout.names)

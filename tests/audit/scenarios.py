@@ -24,7 +24,9 @@ TASK = merged(
         material_cost=choice([1000]),
         stops_during_work=st.booleans(),
         restart_between_shifts=st.booleans(),
-        spares=st.fixed_dictionaries({"stock": st.integers(0, 2), "lead_days": choice([0, 3, 45])}),
+        spares=st.fixed_dictionaries(
+            {"stock": st.integers(0, 2), "lead_days": choice([0, 3, 45]), "resale_share": choice([0, 0.5])}
+        ),
     ),
 )
 FAILURE = merged(
@@ -36,7 +38,7 @@ FAILURE = merged(
 SERVICE = merged(
     TASK,
     st.fixed_dictionaries({"hours": HOURS, "every_months": choice([1, 5, 12]), "from_month": st.integers(1, 12)}),
-    some(margin_days=choice([20])),
+    some(margin_days=choice([20]), renews_minor=st.booleans(), overdue=choice([{"after_months": 3, "rate_factor": 2}])),
 )
 CHARTER = merged(
     some(
@@ -127,6 +129,7 @@ SCENARIOS = st.fixed_dictionaries(
         "balance_of_plant.p": EQUIPMENT,
         "balance_of_plant.q": EQUIPMENT,
         "economics.inflation_rate": choice([0.03]),
+        "farm.age_years": choice([0.4, 3]),
     },
 )
 
@@ -144,7 +147,7 @@ WEAR = some(
         some(margin_days=choice([0]), repair_hours=choice([0, 5]), material_cost=choice([10])),
         choice([{}, {}, {"vessel": "b", "technicians": 1}]),
     ),
-    preventive=st.fixed_dictionaries({"age_years": choice([0.03, 0.3])}),
+    preventive=st.fixed_dictionaries({"age_years": choice([0.03, 0.3]), "already_in_force": st.booleans()}),
     wind_exponent=choice([3]),
     work_cv=choice([0.8]),
 )

@@ -100,7 +100,9 @@ def test_failures_come_in_proportion_to_a_power_of_the_wind():
 def test_replacement_by_age_leaves_the_failures_of_theory():
     life = weibull(4, 1)
     cycle_years = np.mean(life.sf(np.linspace(0, 0.7, 2000))) * 0.7
-    rows = failures(1, 3, {"farm.age_years": 60}, lifetime={"shape": 4}, preventive={"age_years": 0.7})
+    rows = failures(
+        1, 3, {"farm.age_years": 60}, lifetime={"shape": 4}, preventive={"age_years": 0.7, "already_in_force": True}
+    )
     assert_count(rows, 3 * life.cdf(0.7) / cycle_years)
 
 

@@ -2,15 +2,8 @@
 
 import pytest
 
-from tests.support import MAJOR, mode, play
+from tests.support import CHARTER, JACK_UP, MAJOR, mode, play
 
-JACK_UP = {
-    "farm.turbines": 3,
-    "vessels.ctv": {"day_rate": 2400, "charter": {"mobilisation_days": 2, "mobilisation_cost": 1000}},
-    "crews.site": {"technicians": 4, "shifts": 2, "paid": "when_used", "day_rate": 100},
-    f"{MAJOR}.repair_hours": 30,
-}
-CHARTER = "vessels.ctv.charter"
 FIRST = {("major", 1): [10]}
 
 
@@ -98,6 +91,28 @@ def test_a_waiting_vessel_is_released_when_another_takes_the_last_job():
     changes = {"farm.turbines": 2, "vessels.ctv": day_trips, "crews.site.technicians": 2}
     life = play(changes, {("major", 1): [1], ("major", 2): [2]})
     assert life.rows("hire", "asset") == [(7, 17, "ctv.1"), (8, 12, "ctv.2")]
+
+
+def test_a_day_trip_leaves_the_team_for_a_vessel_that_arrives_during_its_shift():
+    changes = {
+        "farm.turbines": 3,
+        "crews.site.technicians": 4,
+        "vessels.jackup": {"speed_kmh": 30, "crew": "site", "charter": {"mobilisation_days": 0.375}},
+        "components.gearbox.failures.heavy": mode(vessel="jackup"),
+    }
+    life = play(changes, {("heavy", 1): [1], ("major", 2): [2], ("major", 3): [3]})
+    assert life.rows("work", "asset") == [(8, 12, "T002"), (11, 15, "T001"), (12, 16, "T003")]
+
+
+def test_an_owned_type_leaves_technicians_only_for_more_urgent_work():
+    changes = {
+        "farm.turbines": 2,
+        "crews.site.technicians": 2,
+        "vessels.fast": {"speed_kmh": 30, "crew": "site"},
+        "components.gearbox.failures.major.vessel": "fast",
+        "services.annual": {"hours": 1, "technicians": 2, "vessel": "ctv"},
+    }
+    assert play(changes, FIRST | {("major", 1): [1]}).rows("work", "task")[0] == (8, 12, "major")
 
 
 def test_routine_and_hiring_combine_freely():

@@ -135,7 +135,7 @@ def test_sobol_indices_of_a_sum(simulations):
     study = o3m.sensitivity(scenario, paths, method="sobol", samples=128, replications=1, **ONE)
     for order in "first_order", "total_order":
         assert [each[order]["mean"] for each in study.summary["inputs"]] == pytest.approx([0.8, 0.2, 0], abs=0.02)
-    assert simulations.call_count == 1
+    assert simulations.call_count == 128  # The cases of a sample differ only in prices, and so share its life.
 
 
 FLEET = PRICED | {"farm.turbines": 12, f"{MAJOR}.rate_per_year": 10, "vessels.ctv.seats": 4, "crews.site.day_rate": 8}

@@ -92,7 +92,7 @@ def ends(kpis: Sequence[Summary]) -> tuple[list[float], list[float], list[float]
     return means, lows, highs
 
 
-def _whiskers(kpis: Sequence[Summary], scale: float) -> Json:
+def whiskers(kpis: Sequence[Summary], scale: float) -> Json:
     mean, low, high = np.array(ends(kpis))
     return {
         "array": numbers(high - mean, scale),
@@ -107,7 +107,7 @@ def bars(names: Sequence[str], series: Mapping[str, Sequence[Summary]], unit: st
     """Lying bars with their 95% intervals, the first on top."""
     traces = [
         {"type": "bar", "orientation": "h", "name": label(name, 40), "y": list(range(len(names)))}
-        | {"x": numbers(ends(kpis)[0], scale), "error_x": _whiskers(kpis, scale), "hoverinfo": "x+y"}
+        | {"x": numbers(ends(kpis)[0], scale), "error_x": whiskers(kpis, scale), "hoverinfo": "x+y"}
         | {"marker": {"color": COLOURS[n % len(COLOURS)]}}
         for n, (name, kpis) in enumerate(series.items())
     ]
@@ -225,7 +225,7 @@ def waterfall(steps: Mapping[str, float], total: str, whole: Summary, unit: str,
         "x": numbers(values),
         "base": numbers(bases),
     }
-    trace |= {"marker": {"color": colours}, "error_x": _whiskers([*no_interval, whole], scale), "hoverinfo": "y"}
+    trace |= {"marker": {"color": colours}, "error_x": whiskers([*no_interval, whole], scale), "hoverinfo": "y"}
     return figure(
         [trace], axis(unit, nticks=5), named_axis(names, range=[len(names) - 0.5, -0.5]), 90 + 40 * len(names)
     )

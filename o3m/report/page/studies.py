@@ -97,9 +97,11 @@ def _sweep(summary: Summary) -> Iterator[Chart]:
             x, x_axis = _places(path, [case["values"][path] for case in cases])
             y = charts.numbers([case["kpis"][key]["mean"] for case in cases], scale)
             trace = {"type": "scatter", "mode": "markers", "x": x, "y": y, "marker": {"color": charts.BLUE}}
+            trace["error_y"] = charts.whiskers([case["kpis"][key] for case in cases], scale)
             yield Chart(
                 name,
-                "Each point is the mean of one case; the other inputs vary too.",
+                "Each point is the mean of one case; the other inputs vary too. Whiskers are 95% intervals. All cases"
+                " meet the same lives, so they err together, and their scatter hides that error.",
                 charts.figure([trace], x_axis, charts.axis(unit)),
             )
 

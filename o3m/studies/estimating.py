@@ -42,7 +42,7 @@ def estimate(scenario: Source, other: Source | None = None, *, set: Settings = N
     results: dict[str, dict[str, Any]] = {}
     accounts, notes = [], []
     for name, each in zip(distinct_names(scenarios, sources), scenarios, strict=True):
-        case = read_inputs(each).prepare(Effort())
+        case = read_inputs(each, base=None if each is first else first).prepare(Effort())
         accounts.append(Accounts(Expectation(case.prepared)))
         results[name] = {"years": each.years} | accounts[-1].summary(case.prices)
         notes += [*case.warnings, *(describe(each, *problem) for problem in _left_out(accounts[-1]))]
@@ -76,9 +76,8 @@ def _left_out(accounts: Accounts) -> Problems:
             yield (*key, "output_limit"), only
         if isinstance(task, Service) and task.opportunity_days is not None:
             yield (*key, "opportunity_days"), only
-    for name, component in scenario.components.items():
-        if component.age_years is not None:
-            yield ("components", name, "age_years"), f"{only}; the estimate takes farm.age_years"
+        if isinstance(task, Service) and task.overdue:
+            yield (*key, "overdue"), f"{only}; the estimate takes no service to be overdue"
     if scenario.ageing.lead_times:
         yield ("ageing", "lead_times"), only
     if scenario.site.calm_months:

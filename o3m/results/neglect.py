@@ -1,0 +1,43 @@
+"""Whether one case beats another by leaving work undone that the scenario puts no price on."""
+
+import numpy as np
+import pandas as pd
+
+from o3m.results.paired import paired
+from o3m.results.statistics import Summary
+from o3m.scenario.model import Scenario, tasks
+from o3m.scenario.work import Service
+
+_NOTABLE = 0.05  # Of the rival's services or failures.
+_UNPAID_SHARE = 0.25  # Of the gain in NPV.
+
+
+def neglect(winner: tuple[Scenario, pd.DataFrame], rival: tuple[Scenario, pd.DataFrame]) -> str | None:
+    """What the winner leaves undone and its rival does not. Each comes with its KPIs on the same replications."""
+    (scenario, own), (other, theirs) = winner, rival
+    if "services_done" not in own or not np.allclose(_size(own), _size(theirs), equal_nan=True):
+        return None
+
+    def more(kpi: str) -> float:
+        difference: Summary = paired(theirs[kpi].to_numpy(), own[kpi].to_numpy(), False)
+        return float(difference["mean"]) if difference["resolved"] or len(own) == 1 else 0
+
+    found = []
+    priced = {key for key, task in tasks(scenario) if isinstance(task, Service) and task.overdue}
+    unpriced = any(isinstance(task, Service) and key not in priced for key, task in tasks(other))
+    if unpriced and -more("services_done") > _NOTABLE * theirs.services_done.mean():
+        done = f"it does {own.services_done.mean():,.0f} services against {theirs.services_done.mean():,.0f}"
+        missed = f" and misses {own.services_missed.mean():,.0f}" * (more("services_missed") >= 1)
+        found.append(f"{done}{missed}, which raises no failure rate unless a service has the key overdue")
+    if more("failures_masked") > max(_NOTABLE * theirs.failures.mean(), 1):
+        counts = f"{own.failures.mean():,.0f} failures occur against {theirs.failures.mean():,.0f}"
+        found.append(f"it leaves faults open, and as an open fault cannot occur again, {counts}")
+    if more("open_jobs_cost") > _UNPAID_SHARE * (own.npv.mean() - theirs.npv.mean()) > 0:
+        amount = f"{more('open_jobs_cost') / 1e6:.3g} M {scenario.economics.currency}"
+        found.append(f"it ends with {amount} more of materials unpaid, in jobs that are still open")
+    return "; ".join(found) or None
+
+
+def _size(table: pd.DataFrame) -> float:
+    """Rated power × time. Counts of work cannot be compared between farms that differ in it."""
+    return float((table.energy_gwh / table.capacity_factor).mean())

@@ -1,0 +1,100 @@
+"""Events too rare for a sample to have shown, which its interval therefore knows nothing of."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import zip_longest
+from typing import NamedTuple
+
+from o3m.results.statistics import Summary
+from o3m.results.wording import rounded_up
+
+# With this many events expected in a sample, Student's 95% interval of their count covers 93% or more.
+ENOUGH_EVENTS = 10
+_MARGIN = 2  # An event's effect is a rough figure, so a claim must outlast this multiple of it.
+
+
+@dataclass(frozen=True)
+class Stake:
+    """One kind of event, as the scenario describes it."""
+
+    name: str
+    per_year: list[float]  # Expected on the whole farm.
+    effects: dict[str, float]  # Of one event, by KPI.
+
+
+class Risk(NamedTuple):
+    """Events that add their effects to a life's KPIs, or to the difference of a pair."""
+
+    name: str
+    per_life: float
+    effects: dict[str, float]
+
+    def expected(self, kpi: str) -> float:
+        return self.per_life * self.effects.get(kpi, 0)
+
+    @property
+    def least_lives(self) -> int:
+        return math.ceil(ENOUGH_EVENTS / self.per_life)
+
+
+def risks_of(stakes: Iterable[Stake]) -> list[Risk]:
+    return risks_between([], stakes)
+
+
+def risks_between(reference: Iterable[Stake], other: Iterable[Stake]) -> list[Risk]:
+    """The events that only one side of a pair has, and those that both have but that cost them differently."""
+    before, after = ({stake.name: stake for stake in side} for side in (reference, other))
+    risks = []
+    for name in before | after:
+        old, new = (side.get(name, Stake(name, [], {})) for side in (before, after))
+        years = list(zip_longest(old.per_year, new.per_year, fillvalue=0.0))
+        change = {kpi: new.effects.get(kpi, 0) - old.effects.get(kpi, 0) for kpi in old.effects | new.effects}
+        risks += [
+            Risk(name, sum(max(b - a, 0) for a, b in years), new.effects),
+            Risk(name, sum(max(a - b, 0) for a, b in years), {kpi: -value for kpi, value in old.effects.items()}),
+            Risk(name, sum(min(a, b) for a, b in years), change),
+        ]
+    return [risk for risk in risks if 1e-9 < risk.per_life < 1]
+
+
+def unseen(risks: Iterable[Risk], lives: int, kpi: str, half_width: float) -> list[Risk]:
+    """Those too rare for so many lives, if they would move the mean by half of this half-width. Gravest first."""
+    rare = [risk for risk in risks if lives < risk.least_lives and risk.expected(kpi)]
+    rare.sort(key=lambda risk: -abs(risk.expected(kpi)))
+    total = sum(abs(risk.expected(kpi)) for risk in rare)
+    # Many small risks can add up to a grave one, but a trifle beside a grave one must not set the number of lives.
+    return [risk for risk in rare if abs(risk.expected(kpi)) >= total / len(rare) / 4] if total > half_width / 2 else []
+
+
+def unseen_in(risks: Iterable[Risk], lives: int, kpi: str, summary: Summary) -> list[Risk]:
+    if summary["ci95"][1] is None:
+        return []
+    return unseen(risks, lives, kpi, max(summary["ci95"][1] - summary["mean"], 1e-9 * abs(summary["mean"])))
+
+
+def allowance(risks: Iterable[Risk], kpi: str, side: float) -> float:
+    """How far these risks could move the true mean beyond its interval: up for a positive side, or else down."""
+    return _MARGIN * sum(abs(risk.expected(kpi)) for risk in risks if risk.expected(kpi) * side > 0)
+
+
+def guarded(difference: Summary, risks: Iterable[Risk], lives: int, kpi: str) -> Summary:
+    """A paired difference, which is not resolved if events that the sample may lack could reverse it."""
+    if not difference["resolved"]:
+        return difference
+    room = allowance(unseen_in(risks, lives, kpi, difference), kpi, -difference["mean"])
+    return difference | {"resolved": min(map(abs, difference["ci95"])) > room}
+
+
+def in_words(risks: list[Risk], lives: int, currency: str, among: str = "lives") -> str:
+    """Names the gravest of some unseen risks, and the number of replications that all of them need."""
+    risk = risks[0]
+    more = ", among others," * any(other.name != risk.name for other in risks)
+    often = f"in about 1 of {1 / risk.per_life:,.0f} {among}" if risk.per_life < 0.5 else f"in only some {among}"
+    millions = float(f"{abs(risk.effects.get('npv', 0)) / 1e6:.2g}")
+    worth = f"roughly {millions:,g} M {currency}"
+    needed = rounded_up(max(each.least_lives for each in risks))
+    return (
+        f"{risk.name}{more} makes a difference of {worth} {often}, which {lives:,} replications cannot measure;"
+        f" use at least {needed:,}"
+    )

@@ -1,0 +1,93 @@
+"""The last years of an aged farm before its first simulated day, as a scenario of their own.
+
+What the farm is comes from the scenario. How it was run comes from its reference, so that no case of a study gains
+from a policy before it has paid for it.
+"""
+
+import math
+from typing import TypeVar
+
+from o3m.scenario.model import Scenario, occurs, tasks, work_hours
+from o3m.scenario.work import AnyTask, Component, Equipment, Failure, Service
+
+Part = TypeVar("Part", Component, Equipment)
+
+_FACTS = ("rate_per_year", "lifetime", "clock", "wind_exponent", "stops_turbine", "output_limit", "ends_life")
+_MOST_YEARS = 10
+
+
+def past_of(scenario: Scenario, reference: Scenario) -> Scenario:
+    """Its farm.age_years is negative if the farm was built during those years."""
+    kept = {name: vessel for name, vessel in reference.vessels.items() if vessel.count or name not in scenario.vessels}
+    usual = {
+        "site": scenario.site.model_copy(update=reference.site.model_dump(include={"distance_km", "calm_months"})),
+        "monitoring": reference.monitoring,
+        "services": reference.services,
+        "vessels": scenario.vessels | kept,
+        "crews": scenario.crews | reference.crews,
+        "components": {
+            name: _as_run(each, reference.components.get(name)) for name, each in scenario.components.items()
+        },
+        "balance_of_plant": {
+            name: _as_run(each, reference.balance_of_plant.get(name))
+            for name, each in scenario.balance_of_plant.items()
+        },
+    }
+    past = scenario.model_copy(update=usual)
+    longest_years = max((_open_years(past, task) for _, task in tasks(past) if occurs(task)), default=0)
+    # That is long enough for the slowest job to go through, and for queues to form behind it.
+    return _earlier(past, min(math.ceil(1.25 * longest_years + 0.5), math.ceil(scenario.farm.age_years), _MOST_YEARS))
+
+
+def _as_run(part: Part, usual: Part | None) -> Part:
+    modes = {
+        name: _as_handled(mode, usual.failures.get(name) if usual else None) for name, mode in part.failures.items()
+    }
+    services: dict[str, object] = {"services": usual.services} if isinstance(usual, Equipment) else {}
+    return part.model_copy(update={"failures": modes} | services)
+
+
+def _as_handled(mode: Failure, usual: Failure | None) -> Failure:
+    if usual and occurs(usual):
+        mode = usual.model_copy(update={key: getattr(mode, key) for key in _FACTS})
+    if mode.preventive and not mode.preventive.already_in_force:
+        mode = mode.model_copy(update={"preventive": None})
+    # The scenario's turbines are those that are still there on the first day.
+    return mode.model_copy(update={"rate_per_year": 0, "monitoring": None}) if mode.ends_life else mode
+
+
+def _open_years(scenario: Scenario, task: AnyTask) -> float:
+    """About the longest that a job stays open, if it waits for no other."""
+    days = (task.planning_hours + work_hours(task) * (1 + 2 * task.work_cv) * (3 if task.vessel else 1)) / 24
+    if spares := task.spares:
+        growth, age_years = scenario.ageing.lead_times, scenario.farm.age_years
+        scarcity = float(growth.curve.mean(age_years, age_years + 0.01)) if growth else 1
+        days += spares.lead_days * (1 + 2 * spares.lead_cv) * scarcity
+    if task.vessel and (charter := scenario.vessels[task.vessel].charter):
+        days += 365 if charter.campaign_months else charter.mobilisation_days + charter.longest_wait_days
+    return days / 365
+
+
+def _earlier(scenario: Scenario, years: int) -> Scenario:
+    def calendar(services: dict[str, Service]) -> dict[str, Service]:
+        """One that first comes due later than its own interval has not been done before."""
+        return {
+            name: each.model_copy(update={"from_month": (each.from_month - 1 + 12 * years) % each.every_months + 1})
+            for name, each in services.items()
+            if each.from_month <= each.every_months
+        }
+
+    earlier = {
+        "years": years,
+        "farm": scenario.farm.model_copy(update={"age_years": scenario.farm.age_years - years}),
+        "services": calendar(scenario.services),
+        "components": {
+            name: each.model_copy(update={"age_years": each.age_years and max(each.age_years - years, 0)})
+            for name, each in scenario.components.items()
+        },
+        "balance_of_plant": {
+            name: each.model_copy(update={"services": calendar(each.services)})
+            for name, each in scenario.balance_of_plant.items()
+        },
+    }
+    return scenario.model_copy(update=earlier)

@@ -1,0 +1,43 @@
+"""When a scenario's loads are measured against those of another farm."""
+
+from typing import Any
+
+from o3m.scenario.document import Problems
+from o3m.scenario.model import Scenario, parts
+
+
+def scales_to(scenario: Scenario, reference: Scenario) -> bool:
+    """Whether the reference's baseline can be the yardstick, and is another than the scenario's own."""
+    return (
+        _follows_loads(scenario) and not _obstacle(scenario, reference) and _baseline(scenario) != _baseline(reference)
+    )
+
+
+def reference_doubts(scenario: Scenario, reference: Scenario) -> Problems:
+    if _follows_loads(scenario) and (obstacle := _obstacle(scenario, reference)):
+        consequence = "so failure rates are scaled to this farm's own mean loads, however high or low they are"
+        yield ("farm",), f"{reference.name} {obstacle}, {consequence}"
+    if scenario.reference_farm and not (_follows_loads(scenario) or scenario.farm.age_years):
+        yield ("reference_farm",), "has no effect without load rules or farm.age_years"
+
+
+def _follows_loads(scenario: Scenario) -> bool:
+    return scenario.farm.has_wakes and any(part.loads for part in parts(scenario).values())
+
+
+def _obstacle(scenario: Scenario, reference: Scenario) -> str | None:
+    if not reference.farm.has_wakes:
+        return "has no wakes"
+    if scenario.farm.turbine.rotor_diameter_m != reference.farm.turbine.rotor_diameter_m:
+        return "has another rotor"
+    return None
+
+
+def _baseline(scenario: Scenario) -> list[Any]:
+    """All that decides the loads without a controller."""
+    farm, site = scenario.farm, scenario.site
+    circuits = [
+        each.model_dump(exclude={"failures", "services", "design"}) for each in scenario.balance_of_plant.values()
+    ]
+    rules = {key: part.loads for key, part in parts(scenario).items()}
+    return [farm.turbine, farm.layout, farm.wakes, site.weather, site.shear_exponent, site.wind_factor, circuits, rules]

@@ -1,0 +1,142 @@
+"""Racing the candidates of an optimisation, and testing the winner on fresh replications."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from o3m.results.paired import paired
+from o3m.results.rarity import Risk, allowance, guarded, in_words, risks_of, unseen_in
+from o3m.results.statistics import Summary, mean_with_interval
+from o3m.studies.campaign import Campaign
+from o3m.studies.study import kpis_of
+from o3m.timebase import Floats
+
+_FIRST_ROUND = 8
+_GROWTH = 1.5
+_RISK = 0.005  # Of dropping a candidate wrongly, at one look.
+_FEWEST_FRESH = 10
+_ORDER = ("best", "better afresh", "indistinguishable", "worse", "below the floor")
+_AVAILABILITY = "availability_time"
+
+
+class Race:
+    def __init__(self, study: Campaign, floor: float, labels: list[str]) -> None:
+        self.study, self.floor, self._labels = study, floor, labels
+        self.alive = list(range(len(study.cases)))
+        self.dropped: dict[int, str] = {}
+        self.seen: dict[int, range] = {}  # The replications on which each candidate was last judged.
+
+    def run(self, most: int) -> None:
+        count = min(_FIRST_ROUND, most)
+        while True:
+            self._look(range(count))
+            self._drop("below the floor", [n for n in self.alive if self._availability_bound(n, +1) < self.floor])
+            # Only a candidate that surely meets the floor may push others out.
+            safe = [n for n in self.alive if not self.floor or self._availability_bound(n, -1) >= self.floor]
+            if safe:
+                lead = max(safe, key=lambda n: self._of(n, "npv").mean())
+                self._drop("worse", [n for n in self.alive if self._gap_bound(n, lead) < 0])
+            if count == most or len(self.alive) <= bool(safe):
+                return
+            count = min(math.ceil(count * _GROWTH), most)
+
+    def confirm(self, most: int) -> Summary:
+        """The race's winner is flattered by having won; fresh replications are not."""
+        self._drop("below the floor", [n for n in self.alive if not self._meets_floor(n)])
+        winner = max(self.alive, key=lambda n: self._of(n, "npv").mean(), default=None)
+        status, count = self.dropped | dict.fromkeys(self.alive, "best"), max(most // 3, _FEWEST_FRESH)
+        unresolved, undone = [], []
+        if winner is not None:
+            if len(self.alive) == 1 and (beaten := [n for n in self.dropped if self.dropped[n] == "worse"]):
+                # It is tested against the runner-up: the best of those that lasted longest.
+                self.alive.append(max(beaten, key=lambda n: (len(self.seen[n]), self._of(n, "npv").mean())))
+            self._look(range(most, most + count))
+            rare = [risk for n in self.alive for risk in self._unseen_against(n, winner)] + self._unseen_below(winner)
+            count = max(count, min(max((risk.least_lives for risk in rare), default=0), most))
+            self._look(range(most, most + count))
+            status |= {n: self._standing(n, winner) for n in self.alive if n != winner}
+            unresolved, undone = list(self._unresolved(winner, status))[:1], list(self._undone(winner))[:1]
+        cases: list[Summary] = [
+            {"case": n, "status": status[n], "replications": len(seen), "log": self.study.group_of[n]}
+            | {"npv_against_best": None if winner is None else self._gap(n, winner)}
+            | {"kpis": kpis_of(self.study.table(n, seen))}
+            for n, seen in self.seen.items()
+        ]
+        cases.sort(key=lambda c: (_ORDER.index(c["status"]), -(c["npv_against_best"] or c["kpis"]["npv"])["mean"]))
+        holds = winner is not None and self._meets_floor(winner) and "better afresh" not in status.values()
+        caveats = [*unresolved, *undone]
+        return {"confirmed": holds and not unresolved, "caveats": caveats, "fresh_replications": count, "cases": cases}
+
+    def _unresolved(self, winner: int, status: dict[int, str]) -> Iterator[str]:
+        """Where an event that the lives may lack could put another candidate first, or the winner below the floor."""
+        count, currency = len(self.seen[winner]), self.study.cases[winner].scenario.economics.currency
+        for case in self.alive:
+            against = [risk for risk in self._unseen_against(case, winner) if risk.expected("npv") > 0]
+            if against and status[case] == "indistinguishable":
+                rival = self._labels[case]
+                yield f"the choice is not resolved against {rival}: {in_words(against, count, currency, 'pairs')}"
+        if rare := self._unseen_below(winner):
+            yield f"whether the best meets the floor is not resolved: {in_words(rare, count, currency)}"
+
+    def _undone(self, winner: int) -> Iterator[str]:
+        for case in sorted(
+            self.seen, key=lambda n: (-self._of(n, "services_done").mean(), -self._of(n, "failures").mean())
+        ):
+            if undone := self.study.neglect(winner, case, self.seen[case]):
+                yield f"the best gains on {self._labels[case]} by neglect: {undone}"
+
+    def _unseen_against(self, case: int, other: int) -> list[Risk]:
+        return unseen_in(self.study.risks(other, case), len(self.seen[case]), "npv", self._gap(case, other))
+
+    def _unseen_outages(self, case: int) -> list[Risk]:
+        values = self._of(case, _AVAILABILITY)
+        return unseen_in(
+            risks_of(self.study.cases[case].stakes), len(values), _AVAILABILITY, mean_with_interval(values)
+        )
+
+    def _unseen_below(self, case: int) -> list[Risk]:
+        """The rare events that could take a candidate below the floor."""
+        rare = self._unseen_outages(case)
+        return rare if self._of(case, _AVAILABILITY).mean() - allowance(rare, _AVAILABILITY, -1) < self.floor else []
+
+    def _availability_bound(self, case: int, side: int) -> float:
+        room = allowance(self._unseen_outages(case), _AVAILABILITY, side)
+        return _bound(self._of(case, _AVAILABILITY), side) + side * room
+
+    def _gap_bound(self, case: int, lead: int) -> float:
+        """The most that a candidate's NPV can exceed the leader's by."""
+        room = allowance(self._unseen_against(case, lead), "npv", +1)
+        return _bound(self._of(case, "npv") - self._of(lead, "npv"), +1) + room
+
+    def _standing(self, case: int, winner: int) -> str:
+        gap = self._gap(case, winner)
+        if not self._meets_floor(case):
+            return "below the floor"
+        return "indistinguishable" if not gap["resolved"] else "worse" if gap["mean"] < 0 else "better afresh"
+
+    def _gap(self, case: int, winner: int) -> Summary:
+        """On the replications that the case was last judged on, which the winner has run too."""
+        gap = paired(self.study.table(winner, self.seen[case]).npv.to_numpy(), self._of(case, "npv"), True)
+        return guarded(gap, self.study.risks(winner, case), len(self.seen[case]), "npv")
+
+    def _meets_floor(self, case: int) -> bool:
+        return bool(self._of(case, _AVAILABILITY).mean() >= self.floor)
+
+    def _look(self, replications: range) -> None:
+        self.study.evaluate(self.alive, replications)
+        self.seen |= dict.fromkeys(self.alive, replications)
+
+    def _of(self, case: int, kpi: str) -> Floats:
+        return np.asarray(self.study.table(case, self.seen[case])[kpi], float)
+
+    def _drop(self, why: str, cases: list[int]) -> None:
+        self.dropped |= dict.fromkeys(cases, why)
+        self.alive = [n for n in self.alive if n not in self.dropped]
+
+
+def _bound(values: Floats, side: int) -> float:
+    """A one-sided confidence bound of the mean."""
+    from scipy.special import stdtrit
+
+    return float(values.mean() + side * stdtrit(len(values) - 1, 1 - _RISK) * values.std(ddof=1) / np.sqrt(len(values)))

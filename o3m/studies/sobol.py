@@ -1,0 +1,107 @@
+"""Sobol's indices of a KPI's expected value, from lives that each show it only with noise."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+
+from o3m.errors import InputError
+from o3m.results.rarity import Risk
+from o3m.results.statistics import Summary
+from o3m.results.wording import plural
+from o3m.streams import stream
+from o3m.studies.campaign import Campaign
+from o3m.studies.variants import check_count
+from o3m.timebase import Floats
+
+_RESAMPLES = 1000
+_EVENTS_PER_SAMPLE = 3  # Of a rare event that tells a sample's two points apart. With fewer, noise drowns its index.
+_MOST_LIVES = 32  # That a sample gets unasked.
+
+
+def saltelli(inputs: int, samples: int, seed: int) -> Floats:
+    """The rows of A, of B, and for each input of A with that column from B."""
+    from scipy.stats import qmc
+
+    if samples < 4 or samples & (samples - 1):
+        raise InputError(f"samples must be a power of two from 4 on, got {samples}")
+    check_count(samples * (inputs + 2))
+    first, second = np.hsplit(qmc.Sobol(2 * inputs, rng=stream(seed, 0, "sobol")).random(samples), 2)
+    return np.vstack([first, second, *(np.where(np.arange(inputs) == n, second, first) for n in range(inputs))])
+
+
+class Sobol:
+    """The cases of one sample meet the same lives, and no other sample's, so resampling them includes the noise."""
+
+    def __init__(self, study: Campaign, samples: int, kpi: str) -> None:
+        self._study, self._samples, self._kpi = study, samples, kpi
+        self.lives = 0
+
+    def simulate(self, lives: int, may_add: bool) -> None:
+        samples, self.lives = self._samples, lives
+        cases = range(len(self._study.cases))
+        self._study.evaluate_each({case: range(case % samples, samples * lives, samples) for case in cases})
+        if may_add and (rare := self._too_rare()):
+            self.simulate(min(math.ceil(_EVENTS_PER_SAMPLE / rare.per_life), _MOST_LIVES), False)
+
+    def indices(self) -> list[dict[str, Summary]]:
+        """For each input, by the estimators of Jansen (1999)."""
+        values = self._values()
+        whole, parts = values[1] - values[0], values[2:] - values[0]
+        # Twice the variance, and twice each input's first-order and total part of it, by sample.
+        variance = _product(whole, whole)
+        shares = np.stack([_product(parts, 2 * whole - parts), _product(parts, parts)])
+        draws = stream(self._study.cases[0].scenario.seed, 0, "resample").integers(
+            self._samples, size=(_RESAMPLES, self._samples)
+        )
+        weights = np.array([np.bincount(each, None, self._samples) for each in draws]).T
+        best = np.clip(shares.sum(axis=2) / variance.sum(), 0, 1) if variance.sum() > 0 else np.zeros(shares.shape[:2])
+        known, moves = variance @ weights > 0, parts.any(axis=(1, 2))[:, None]
+        ratios = np.clip(shares @ weights / np.where(known, variance @ weights, 1), 0, 1)
+        # Where noise hides the whole variance, an input that changes anything could have any share of it.
+        low = np.percentile(np.where(known, ratios, 0), 2.5, axis=2)
+        high = np.percentile(np.where(known, ratios, moves), 97.5, axis=2)
+        return [
+            {
+                order: {"mean": float(best[k, n]), "ci95": [float(low[k, n]), float(high[k, n])]}
+                for k, order in enumerate(("first_order", "total_order"))
+            }
+            for n in range(len(parts))
+        ]
+
+    def doubts(self) -> Iterator[str]:
+        if rare := self._too_rare():
+            often = f"{rare.name} tells two cases apart in about 1 of {1 / rare.per_life:,.1f} lives"
+            needed = f"use -n {math.ceil(_EVENTS_PER_SAMPLE / rare.per_life):,}"
+            has = f"each sample has {plural(self.lives, 'replication')}"
+            yield f"the indices are not resolved: {often}, and {has}; {needed}"
+        elif self.lives == 1:
+            yield "one replication cannot tell an input's effect from the noise that it adds; use at least 2"
+
+    def _values(self) -> Floats:
+        """By matrix of the design, sample and life."""
+        values = np.array([self._study.table(case)[self._kpi] for case in range(len(self._study.cases))])
+        if not np.isfinite(values).all():
+            raise InputError(f"{self._kpi} is undefined in some lives, so it has no indices")
+        return values.reshape(-1, self._samples, self.lives)
+
+    def _too_rare(self) -> Risk | None:
+        """The rarest event that is too rare for these lives, of those that give much of the noise."""
+        per_life, noise = defaultdict[str, float](float), defaultdict[str, float](float)
+        for sample in range(self._samples):
+            for risk in self._study.risks(sample, self._samples + sample):
+                if effect := risk.effects.get(self._kpi):
+                    per_life[risk.name] += risk.per_life / self._samples
+                    noise[risk.name] += risk.per_life * effect**2 / self._samples
+        values = self._values()
+        spread = float(np.mean((values[1] - values[0]) ** 2))
+        grave = [Risk(name, per_life[name], {}) for name in noise if noise[name] > spread / 4]
+        rare = [risk for risk in grave if risk.per_life * self.lives < _EVENTS_PER_SAMPLE]
+        return min(rare, key=lambda risk: risk.per_life, default=None)
+
+
+def _product(first: Floats, second: Floats) -> Floats:
+    """An estimate of the product of two expected values. It multiplies different lives only, so noise averages out."""
+    lives, same = first.shape[-1], (first * second).sum(axis=-1)
+    return np.asarray((first.sum(axis=-1) * second.sum(axis=-1) - same) / (lives * (lives - 1)) if lives > 1 else same)
