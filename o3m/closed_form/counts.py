@@ -6,18 +6,32 @@ import numpy as np
 
 from o3m.analytic.renewal import ages_after, counts_ahead, expected_counts
 from o3m.scenario.document import Key
-from o3m.scenario.model import Scenario, failure_rate_per_year, known_age_years, renewed_by, tasks
+from o3m.scenario.model import Scenario, asset_type, failure_rate_per_year, known_age_years, renewed_by, tasks
 from o3m.scenario.work import Failure, Service
 from o3m.timebase import YEAR_S, Floats, month_edges_s
 
+_PER_MONTH = 10
 
-def clock_speed_ya(scenario: Scenario, mode: Failure, factors_ya: Floats) -> Floats:
+
+def clock_speed_ya(scenario: Scenario, key: Key, mode: Failure, factors_ya: Floats) -> Floats:
     """By year and asset, how fast the mode's clock goes while it runs."""
     speed_ya: Floats = factors_ya * scenario.site.wind_factor**mode.wind_exponent
     if (growth := scenario.ageing.failure_rates) and not mode.lifetime:
         ages_years = scenario.farm.age_years + np.arange(scenario.years)
         speed_ya = speed_ya * growth.curve.mean(ages_years, ages_years + 1)[:, None]
-    return speed_ya
+    return speed_ya * _overdue_factor_y(scenario, key)[:, None]
+
+
+def _overdue_factor_y(scenario: Scenario, key: Key) -> Floats:
+    """If every service is done on its date."""
+    months, factor = (np.arange(12 * scenario.years * _PER_MONTH) + 0.5) / _PER_MONTH, np.ones(1)
+    for own, service in tasks(scenario):
+        if isinstance(service, Service) and service.overdue and asset_type(own) == asset_type(key):
+            first = service.from_month - 1
+            ago = min(max(service.every_months - first, 0), 12 * scenario.farm.age_years)
+            since = np.where(months < first, months + ago, (months - first) % service.every_months)
+            factor = factor * np.where(since > service.overdue.after_months, service.overdue.rate_factor, 1)
+    return factor.reshape(scenario.years, -1).mean(axis=1) if len(factor) > 1 else factor
 
 
 def counts_ya(scenario: Scenario, key: Key, mode: Failure, past_a: Floats, load: float, speed_ya: Floats) -> Floats:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from o3m.closed_form.counts import clock_speed_ya, counts_ya
-from o3m.closed_form.logistics import Visit, accessibility, visit
+from o3m.closed_form.logistics import Visit, accessibility, vessel_waits_h, visit
 from o3m.engine.prepared import Prepared
 from o3m.farm.plant import climate, usual_weather
 from o3m.scenario.document import Key
@@ -44,7 +44,8 @@ class Expectation:
         self._frequency_sd = climate(scenario, weather, plant.regimes[0].power)
         self.potential_mwh_yt = self._mean_kw_yt(math.inf) * YEAR_H / 1000
         self._specs = {key: task for key, task in tasks(scenario) if occurs(task)}
-        self._visits = {key: visit(scenario, task, self.access) for key, task in self._specs.items()}
+        waits_h = vessel_waits_h(scenario, plant)
+        self._visits = {key: visit(scenario, task, self.access, waits_h[key]) for key, task in self._specs.items()}
 
         self.work: list[Work] = []
         self.available_yt = self.delivering_yt = np.ones_like(self.potential_mwh_yt)
@@ -115,7 +116,7 @@ class Expectation:
         if not isinstance(task, Failure):
             return []
         rate, factors_ya = failure_rate_per_year(self.scenario, key, task), self.factors_ya(key[1])
-        speed_ya = clock_speed_ya(self.scenario, task, factors_ya)
+        speed_ya = clock_speed_ya(self.scenario, key, task, factors_ya)
         # A mode that is open cannot fail again.
         blind_h = own.open_h - (0 if task.clock == "calendar" else own.stopped_h)
         speed_ya = speed_ya / (1 + rate * speed_ya * blind_h / YEAR_H) * (1 if task.clock == "calendar" else running_ya)

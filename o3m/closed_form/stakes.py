@@ -8,7 +8,7 @@ import numpy as np
 
 from o3m.closed_form.counts import clock_speed_ya, counts_ya
 from o3m.closed_form.expectation import YEAR_H
-from o3m.closed_form.logistics import accessibility, visit
+from o3m.closed_form.logistics import accessibility, vessel_waits_h, visit
 from o3m.farm.plant import Plant, climate
 from o3m.results.prices import Prices
 from o3m.results.rarity import Stake
@@ -45,6 +45,7 @@ class _Farm:
         power = plant.regimes[-1].power
         self._mean_mw = float(np.tensordot(climate(scenario, weather, power), power.power_kw_sdt, 2).mean()) / 1000
         self._price = float(prices.per_mwh.mean())
+        self._waits_h = vessel_waits_h(scenario, plant)
         self._life_h = scenario.years * YEAR_H
 
     def stakes(self, key: Key, mode: Failure, early: AnyTask | None) -> Iterator[Stake]:
@@ -52,13 +53,13 @@ class _Farm:
         if early and mode.monitoring:
             caught = per_year * mode.monitoring.detection_probability
             per_year = per_year - caught
-            yield Stake(f"an alarm of {name}", caught.tolist(), self._job(early, reach))
-        yield Stake(f"a failure of {name}", per_year.tolist(), self._job(mode, reach))
+            yield Stake(f"an alarm of {name}", caught.tolist(), self._job((*key, MONITORING), early, reach))
+        yield Stake(f"a failure of {name}", per_year.tolist(), self._job(key, mode, reach))
         if mode.ends_life:
             return
 
         share_lost = 1 if mode.stops_turbine else 1 - (mode.output_limit or 1)
-        outage_h = visit(self._scenario, mode, self._access).open_h
+        outage_h = visit(self._scenario, mode, self._access, self._waits_h[key]).open_h
         if spares := mode.spares:
             # The store is empty if as many parts as it holds were taken within one lead time.
             from scipy.special import pdtrc
@@ -83,7 +84,7 @@ class _Farm:
         for regime in plant.regimes:
             factors_y[regime.start_s // YEAR_S :] = regime.rate_factors[key[1]].mean()
         past_a = plant.baseline.rate_factors[key[1]]
-        speed_ya = clock_speed_ya(self._scenario, mode, factors_y[:, None])
+        speed_ya = clock_speed_ya(self._scenario, key, mode, factors_y[:, None])
         counts = counts_ya(self._scenario, key, mode, past_a.mean(keepdims=True), float(factors_y.mean()), speed_ya)
         return np.asarray(counts[0, :, 0] * len(past_a))
 
@@ -96,12 +97,15 @@ class _Farm:
         first, both = (behind * max(1 - max(left, 0) * share, 0) for left in (others, others - 1))
         return _Reach(0 if others else behind, first, both - first, others)
 
-    def _job(self, task: AnyTask, reach: _Reach) -> dict[str, float]:
+    def _job(self, key: Key, task: AnyTask, reach: _Reach) -> dict[str, float]:
         """With its spare at hand."""
         if isinstance(task, Failure) and task.ends_life:
             effects = self._effects(0, self._life_h / 2 * reach.stopped, self._life_h / 2 * reach.held_back)
             return effects | {"failures": 1, "lives_ended": 1}
-        own, cost = visit(self._scenario, task.model_copy(update={"spares": None}), self._access), task.material_cost
+        own, cost = (
+            visit(self._scenario, task.model_copy(update={"spares": None}), self._access, self._waits_h[key]),
+            task.material_cost,
+        )
         vessel = self._scenario.vessels[task.vessel] if task.vessel else None
         if vessel and (charter := vessel.charter) and not charter.campaign_months:
             hire_days = max(min(own.on_job_h, self._life_h) / 24, charter.minimum_days)

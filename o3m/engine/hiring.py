@@ -22,7 +22,7 @@ def hire(vessel: Vessel, routine: Routine, turbines: int, years: int, order: Ord
         vessel.world.log.open(Kind.HIRE, 0, vessel=vessel.index)
         return routine.serve()
     if charter.campaign_months:
-        return _by_campaign(vessel, routine, charter, years)
+        return _by_campaign(vessel, routine, charter, years, order is not None and not order.arrives_s)
     return _on_demand(vessel, routine, charter, turbines, open_steps(vessel.fleet.spec, years * YEAR_S), order)
 
 
@@ -53,7 +53,7 @@ def _on_arrival(vessel: Vessel, routine: Routine, charter: Charter, is_open: Ste
     yield from _charter(vessel, routine, charter, minimum_s, _next(is_open, 0, max(minimum_s, now_s + 1)))
 
 
-def _by_campaign(vessel: Vessel, routine: Routine, charter: Charter, years: int) -> Process:
+def _by_campaign(vessel: Vessel, routine: Routine, charter: Charter, years: int, on_hire: bool) -> Process:
     world, mobilisation_s = vessel.world, vessel.fleet.mobilisation_s
     for start_s, end_s in _campaigns_s(charter.campaign_months or [], years):
         # The first campaign was ordered in time, if need be before the farm's first day.
@@ -61,7 +61,7 @@ def _by_campaign(vessel: Vessel, routine: Routine, charter: Charter, years: int)
         order_s = max(start_s - lead_s, world.now)
         if order_s + lead_s < end_s:
             yield world.until(order_s)
-            yield from _mobilise(vessel, lead_s)
+            yield from _await(vessel, 0) if on_hire and not start_s else _mobilise(vessel, lead_s)
             yield from _charter(vessel, routine, charter, end_s, end_s)
 
 

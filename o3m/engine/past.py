@@ -39,7 +39,7 @@ def handover_of(
             np.maximum.at(served_s, notes.jobs.asset[notes.closes.job[done]], notes.closes.time_s[done])
             found.served_s[task.label] = [int(served_s[asset.index]) - end_s for asset in own]
     for name, fleet in fleets.items():
-        if fleet.spec.charter and not fleet.spec.charter.campaign_months:
+        if fleet.chartered:
             found.orders[name] = [
                 Order(each.arrives_s - end_s, None)
                 if each.arrives_s >= end_s

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import TYPE_CHECKING
@@ -12,6 +11,7 @@ import numpy as np
 from o3m.analytic.hazard import Hazard
 from o3m.engine.draws import Draws, Lifetimes, Luck, lognormal
 from o3m.engine.handover import Handover, Label, PartState
+from o3m.engine.history import ages_s
 from o3m.engine.pace import Pace, pace_of
 from o3m.engine.prepared import Prepared
 from o3m.engine.spares import Store
@@ -36,7 +36,6 @@ if TYPE_CHECKING:
     from o3m.engine.vessels import Fleet
 
 FAULT, ROUTINE = 1, 2  # urgencies, after jobs that keep an asset stopped
-_LONGEST_HISTORY = 100  # lives; by then a part's age no longer depends on the farm's
 
 
 @dataclass(slots=True, eq=False)
@@ -94,11 +93,9 @@ class Part:
     handed_over: dict[int, PartState]
     minimal_repair: bool
     known_age_s: int | None
-    farm_age_s: int
-    history: Draws
+    history_s: list[int]  # By unit, its age if that is neither known nor handed over.
     detections: Draws
     oldest_s: int = NEVER_S  # At the start, if a service has kept renewing it.
-    past_limit_s: int = NEVER_S  # The age at which it has been replaced so far.
     early: Task | None = None
     detection_probability: float = 0
     warning_s: int = 0
@@ -115,23 +112,8 @@ class Part:
         handed = self.handed_over.get(unit)
         if handed and self.known_age_s is None:
             return handed
-        age_s = self._starting_age_s(unit)
+        age_s = min(self.history_s[unit], self.oldest_s) if self.known_age_s is None else self.known_age_s
         return PartState(age_s, age_s * self.past_factors[unit] / YEAR_S, handed.fate if handed else None)
-
-    def _starting_age_s(self, unit: int) -> int:
-        """Unless it is known, it follows from playing the part's past."""
-        if self.known_age_s is not None:
-            return self.known_age_s
-        if self.minimal_repair or not self.rate_per_year:
-            return min(self.farm_age_s % self.past_limit_s, self.oldest_s)
-        age_s = min(self.farm_age_s, round(_LONGEST_HISTORY * YEAR_S / self.rate_per_year))
-        while age_s:
-            exposure_years = -math.log1p(-self.history.next(unit)) / self.rate_per_year
-            life_s = min(self.life_s(exposure_years, self.past_factors[unit] / YEAR_S), self.past_limit_s)
-            if life_s > age_s:
-                break
-            age_s -= life_s
-        return min(age_s, self.oldest_s)
 
 
 class CalmSeason:
@@ -203,16 +185,16 @@ def _schedule(task: Task, service: Service, past: Handover) -> None:
 def _part(prepared: Prepared, key: Key, mode: Failure, factors: Floats, luck: Luck, past: Handover) -> Part:
     scenario = prepared.scenario
     known_years, rate_per_year = known_age_years(scenario, key), failure_rate_per_year(scenario, key, mode)
+    past_factors, handed_over = prepared.plant.baseline.rate_factors[key[1]], past.parts.get(task_label(key), {})
     return Part(
         mode.lifetime.hazard(rate_per_year) if mode.lifetime else None,
         rate_per_year,
         factors.tolist(),
-        prepared.plant.baseline.rate_factors[key[1]].tolist(),
-        past.parts.get(task_label(key), {}),
+        past_factors.tolist(),
+        handed_over,
         minimal_repair=mode.lifetime is not None and mode.lifetime.repair == "minimal",
         known_age_s=None if known_years is None else round(known_years * YEAR_S),
-        farm_age_s=round(max(scenario.farm.age_years, 0) * YEAR_S),
-        history=Draws(luck, ("history", *task_label(key)), len(factors)),
+        history_s=[] if handed_over or known_years is not None else ages_s(scenario, key, past_factors, luck),
         detections=Draws(luck, ("detection", *task_label(key)), len(factors)),
     )
 
@@ -228,8 +210,6 @@ def _forestall(scenario: Scenario, key: Key, task: Task, failure: Task, mode: Fa
     elif part and mode.preventive:
         task.raised_as, task.urgency, part.preventive = Kind.PREVENTIVE_DUE, ROUTINE, task
         part.replace_at_s = round(mode.preventive.age_years * YEAR_S)
-        if mode.preventive.already_in_force:
-            part.past_limit_s = part.replace_at_s
 
 
 def _store(scenario: Scenario, spares: Spares, luck: Luck, label: tuple[str, str]) -> Store:

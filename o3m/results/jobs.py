@@ -1,12 +1,15 @@
 """How many jobs of each kind a life had, and what it left undone."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from o3m.events import RAISING, Events, Kind
+from o3m.results import usage
 from o3m.results.costs import of_task, stock_value
 from o3m.scenario.model import MONITORING, Scenario, failure_rate_per_year, tasks
 from o3m.scenario.work import Failure, Forestalling, Service
-from o3m.timebase import YEAR_S
+from o3m.timebase import DAY_S, YEAR_S
 
 
 def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
@@ -20,12 +23,14 @@ def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
     counts = {"failures": len(events.of(Kind.FAILURE)), "early_repairs": 0, "preventive_replacements": 0}
     counts |= {"false_alarms": len(events.of(Kind.FALSE_ALARM)), "lives_ended": 0}
     counts |= {"services_due": len(events.of(Kind.SERVICE_DUE)), "services_missed": 0, "services_done": 0}
-    masked = unpaid = stock = 0.0
+    masked = unpaid = stock = service_h = 0.0
+    open_h = defaultdict[str | None, float](float)  # By vessel type, the hands-on time of its open jobs.
     for key, task in tasks(scenario):
         own = np.flatnonzero(of_task(raised, key))
         finished = int(is_done[own].sum())
         if isinstance(task, Service):
             counts["services_done"] += finished
+            service_h += finished * task.hours
             counts["services_missed"] += int((closed_s[own] < years * YEAR_S).sum()) - finished
         elif isinstance(task, Forestalling):
             counts["early_repairs" if key[-1] == MONITORING else "preventive_replacements"] += finished
@@ -34,9 +39,36 @@ def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
             closed_s[own] = raised.start_s[own]
         elif isinstance(task, Failure) and not task.stops_turbine:
             masked += failure_rate_per_year(scenario, key, task) * (closed_s[own] - raised.start_s[own]).sum() / YEAR_S
-        unpaid += task.material_cost * int((closed_s[own] == years * YEAR_S).sum())
+        if len(still_open := own[closed_s[own] == years * YEAR_S]):
+            unpaid += task.material_cost * len(still_open)
+            open_h[task.vessel] += raised.work_h[still_open].sum()
         stock += stock_value(events, key, task) if task.spares else 0
 
     change = np.bincount(raised.start_s // YEAR_S, None, years) - np.bincount(closed_s // YEAR_S, None, years)[:years]
-    left = {"open_jobs": change.sum(), "open_jobs_cost": unpaid, "failures_masked": masked, "stock_left_value": stock}
+    unpaid += sum(_charter_owed(events, scenario, name, open_h.get(name)) for name in scenario.vessels)
+    left = {
+        "service_h": service_h,
+        "open_jobs": change.sum(),
+        "unpaid_cost": unpaid,
+        "failures_masked": masked,
+        "stock_left_value": stock,
+    }
     return counts | left | {f"open_jobs_by_year.{year}": count for year, count in enumerate(change.cumsum(), 1)}
+
+
+def _charter_owed(events: Events, scenario: Scenario, name: str, open_h: float | None) -> float:
+    """The least that a vessel type would still cost: to end its charters, and to do its open jobs in fair weather."""
+    vessel, end_s = scenario.vessels[name], scenario.years * YEAR_S
+    if not (charter := vessel.charter):
+        return 0
+    hires, comings = (usage.of_vessels(events.of(kind), scenario, name) for kind in (Kind.HIRE, Kind.MOBILISATION))
+    units = {*hires.vessel[hires.end_s == end_s].tolist(), *comings.vessel[comings.end_s == end_s].tolist()}
+    minimum_days = 0 if charter.campaign_months else charter.minimum_days
+    served_days = [(end_s - comings.end_s[comings.vessel == unit].max()) / DAY_S for unit in units]
+    crew, days = scenario.crews[vessel.crew], sum(max(minimum_days - each, 0) for each in served_days)
+    if open_h is None:
+        return float(days * vessel.day_rate + len(units) * charter.demobilisation_cost)
+    # A day vessel does several jobs at once, so only a vessel that stays on site is counted by its work.
+    days = max(days if units else minimum_days, open_h / (crew.shift_hours * crew.shifts) * vessel.resident)
+    fees = charter.demobilisation_cost * max(len(units), 1) + charter.mobilisation_cost * (not units)
+    return float(days * vessel.day_rate + fees)

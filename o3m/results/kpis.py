@@ -25,11 +25,19 @@ KPIS = (
     *("energy_gwh", "energy_discounted_gwh", "lost_energy_gwh", "wake_loss_gwh"),
     *("opex", "opex_discounted", "revenue", "revenue_discounted", "lost_revenue", "npv", "lcoe", "lcoe_real"),
     *("failures", "early_repairs", "preventive_replacements", "false_alarms", "lives_ended"),
-    *("services_due", "services_missed", "services_done"),
-    *("open_jobs", "open_jobs_cost", "failures_masked", "stock_left_value"),
+    *("services_due", "services_missed", "services_done", "service_h"),
+    *("open_jobs", "unpaid_cost", "failures_masked", "stock_left_value"),
 )
 # These need economics.capex, or are missing from folders of version 1.
-OPTIONAL_KPIS = ("lcoe", "lcoe_real", "services_done", "open_jobs_cost", "failures_masked", "stock_left_value")
+OPTIONAL_KPIS = (
+    "lcoe",
+    "lcoe_real",
+    "services_done",
+    "service_h",
+    "unpaid_cost",
+    "failures_masked",
+    "stock_left_value",
+)
 # More of these is better. For all others, costs and losses, less is.
 _GOOD = {
     "availability_time",
@@ -42,6 +50,7 @@ _GOOD = {
     "revenue_discounted",
     "npv",
     "services_done",
+    "service_h",
     "stock_left_value",
     "vessel_utilisation",
     "crew_utilisation",

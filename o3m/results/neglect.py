@@ -8,7 +8,7 @@ from o3m.results.statistics import Summary
 from o3m.scenario.model import Scenario, tasks
 from o3m.scenario.work import Service
 
-_NOTABLE = 0.05  # Of the rival's services or failures.
+_NOTABLE = 0.05  # Of the rival's hours of service, or its failures.
 _UNPAID_SHARE = 0.25  # Of the gain in NPV.
 
 
@@ -23,18 +23,19 @@ def neglect(winner: tuple[Scenario, pd.DataFrame], rival: tuple[Scenario, pd.Dat
         return float(difference["mean"]) if difference["resolved"] or len(own) == 1 else 0
 
     found = []
-    priced = {key for key, task in tasks(scenario) if isinstance(task, Service) and task.overdue}
+    priced = {key for key, task in tasks(scenario) if isinstance(task, Service) and (task.overdue or task.renews)}
     unpriced = any(isinstance(task, Service) and key not in priced for key, task in tasks(other))
-    if unpriced and -more("services_done") > _NOTABLE * theirs.services_done.mean():
+    if unpriced and more("services_done") < 0 and -more("service_h") > _NOTABLE * theirs.service_h.mean():
         done = f"it does {own.services_done.mean():,.0f} services against {theirs.services_done.mean():,.0f}"
+        done += f" ({-more('service_h') / theirs.service_h.mean():.0%} fewer hours)"
         missed = f" and misses {own.services_missed.mean():,.0f}" * (more("services_missed") >= 1)
         found.append(f"{done}{missed}, which raises no failure rate unless a service has the key overdue")
     if more("failures_masked") > max(_NOTABLE * theirs.failures.mean(), 1):
         counts = f"{own.failures.mean():,.0f} failures occur against {theirs.failures.mean():,.0f}"
         found.append(f"it leaves faults open, and as an open fault cannot occur again, {counts}")
-    if more("open_jobs_cost") > _UNPAID_SHARE * (own.npv.mean() - theirs.npv.mean()) > 0:
-        amount = f"{more('open_jobs_cost') / 1e6:.3g} M {scenario.economics.currency}"
-        found.append(f"it ends with {amount} more of materials unpaid, in jobs that are still open")
+    if more("unpaid_cost") > _UNPAID_SHARE * (own.npv.mean() - theirs.npv.mean()) > 0:
+        amount = f"{more('unpaid_cost') / 1e6:.3g} M {scenario.economics.currency}"
+        found.append(f"it ends with {amount} more unpaid, for jobs that are still open and charters that still run")
     return "; ".join(found) or None
 
 

@@ -11,6 +11,8 @@ from o3m.results.wording import rounded_up
 
 # With this many events expected in a sample, Student's 95% interval of their count covers 93% or more.
 ENOUGH_EVENTS = 10
+# No interval is taken to be narrower than these shares of its mean, and of a pair's reference.
+_TRIFLE, _TRIFLE_OF_REFERENCE = 2e-3, 1e-5
 _MARGIN = 2  # An event's effect is a rough figure, so a claim must outlast this multiple of it.
 
 
@@ -70,7 +72,8 @@ def unseen(risks: Iterable[Risk], lives: int, kpi: str, half_width: float) -> li
 def unseen_in(risks: Iterable[Risk], lives: int, kpi: str, summary: Summary) -> list[Risk]:
     if summary["ci95"][1] is None:
         return []
-    return unseen(risks, lives, kpi, max(summary["ci95"][1] - summary["mean"], 1e-9 * abs(summary["mean"])))
+    trifle = max(_TRIFLE * abs(summary["mean"]), _TRIFLE_OF_REFERENCE * abs(summary.get("reference_mean") or 0))
+    return unseen(risks, lives, kpi, max(summary["ci95"][1] - summary["mean"], trifle))
 
 
 def allowance(risks: Iterable[Risk], kpi: str, side: float) -> float:

@@ -1,7 +1,7 @@
 """Checks of the rules by which failure rates follow loads."""
 
 from o3m.scenario.document import Problems
-from o3m.scenario.model import Scenario, parts
+from o3m.scenario.model import Scenario, parts, uncertain
 
 _DEL = ("channels", "wohler_exponent", "table")
 _KEYS = {
@@ -31,6 +31,10 @@ def errors(scenario: Scenario) -> Problems:
 
 
 def doubts(scenario: Scenario) -> Problems:
+    has_rules = scenario.farm.has_wakes and any(part.loads for part in parts(scenario).values())
+    for drawn in ("site", "wind_factor"), ("site", "shear_exponent"):
+        if has_rules and drawn in uncertain(scenario):
+            yield drawn, "loads are computed at its mean, so its draws change the energy but not the load rules' rates"
     for (section, name), part in parts(scenario).items():
         loads, key = part.loads, (section, name, "loads")
         if not loads:

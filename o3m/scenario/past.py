@@ -49,7 +49,11 @@ def _as_run(part: Part, usual: Part | None) -> Part:
 
 def _as_handled(mode: Failure, usual: Failure | None) -> Failure:
     if usual and occurs(usual):
-        mode = usual.model_copy(update={key: getattr(mode, key) for key in _FACTS})
+        facts = {key: getattr(mode, key) for key in _FACTS}
+        if mode.lifetime:  # How well a part is repaired is a policy.
+            repair = usual.lifetime.repair if usual.lifetime else "renewal"
+            facts["lifetime"] = mode.lifetime.model_copy(update={"repair": repair})
+        mode = usual.model_copy(update=facts)
     if mode.preventive and not mode.preventive.already_in_force:
         mode = mode.model_copy(update={"preventive": None})
     # The scenario's turbines are those that are still there on the first day.

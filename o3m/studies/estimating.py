@@ -12,7 +12,7 @@ from o3m.errors import announce
 from o3m.executors import Effort
 from o3m.scenario.document import Problems
 from o3m.scenario.loading import Source, load
-from o3m.scenario.model import describe, refusal, tasks, uncertain
+from o3m.scenario.model import describe, parts, refusal, tasks, uncertain
 from o3m.scenario.work import Failure, Service
 from o3m.studies.comparing import distinct_names
 from o3m.studies.inputs import Settings, read_inputs
@@ -77,7 +77,11 @@ def _left_out(accounts: Accounts) -> Problems:
         if isinstance(task, Service) and task.opportunity_days is not None:
             yield (*key, "opportunity_days"), only
         if isinstance(task, Service) and task.overdue:
-            yield (*key, "overdue"), f"{only}; the estimate takes no service to be overdue"
+            yield (*key, "overdue"), "the estimate takes every service to be done on its date"
+        if isinstance(task, Failure) and task.replaces_component:
+            others = (mode for name, mode in parts(scenario)[key[:2]].failures.items() if name != key[3])
+            if any(mode.preventive or (mode.lifetime and mode.lifetime.hazard(1)) for mode in others):
+                yield (*key, "replaces_component"), f"{only}; in the estimate, the other modes' parts get no newer"
     if scenario.ageing.lead_times:
         yield ("ageing", "lead_times"), only
     if scenario.site.calm_months:

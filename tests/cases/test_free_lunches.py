@@ -35,6 +35,15 @@ def test_that_holds_in_a_plain_run_and_in_the_estimate():
     assert_mean(run.opex, o3m.estimate(case("free-history"), set=policy).summary["kpis"]["opex"])
 
 
+def test_better_repairs_start_on_the_first_day_too():
+    mode = {"lifetime": {"shape": 4, "repair": "minimal"}, "repair_hours": 0, "preventive": None}
+    patching = o3m.load(case("free-history"), {GEARBOX: mode, "years": 3, "farm.age_years": 25, "farm.turbines": 100})
+    renewing = o3m.load(patching, {"name": "renewing", f"{GEARBOX}.lifetime.repair": "renewal"})
+    life = stats.weibull_min(4, scale=20 / 0.906403)
+    found = o3m.compare(patching, renewing, replications=8, **ONE).runs["renewing"].replications.failures
+    assert_mean(found, 100 * (1 - life.sf(28) / life.sf(25)))
+
+
 def test_the_first_stock_is_paid_for_and_what_is_left_is_stated():
     study = o3m.optimise(case("stock"), {f"{GEARBOX}.spares.stock": [0, 1, 2, 3, 4, 6]}, **ONE)
     assert list(study.summary["best"]["values"].values()) == [2]
@@ -70,6 +79,17 @@ def test_so_do_a_comparison_and_a_sweep():
     )
 
 
+def test_neglect_is_judged_by_hours_of_service_and_not_by_their_number():
+    def verdict(services, other):
+        pair = (small({"services": each, "name": name}) for each, name in ((services, "a"), (other, "b")))
+        return o3m.compare(*pair, replications=3, **ONE).verdicts["b"]
+
+    yearly, checks = {"hours": 60, "material_cost": 5e4}, {"hours": 0.5, "every_months": 1}
+    assert "neglect" in verdict({"a": yearly, "b": yearly, "c": checks}, {"a": yearly, "c": checks})
+    merged = verdict({"a": yearly, "b": yearly}, {"a": {"hours": 120, "material_cost": 1e4}})
+    assert "b pays" in merged and "neglect" not in merged
+
+
 def test_with_a_price_neglect_loses():
     priced = {"services.annual.overdue": {"after_months": 15, "rate_factor": 10}}
     study = o3m.optimise(case("neglect"), {"services.annual.every_months": [12, 120]}, set=priced, **ONE)
@@ -84,6 +104,12 @@ def test_an_overdue_service_multiplies_the_rates_until_it_is_done():
             instant | {"services.annual": service, "farm.turbines": 50, "years": 2, "farm.age_years": age_years}
         )
         assert_mean(o3m.run(scenario, replications=10, **ONE).replications.failures, 50 * 2 * 4 * (0.75 + 0.25 * 3))
+
+
+def test_the_estimate_follows_an_overdue_service():
+    instant = {f"{MAJOR}.vessel": None, f"{MAJOR}.technicians": None, f"{MAJOR}.repair_hours": 0}
+    scenario = small(instant | {"services.annual": {"hours": 0, "overdue": {"after_months": 9, "rate_factor": 3}}})
+    assert o3m.estimate(scenario).summary["kpis"]["failures"] == pytest.approx(4 * (0.75 + 0.25 * 3))
 
 
 def test_every_year_of_an_aged_farm_is_like_the_others():

@@ -7,7 +7,7 @@ from scipy import stats
 
 import o3m
 from o3m.executors import Effort
-from o3m.results.rarity import risks_of
+from o3m.results.rarity import risks_between, risks_of
 from o3m.studies.inputs import read_inputs
 from tests.cases import case
 from tests.support import MAJOR, small
@@ -72,6 +72,21 @@ def test_a_run_a_sweep_and_a_sensitivity_study_name_the_mode_too():
 def test_a_rare_event_that_cannot_reverse_a_verdict_does_not_withhold_it():
     dearer = o3m.load(PAIR[1], {"name": "dearer", "economics.fixed_cost_per_year": 1e8})
     assert "does not pay" in o3m.compare(PAIR[0], dearer, replications=5, seed=5, workers=1).verdicts["dearer"]
+
+
+@pytest.mark.parametrize(
+    ("slow", "days"),
+    [
+        ({"charter": {"order_at_jobs": 2, "order_within_days": 100}}, 100),
+        ({"charter": {"campaign_months": [7]}}, 334**2 / 2 / 365),
+        ({"seasons": {"ice": {"first_day": "01-01", "last_day": "07-19", "closed": True}}}, 200**2 / 2 / 365),
+    ],
+)
+def test_a_rare_failure_is_as_dear_as_its_wait_for_a_vessel(slow, days):
+    rare = {f"{MAJOR}.rate_per_year": 0.01, f"{MAJOR}.repair_hours": 1}
+    quick, waiting = (read_inputs(small(rare | each)).prepare(Effort()).stakes for each in ({}, {"vessels.ctv": slow}))
+    (risk,) = risks_between(quick, waiting)
+    assert risk.effects["downtime_h"] == pytest.approx(24 * days, rel=0.01)
 
 
 def test_an_empty_store_is_a_rare_event():

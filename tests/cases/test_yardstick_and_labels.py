@@ -48,6 +48,11 @@ def test_a_reference_without_wakes_is_no_yardstick():
     assert any("own mean loads" in each for each in o3m.compare(plain, FARM, replications=1).warnings)
 
 
+def test_a_drawn_wind_says_that_it_leaves_the_loads_alone():
+    drawn = {"site.wind_factor": {"distribution": "uniform", "low": 0.9, "high": 1.1}}
+    assert any("loads are computed at its mean" in each for each in o3m.check(FARM, drawn))
+
+
 def test_a_controller_has_not_acted_in_an_aged_farms_past():
     worn = {"rate_per_year": 0.2, "lifetime": {"shape": 4, "repair": "minimal"}, "repair_hours": 0}
     aged = {"farm.age_years": 10, "years": 1, "components.tower.failures.crack": worn}

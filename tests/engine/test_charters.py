@@ -30,6 +30,16 @@ def test_it_stays_for_the_minimum_and_works_in_that_time():
     assert life.story("T002") == [(200, 230, "repair")]
 
 
+def test_what_the_end_of_the_life_cuts_off_is_stated():
+    terms = {f"{CHARTER}.minimum_days": 10, f"{CHARTER}.demobilisation_cost": 300}
+    assert play(JACK_UP | terms, {("major", 1): [8760 - 96]}).kpis["unpaid_cost"] == 8 * 2400 + 300
+    never = {
+        CHARTER: {"order_at_jobs": 9, "order_within_days": 999, "mobilisation_cost": 1000},
+        f"{MAJOR}.material_cost": 7,
+    }
+    assert play(JACK_UP | never, FIRST).kpis["unpaid_cost"] == 7 + 1000 + 30 * 100
+
+
 def test_it_cannot_be_ordered_until_it_has_demobilised():
     life = play(JACK_UP | {f"{CHARTER}.demobilisation_days": 1}, FIRST | {("major", 2): [95]})
     assert life.rows("demobilisation")[0] == (90, 114)

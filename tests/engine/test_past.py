@@ -1,5 +1,7 @@
 """What an aged farm starts with, worked by hand. Its past is one year, which ends at hour 8,760."""
 
+import math
+
 import pytest
 from scipy import stats
 
@@ -43,6 +45,23 @@ def test_a_vessel_on_its_way_arrives_and_is_not_mobilised_twice():
 def test_a_vessel_on_hire_serves_out_its_minimum():
     life = play(JACK_UP | ANY_WEATHER | {f"{CHARTER}.minimum_days": 10}, past=failed(148))
     assert (life.rows("hire"), life.story()) == ([(0, 140)], [])
+
+
+def test_a_campaign_across_new_year_is_mobilised_once_a_year():
+    life = play(JACK_UP | ANY_WEATHER | {f"{CHARTER}.campaign_months": [12, 1]})
+    assert (life.rows("hire"), life.rows("order")) == ([(0, 744), (8016, 8760)], [(7968, 7968)])
+
+
+@pytest.mark.filterwarnings("ignore::o3m.InputWarning")
+def test_replacements_of_the_component_have_kept_its_other_parts_young():
+    worn = {"rate_per_year": 0.2, "lifetime": {"shape": 2, "repair": "minimal"}, "repair_hours": 0}
+    swap = {"rate_per_year": 0.5, "repair_hours": 0, "replaces_component": True}
+    scenario = small({"components.gearbox.failures": {"major": None, "worn": worn, "swap": swap}, "farm.age_years": 30})
+    log = live(prepare(o3m.load(scenario, {"farm.turbines": 4000}))).log
+    # The hazard is 2 × age ÷ scale², and the mean age is the two years between replacements.
+    expected = 4000 * 2 * 2 / (5 / math.gamma(1.5)) ** 2
+    assert ((log.kind == "failure") & (log.task == "worn")).sum() == pytest.approx(expected, abs=4.5 * expected**0.5)
+    assert any("replaces_component" in each for each in o3m.estimate(scenario).summary["warnings"])
 
 
 def test_a_job_keeps_its_age_for_the_charters_patience():
