@@ -18,7 +18,8 @@ app = typer.Typer(
 )
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A time series: text, xlsx, Parquet or NetCDF.")]
-Model = Annotated[str, typer.Option(help="markov, markov-joint, bootstrap or historic.")]
+_FITTED = ("markov-years", "markov", "markov-joint")
+_MODELS = f"spliced, {', '.join(_FITTED)}, bootstrap, historic"
 Years = Annotated[int, typer.Option(help="How many to generate.")]
 Seed = Annotated[int, typer.Option(help="As in a run.")]
 
@@ -69,7 +70,9 @@ def inspect(
 def fit(
     series: File,
     out: Annotated[Path | None, typer.Option(help="The model file. Default: FILE's name with .json.")] = None,
-    model: Annotated[str, typer.Option(help="markov or markov-joint; the file always holds both.")] = "markov",
+    model: Annotated[
+        str, typer.Option(help=f"{', '.join(_FITTED)}; the file always holds all three.")
+    ] = "markov-years",
     description: Annotated[str, typer.Option(help="Origin and limits, kept in the model file.")] = "",
     overwrite: options.Overwrite = False,
     **reading: Any,
@@ -80,8 +83,8 @@ def fit(
     """
     from o3m.weather.verbs import fit_weather
 
-    if model not in ("markov", "markov-joint"):
-        raise InputError(f"--model {model}: only markov and markov-joint are fitted; others use their source as it is")
+    if model not in _FITTED:
+        raise InputError(f"--model {model}: only {', '.join(_FITTED)} are fitted; others use their source as it is")
     out = out or Path(f"{Path(series).stem}.json")
     print(f"Wrote {fit_weather(series, out, description=description, overwrite=overwrite, **reading)}")
 
@@ -90,7 +93,7 @@ def fit(
 def sample(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A bundled name, a model, a time series or a rose.")],
     out: Annotated[Path, typer.Option(help="A .parquet or .csv file.")],
-    model: Annotated[str, typer.Option(help="markov, markov-joint, bootstrap, historic or rose.")] = "markov",
+    model: Annotated[str | None, typer.Option(help=f"{_MODELS} or rose. Default: as in a run.")] = None,
     persistence_hours: Annotated[
         float | None, typer.Option(help="For rose: the lag at which the wind's autocorrelation is 37%.")
     ] = None,
@@ -130,7 +133,7 @@ def sample(
 @_command
 def check(
     series: File,
-    model: Model = "markov",
+    model: Annotated[str | None, typer.Option(help=f"{_MODELS}. Default: as in a run.")] = None,
     years: Years = 200,
     seed: Seed = 1,
     max_wave_m: Annotated[float | None, typer.Option(min=0, help="Default, with no limit given: 1.5.")] = None,
@@ -140,9 +143,9 @@ def check(
     as_json: options.Json = False,
     **reading: Any,
 ) -> None:
-    """Set generated weather beside the record, month by month, with plots.
+    """Set generated weather beside the record, month by month: access, waits and the spread between years.
 
-    Example: o3m weather check site.csv --model markov-joint --max-wave-m 2
+    Example: o3m weather check site.csv --model markov-years --max-wave-m 2
     """
     from o3m.files import claim, write_text
     from o3m.report.weather import check_page, check_text
@@ -151,7 +154,8 @@ def check(
     limits: dict[str, Any] = {"max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
     table = check_weather(series, model=model, years=years, seed=seed, **limits, **reading)
     if out is None:  # an earlier page keeps its name
-        names = (Path(f"{Path(series).stem}-{model}{f'-{n}' if n > 1 else ''}.html") for n in count(1))
+        stem = f"{Path(series).stem}-{table.attrs['model']}"
+        names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}.html") for n in count(1))
         out = next(name for name in names if overwrite or not name.exists())
     claim(out, overwrite)
     write_text(out, check_page(table, Path(series).name))

@@ -18,6 +18,14 @@ _STATISTICS = {
     "in_windows_48h": ("In windows of 48 h, %", 100, 0),
     "wait_for_12h_h": ("Mean wait for 12 h, h", 1, 0),
     "wait_for_48h_h": ("Mean wait for 48 h, h", 1, 0),
+    "wind_spread_ms": ("Wind, SD between years, m/s", 1, 2),
+    "access_spread": ("Within limits, SD between years, %", 100, 1),
+}
+_HEADLINES = {
+    "wait_for_12h_h": "wait for 12 h",
+    "wait_for_48h_h": "wait for 48 h",
+    "wind_spread_ms": "spread of yearly wind",
+    "access_spread": "spread of yearly access",
 }
 _MONTHS = [*calendar.month_abbr[1:], "Year"]
 _STYLES = {"observed": {"color": "#0072B2"}, "generated": {"color": "#D55E00", "dash": "dash"}}
@@ -57,6 +65,15 @@ def _by_statistic(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {str(key): rows.droplevel(0).reindex([*range(1, 13), 0]) for key, rows in table.groupby(level=0, sort=False)}
 
 
+def _headline(table: pd.DataFrame) -> str:
+    """The whole year's waits and spreads, as generated against observed."""
+    year, parts = table.xs(0, level="month").reindex(list(_HEADLINES)), []
+    for name, observed, generated in zip(_HEADLINES.values(), year.observed, year.generated, strict=True):
+        is_known = observed > 1e-9 and pd.notna(generated)
+        parts.append(f"{name} {round(100 * (generated / observed - 1)):+d}%" if is_known else f"{name} not known")
+    return f"Against the record: {', '.join(parts)}."
+
+
 def check_text(table: pd.DataFrame) -> str:
     rows = [["", "", *_MONTHS]]
     for key, sides in _by_statistic(table).items():
@@ -64,7 +81,7 @@ def check_text(table: pd.DataFrame) -> str:
         for side in _STYLES:
             cells = [number(None if pd.isna(value) else value, scale, digits) for value in sides[side]]
             rows.append([label if side == "observed" else "", side, *cells])
-    return f"{check_title(table)}\n\n{aligned(rows, 2)}"
+    return f"{check_title(table)}\n\n{aligned(rows, 2)}\n\n{_headline(table)}"
 
 
 def check_page(table: pd.DataFrame, source: str) -> str:
@@ -93,5 +110,6 @@ def check_page(table: pd.DataFrame, source: str) -> str:
         '<meta name="viewport" content="width=device-width">'
         "<style>body{font-family:sans-serif;margin:1em}main>div{min-width:0}"
         "main{display:grid;grid-template-columns:repeat(auto-fill,minmax(min(420px,100%),1fr))}</style>"
-        f"<h1>{heading}</h1><p>{html.escape(check_title(table))}</p><main>{''.join(plots)}</main></html>"
+        f"<h1>{heading}</h1><p>{html.escape(check_title(table))}</p><p>{_headline(table)}</p>"
+        f"<main>{''.join(plots)}</main></html>"
     )

@@ -1,10 +1,12 @@
 """Scenario sections about the site and its turbines."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from o3m.files import read_text
 from o3m.scenario.fields import (
     AS_TEXT,
     WHOLE,
@@ -24,6 +26,7 @@ from o3m.scenario.fields import (
 from o3m.scenario.wear import Age
 
 Spacing = Annotated[float, Field(ge=1, le=10_000)]
+WeatherModel = Literal["markov", "markov-joint", "markov-years", "spliced", "bootstrap", "historic", "rose"]
 MAX_TURBINES = 10_000
 _PAIR = Field(min_length=2, max_length=2)
 
@@ -67,15 +70,34 @@ class Reading(Section):
         return self
 
 
+def _model_of_a_series() -> WeatherModel:
+    return "spliced"
+
+
 class Weather(Reading):
     """Where each replication's weather comes from."""
 
-    model: Literal["markov", "markov-joint", "bootstrap", "historic", "rose"] = "markov"
-    """The generator. bootstrap and historic need a time series, and rose a Weibull wind rose."""
+    # A factory keeps the default out of the schema, since it depends on the source.
+    model: WeatherModel = Field(default_factory=_model_of_a_series)
+    """The generator. By default spliced for a time series, and markov-years for a fitted model. spliced, bootstrap
+    and historic need a time series, and rose a Weibull wind rose."""
     source: Annotated[Path, file_of("weather model"), AS_TEXT]
     """A bundled name, a fitted model (.json), a time series file or a wind rose."""
     persistence_hours: Annotated[float, Field(ge=0, le=1000)] | None = None
     """Required by rose: the lag at which the wind's autocorrelation has fallen to 37%."""
+
+    @model_validator(mode="after")
+    def _default_model(self) -> Self:
+        """A stored run then names its model. The key still counts as unset, so another source chooses anew."""
+        if "model" not in self.model_fields_set and is_fitted(self.source):
+            # A search is far quicker than parsing, and a scenario is validated for every life that draws inputs.
+            has_years = re.search(r'"markov-years"\s*:', read_text(self.source))
+            self.__dict__["model"] = "markov-years" if has_years else "markov-joint"
+        return self
+
+
+def is_fitted(source: Path) -> bool:
+    return source.suffix.lower() == ".json"
 
 
 class Site(Section):

@@ -43,17 +43,14 @@ class Replay:
 
 def historic(record: Record) -> tuple[Replay, list[str]]:
     """The generator, and notes on what it had to do to the record."""
-    values_qys = whole_years(record.time_s, np.array(list(_quantities(record).values())), record.step_s)
+    values_qys = whole_years(record.time_s, np.array(list(quantities(record).values())), record.step_s)
     if not values_qys.size:
         raise InputError(f"{record.path}: the model historic needs at least a whole year")
     return _replay(record, values_qys, None)
 
 
 def bootstrap(record: Record) -> tuple[Replay, list[str]]:
-    year, step, keep = place_in_years(record.time_s, record.step_s)
-    values = np.array(list(_quantities(record).values()))
-    values_qys = np.full((len(values), year[-1] + 1, YEAR_S // record.step_s), np.nan)
-    values_qys[:, year[keep], step[keep]] = values[:, keep]
+    values_qys = by_calendar(record)
     edges = month_edges_s(1) // record.step_s
     known_ys = ~np.isnan(values_qys.sum(axis=0))
     cover_my = (np.add.reduceat(known_ys.astype(int), edges[:-1], axis=1) / np.diff(edges)).T
@@ -66,27 +63,41 @@ def bootstrap(record: Record) -> tuple[Replay, list[str]]:
     return replay, notes
 
 
-def _quantities(record: Record) -> dict[str, Floats]:
+def quantities(record: Record) -> dict[str, Floats]:
     named = {"wind": record.wind_ms, "direction": record.direction_deg, "wave": record.wave_m}
     return {name: values for name, values in named.items() if values is not None}
 
 
-def _replay(record: Record, values_qys: Floats, usable_my: Flags | None) -> tuple[Replay, list[str]]:
-    """A long gap takes the same hours of the nearest year that has them."""
+def by_calendar(record: Record) -> Floats:
+    """The record by quantity, calendar year and step, with NaN where it has no data."""
+    year, step, keep = place_in_years(record.time_s, record.step_s)
+    values = np.array(list(quantities(record).values()))
+    values_qys = np.full((len(values), year[-1] + 1, YEAR_S // record.step_s), np.nan)
+    values_qys[:, year[keep], step[keep]] = values[:, keep]
+    return values_qys
+
+
+def from_nearest_year(values_qys: Floats) -> Floats:
+    """A gap takes the same hours of the nearest year that has them. Where no year has them, it stays."""
     known_ys = ~np.isnan(values_qys.sum(axis=0))
-    if not known_ys.any(axis=0).all():
-        day = np.datetime64("2001-01-01") + np.argmin(known_ys.any(axis=0)) * record.step_s // (24 * HOUR_S)
-        advice = f"use a Markov model, or raise {how('max_gap_hours')}"
-        raise InputError(f"{record.path}: no year has data for all of {str(day)[5:]} (month-day); {advice}")
     years, patched_qys = np.arange(len(known_ys)), values_qys.copy()
     for year, known in enumerate(known_ys):
         gaps = np.flatnonzero(~known)
         donor = np.where(known_ys[:, gaps], np.abs(years - year)[:, None], len(years)).argmin(axis=0)
         patched_qys[:, year, gaps] = values_qys[:, donor, gaps]
+    return patched_qys
+
+
+def _replay(record: Record, values_qys: Floats, usable_my: Flags | None) -> tuple[Replay, list[str]]:
+    known_ys = ~np.isnan(values_qys.sum(axis=0))
+    if not known_ys.any(axis=0).all():
+        day = np.datetime64("2001-01-01") + np.argmin(known_ys.any(axis=0)) * record.step_s // (24 * HOUR_S)
+        advice = f"use a Markov model, or raise {how('max_gap_hours')}"
+        raise InputError(f"{record.path}: no year has data for all of {str(day)[5:]} (month-day); {advice}")
     used = True if usable_my is None else np.repeat(usable_my.T, np.diff(month_edges_s(1)) // record.step_s, axis=1)
     borrowed_h = (~known_ys & used).sum() * record.step_s // HOUR_S
     notes = (
         [f"{record.path}: {borrowed_h:,} h of gaps are taken from the same days of other years"] if borrowed_h else []
     )
-    values_ys = dict(zip(_quantities(record), patched_qys, strict=True))
+    values_ys = dict(zip(quantities(record), from_nearest_year(values_qys), strict=True))
     return Replay(record.step_s, record.height_m, values_ys, usable_my), notes

@@ -5,18 +5,19 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from o3m.errors import InputError
-from o3m.scenario.site import Reading, Weather
-from o3m.weather import joint, markov, replay
+from o3m.scenario.site import Reading, Weather, is_fitted
+from o3m.weather import joint, markov, replay, spliced, yearly
 from o3m.weather.observed import how
 from o3m.weather.record import USUAL_HEIGHT_M, Record, read_record
 from o3m.weather.rose import Rose
 from o3m.weather.rose_table import is_rose, read_sectors
 from o3m.weather.series import Generator
-from o3m.weather.storage import read_model
+from o3m.weather.storage import REFIT, read_model
 
-
-def is_fitted(source: Path) -> bool:
-    return source.suffix.lower() == ".json"
+_OLD_FILE = (
+    "this file is of format version 1, so markov-joint is used. On the seas tested, it gives 1 to 1.5 points more "
+    f"availability than the record, and its years may differ too little; for the record's own weather, {REFIT}"
+)
 
 
 def open_generator(
@@ -38,7 +39,10 @@ def open_generator(
     if reading.height_m not in (None, fitted.height_m):
         raise InputError(f"{source}: the model was fitted to wind at {fitted.height_m:g} m, not {reading.height_m:g} m")
     _refuse_series_keys(source, reading, "a fitted model")
-    return fitted, []
+    if isinstance(fitted, yearly.Yearly):
+        return fitted, fitted.years.doubts(source)
+    is_fallback = isinstance(reading, Weather) and "model" not in reading.model_fields_set
+    return fitted, [f"{source}: {_OLD_FILE}"] if is_fallback else []
 
 
 def refuse_persistence(reading: Reading, but: str) -> None:
@@ -86,6 +90,10 @@ def _refuse_series_keys(source: Path, reading: Reading, kind: str) -> None:
 
 
 def generator_of(record: Record, model: str) -> tuple[Generator, list[str]]:
+    if model == "spliced":
+        return spliced.splice(record)
+    if model == "markov-years":
+        return yearly.fit(record, joint.fit(record))
     if model.startswith("markov"):
         return (markov.fit(record) if model == "markov" else joint.fit(record)), []
     return replay.historic(record) if model == "historic" else replay.bootstrap(record)

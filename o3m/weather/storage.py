@@ -1,4 +1,7 @@
-"""Fitted weather models as versioned JSON files. A file holds both Markov generators."""
+"""Fitted weather models as versioned JSON files. A file holds all the Markov generators.
+
+Version 2 added `markov-years`.
+"""
 
 import json
 from pathlib import Path
@@ -12,42 +15,69 @@ from o3m.timebase import Ints
 from o3m.weather.chain import SECTORS, Chain
 from o3m.weather.joint import FINE_BINS, Joint
 from o3m.weather.markov import Markov
+from o3m.weather.yearly import LEVELS, Yearly
+from o3m.weather.years import PERIODS, Years
 
 FORMAT = "o3m-weather"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+REFIT = "fit the time series again with `o3m weather fit SERIES --out MODEL.json --overwrite`"
 _MAX_COUNTS = 2_000_000
 
 
-def write_models(markov: Markov, joint: Joint, description: str, path: Path) -> None:
-    def packed(chain: Chain, **counts: Ints | None) -> dict[str, Any]:
-        arrays = {"bins": chain.bins_sq, "first": chain.first_s, "transitions": chain.transitions.T} | counts
+def write_models(markov: Markov, yearly: Yearly, description: str, path: Path) -> None:
+    def packed(**arrays: Ints | None) -> dict[str, Any]:
         return {name: _packed(array) for name, array in arrays.items() if array is not None}
 
+    def of_chain(chain: Chain) -> dict[str, Ints]:
+        return {"bins": chain.bins_sq, "first": chain.first_s, "transitions": chain.transitions.T}
+
+    joint, usable_yp = yearly.joint, yearly.years.usable_yp.astype(np.int64)
     content = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
         "description": description,
         "height_m": markov.height_m,
-        "markov": packed(markov.chain, directions=markov.directions_msb, winds=markov.winds_msb),
-        "markov-joint": packed(joint.chain, winds=joint.winds_b, turns=joint.turns_cdd),
+        "markov": packed(**of_chain(markov.chain), directions=markov.directions_msb, winds=markov.winds_msb),
+        "markov-joint": packed(**of_chain(joint.chain), winds=joint.winds_b, turns=joint.turns_cdd),
+        "markov-years": packed(usable=usable_yp, winds=yearly.winds_cms_ypk, waves=yearly.waves_cm_ypk),
     }
     write_text(path, json.dumps(content, separators=(",", ":")) + "\n")
 
 
-def read_model(path: Path, model: str) -> Markov | Joint:
-    """Raises InputError if the file is not a model, is damaged, or comes from a newer o3m."""
+def read_model(path: Path, model: str) -> Markov | Joint | Yearly:
+    """Raises InputError if the file is not a model, is damaged, lacks this model, or comes from a newer o3m."""
     text = read_text(path)
     try:
         content = json.loads(text)
         _need(content["format"] == FORMAT)
-        if content["format_version"] <= FORMAT_VERSION:
-            return _model(float(content["height_m"]), model, {k: _unpacked(v) for k, v in content[model].items()})
+        version = content["format_version"]
+        if version > FORMAT_VERSION:
+            problem = f"format version {version} needs a newer o3m"
+        elif version == 1 and model == "markov-years":
+            problem = f"format version 1 does not hold markov-years; {REFIT}"
+        else:
+            return _yearly(content) if model == "markov-years" else _model(content, model)
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
-        raise InputError(f"{path}: not a weather model from `o3m weather fit`, or damaged") from None
-    raise InputError(f"{path}: format version {content['format_version']} needs a newer o3m")
+        problem = "not a weather model from `o3m weather fit`, or damaged"
+    raise InputError(f"{path}: {problem}")
 
 
-def _model(height_m: float, model: str, arrays: dict[str, Ints]) -> Markov | Joint:
+def _arrays(content: dict[str, Any], model: str) -> dict[str, Ints]:
+    return {name: _unpacked(packed) for name, packed in content[model].items()}
+
+
+def _yearly(content: dict[str, Any]) -> Yearly:
+    joint, arrays = _model(content, "markov-joint"), _arrays(content, "markov-years")
+    assert isinstance(joint, Joint)
+    usable_yp, winds, waves = arrays["usable"] > 0, arrays["winds"], arrays.get("waves")
+    _need(usable_yp.shape[1:] == (PERIODS,) and usable_yp.any(axis=0).all() and joint.has_waves == (waves is not None))
+    for each in winds, waves:
+        _need(each is None or (each.shape == (*usable_yp.shape, len(LEVELS)) and (np.diff(each) >= 0).all()))
+    return Yearly(joint, Years(usable_yp), winds, waves)
+
+
+def _model(content: dict[str, Any], model: str) -> Markov | Joint:
+    height_m, arrays = float(content["height_m"]), _arrays(content, model)
     chain = Chain(arrays["bins"], arrays["first"], arrays["transitions"].T)
     states, quantities = chain.bins_sq.shape
     month, state, following, count = arrays["transitions"]

@@ -11,13 +11,13 @@ from o3m import bundled
 from o3m.errors import InputError, announce
 from o3m.files import claim
 from o3m.scenario.messages import explain
-from o3m.scenario.site import Weather
-from o3m.timebase import HOUR_S, Floats, month_edges_s
-from o3m.weather import joint, markov, statistics
+from o3m.scenario.site import Weather, is_fitted
+from o3m.timebase import HOUR_S, Floats, month_edges_s, whole_years
+from o3m.weather import joint, markov, statistics, yearly
 from o3m.weather.observed import how, observe
 from o3m.weather.record import USUAL_HEIGHT_M, Record, on_grid, read_record, step_of
 from o3m.weather.series import Generator, Series, weather_of_life
-from o3m.weather.sources import generator_of, is_fitted, naming_a_rose, open_generator, refuse_persistence
+from o3m.weather.sources import generator_of, naming_a_rose, open_generator, refuse_persistence
 from o3m.weather.storage import write_models
 
 _NEEDS_SERIES = "this needs a time series"
@@ -60,23 +60,23 @@ def inspect_weather(series: str | Path, *, max_wave_m: float = 1.5, **reading: A
 def fit_weather(
     series: str | Path, out: str | Path, *, description: str = "", overwrite: bool = False, **reading: Any
 ) -> Path:
-    """Fit both Markov generators to a time series and save them as `out`, a .json file. Raises InputError."""
+    """Fit the Markov generators to a time series and save them as `out`, a .json file. Raises InputError."""
     out, spec = Path(out), _series_spec(series, reading)
     if not is_fitted(out):
         raise InputError(f"{out}: a fitted model's name must end in .json")
     with naming_a_rose(spec.source, _NEEDS_SERIES):
         record = read_record(spec.source, spec)
-    models = markov.fit(record), joint.fit(record)
-    announce(record.notes)
+    plain, (with_years, notes) = markov.fit(record), yearly.fit(record, joint.fit(record))
+    announce([*record.notes, *notes])
     claim(out, overwrite)
-    write_models(*models, description, out)
+    write_models(plain, with_years, description, out)
     return out
 
 
 def sample_weather(
     source: str | Path,
     *,
-    model: str = "markov",
+    model: str | None = None,
     persistence_hours: float | None = None,
     years: int = 1,
     seed: int = 1,
@@ -85,11 +85,11 @@ def sample_weather(
 ) -> pd.DataFrame:
     """The weather that a replication with this seed meets: time, wind_speed, wind_direction, wave_height.
 
-    Dates start in 2001 and skip 29 February. `attrs["height_m"]` is the wind's height. The model rose needs
-    `persistence_hours` and `height_m`. Raises InputError.
+    Dates start in 2001 and skip 29 February. `attrs["height_m"]` is the wind's height. Without `model` it takes
+    the one that a run would. The model rose needs `persistence_hours` and `height_m`. Raises InputError.
     """
     spec = _spec(source, reading | {"model": model, "persistence_hours": persistence_hours})
-    generator, notes = open_generator(spec.source, model, spec)
+    generator, notes = open_generator(spec.source, spec.model, spec)
     series = _sample(generator, years, seed, replication)
     announce(notes)
     time_s, edges_s = np.arange(len(series.wind_ms)) * series.step_s, month_edges_s(years)
@@ -107,7 +107,7 @@ def sample_weather(
 def check_weather(
     series: str | Path,
     *,
-    model: str = "markov",
+    model: str | None = None,
     years: int = 200,
     seed: int = 1,
     max_wave_m: float | None = None,
@@ -117,7 +117,7 @@ def check_weather(
     """Generated weather beside the record, by (statistic, month); month 0 is the whole year.
 
     Without limits it takes waves up to 1.5 m, or on land wind up to 10 m/s at the record's height.
-    `attrs` holds the limits used. Raises InputError.
+    A spread is a standard deviation between years. `attrs` holds the model and the limits used. Raises InputError.
     """
     spec = _series_spec(series, reading | {"model": model})
     with naming_a_rose(spec.source, _NEEDS_SERIES):
@@ -126,19 +126,26 @@ def check_weather(
         raise InputError(f"{spec.source}: has no waves for a wave limit to apply to")
     if max_wave_m is None and max_wind_ms is None:
         max_wave_m, max_wind_ms = (None, 10.0) if record.wave_m is None else (1.5, None)
-    generator, notes = generator_of(record, model)
+    generator, notes = generator_of(record, spec.model)
     made = _sample(generator, years, seed, 0)
     announce([*record.notes, *notes])
     month = np.repeat(np.arange(12 * years) % 12, np.diff(month_edges_s(years)) // made.step_s)
+    limits = max_wave_m, max_wind_ms
+    seen, new = (
+        np.array([each.wind_ms, statistics.within_limits(each.wind_ms, each.wave_m, *limits)])
+        for each in (record, made)
+    )
     sides = {
-        "observed": statistics.monthly(
-            record.month, record.step_s, record.wind_ms, record.wave_m, max_wave_m, max_wind_ms
+        "observed": statistics.monthly(record.month, record.step_s, record.wind_ms, record.wave_m, *limits).join(
+            statistics.between_years(record.step_s, *whole_years(record.time_s, seen, record.step_s))
         ),
-        "generated": statistics.monthly(month, made.step_s, made.wind_ms, made.wave_m, max_wave_m, max_wind_ms),
+        "generated": statistics.monthly(month, made.step_s, made.wind_ms, made.wave_m, *limits).join(
+            statistics.between_years(made.step_s, *new.reshape(2, years, -1))
+        ),
     }
     table = pd.DataFrame({side: each.unstack() for side, each in sides.items()}).rename_axis(["statistic", "month"])
     table = table.dropna(how="all")
-    table.attrs = {"model": model, "years": years, "max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
+    table.attrs = {"model": spec.model, "years": years, "max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
     return table
 
 

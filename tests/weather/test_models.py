@@ -59,7 +59,7 @@ def test_a_fitted_model_cannot_be_replayed_or_reread():
         o3m.sample_weather("inland", wind_unit="knots")
 
 
-@pytest.mark.parametrize("model", ["markov", "markov-joint", "bootstrap", "historic"])
+@pytest.mark.parametrize("model", ["spliced", "markov-years", "markov", "markov-joint", "bootstrap", "historic"])
 def test_every_model_runs_from_a_series_and_from_its_run_folder(tmp_path, model):
     scenario = small({"site.weather": {"model": model, "source": labelled(tmp_path, "2007", "2009")}})
     run = o3m.run(scenario, replications=1, out=tmp_path / "run")
@@ -76,7 +76,7 @@ def test_window_statistics_by_hand():
     assert year.wait_for_12h_h == (4 + 3 + 2 + 1 + 0) / 5
 
 
-@pytest.mark.parametrize("model", ["markov-joint", "bootstrap"])
+@pytest.mark.parametrize("model", ["spliced", "markov-years", "markov-joint", "bootstrap"])
 @pytest.mark.parametrize("limits", [{"max_wave_m": 1.5}, {"max_wave_m": 2, "max_wind_ms": 10}])
 def test_access_and_persistence_match_the_record(model, limits):
     table = o3m.check_weather(shared_file("german_bight_1997_2008.csv"), model=model, years=400, **limits)
@@ -102,4 +102,4 @@ def test_the_commands_inspect_and_check(cli, tmp_path):
     assert "Mean wait for 48 h" in outcome.out
     page = (tmp_path / "p.html").read_text(encoding="utf-8")
     assert "Weather check of &lt;b&gt;.csv" in page
-    assert page.count('class="plotly-graph-div"') == 7
+    assert page.count('class="plotly-graph-div"') == 9

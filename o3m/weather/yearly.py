@@ -1,0 +1,80 @@
+"""The generator `markov-years`: the chain of `markov-joint`, held to the record's good and bad years.
+
+A chain forgets within days, so it has too few stormy months and calm years. Here it only sets the order of
+the weather. Each period then takes, rank for rank, the winds and waves of a period drawn from the record.
+Array names end in their axes: year, period, quantile (k), step.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from o3m.timebase import DAY_S, YEAR_S, Floats, Ints
+from o3m.weather.chain import STEP_S
+from o3m.weather.joint import Joint
+from o3m.weather.record import Record
+from o3m.weather.series import Series
+from o3m.weather.years import PERIODS, Years, cut_into_years
+
+# The levels lie closer in the tails, where a straight line between two would shift the mean.
+LEVELS = np.array([0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98, 1])
+_STEPS = YEAR_S // PERIODS // STEP_S
+_FADE = np.linspace(1, 0, DAY_S // STEP_S, endpoint=False)
+
+
+@dataclass(frozen=True)
+class Yearly:
+    joint: Joint
+    years: Years
+    winds_cms_ypk: Ints  # quantiles at LEVELS, in whole cm/s so that a file holds them exactly
+    waves_cm_ypk: Ints | None
+
+    @property
+    def height_m(self) -> float:
+        return self.joint.height_m
+
+    @property
+    def has_waves(self) -> bool:
+        return self.joint.has_waves
+
+    @property
+    def has_directions(self) -> bool:
+        return self.joint.has_directions
+
+    def sample(self, years: int, rng: np.random.Generator) -> Series:
+        # The years have a stream of their own, so that a longer life starts like a shorter one.
+        year, shift = self.years.draw(years, np.random.default_rng(rng.integers(2**63)))
+        drawn = year, (np.arange(len(year)) + shift) % PERIODS
+        made = self.joint.sample(years, rng)
+        made = replace(made, wind_ms=_mapped(made.wind_ms, self.winds_cms_ypk[drawn] / 100))
+        if made.wave_m is None or self.waves_cm_ypk is None:
+            return made
+        return replace(made, wave_m=_mapped(made.wave_m, self.waves_cm_ypk[drawn] / 100))
+
+
+def _mapped(values: Floats, quantiles_pk: Floats) -> Floats:
+    """The values in their own order within each period, but with these quantiles."""
+    own_ps = values.reshape(-1, _STEPS)
+    place = np.interp((np.arange(_STEPS) + 0.5) / _STEPS, LEVELS, np.arange(len(LEVELS)))
+    below = place.astype(np.int64)
+    sorted_ps = quantiles_pk[:, below] + np.diff(quantiles_pk)[:, below] * (place - below)
+    mapped_ps = np.empty_like(own_ps)
+    np.put_along_axis(mapped_ps, np.argsort(own_ps, kind="stable"), sorted_ps, axis=1)
+    # Two periods are mapped differently, so the jump between them is spread over a day.
+    jump = (mapped_ps[1:, 0] - mapped_ps[:-1, -1]) - (own_ps[1:, 0] - own_ps[:-1, -1])
+    mapped_ps[1:, : len(_FADE)] -= jump[:, None] * _FADE
+    # Doing so must not make weather that neither period has.
+    both_pk = np.hstack([quantiles_pk, np.vstack([quantiles_pk[:1], quantiles_pk[:-1]])])
+    return np.asarray(np.clip(mapped_ps, both_pk.min(axis=1)[:, None], both_pk.max(axis=1)[:, None]).ravel())
+
+
+def fit(record: Record, joint: Joint) -> tuple[Yearly, list[str]]:
+    """The generator, and what the user should know about it."""
+    values_ys, years, notes = cut_into_years(record)
+
+    def hundredths(each_ys: Floats) -> Ints:
+        quantiles_kyp = np.quantile(each_ys.reshape(len(each_ys), PERIODS, -1), LEVELS, axis=2, method="hazen")
+        return np.asarray(np.rint(100 * np.moveaxis(quantiles_kyp, 0, 2)), np.int64)
+
+    waves = hundredths(values_ys["wave"]) if "wave" in values_ys else None
+    return Yearly(joint, years, hundredths(values_ys["wind"]), waves), notes
