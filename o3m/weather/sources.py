@@ -15,7 +15,7 @@ from o3m.weather.series import Generator
 from o3m.weather.storage import REFIT, read_model
 
 _OLD_FILE = (
-    "this file is of format version 1, so markov-joint is used. On the seas tested, it gives 1 to 1.5 points more "
+    "this file is of format version 1, so markov-joint is used. On the seas tested, it gives about 1 point more "
     f"availability than the record, and its years may differ too little; for the record's own weather, {REFIT}"
 )
 

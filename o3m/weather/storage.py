@@ -15,7 +15,7 @@ from o3m.timebase import Ints
 from o3m.weather.chain import SECTORS, Chain
 from o3m.weather.joint import FINE_BINS, Joint
 from o3m.weather.markov import Markov
-from o3m.weather.yearly import LEVELS, Yearly
+from o3m.weather.yearly import LEVELS, Quantiles, Yearly
 from o3m.weather.years import PERIODS, Years
 
 FORMAT = "o3m-weather"
@@ -31,7 +31,10 @@ def write_models(markov: Markov, yearly: Yearly, description: str, path: Path) -
     def of_chain(chain: Chain) -> dict[str, Ints]:
         return {"bins": chain.bins_sq, "first": chain.first_s, "transitions": chain.transitions.T}
 
-    joint, usable_yp = yearly.joint, yearly.years.usable_yp.astype(np.int64)
+    joint, of_years = yearly.joint, {"usable": yearly.years.usable_yp.astype(np.int64)}
+    for name, each in ("winds", yearly.winds), ("waves", yearly.waves):
+        if each is not None:
+            of_years |= {name: each.hundredths_ypk, f"{name}_resolution": np.array([each.resolution])}
     content = {
         "format": FORMAT,
         "format_version": FORMAT_VERSION,
@@ -39,7 +42,7 @@ def write_models(markov: Markov, yearly: Yearly, description: str, path: Path) -
         "height_m": markov.height_m,
         "markov": packed(**of_chain(markov.chain), directions=markov.directions_msb, winds=markov.winds_msb),
         "markov-joint": packed(**of_chain(joint.chain), winds=joint.winds_b, turns=joint.turns_cdd),
-        "markov-years": packed(usable=usable_yp, winds=yearly.winds_cms_ypk, waves=yearly.waves_cm_ypk),
+        "markov-years": packed(**of_years),
     }
     write_text(path, json.dumps(content, separators=(",", ":")) + "\n")
 
@@ -69,11 +72,14 @@ def _arrays(content: dict[str, Any], model: str) -> dict[str, Ints]:
 def _yearly(content: dict[str, Any]) -> Yearly:
     joint, arrays = _model(content, "markov-joint"), _arrays(content, "markov-years")
     assert isinstance(joint, Joint)
-    usable_yp, winds, waves = arrays["usable"] > 0, arrays["winds"], arrays.get("waves")
-    _need(usable_yp.shape[1:] == (PERIODS,) and usable_yp.any(axis=0).all() and joint.has_waves == (waves is not None))
-    for each in winds, waves:
-        _need(each is None or (each.shape == (*usable_yp.shape, len(LEVELS)) and (np.diff(each) >= 0).all()))
-    return Yearly(joint, Years(usable_yp), winds, waves)
+    usable_yp = arrays["usable"] > 0
+    _need(usable_yp.shape[1:] == (PERIODS,) and usable_yp.any(axis=0).all())
+
+    def quantiles(name: str) -> Quantiles:
+        _need(arrays[name].shape == (*usable_yp.shape, len(LEVELS)) and (np.diff(arrays[name]) >= 0).all())
+        return Quantiles(arrays[name], arrays[f"{name}_resolution"].item())
+
+    return Yearly(joint, Years(usable_yp), quantiles("winds"), quantiles("waves") if joint.has_waves else None)
 
 
 def _model(content: dict[str, Any], model: str) -> Markov | Joint:

@@ -18,16 +18,32 @@ from o3m.weather.years import PERIODS, Years, cut_into_years
 
 # The levels lie closer in the tails, where a straight line between two would shift the mean.
 LEVELS = np.array([0, 0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.95, 0.98, 1])
+_RESOLUTIONS = (100, 50, 25, 20, 10, 5, 1)  # in hundredths, coarsest first
 _STEPS = YEAR_S // PERIODS // STEP_S
 _FADE = np.linspace(1, 0, DAY_S // STEP_S, endpoint=False)
+
+
+@dataclass(frozen=True)
+class Quantiles:
+    """Of wind or waves, in whole hundredths of a m/s or a metre, which a file holds exactly."""
+
+    hundredths_ypk: Ints  # at LEVELS
+    resolution: int  # to which the record is rounded, or 0
+
+    def impose(self, values: Floats, year: Ints, period: Ints) -> Floats:
+        """These values, with the distribution of the period that was drawn for each of theirs."""
+        hundredths = _mapped(100 * values, self.hundredths_ypk[year, period].astype(float))
+        if self.resolution:  # a limit of 1.5 m admits every hour that the record rounds to 1.5 m
+            hundredths = np.rint(hundredths / self.resolution) * self.resolution
+        return hundredths / 100
 
 
 @dataclass(frozen=True)
 class Yearly:
     joint: Joint
     years: Years
-    winds_cms_ypk: Ints  # quantiles at LEVELS, in whole cm/s so that a file holds them exactly
-    waves_cm_ypk: Ints | None
+    winds: Quantiles
+    waves: Quantiles | None
 
     @property
     def height_m(self) -> float:
@@ -46,10 +62,10 @@ class Yearly:
         year, shift = self.years.draw(years, np.random.default_rng(rng.integers(2**63)))
         drawn = year, (np.arange(len(year)) + shift) % PERIODS
         made = self.joint.sample(years, rng)
-        made = replace(made, wind_ms=_mapped(made.wind_ms, self.winds_cms_ypk[drawn] / 100))
-        if made.wave_m is None or self.waves_cm_ypk is None:
+        made = replace(made, wind_ms=self.winds.impose(made.wind_ms, *drawn))
+        if made.wave_m is None or self.waves is None:
             return made
-        return replace(made, wave_m=_mapped(made.wave_m, self.waves_cm_ypk[drawn] / 100))
+        return replace(made, wave_m=self.waves.impose(made.wave_m, *drawn))
 
 
 def _mapped(values: Floats, quantiles_pk: Floats) -> Floats:
@@ -72,9 +88,13 @@ def fit(record: Record, joint: Joint) -> tuple[Yearly, list[str]]:
     """The generator, and what the user should know about it."""
     values_ys, years, notes = cut_into_years(record)
 
-    def hundredths(each_ys: Floats) -> Ints:
-        quantiles_kyp = np.quantile(each_ys.reshape(len(each_ys), PERIODS, -1), LEVELS, axis=2, method="hazen")
-        return np.asarray(np.rint(100 * np.moveaxis(quantiles_kyp, 0, 2)), np.int64)
+    waves = _quantiles(values_ys["wave"]) if "wave" in values_ys else None
+    return Yearly(joint, years, _quantiles(values_ys["wind"]), waves), notes
 
-    waves = hundredths(values_ys["wave"]) if "wave" in values_ys else None
-    return Yearly(joint, years, hundredths(values_ys["wind"]), waves), notes
+
+def _quantiles(values_ys: Floats) -> Quantiles:
+    hundredths_ys = 100 * values_ys
+    found_kyp = np.quantile(hundredths_ys.reshape(len(values_ys), PERIODS, -1), LEVELS, axis=2, method="hazen")
+    # Not every value need lie on the grid, since short gaps have been interpolated.
+    fitting = (step for step in _RESOLUTIONS if (np.abs((hundredths_ys / step + 0.5) % 1 - 0.5) < 1e-3).mean() > 0.75)
+    return Quantiles(np.rint(np.moveaxis(found_kyp, 0, 2)).astype(np.int64), next(fitting, 0))
