@@ -32,10 +32,10 @@ wake-tables: $(VENV)/.test
 	$(BIN)/o3m wakes norcowe-offshore-steering --out wake_tables
 	$(BIN)/o3m wakes norcowe-onshore-steering --out wake_tables
 
-# RECORD is the hourly weather behind german-bight, for the one case that replays it.
-RECORD ?= ../shared/data/german_bight_1997_2008.csv
+# DATA holds the two weather records that are not bundled. ARGS=--record stores the new state and rewrites the tables.
+DATA ?= ../shared/data
 verify: $(VENV)/.core
-	$(BIN)/python benchmarks/verify.py $(RECORD)
+	$(BIN)/python -m benchmarks.verify --data $(DATA) $(ARGS)
 
 bench: $(VENV)/.test $(VENV)/wombat/.installed
 	$(BIN)/python benchmarks/against_wombat.py $(VENV)/wombat/bin/python
