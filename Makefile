@@ -35,6 +35,7 @@ wake-tables: $(VENV)/.test
 # DATA holds the two weather records that are not bundled. ARGS=--record stores the new state and rewrites the tables.
 DATA ?= ../shared/data
 verify: $(VENV)/.core
+	$(BIN)/python benchmarks/rare_events.py
 	$(BIN)/python -m benchmarks.verify --data $(DATA) $(ARGS)
 
 bench: $(VENV)/.test $(VENV)/wombat/.installed
