@@ -44,8 +44,8 @@ def risks_of(stakes: Iterable[Stake]) -> list[Risk]:
     return risks_between([], stakes)
 
 
-def risks_between(reference: Iterable[Stake], other: Iterable[Stake]) -> list[Risk]:
-    """The events that only one side of a pair has, and those that both have but that cost them differently."""
+def risks_between(reference: Iterable[Stake], other: Iterable[Stake], below_per_life: float = 1) -> list[Risk]:
+    """The rare events that only one side of a pair has, and those that both have but that cost them differently."""
     before, after = ({stake.name: stake for stake in side} for side in (reference, other))
     risks = []
     for name in before | after:
@@ -57,7 +57,7 @@ def risks_between(reference: Iterable[Stake], other: Iterable[Stake]) -> list[Ri
             Risk(name, sum(max(a - b, 0) for a, b in years), {kpi: -value for kpi, value in old.effects.items()}),
             Risk(name, sum(min(a, b) for a, b in years), change),
         ]
-    return [risk for risk in risks if 1e-9 < risk.per_life < 1]
+    return [risk for risk in risks if 1e-9 < risk.per_life < below_per_life]
 
 
 def unseen(risks: Iterable[Risk], lives: int, kpi: str, half_width: float) -> list[Risk]:

@@ -103,7 +103,7 @@ def sensitivity(
             sobol = Sobol(study, points, kpi)
             sobol.simulate(scenario.replications, asked is None)
             found, table = _ranked_indices(sobol, inputs, kpi)
-            found, doubts = {"samples": points} | found, sobol.doubts()
+            found, doubts = {"samples": points} | found, sobol.doubts(found["inputs"])
         else:
             study.notes += plan.precision.reach(scenario, differences)
             found, table = _one_at_a_time(study, inputs, kpi, change)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from o3m.errors import InputError
-from o3m.results.rarity import Risk
+from o3m.results.rarity import Risk, risks_between
 from o3m.results.statistics import Summary
 from o3m.results.wording import plural
 from o3m.streams import stream
@@ -17,6 +17,7 @@ from o3m.timebase import Floats
 
 _RESAMPLES = 1000
 _EVENTS_PER_SAMPLE = 3  # Of a rare event that tells a sample's two points apart. With fewer, noise drowns its index.
+_FEWEST_SAMPLES, _WIDEST = 32, 0.6
 _MOST_LIVES = 32  # That a sample gets unasked.
 
 
@@ -70,7 +71,12 @@ class Sobol:
             for n in range(len(parts))
         ]
 
-    def doubts(self) -> Iterator[str]:
+    def doubts(self, indices: list[Summary]) -> Iterator[str]:
+        widest = max(each["total_order"]["ci95"][1] - each["total_order"]["ci95"][0] for each in indices)
+        if self._samples < _FEWEST_SAMPLES:
+            yield f"{self._samples} samples are too few for the intervals to hold; use at least {_FEWEST_SAMPLES}"
+        if widest > _WIDEST:
+            yield f"the indices are not resolved: an interval is {widest:.2f} wide; raise --samples or -n"
         if rare := self._too_rare():
             often = f"{rare.name} tells two cases apart in about 1 of {1 / rare.per_life:,.1f} lives"
             needed = f"use -n {math.ceil(_EVENTS_PER_SAMPLE / rare.per_life):,}"
@@ -90,7 +96,9 @@ class Sobol:
         """The rarest event that is too rare for these lives, of those that give much of the noise."""
         per_life, noise = defaultdict[str, float](float), defaultdict[str, float](float)
         for sample in range(self._samples):
-            for risk in self._study.risks(sample, self._samples + sample):
+            stakes = (self._study.cases[case].stakes for case in (sample, self._samples + sample))
+            # An event is judged by its mean over the samples, so those in which it is common count too.
+            for risk in risks_between(next(stakes), next(stakes), math.inf):
                 if effect := risk.effects.get(self._kpi):
                     per_life[risk.name] += risk.per_life / self._samples
                     noise[risk.name] += risk.per_life * effect**2 / self._samples

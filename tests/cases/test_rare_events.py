@@ -112,5 +112,6 @@ def test_sobol_intervals_hold_the_two_equal_shares():
 def test_sobol_with_too_few_lives_says_so():
     found = o3m.sensitivity(case("sobol"), RATES, method="sobol", samples=8, replications=2, seed=3, workers=1)
     assert any("not resolved" in each and "gearbox.failures.rare" in each for each in found.summary["warnings"])
+    assert any("8 samples are too few" in each for each in found.summary["warnings"])
     # No two samples share a life.
     assert found.replications.replication.nunique() == 8 * 2
