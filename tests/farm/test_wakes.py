@@ -72,7 +72,7 @@ def test_a_sample_of_each_shipped_table_is_recomputed(name):
 def test_without_failures_energy_is_floris_own_for_the_same_wind(uncertainty_deg):
     changes = {"farm.layout": {"rows": 3, "columns": 3}, "farm.wakes.direction_uncertainty_deg": uncertainty_deg}
     run = o3m.run("norcowe-offshore", set=NO_STOPS | changes | {"years": 1}, replications=1, workers=1)
-    weather = o3m.sample_weather("german-bight")
+    weather = o3m.sample_weather("german-bight", model="markov")
     row, column = np.divmod(np.arange(9), 3)
     model = floris_model(column * 7 * 178.3, row * 8 * 178.3)
     model.set(
