@@ -10,7 +10,11 @@ TYPES = {"integer": "whole number", "string": "text", "boolean": "true, false", 
 
 
 def plain(node):
-    return next(option for option in node.get("anyOf", [node]) if option.get("type") != "null")
+    found = next(option for option in node.get("anyOf", [node]) if option.get("type") != "null")
+    if "oneOf" in found:
+        kinds = found["oneOf"][0]["type"]
+        return {"type": [*(kinds if isinstance(kinds, list) else [kinds]), "[table](#anytable)"]}
+    return found
 
 
 def section_of(node, path):
@@ -54,7 +58,11 @@ def sections(path, schema):
 
 def reference():
     head = "# Scenario reference\n\nGenerated from the schema by `make reference`. `NAME` is a name that you choose."
-    return "\n".join([head, *sections("", SCHEMA), *sections("ANY.NUMBER", Distribution.model_json_schema())]) + "\n"
+    anywhere = (
+        *sections("ANY.NUMBER", Distribution.model_json_schema()),
+        *sections("ANY.TABLE", SCHEMA["$defs"]["TableFile"]),
+    )
+    return "\n".join([head, *sections("", SCHEMA), *anywhere]) + "\n"
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from o3m.errors import InputError, InputWarning, WorkError
+    from o3m.inspection import inspect
     from o3m.records.electrical_life import converter_life, transformer_life
     from o3m.records.forecasting import forecast
     from o3m.records.reliability import estimate_reliability, optimise_reliability, pool_reliability
@@ -45,6 +46,7 @@ __all__ = [
     "estimate_reliability",
     "fit_weather",
     "forecast",
+    "inspect",
     "inspect_weather",
     "load",
     "open_comparison",
@@ -66,6 +68,7 @@ __all__ = [
 _HOMES = {
     "studies.estimating": ("Estimate", "estimate"),
     "errors": ("InputError", "InputWarning", "WorkError"),
+    "inspection": ("inspect",),
     "report.verbs": ("compare", "optimise", "run", "sensitivity", "sweep", "write_report"),
     "scenario.loading": ("load",),
     "scenario.model": ("Scenario",),

@@ -16,6 +16,8 @@ HOUR_S = 3600
 DAY_S = 24 * HOUR_S
 YEAR_S = 365 * DAY_S
 NEVER_S = 2**39  # about 17,000 years: beyond any horizon
+# The length in hours of each unit that a table may give durations in.
+HOURS = {"hours": 1, "h": 1, "hr": 1, "hrs": 1, "minutes": 1 / 60, "min": 1 / 60, "days": 24, "d": 24, "s": 1 / 3600}
 
 _MONTH_START_S = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) * DAY_S
 

@@ -5,11 +5,12 @@ import io
 import os
 import sys
 import warnings
+from functools import partial
 from typing import Annotated, Any
 
 import typer
 
-from o3m.cli import forecast, scenarios, simulate, wear, weather
+from o3m.cli import forecast, inspect, scenarios, simulate, wear, weather
 from o3m.errors import InputError, InputWarning, WorkError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -21,6 +22,7 @@ app.command()(simulate.estimate)
 app.command("list")(scenarios.list_bundled)
 app.command()(scenarios.init)
 app.command()(scenarios.check)
+app.command()(inspect.inspect)
 app.command()(scenarios.schema)
 app.add_typer(weather.app, name="weather")
 app.add_typer(forecast.reliability, name="reliability")
@@ -45,8 +47,10 @@ def _root(
     """
 
 
-def _show_warning(message: Warning | str, *_: Any) -> None:
-    print(f"warning: {message}", file=sys.stderr)
+def _show_warning(shown: set[str], message: Warning | str, *_: Any) -> None:
+    if str(message) not in shown:
+        shown.add(str(message))
+        print(f"warning: {message}", file=sys.stderr)
 
 
 def main(args: list[str] | None = None) -> None:
@@ -57,7 +61,7 @@ def main(args: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a name must not fail a run in an ASCII terminal
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = _show_warning  # type: ignore[assignment]
+        warnings.showwarning = partial(_show_warning, set())
         try:
             app(args, prog_name="o3m")
         except InputError as error:

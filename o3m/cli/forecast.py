@@ -27,13 +27,19 @@ RepairShare = Annotated[
 ]
 
 
+def _optional(flags: dict[str, tuple[Any, str]]) -> dict[str, Any]:
+    return {name: Annotated[kind | None, typer.Option(help=text)] for name, (kind, text) in flags.items()}
+
+
 def _flags(**flags: tuple[Any, str]) -> Callable[[options.Command], options.Command]:
-    return options.with_flags(
-        {name: Annotated[kind | None, typer.Option(help=text)] for name, (kind, text) in flags.items()}
-    )
+    return options.with_flags(_optional(flags))
 
 
-@_flags(
+def _table_flags(**flags: tuple[Any, str]) -> Callable[[options.Command], options.Command]:
+    return options.with_flags(_optional(flags) | options.TABLE_FLAGS)
+
+
+@_table_flags(
     price_per_mwh=(float, "Needed for earnings."),
     years=(int, "The last operating year to forecast. Default: 25."),
     law=(str, "step, exponential or logarithmic. Default: each."),
@@ -63,12 +69,12 @@ def forecast(
 
     with suppress(TypeError, ValueError):  # fit, or a word that the verb refuses
         settings["decade_ratio"] = float(settings["decade_ratio"])
-    table = forecasting.forecast(record, **_given(settings))
+    table = forecasting.forecast(options.pointer(record, settings), **_given(settings))
     print(_json(table, "forecast") if as_json else forecast_text(table))
 
 
 @reliability.command()
-@_flags(
+@_table_flags(
     turbines=(int, "How many the log covers, with those that never failed."),
     years=(float, "How long the log was kept."),
     start=(str, "Instead of --years: count events from this date, or hour of the log."),
@@ -95,12 +101,18 @@ def estimate(
     from o3m.records.reliability import estimate_reliability
 
     table = estimate_reliability(
-        log, out=out, database=database, repair_share=repair_share, overwrite=overwrite, **survey
+        options.pointer(log, survey),
+        out=out,
+        database=database,
+        repair_share=repair_share,
+        overwrite=overwrite,
+        **survey,
     )
     _print_rates(table, as_json, out, database)
 
 
 @reliability.command()
+@_table_flags()
 def pool(
     databases: Annotated[
         list[str], typer.Argument(metavar="FILE...", help="Tables of rates with their turbine-years.")
@@ -109,6 +121,7 @@ def pool(
     repair_share: RepairShare = None,
     overwrite: options.Overwrite = False,
     as_json: options.Json = False,
+    **flags: Any,
 ) -> None:
     """Pool databases by turbine-years, and measure how much they differ.
 
@@ -116,7 +129,8 @@ def pool(
     """
     from o3m.records.reliability import pool_reliability
 
-    _print_rates(pool_reliability(*databases, out=out, repair_share=repair_share, overwrite=overwrite), as_json, out)
+    tables = [options.pointer(each, dict(flags)) for each in databases]
+    _print_rates(pool_reliability(*tables, out=out, repair_share=repair_share, overwrite=overwrite), as_json, out)
 
 
 @reliability.command()

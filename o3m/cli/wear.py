@@ -2,7 +2,7 @@
 
 import json
 import math
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -34,6 +34,7 @@ TimeZone = Annotated[str | None, typer.Option(help="Of times without an offset, 
 
 
 @app.command()
+@options.with_flags(options.TABLE_FLAGS)
 def converter(
     series: Series,
     rated_kw: Rated,
@@ -42,6 +43,7 @@ def converter(
     date_order: DateOrder = None,
     time_zone: TimeZone = None,
     as_json: options.Json = False,
+    **flags: Any,
 ) -> None:
     """Count the temperature cycles of a converter's IGBTs, and give their life.
 
@@ -52,7 +54,7 @@ def converter(
     from o3m.scenario.loading import parse_settings
 
     table = converter_life(
-        series,
+        options.pointer(series, flags),
         rated_kw=rated_kw,
         columns=columns,
         set=parse_settings(settings or []),
@@ -63,6 +65,7 @@ def converter(
 
 
 @app.command()
+@options.with_flags(options.TABLE_FLAGS)
 def transformer(
     series: Series,
     rated_kw: Rated,
@@ -73,6 +76,7 @@ def transformer(
     date_order: DateOrder = None,
     time_zone: TimeZone = None,
     as_json: options.Json = False,
+    **flags: Any,
 ) -> None:
     """Give a transformer's hot-spot temperature, and the life of its paper insulation.
 
@@ -83,7 +87,7 @@ def transformer(
     from o3m.scenario.loading import parse_settings
 
     table = transformer_life(
-        series,
+        options.pointer(series, flags),
         rated_kw=rated_kw,
         years=years,
         total=total,

@@ -1,13 +1,12 @@
 """A turbine's power curve."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from o3m.errors import InputError
-from o3m.tables import read_table
+from o3m.tables import Table, TableSource, read_table
 from o3m.timebase import Floats
 
 
@@ -31,11 +30,18 @@ class Curve:
         return float(self.power_kw.max())
 
 
-def read_curve(path: Path) -> Curve:
+def read_curve(source: TableSource) -> Curve:
     """The rows may come in any order."""
-    table = read_table(path, r"power(_\w+)?")
-    speed, to_ms = table.quantity("wind_speed|windspeed|wind|speed|ws", {"ms": 1, "m_s": 1, "": 1, "km_h": 1 / 3.6})
-    power, to_kw = table.quantity("power", {"kw": 1, "mw": 1000, "w": 0.001})
+    with read_table(source, r"power(_\w+)?") as table:
+        return _curve(table)
+
+
+def _curve(table: Table) -> Curve:
+    path = table.path
+    speed, to_ms = table.quantity(
+        "wind_speed", "wind_speed|windspeed|wind|speed|ws", {"ms": 1, "m_s": 1, "": 1, "km_h": 1 / 3.6}
+    )
+    power, to_kw = table.quantity("power", "power", {"kw": 1, "mw": 1000, "w": 0.001})
     speed_ms, power_kw = table.numbers(speed, 0, 100 / to_ms) * to_ms, table.numbers(power, 0, 100_000 / to_kw) * to_kw
     order = np.argsort(speed_ms, kind="stable")
     table.refuse(speed, pd.Series(speed_ms).duplicated().to_numpy(), "appears twice")

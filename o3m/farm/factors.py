@@ -1,21 +1,24 @@
 """Per-turbine factors on power and failure rates, from the user's table."""
 
 from collections.abc import Collection, Sequence
-from pathlib import Path
 
 import numpy as np
 
-from o3m.errors import InputError, suggest
-from o3m.tables import column_key, read_table
+from o3m.errors import InputError
+from o3m.tables import Table, TableSource, column_key, read_table
 from o3m.timebase import Floats
 
 POWER = "power"
 
 
-def read_factors(path: Path, turbines: Sequence[str], components: Collection[str]) -> dict[str, Floats]:
+def read_factors(source: TableSource, turbines: Sequence[str], components: Collection[str]) -> dict[str, Floats]:
     """One factor per turbine for `power` and each component that has a column. Every turbine needs a row."""
-    table = read_table(path, "turbine")
-    names = table.texts("turbine")
+    with read_table(source, "turbine") as table:
+        return _factors(table, turbines, components)
+
+
+def _factors(table: Table, turbines: Sequence[str], components: Collection[str]) -> dict[str, Floats]:
+    path, names = table.path, table.texts("turbine")
     known = np.isin(names, turbines)
     table.refuse("turbine", ~known, f"is not in the farm, whose turbines are {turbines[0]} to {turbines[-1]}")
     row = {name: index for index, name in enumerate(names)}
@@ -27,7 +30,7 @@ def read_factors(path: Path, turbines: Sequence[str], components: Collection[str
             continue
         matches = [name for name in (POWER, *components) if column_key(name) == column]
         if not matches:
-            raise InputError(f"{path}: unknown column {column}; {suggest(column, (POWER, *components))}")
+            raise table.unknown(column, (POWER, *components))
         if len(matches) > 1:
             raise InputError(f"{path}: the column {column} could mean {' or '.join(matches)}; rename a component")
         factors[matches[0]] = table.numbers(column, 0, 2 if column == POWER else 50)[[row[name] for name in turbines]]

@@ -10,7 +10,7 @@ import numpy as np
 
 from o3m.errors import InputError, missing_extra
 from o3m.scenario import site
-from o3m.tables import column_key, read_table
+from o3m.tables import TableSource, column_key, path_of, read_table
 from o3m.timebase import Floats
 
 _NAMES = ("turbine", "id", "name", "turbine_id")
@@ -50,11 +50,18 @@ def build_layout(spec: site.Layout, rotor_diameter_m: float) -> Layout:
         x_m = column * rotor_diameter_m * (spec.column_spacing_diameters or 0)
         y_m = row * rotor_diameter_m * (spec.row_spacing_diameters or 0)
         return Layout(numbered(len(row)), np.asarray(x_m, float), np.asarray(y_m, float))
-    layout = _read_windio(spec.file) if is_windio(spec) else _read_table(spec.file)
+    path = path_of(spec.file)
+    layout = read_layout(spec.file, spec.crs)
     if len(layout.names) > site.MAX_TURBINES:
-        raise InputError(f"{spec.file}: more than {site.MAX_TURBINES:,} turbines")
-    _check_spacing(layout, rotor_diameter_m, spec.file)
+        raise InputError(f"{path}: more than {site.MAX_TURBINES:,} turbines")
+    _check_spacing(layout, rotor_diameter_m, path)
     return layout
+
+
+def read_layout(source: TableSource, crs: str | None) -> Layout:
+    """Raises InputError."""
+    path = path_of(source)
+    return _read_windio(path) if path.suffix.lower() in (".yaml", ".yml") else _read_table(source)
 
 
 def _check_spacing(layout: Layout, rotor_diameter_m: float, path: Path) -> None:
@@ -77,8 +84,9 @@ def _check_spacing(layout: Layout, rotor_diameter_m: float, path: Path) -> None:
         )
 
 
-def _read_table(path: Path) -> Layout:
-    table = read_table(path, "|".join(east for east, _ in _METRES + _DEGREES))
+def _read_table(source: TableSource) -> Layout:
+    path = path_of(source)
+    table = read_table(source, "|".join(east for east, _ in _METRES + _DEGREES))
     column = next((name for name in _NAMES if name in table.columns), None)
     names = tuple(table.texts(column)) if column else numbered(len(table))
     for east, north in _METRES + _DEGREES:

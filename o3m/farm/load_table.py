@@ -8,7 +8,7 @@ import numpy as np
 
 from o3m.errors import InputError
 from o3m.farm.wakes.table import WakeTable
-from o3m.tables import column_key, read_table
+from o3m.tables import Table, TableSource, column_key, read_table
 from o3m.timebase import Floats
 
 _AXES = {"wind_speed_ms": (0, 100), "turbulence_intensity": (0, 1), "yaw_deg": (-90, 90)}
@@ -47,9 +47,14 @@ class LoadTable:
         return np.array(lifetime)
 
 
-def read_load_table(path: Path, channels: Sequence[str]) -> LoadTable:
+def read_load_table(source: TableSource, channels: Sequence[str]) -> LoadTable:
     """A row for every combination of the conditions. Without a turbulence or yaw column, loads ignore it."""
-    table = read_table(path, "wind_speed_ms")
+    with read_table(source, "wind_speed_ms") as table:
+        return _load_table(table, channels)
+
+
+def _load_table(table: Table, channels: Sequence[str]) -> LoadTable:
+    path = table.path
     conditions = {
         name: table.numbers(name, *bounds) if name in ("wind_speed_ms", *table.columns) else np.zeros(len(table))
         for name, bounds in _AXES.items()

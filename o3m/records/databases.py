@@ -10,7 +10,8 @@ import pandas as pd
 from o3m.errors import InputError, announce
 from o3m.files import claim, write_text
 from o3m.records import reading
-from o3m.records.reading import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source, find
+from o3m.records.reading import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source
+from o3m.tables import Table, path_of
 
 CLOCKS = ("calendar", "operating")
 MEANS = ("downtime_hours", "repair_hours", "technicians", "material_cost")  # per failure
@@ -33,13 +34,15 @@ def read_databases(sources: Sequence[Source]) -> pd.DataFrame:
 
 
 def _read(source: Source, label: str) -> pd.DataFrame:
-    table = reading.open_records(source, COMPONENT, label)
-    names = {"component": reading.require(table, COMPONENT, "component"), "mode": find(table, MODE)}
-    names |= {name: find(table, name) for name in ("database", "group", "clock")}
-    size = reading.require(table, "(turbine|wt)_years", "turbine_years")
-    count, rate = find(table, "failures"), find(table, _RATE)
-    used = [*names.values(), size, count, rate]
-    used += [n for n, header in enumerate(table.headers) if header.endswith(_DERIVED)]
+    with reading.open_records(source, COMPONENT, label) as table:
+        return statistics_of(table)
+
+
+def statistics_of(table: Table) -> pd.DataFrame:
+    names = {"component": table.require("component", COMPONENT), "mode": table.find("mode", MODE)}
+    names |= {name: table.find(name, name) for name in ("database", "group", "clock")}
+    size = table.require("turbine_years", "(turbine|wt)_years")
+    count, rate = table.find("failures", "failures"), table.find("rate_per_year", _RATE)
 
     rows = pd.DataFrame({"turbine_years": table.numbers(size, 1e-6, 1e12)})
     rows["place"] = [f"{table.path}:{line}" for line in table.load().index]
@@ -51,7 +54,7 @@ def _read(source: Source, label: str) -> pd.DataFrame:
         table.refuse(clock, ~rows["clock"].isin(CLOCKS).to_numpy(), "is neither calendar nor operating")
     either = count if count is not None else rate
     if either is None:
-        raise table.lacks("column failures or rate_per_year")
+        raise table.lacks("column failures or rate_per_year", "failures")
     counted, rated = (
         np.full(len(rows), np.nan) if n is None else table.numbers(n, 0, 1e12, gaps=True) for n in (count, rate)
     )
@@ -59,14 +62,13 @@ def _read(source: Source, label: str) -> pd.DataFrame:
     rows["failures"] = np.where(np.isnan(counted), implied, counted)
     table.refuse(either, rows["failures"].isna().to_numpy(), "is not a number; remove a row that has no data")
     table.refuse(either, np.abs(counted - implied) > 0.5 + 0.05 * counted, "is not the rate times the turbine-years")
-    for name, stems in ("downtime_hours", DOWNTIME), ("repair_hours", REPAIR):
-        if (hours := reading.durations(table, stems, used)) is not None:
-            rows[name] = hours
+    for role, stems in ("downtime", DOWNTIME), ("repair", REPAIR):
+        if (hours := reading.durations(table, role, stems)) is not None:
+            rows[f"{role}_hours"] = hours
     for name in MEANS[2:]:
-        if (column := find(table, name)) is not None:
+        if (column := table.find(name, name)) is not None:
             rows[name] = table.numbers(column, 0, 1e15, gaps=True)
-            used.append(column)
-    reading.warn_of_unread(table, used)
+    reading.warn_of_unread(table, [n for n, header in enumerate(table.headers) if header.endswith(_DERIVED)])
     return rows
 
 
@@ -75,7 +77,7 @@ def save(
 ) -> None:
     """Write the failure table `out` and the statistics `database`, neither unless both may be."""
     paths = [Path(path) for path in (out, database) if path is not None]
-    taken = [Path(source).resolve() for source in sources if not isinstance(source, pd.DataFrame)]
+    taken = [path_of(source).resolve() for source in sources if not isinstance(source, pd.DataFrame)]
     if overwrite and not paths:
         raise InputError("--overwrite: there is no output to replace without --out")
     for path in paths:
@@ -103,7 +105,6 @@ def _failure_table(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _note(row: dict[Any, Any]) -> str:
-    """Without commas, which would leave the file's decimal mark in doubt."""
     note = f"n = {row['failures']:.0f} in {row['turbine_years']:.1f} turbine-years"
     note += f" (95% interval of the rate {row['rate_ci95_low']:.3g} to {row['rate_ci95_high']:.3g})"
     return note if pd.isna(row["downtime_hours"]) else f"{note} with a mean downtime of {row['downtime_hours']:.1f} h"

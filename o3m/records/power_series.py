@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from o3m.errors import InputError, announce
-from o3m.records.reading import Source, find, open_records, warn_of_unread
+from o3m.records.reading import Source, open_records, warn_of_unread
 from o3m.scenario.electrical import AMBIENT_LIMITS_C
 from o3m.tables import Table, column_key, times
 from o3m.timebase import DAY_S, Floats, Ints
@@ -18,7 +18,7 @@ _POWER = {"power", "leistung", "wirkleistung"}
 # Columns in kW that are not the power produced.
 _OTHER = (
     r"(^|_)(reactive|apparent|rated|nominal|capacity|available|possible|potential|theoretical|expected|forecast"
-    r"|lost|set_?point|limit|factor|min|minimum|max|maximum|std|stddev|deviation|m2|h)(_|$)"
+    r"|lost|set_?point|limit|factor|min|minimum|max|maximum|std|stddev|deviation|m2|h|voltage|current|phase)(_|$)"
 )
 _AMBIENT = r"(ambient|(ambient|air|outdoor|outside)_?temp(erature)?|temp(erature)?|t2m|t_amb)(_(deg_?)?[cfk])?"
 # Scale and offset to °C.
@@ -57,24 +57,37 @@ class PowerSeries:
 
 def read_power(
     source: Source,
-    rated_kw: float,
+    rated_kw: float | None,
     columns: Sequence[str],
     with_ambient: bool,
     date_order: str | None,
     time_zone: str | None,
 ) -> PowerSeries:
-    """Raises InputError."""
+    """Without `rated_kw`, the loads are in kW and unchecked. Raises InputError."""
     if date_order not in (None, "day-first", "month-first"):
         raise InputError(f"--date-order must be day-first or month-first, got {date_order!r}")
-    table = open_records(_with_named_times(source), times.HEADER)
+    with open_records(_with_named_times(source), times.HEADER) as table:
+        series = _series(table, rated_kw, columns, with_ambient, date_order, time_zone)
+        warn_of_unread(table)
+    return series
+
+
+def _series(
+    table: Table,
+    rated_kw: float | None,
+    columns: Sequence[str],
+    with_ambient: bool,
+    date_order: str | None,
+    time_zone: str | None,
+) -> PowerSeries:
     clock = times.find_clock(table)
     powers = _power_columns(table, columns)
-    ambient, turbine = find(table, _AMBIENT) if with_ambient else None, find(table, _TURBINE)
+    ambient, turbine = table.find("ambient", _AMBIENT) if with_ambient else None, table.find("turbine", _TURBINE)
     used = [*clock.columns.values(), *powers, *(column for column in (ambient, turbine) if column is not None)]
     table.load(used)
     time_s = clock.times_s(date_order, time_zone, "give --date-order")
-    announce(f"{table.path}: {note}" for note in clock.notes)
-    warn_of_unread(table, used)
+    for note in clock.notes:
+        table.account.note(note)
 
     values = {table.headers[column]: _load(table, column, kw, rated_kw) for column, kw in powers.items()}
     if len(values) < len(powers):
@@ -96,7 +109,7 @@ def read_power(
     step_s = _step_s(table, loads.index.to_numpy())
     loads = _with_values(table, loads)
     if ambient is not None and np.isnan(_numbers(table, ambient)).all():
-        announce([f"{table.path}: {table.headers[ambient]} is empty, so the default ambient temperature is used"])
+        table.account.note(f"{table.headers[ambient]} is empty, so the default ambient temperature is used")
         ambient = None
     if ambient is None:
         return PowerSeries(loads, None, step_s)
@@ -114,21 +127,36 @@ def _with_named_times(source: Source) -> Source:
 
 def _power_columns(table: Table, named: Sequence[str]) -> dict[int, float]:
     """Each one's position, and its unit in kW."""
-    words = [{*column_key(header).split("_"), column_key(table.unit(n))} for n, header in enumerate(table.headers)]
-    found = [table.position(column_key(name)) for name in named] or [
+    found = [*map(table.headed, named), *table.named("power")] or [
         n
-        for n, header in enumerate(table.headers)
-        if words[n] & {*_KW, *_POWER} and not re.search(_OTHER, re.sub(r"\d_min", "", column_key(header)))
+        for n in table.matching(".*")
+        if (_units(table, n) or _POWER & {*table.keys[n].split("_")})
+        and not re.search(_OTHER, re.sub(r"\d_min", "", table.keys[n]))
     ]
     if not found:
-        raise table.lacks("power column, such as power_kw or T01 (MW)")
+        raise table.lacks("power column, such as power_kw or T01 (MW)", "power")
     factors = {}
     for n in found:
-        units = words[n] & {"kw", "mw"} or words[n] & {"w"}  # a W beside kW is part of the name
-        if len(units) != 1:
-            raise InputError(f"{table.path}: the unit of {table.headers[n]} is unclear; end its name in kw, mw or w")
-        factors[n] = _KW[units.pop()]
+        table.use(n, "power")
+        if len(units := _units(table, n)) != 1:
+            advice = f"give kW, MW or W, as in {table.pointer.line(units={table.headers[n]: 'kW'})}"
+            raise InputError(f"{table.path}: the unit of {table.headers[n]} is unclear; {advice}")
+        table.use(n, unit=(unit := units.pop()))
+        factors[n] = _KW[unit]
     return factors
+
+
+def _units(table: Table, column: int) -> set[str]:
+    """The units of power that the user, the header, the units row or the lines above the table give a column."""
+    header = table.headers[column]
+    if given := table.given_unit(column):
+        return {column_key(given)} & _KW.keys()
+    words, below = column_key(header).split("_"), column_key(table.unit(column))
+    # A W elsewhere in a name may be the third phase, or west.
+    bracketed = {column_key(each) for each in re.findall(r"[(\[]([^)\]]*)[)\]]", header)}
+    stated = {*words, below} & {"kw", "mw"} or ({below} if below else {words[-1], *bracketed}) & {"w"}
+    above = re.search(rf"(?i)\b{re.escape(header)} in ([km]?w)\b", " ".join(table.preamble)) if header else None
+    return stated or ({above[1].lower()} if above else set())
 
 
 def _numbers(table: Table, column: int) -> Floats:
@@ -136,7 +164,9 @@ def _numbers(table: Table, column: int) -> Floats:
     return np.where(np.isin(values, _MISSING_CODES), np.nan, values)
 
 
-def _load(table: Table, column: int, unit_kw: float, rated_kw: float) -> Floats:
+def _load(table: Table, column: int, unit_kw: float, rated_kw: float | None) -> Floats:
+    if rated_kw is None:
+        return _numbers(table, column) * unit_kw
     load, (low, high) = _numbers(table, column) * unit_kw / rated_kw, _LOAD_LIMITS
     why = f"is outside {low:.0%} to {high:.0%} of {rated_kw:g} kW; check its unit and --rated-kw"
     table.refuse(column, (load < low) | (load > high), why)
@@ -175,9 +205,17 @@ def _step_s(table: Table, time_s: Ints) -> int:
 def _ambient_c(table: Table, column: int) -> Floats:
     header = table.headers[column]
     ending = re.search(r"_(?:deg_?)?([cfk])$", column_key(header))
-    unit = ending[1] if ending else re.sub(r"^deg(rees?)?_?", "", column_key(table.unit(column)))
+    unit = (
+        ending[1]
+        if ending and not table.given_unit(column)
+        else re.sub(r"^deg(rees?)?_?", "", column_key(table.unit(column)))
+    )
+    table.use(column, unit=unit.upper() or "C, assumed")
     if unit not in _CELSIUS:
-        raise InputError(f"{table.path}: the unit of {header} is unclear; end its name in c, k or f")
+        raise InputError(
+            f"{table.path}: the unit of {header} is unclear; give C, K or F, as in "
+            + table.pointer.line(units={"ambient": "C"})
+        )
     (scale, offset_c), (low, high) = _CELSIUS[unit], AMBIENT_LIMITS_C
     values = _numbers(table, column) * scale + offset_c
     why = f"is outside {low} to {high} °C; for another unit, end the name in k or f"

@@ -2,57 +2,59 @@
 
 import math
 import numbers
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from o3m.errors import InputError, announce
+from o3m.errors import InputError
 from o3m.scenario.failure_table import key_of
-from o3m.tables import Table, column_key, read_table
-from o3m.timebase import Floats
+from o3m.tables import Pointer, Table, TableSource, column_key, read_table
+from o3m.tables.account import open_account
+from o3m.tables.numerals import MISSING
+from o3m.timebase import HOURS, Floats
 
-Source = str | Path | pd.DataFrame
+Source = TableSource | pd.DataFrame
 COMPONENT = "component|subassembly|sub_assembly|subsystem"
 MODE = "mode|failure_mode|severity|category"
 ONLY_MODE = "failure"  # where a table has no modes
 DOWNTIME = "downtime|down_time|duration"
 REPAIR = "repair|repair_time"
-HOURS = {"hours": 1, "h": 1, "hr": 1, "hrs": 1, "minutes": 1 / 60, "min": 1 / 60, "days": 24, "d": 24, "s": 1 / 3600}
 
 
 def open_records(source: Source, header: str, label: str = "DataFrame") -> Table:
     if not isinstance(source, pd.DataFrame):
-        return read_table(Path(source), header)
+        return read_table(source, header)
     frame = source.reset_index(drop=not any(source.index.names))
     cells = frame.set_axis(range(frame.shape[1]), axis=1).set_axis(range(1, len(frame) + 1))
     cells = cells.astype({column: object for column in cells if cells[column].dtype == "category"})
-    return Table(Path(label), [str(name) for name in frame], lambda positions: cells[list(positions)].copy())
+    account, headers = open_account(Path(label), "DataFrame"), [str(name) for name in frame]
+    first_row = [str(cell) for row in cells[:1].itertuples(index=False) for cell in row]
+    return Table(
+        Pointer(Path(label)), account, headers, lambda positions: cells[list(positions)].copy(), first_row=first_row
+    )
 
 
-def find(table: Table, pattern: str) -> int | None:
-    """The one column whose key matches, if any does."""
-    found = [n for n, header in enumerate(table.headers) if re.fullmatch(pattern, column_key(header))]
-    if len(found) > 1:
-        raise InputError(f"{table.path}: {' and '.join(table.headers[n] for n in found)} are alike; keep one")
-    return found[0] if found else None
-
-
-def require(table: Table, pattern: str, name: str) -> int:
-    if (column := find(table, pattern)) is None:
-        raise table.lacks(f"column {name}")
-    return column
-
-
-def durations(table: Table, stems: str, used: list[int | None]) -> Floats | None:
-    """A column of durations in hours, with NaN for gaps. It is added to `used`."""
-    if find(table, f"({stems})(_({'|'.join(HOURS)}))?") is None:
+def durations(table: Table, role: str, stems: str) -> Floats | None:
+    """A column of durations in hours, with NaN for gaps."""
+    if (column := table.find(role, f"({stems})(_({'|'.join(HOURS)}|h?h_mm?(_ss?)?))?")) is None:
         return None
-    column, factor = table.quantity(stems, HOURS)
-    used.append(column)
-    return table.numbers(column, 0, 1e9, gaps=True) * factor
+    text = table.text(column)
+    if not text.str.contains(":", regex=False).any():
+        factor = table.factor(column, HOURS)
+        return table.numbers(column, 0, 1e9, gaps=True) * factor
+    # Spreadsheets and pandas write the days apart. Two parts alone could be hours and minutes, or minutes and seconds.
+    has_no_seconds = column_key(f"{table.headers[column]} {table.unit(column)}").endswith(("h_mm", "h_m"))
+    form = r"^(?:(\d+) days?,? )?(\d+):([0-5]\d)" + ("()$" if has_no_seconds else r":([0-5]\d(?:\.\d+)?)$")
+    parts = text.str.extract(form)
+    unread = parts[1].isna().to_numpy() & ~text.str.lower().isin([*MISSING, "nat"]).to_numpy(bool)
+    line = table.pointer.line(units={role: "h:mm"})
+    table.refuse(column, unread, f"is no duration like 30:15:00; for hours and minutes alone, write {line}")
+    table.use(column, unit="h:mm" if has_no_seconds else "h:mm:ss")
+    numbers = parts.fillna("").replace("", "0").to_numpy(float)
+    return np.where(parts[1].isna(), np.nan, numbers @ np.array([24, 1, 1 / 60, 1 / 3600]))
 
 
 def keys(table: Table, column: int) -> list[str]:
@@ -62,11 +64,11 @@ def keys(table: Table, column: int) -> list[str]:
     return names.tolist()
 
 
-def warn_of_unread(table: Table, used: Iterable[int | None]) -> None:
-    read = set(used)
-    unread = [name for n, name in enumerate(table.headers) if n not in read and column_key(name) in table.columns]
-    if unread:
-        announce([f"{table.path}: columns not read: {', '.join(unread)[:600]}"])
+def warn_of_unread(table: Table, expected: Iterable[int] = ()) -> None:
+    """Call it when all is read. `expected` are columns that need no mention."""
+    read = {*table.account.used, *expected}
+    if unread := [name for n, name in enumerate(table.headers) if n not in read and table.keys[n] in table.columns]:
+        table.account.note(f"columns not read: {', '.join(unread)[:600]}")
 
 
 def check_ranges(

@@ -11,6 +11,7 @@ import pandas as pd
 from o3m.analytic import lcoe
 from o3m.analytic.reliability import agreement, discrepancies, dispersion, mean_interval, rate_interval, weighted_mean
 from o3m.errors import InputError, announce, suggest
+from o3m.pointer import Pointer, path_of
 from o3m.records.databases import CLOCKS, MEANS, read_databases, save
 from o3m.records.operator_log import Survey, read_log
 from o3m.records.reading import Source, check_ranges, known, refuse_given
@@ -62,12 +63,14 @@ def estimate_reliability(
             raise InputError(f"unknown {name} {value}; {suggest(str(value), choices)}")
     excluded = [exclude] if isinstance(exclude, str) else list(exclude or ())
     survey = Survey(turbines, years, start, end, turbine_years, clock or CLOCKS[0], excluded, date_order, time_zone)
-    if not isinstance(log, pd.DataFrame) and Path(log).is_dir():
+    if not isinstance(log, pd.DataFrame) and path_of(log).is_dir():
+        if replace(Pointer.of(log), from_flags=False) != Pointer(path_of(log)):
+            raise InputError(f"{path_of(log)} is a run folder, and so has no sheet, columns, units or rows to choose")
         from o3m.records.simulated_log import read_run
 
         given = asdict(survey) | {"clock": clock, "exclude": excluded or None}
         refuse_given("only for an operator's log; a run folder describes itself", **given)
-        failures, modes = read_run(Path(log))
+        failures, modes = read_run(path_of(log))
     else:
         failures, modes = read_log(log, survey)
     groups = dict(iter(failures.groupby(_KEY)))

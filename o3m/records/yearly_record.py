@@ -6,12 +6,12 @@ import numpy as np
 import pandas as pd
 
 from o3m.errors import InputError, announce
-from o3m.records.reading import Source, find, open_records, require, warn_of_unread
+from o3m.records.reading import Source, open_records, warn_of_unread
 from o3m.tables import Table, column_key
 from o3m.timebase import Floats
 
 MAX_YEARS = 100
-_YEAR = "(operating_|calendar_)?year|jahr"
+YEAR = "(operating_|calendar_)?year|jahr"
 _COST = "(o_m_|om_|repair_|maintenance_)?costs?"
 _SHARE = "(_(pct|percent|fraction))?"
 _CURRENCY = "eur|gbp|usd|dkk|nok|sek|chf|pln|cad|aud|cny|inr|jpy|brl"
@@ -20,17 +20,25 @@ _MWH = {"mwh": 1, "gwh": 1e3, "kwh": 1e-3}
 
 def read_years(source: Source, first_year: int | None) -> pd.DataFrame:
     """`cost`, `loss` and `energy_mwh` by operating year, with NaN for what is not given. Raises InputError."""
-    table = open_records(source, _YEAR)
-    year = require(table, _YEAR, "year")
-    cost = require(table, rf"{_COST}(_\w+)?", "cost")
-    loss = require(table, f"((availability_)?loss(es)?|availability(_energy)?){_SHARE}", "loss or availability")
-    energy = find(table, f"(energy|production)(_({'|'.join(_MWH)}))?")
+    with open_records(source, YEAR) as table:
+        return _by_year(table, first_year)
+
+
+def _by_year(table: Table, first_year: int | None) -> pd.DataFrame:
+    year, cost = table.require("year", YEAR), table.require("cost", rf"{_COST}(_\w+)?")
+    available = table.named("availability")
+    loss = (
+        available[0] if available else table.find("loss", f"((availability_)?loss(es)?|availability(_energy)?){_SHARE}")
+    )
+    if loss is None:
+        raise table.lacks("column loss or availability", "availability")
+    energy = table.find("energy", f"(energy|production)(_({'|'.join(_MWH)}))?")
     energy_mwh = np.full(len(table), np.nan)
     if energy is not None:
-        energy_mwh = table.numbers(energy, 0, 1e15, gaps=True) * table.quantity("energy|production", _MWH)[1]
+        energy_mwh = table.numbers(energy, 0, 1e15, gaps=True) * table.factor(energy, _MWH)
     columns = {"cost": _costs(table, cost, energy_mwh), "loss": _losses(table, loss), "energy_mwh": energy_mwh}
     years = _years(table, year, first_year)
-    warn_of_unread(table, [year, cost, loss, energy])
+    warn_of_unread(table)
     return pd.DataFrame(columns, pd.Index(years, name="year")).sort_index()
 
 
@@ -48,11 +56,14 @@ def _years(table: Table, column: int, first_year: int | None) -> list[int]:
 
 
 def _costs(table: Table, column: int, energy_mwh: Floats) -> Floats:
-    unit = re.sub(f"^{_COST}_?", "", column_key(f"{table.headers[column]} {table.unit(column)}"))
+    label = column_key(table.given_unit(column) or f"{table.headers[column]} {table.unit(column)}")
+    unit = re.sub(f"^{_COST}_?", "", label)
     match = re.fullmatch(rf"(?P<size>[km]?)_?({_CURRENCY})?_?(per_)?((?P<energy>mwh)|year|yr|a)?", unit)
     if not match:
-        examples = "cost, cost_eur, cost_keur or cost_per_mwh"
-        raise InputError(f"{table.path}: the unit of {table.headers[column]} is unclear; name it like {examples}")
+        line = table.pointer.line(units={"cost": "kEUR"})
+        advice = f"give one like EUR, kEUR or EUR/MWh, as in {line}"
+        raise InputError(f"{table.path}: the unit of {table.headers[column]} is unclear; {advice}")
+    table.use(column, unit=unit)
     costs = table.numbers(column, 0, 1e15, gaps=True) * {"": 1, "k": 1e3, "m": 1e6}[match["size"]]
     if not match["energy"]:
         return costs
@@ -65,12 +76,18 @@ def _losses(table: Table, column: int) -> Floats:
     percent = np.full(len(table), bool(re.search("%|pct|percent", label)))
     if not percent.any() and column_key(table.unit(column)) not in ("", "fraction", "1"):
         raise InputError(f"{table.path}: the unit of {table.headers[column]} is unclear; give fractions or %")
-    text = table.cells(column).fillna("").astype(str)
+    text = table.text(column)
     if (marked := text.str.endswith("%").to_numpy(bool)).any():
         table.load()[column] = text.str.removesuffix("%").str.strip()
     shares = table.numbers(column, 0, 100, gaps=True) / np.where(percent | marked, 100, 1)
-    table.refuse(column, shares > 1, "is above 1; for percentages, end the column's name in _pct")
-    losses = shares if "loss" in label else 1 - shares
+    table.refuse(
+        column,
+        shares > 1,
+        "is above 1; for percentages, end the column's name in _pct, or write "
+        + table.pointer.line(units={table.headers[column]: "%"}),
+    )
+    table.use(column, unit="%" if (percent | marked).any() else "fraction")
+    losses = shares if "loss" in table.keys[column] else 1 - shares
     if (losses > 0.5).sum() > (losses <= 0.5).sum():
         announce(
             [f"{table.path}: {table.headers[column]} says that most years lost over half their energy; check its unit"]

@@ -11,6 +11,7 @@ from ruamel.yaml.nodes import MappingNode, Node, SequenceNode
 
 from o3m.errors import InputError
 from o3m.files import read_text
+from o3m.pointer import KEYS
 
 Key = tuple[str, ...]
 Problems = Iterator[tuple[Key, str]]
@@ -60,13 +61,21 @@ def is_distribution(value: Any) -> bool:
 def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for name, value in over.items():
-        if value is None and merged.get(name) is not None:
+        if _refines_a_file(merged.get(name), value):
+            merged[name] = {"file": merged[name], **value}
+        elif type(value) is dict and "file" in value and value.keys() <= set(KEYS):
+            merged[name] = value  # What was said of another file does not hold for this one.
+        elif value is None and merged.get(name) is not None:
             del merged[name]
         elif type(value) is dict and isinstance(merged.get(name), dict) and not is_distribution(value):
             merged[name] = _merge(merged[name], value)
         else:
             merged[name] = value  # a null that removes nothing stays, so that a misspelt key is caught
     return merged
+
+
+def _refines_a_file(base: Any, over: Any) -> bool:
+    return isinstance(base, str | Path) and type(over) is dict and bool(over) and over.keys() <= set(KEYS[1:])
 
 
 def read_document(path: Path) -> Document:

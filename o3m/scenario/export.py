@@ -36,11 +36,10 @@ def snapshot(
 
     def portable(value: Any, key: str) -> Any:
         if isinstance(value, dict):
-            return {name: portable(item, name) for name, item in value.items()}
+            return {name: portable(item, key if name == "file" else name) for name, item in value.items()}
         if not isinstance(value, Path):
             return value
         number = sum(name.startswith(f"{INPUTS}/{key}") for name in files)
-        key = "layout" if key == "file" else key
         name = f"{INPUTS}/{key}{number + 1 if number else ''}/{value.name}"  # a file's name can say what it holds
         files[name] = read_bytes(value)
         return name
@@ -63,7 +62,10 @@ def json_schema() -> dict[str, Any]:
     schema["properties"]["failure_table"] = {
         "description": "Components from a table. `modes` gives keys for all rows of a mode.",
         "type": ["object", "string", "null"],
-        "properties": {"source": {"type": "string"}, "modes": {"additionalProperties": {"$ref": "#/$defs/Failure"}}},
+        "properties": {
+            "source": {"type": ["string", "object"]},
+            "modes": {"additionalProperties": {"$ref": "#/$defs/Failure"}},
+        },
         "additionalProperties": False,
     }
     named = {"type": "string", "examples": list(bundled.catalogue("turbine"))}
@@ -89,7 +91,7 @@ def _relaxed(node: dict[str, Any]) -> dict[str, Any]:
 def _nullable(node: dict[str, Any]) -> dict[str, Any]:
     notes = {key: node[key] for key in ("description", "default") if key in node}
     rule = {key: value for key, value in _relaxed(node).items() if key not in (*notes, "title")}
-    options = rule.get("anyOf", [rule, {"type": "null"}])
+    options = [each for option in rule.get("anyOf", [rule, {"type": "null"}]) for each in option.get("oneOf", [option])]
     if any("number" in option.get("type", ()) or option.get("type") == "integer" for option in options):
         options = [*options, {"$ref": "#/$defs/Distribution"}]
     return notes | (rule if "anyOf" in rule else {}) | {"anyOf": options}

@@ -4,13 +4,13 @@ import math
 import re
 import typing
 import unicodedata
-from pathlib import Path
 from typing import Any
 
 from o3m.errors import InputError, suggest
 from o3m.scenario.document import Document, Key
 from o3m.scenario.work import Failure, Spares
-from o3m.tables import Table, column_key, read_table
+from o3m.tables import Table, TableSource, column_key, read_table
+from o3m.timebase import HOURS
 
 _NAMES = {"component": "component|subassembly|sub_assembly|subsystem", "mode": "mode|failure_mode|severity|category"}
 _ALIASES = {
@@ -25,17 +25,10 @@ _FIELDS = {name: field for name, field in (Failure.model_fields | Spares.model_f
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
-def read_failure_table(path: Path, defaults: Document) -> Document:
+def read_failure_table(source: TableSource, defaults: Document) -> Document:
     """`defaults` holds the keys under `failure_table`; its `modes` fill in what the table leaves empty."""
-    table = read_table(path, _NAMES["component"])
-    components, modes = (_names(table, *item) for item in _NAMES.items())
-    columns = {}
-    for column in table.columns:
-        key = _ALIASES.get(column, column)
-        if key in _FIELDS:
-            columns[key] = _cells(table, column, key)
-        elif not any(column in pattern.split("|") for pattern in _NAMES.values()):
-            raise InputError(f"{path}: unknown column {column}; {suggest(column, [*_FIELDS, 'notes'])}")
+    table, components, modes, columns = read_failure_rows(source)
+    path = table.path
     shared = defaults.data.get("modes") or {}
     for mode, settings in shared.items():
         if mode not in modes or not isinstance(settings, dict):
@@ -76,18 +69,50 @@ def key_of(name: str) -> str:
     return column_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name)))
 
 
-def _names(table: Table, what: str, pattern: str) -> list[str]:
-    found = [column for column in table.columns if column in pattern.split("|")]
-    if len(found) != 1:
-        raise table.lacks(f"single column {what}")
-    return [key_of(name) for name in table.texts(found[0], unique=False)]
+def read_failure_rows(source: TableSource) -> tuple[Table, list[str], list[str], dict[str, list[Any]]]:
+    """The table, each row's component and mode, and the cells by the key of a failure that they set."""
+    with read_table(source, _NAMES["component"]) as table:
+        names = [table.find(*item) for item in _NAMES.items()]
+        for what, column in zip(_NAMES, names, strict=True):
+            if column is None:
+                raise table.lacks(f"column {what}, and a failure table needs a row per component and mode", what)
+        columns: dict[str, list[Any]] = {}
+        for column_name in (key for key in table.columns if table.position(key) not in names):
+            if (key := _ALIASES.get(column_name, column_name)) not in _FIELDS:
+                raise table.unknown(column_name, [*_FIELDS, "notes"])
+            if key in columns:
+                raise InputError(
+                    f"{table.path}: two columns give {key}; pass one over with columns: {{ignore: HEADER}}"
+                )
+            columns[key] = _cells(table, column_name, key)
+        components, modes = ([key_of(name) for name in table.texts(n or 0, unique=False)] for n in names)
+    return table, components, modes, columns
 
 
 def _cells(table: Table, column: str, key: str) -> list[Any]:
     """None where a cell is empty. The scenario's validation does the rest."""
     annotation = _FIELDS[key].annotation
     kinds = (annotation, *typing.get_args(annotation))
-    if key not in ("vessel", "clock") and bool not in kinds:
-        return [None if math.isnan(value) else value for value in table.numbers(column, gaps=True).tolist()]
-    texts = table.cells(column).fillna("").astype(str).tolist()
-    return [(_TRUTHS.get(text.lower(), text) if bool in kinds else text) if text else None for text in texts]
+    table.refuse_errors(column)
+    texts = table.text(column).tolist()
+    if key in ("vessel", "clock") or bool in kinds:
+        return [(_TRUTHS.get(text.lower(), text) if bool in kinds else text) if text else None for text in texts]
+    values = table.numbers(column, gaps=True) * _factor(table, column, key)
+    for line, text, value in zip(table.load().index, texts, values, strict=True):
+        if text and math.isnan(value):
+            table.account.note(f"{column}: {text!r} is no value, so the default holds, as for an empty cell", line)
+            break
+    return [None if math.isnan(value) else value for value in values.tolist()]
+
+
+def _factor(table: Table, column: str, key: str) -> float:
+    """The key names the unit, unless the user or a units row gives another."""
+    stated, own_h = column_key(table.unit(column)), HOURS.get(key.rpartition("_")[2])
+    if not own_h:
+        if table.given_unit(column):
+            raise InputError(f"{table.path}: units: only times are converted, and {key} is none")
+        return 1
+    if stated and stated not in HOURS:
+        raise InputError(f"{table.path}: the unit of {column} is unclear; {suggest(stated, HOURS)}")
+    table.use(column, unit=stated or key.rpartition("_")[2])
+    return HOURS[stated] / own_h if stated else 1

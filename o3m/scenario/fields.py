@@ -5,20 +5,23 @@ import inspect
 import re
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Discriminator,
     Field,
     GetJsonSchemaHandler,
+    Tag,
     WithJsonSchema,
     model_validator,
 )
 
 from o3m import bundled
+from o3m.pointer import Pointer
 
 
 class Section(BaseModel):
@@ -83,6 +86,59 @@ def _folder(value: Any) -> Path:
     return path.resolve()
 
 
+AS_TEXT = WithJsonSchema({"type": "string"})
+File = Annotated[Path, file_of(), AS_TEXT]
+_Header = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) in (int, float) else name)]
+
+
+def _cells(value: Any) -> Any:
+    cells = value if isinstance(value, list) else [value]
+    if not cells or not all(isinstance(each, str | int | float) for each in cells):
+        raise ValueError(f"expected text, a number or a list of them, got {value!r}")
+    return [str(each) for each in cells] if isinstance(value, list) else str(value)
+
+
+_Cells = Annotated[str | list[str], BeforeValidator(_cells), WithJsonSchema({"type": ["string", "number", "array"]})]
+
+
+class TableFile(Section):
+    """In place of a table's file name: the file, and whatever it does not make plain."""
+
+    file: File
+    """Its path."""
+    sheet: _Header | None = None
+    """Of a workbook. By default the visible one with the expected headers."""
+    columns: dict[str, _Cells] = Field(default_factory=dict)
+    """For what o3m needs, the header that has it. `ignore` lists columns to pass over."""
+    units: dict[str, str] = Field(default_factory=dict)
+    """By those names, or by header."""
+    where: dict[str, _Cells] = Field(default_factory=dict)
+    """By header, the value or list of values of the rows to keep."""
+    time_zone: str | None = None
+    """Of times without an offset, such as Europe/Berlin or UTC+01:00."""
+
+    @property
+    def pointer(self) -> Pointer:
+        return Pointer(**dict(self))
+
+    @property
+    def name(self) -> str:
+        return self.file.name
+
+    @property
+    def suffix(self) -> str:
+        return self.file.suffix
+
+
+def or_table(plain: Any) -> Any:
+    """The type of a key that takes this, or a mapping that points at a table."""
+    # Error messages leave out the parts of a path that are in brackets.
+    either = Annotated[plain, Tag("[plain]")] | Annotated[TableFile, Tag("[table]")]
+    return Annotated[
+        either, Discriminator(lambda value: "[table]" if isinstance(value, dict | TableFile) else "[plain]")
+    ]
+
+
 def _price(value: Any) -> float | list[float] | Path:
     if isinstance(value, str | Path):
         if re.fullmatch(r"[\d.,\s]+", str(value)):
@@ -95,17 +151,20 @@ def _price(value: Any) -> float | list[float] | Path:
 
 
 WHOLE = BeforeValidator(_whole)  # 1e3 is a count too
-AS_TEXT = WithJsonSchema({"type": "string"})
 
 Name = Annotated[str, AfterValidator(_name)]
 TurbineName = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
-File = Annotated[Path, file_of(), AS_TEXT]
 Folder = Annotated[Path, BeforeValidator(_folder), AS_TEXT]
-Price = Annotated[
+_PlainPrice = Annotated[
     float | list[float] | Path,
     BeforeValidator(_price),
     WithJsonSchema({"type": ["number", "array", "string"], "items": {"type": "number"}}),
 ]
+if TYPE_CHECKING:
+    Tabular = Path | TableFile
+    Price = float | list[float] | Tabular
+else:
+    Tabular, Price = or_table(File), or_table(_PlainPrice)
 Amount = Annotated[float, Field(ge=0, le=1e18)]
 Positive = Annotated[float, Field(gt=0, le=1e18)]
 Count = Annotated[int, Field(ge=0, le=100_000), WHOLE]

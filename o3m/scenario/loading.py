@@ -8,8 +8,10 @@ from pydantic import ValidationError
 
 from o3m import bundled
 from o3m.errors import InputError, suggest
+from o3m.pointer import KEYS
 from o3m.scenario import checks
 from o3m.scenario.document import Document, Key, Whole, parse_value, read_document
+from o3m.scenario.fields import TableFile
 from o3m.scenario.keys import is_count
 from o3m.scenario.messages import explain
 from o3m.scenario.model import FORMAT, SHORT_FORMS, Scenario, as_written, uncertain
@@ -126,7 +128,16 @@ def _expanded(document: Document) -> Document:
             farm[key] = Whole({inner: value})
     if isinstance(farm.get("layout"), dict) and farm["layout"].get("file"):  # a file replaces an inherited grid
         farm["layout"] = Whole(farm["layout"])
+    if isinstance(layout := farm.get("layout"), dict) and (pointing := _table_keys(layout)):
+        # They describe the layout's file, and so belong under it.
+        table = {key: layout.pop(key) for key in ("file", *pointing) if key in layout}
+        layout["file"] = table
     return document
+
+
+def _table_keys(section: dict[str, Any]) -> list[str]:
+    """Those of its keys that point into a table. A grid has columns too, but as a number."""
+    return [key for key in KEYS[1:] if key in section and (key != "columns" or isinstance(section[key], dict))]
 
 
 def _with_failure_table(document: Document) -> Document:
@@ -136,14 +147,30 @@ def _with_failure_table(document: Document) -> Document:
     from o3m.scenario.failure_table import read_failure_table  # brings in pandas
 
     key, spec = ("failure_table",), spec if isinstance(spec, dict) else {"source": spec}
+    if "file" in spec or _table_keys(spec):
+        source = spec.get("source") if isinstance(spec.get("source"), dict) else {"file": spec.get("source")}
+        source = (source or {}) | {name: spec[name] for name in KEYS if name in spec}
+        spec = {name: value for name, value in spec.items() if name not in KEYS} | {"source": source}
     for name in spec.keys() - {"source", "modes"}:
         raise InputError(document.describe((*key, name), f"unknown key; {suggest(name, ('source', 'modes'))}"))
     if not isinstance(spec.get("modes") or {}, dict):
         raise InputError(document.describe((*key, "modes"), "expected a mapping of names to settings"))
-    path = _follow(document, (*key, "source"), spec.get("source"), "failure table")
+    table = _table_file(document, (*key, "source"), spec.get("source"))
     if document.data.get("components") is None:
         document.data.pop("components", None)
-    return read_failure_table(path, Document(spec, document.origins)).merged(document)
+    return read_failure_table(table, Document(spec, document.origins)).merged(document)
+
+
+def _table_file(document: Document, key: Key, written: Any) -> Path | TableFile:
+    if not isinstance(written, dict):
+        return _follow(document, key, written, "failure table")
+    try:
+        return TableFile.model_validate(
+            written | {"file": _follow(document, key, written.get("file"), "failure table")}
+        )
+    except ValidationError as error:
+        lines = (document.describe((*key, *inner), text) for inner, text in explain(error, TableFile))
+        raise InputError("\n".join(lines)) from None
 
 
 def _follow(document: Document, key: Key, name: Any, kind: bundled.Kind) -> Path:

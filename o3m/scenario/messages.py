@@ -32,7 +32,10 @@ _BOUNDS = {
 
 def explain(error: ValidationError, root: type[BaseModel]) -> Iterator[tuple[Key, str]]:
     """The key and a plain description of each problem."""
-    found = [(tuple(str(part) for part in item["loc"] if part != "[key]"), item) for item in error.errors()]
+    found = [
+        (tuple(str(part) for part in item["loc"] if part not in ("[key]", "[plain]", "[table]")), item)
+        for item in error.errors()
+    ]
     problems = [(key, _problem(key, item, root)) for key, item in found]
     for key, problem in problems:
         # A misspelt key is one mistake, not also a missing key.

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from o3m.files import read_text
 from o3m.scenario.fields import (
@@ -20,10 +20,12 @@ from o3m.scenario.fields import (
     PositiveCount,
     Section,
     Share,
+    Tabular,
     TurbineName,
     file_of,
 )
 from o3m.scenario.wear import Age
+from o3m.zones import check_zone
 
 Spacing = Annotated[float, Field(ge=1, le=10_000)]
 WeatherModel = Literal["markov", "markov-joint", "markov-years", "spliced", "bootstrap", "historic", "rose"]
@@ -109,6 +111,8 @@ class Site(Section):
     """Where the weather comes from."""
     shear_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
     """Fixed power-law exponent. By default it follows the wind speed (Justus et al. 1978)."""
+    time_zone: Annotated[str, AfterValidator(check_zone)] | None = None
+    """In which the crews' shifts are given, such as America/New_York or UTC-05:00. By default UTC."""
     wind_factor: Annotated[float, Field(ge=0.5, le=2)] = 1
     """Multiplies every wind speed, but no wave: the long-term wind against the source's."""
     calm_months: Months | None = None
@@ -124,17 +128,19 @@ class Turbine(Section):
     """Rotor diameter."""
     hub_height_m: Height
     """Hub height."""
-    power_curve: File
+    power_curve: Tabular
     """Table of wind_speed_ms, power_kw and, for wakes, thrust_coefficient. Optional: rotor_rpm, pitch_deg."""
-    load_table: File | None = None
+    load_table: Tabular | None = None
     """Table of damage-equivalent loads by wind_speed_ms, turbulence_intensity and yaw_deg."""
 
 
 class Layout(Section):
     """Turbine positions: a file, or a grid whose rows run west to east."""
 
-    file: File | None = None
+    file: Tabular | None = None
     """A table of x_m and y_m, or of latitude and longitude; or a windIO plant file (.yaml)."""
+    crs: str | None = None
+    """Of the file's x and y, such as EPSG:32632. By default what the file says, or else plain metres."""
     rows: PositiveCount | None = None
     """Number of rows."""
     columns: PositiveCount | None = None
@@ -198,11 +204,11 @@ class Controller(Section):
     """Clockwise limit, seen from above."""
     max_yaw_deg: Annotated[float, Field(ge=0, le=45)] = 25
     """Anticlockwise limit."""
-    yaw_table: File | None = None
+    yaw_table: Tabular | None = None
     """Your own yaw angles, used as they are."""
     setpoints: dict[Name, Setpoint] = Field(default_factory=dict)
     """For derating, by name."""
-    setpoint_table: File | None = None
+    setpoint_table: Tabular | None = None
     """For derating: shares of rated power, in a table like yaw_table."""
 
 
@@ -218,7 +224,7 @@ class Farm(Section):
     wakes: Wakes = Wakes()
     controller: Controller = Controller()
     """A controller's name, or these keys."""
-    factors: File | None = None
+    factors: Tabular | None = None
     """Table of per-turbine factors: a turbine column, then power and one column per component."""
     age_years: Age = 0
     """How long the farm has been in operation when the simulation starts."""

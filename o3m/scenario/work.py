@@ -5,7 +5,18 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, model_validator
 
 from o3m.scenario.electrical import Converter, Transformer
-from o3m.scenario.fields import WHOLE, Amount, Count, File, Name, PositiveCount, Section, Share, TurbineName, Variation
+from o3m.scenario.fields import (
+    WHOLE,
+    Amount,
+    Count,
+    Name,
+    PositiveCount,
+    Section,
+    Share,
+    Tabular,
+    TurbineName,
+    Variation,
+)
 from o3m.scenario.wear import Age, Lifetime, Years
 
 
@@ -192,7 +203,7 @@ class Loads(Section):
     """With which loads are summed over wind conditions. Required by the del rules and thrust-fatigue."""
     exponent: Annotated[float, Field(ge=0, le=30)] | None = None
     """For del-power. By default the Wöhler exponent, so that the rate follows fatigue damage."""
-    table: File | None = None
+    table: Tabular | None = None
     """A load table. By default the turbine's."""
     converter: Converter | None = None
     """Settings of that rule."""

@@ -23,6 +23,7 @@ from o3m.scenario.loading import Source, draw, load
 from o3m.scenario.model import PRICES, Scenario, as_written, describe, refusal, tasks
 from o3m.scenario.reference import reference_doubts, scales_to
 from o3m.scenario.wear_checks import jobs_per_year
+from o3m.tables.account import collecting, notes_of
 from o3m.weather.series import Generator, Series, weather_of_life
 from o3m.weather.sources import open_generator
 
@@ -163,7 +164,7 @@ def _read(scenario: Scenario, memo: Memo) -> Inputs:
     topology = {
         name: each.model_dump(exclude={"failures", "services"}) for name, each in scenario.balance_of_plant.items()
     }
-    farm = memo.get([scenario.farm, loads, topology, list(scenario.vessels)], lambda: read_farm(scenario))
+    farm, farm_notes = memo.get([scenario.farm, loads, topology, list(scenario.vessels)], lambda: _read_farm(scenario))
     _check_size(scenario, farm)
     economics, years = scenario.economics, scenario.years
     prices, price_notes = memo.get([economics.price_per_mwh, economics.currency, years], lambda: read_prices(scenario))
@@ -175,9 +176,14 @@ def _read(scenario: Scenario, memo: Memo) -> Inputs:
         generator,
         first_life,
         prices,
-        [*notes, *price_notes, *(describe(scenario, *each) for each in problems)],
+        [*notes, *farm_notes, *price_notes, *(describe(scenario, *each) for each in problems)],
         memo,
     )
+
+
+def _read_farm(scenario: Scenario) -> tuple[FarmInputs, list[str]]:
+    with collecting() as accounts:
+        return read_farm(scenario), notes_of(accounts)
 
 
 def _check_size(scenario: Scenario, farm: FarmInputs) -> None:

@@ -1,6 +1,7 @@
 """Tables that come as typed columns: Parquet and NetCDF."""
 
 from collections.abc import Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +10,13 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from o3m.errors import InputError, missing_extra
+from o3m.pointer import Pointer
+from o3m.tables.account import open_account
 from o3m.tables.table import MAX_ROWS, Table
 
 
-def read_parquet(path: Path) -> Table:
+def read_parquet(pointer: Pointer) -> Table:
+    path = pointer.file
     try:
         file = pq.ParquetFile(path)
     except (OSError, ValueError) as error:
@@ -29,11 +33,17 @@ def read_parquet(path: Path) -> Table:
         return _numbered({position: each.to_pandas() for position, each in zip(positions, columns, strict=True)})
 
     attributes = (file.schema_arrow.metadata or {}).get(b"PANDAS_ATTRS", b"").decode(errors="replace")
-    return Table(path, ["" if name.startswith("__index") else name for name in names], read, preamble=[attributes])
+    headers = ["" if name.startswith("__index") else name for name in names]
+    try:
+        first_row = [str(each[0]) for batch in islice(file.iter_batches(1), 1) for each in batch.columns]
+    except (OSError, ValueError) as error:
+        raise InputError(f"{path}: not a readable Parquet file: {error}") from None
+    return Table(pointer, open_account(path, "Parquet"), headers, read, preamble=[attributes], first_row=first_row)
 
 
-def read_netcdf(path: Path, point: tuple[float, float] | None) -> Table:
+def read_netcdf(pointer: Pointer, point: tuple[float, float] | None) -> Table:
     """The variables along time at one grid point. One with a height axis gives a column per height."""
+    path = pointer.file
     try:
         import netCDF4  # noqa: F401
         import xarray
@@ -62,7 +72,7 @@ def read_netcdf(path: Path, point: tuple[float, float] | None) -> Table:
         return _numbered({position: np.ravel(columns[position][1].to_numpy()) for position in positions})
 
     units = [str(variable.attrs.get("units", "")) for _, variable in columns]
-    return Table(path, [name for name, _ in columns], read, units)
+    return Table(pointer, open_account(path, "NetCDF"), [name for name, _ in columns], read, units)
 
 
 def _at_point(path: Path, data: Any, axis: Any, point: tuple[float, float] | None) -> Any:

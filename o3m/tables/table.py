@@ -1,24 +1,28 @@
-"""A table's columns as names, numbers and quantities, with errors that name the line."""
+"""A table's columns as names, numbers and quantities, with errors that name the line and what would settle them."""
 
+import difflib
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
-from o3m.errors import InputError
+from o3m.errors import InputError, suggest
+from o3m.pointer import IGNORE, Pointer
+from o3m.tables import numerals
+from o3m.tables.account import Account, Use
 from o3m.timebase import Flags, Floats, Ints
 
-Column = str | int  # a key, or a position
+Column = str | int  # A key, or a position.
 MAX_ROWS = 20_000_000
-MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "mm", "-", "--", "---", "missing")
-_REMARKS = "notes?|comments?|remarks?|source|description"
-_NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
+ERROR_CELL = r"^#(N/A|NV|[A-Z/0]+[!?])$"
+UNSAVED = "=unsaved formula"  # It stands in a workbook's cell whose formula has no saved value.
+REMARKS = "notes?|comments?|remarks?|source|description"
 
 
 def column_key(header: str) -> str:
@@ -28,58 +32,213 @@ def column_key(header: str) -> str:
 
 @dataclass
 class Table:
-    """Cells are read when first asked for; `load` first, to read only some columns of a large file."""
+    """Cells are read when first asked for; `load` first, to read only some columns of a large file.
 
-    path: Path
+    A reader asks for a column by its role, which is what a user writes under `columns` and `units`. Use a table in a
+    `with` block, at whose end a setting that nothing asked for is refused.
+    """
+
+    pointer: Pointer
+    account: Account
     headers: list[str]
-    read: Callable[[Sequence[int]], pd.DataFrame]  # these columns by position, indexed by line
-    units: list[str] = field(default_factory=list)  # from the rows under the header, if any
-    preamble: list[str] = field(default_factory=list)  # the lines above the header
-    decimal: str | None = "."  # the decimal mark, or None if the file does not show it
+    read: Callable[[Sequence[int]], pd.DataFrame]  # These columns by position, indexed by line.
+    units: list[str] = field(default_factory=list)  # From the rows under the header, if any.
+    preamble: list[str] = field(default_factory=list)  # The lines above the header.
+    decimal: str | None = "."  # The mark of a column that shows none, or None if the file does not tell.
+    first_row: list[str] = field(default_factory=list)  # As text, to judge a column by its look.
+    is_workbook: bool = False
     _frame: pd.DataFrame | None = None
+    _roles: dict[int, str] = field(default_factory=dict)  # Of the columns that a reader has found.
+    _asked: set[tuple[str, str]] = field(default_factory=set)  # The pointer's key, and the name under it.
+
+    def __post_init__(self) -> None:
+        self.account.headers = self.headers
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        if error is not None:
+            return
+        roles = {name for key, name in self._asked if key == "columns"} | {IGNORE}
+        for role in self.pointer.columns:
+            if role not in roles and column_key(role) not in roles:
+                raise InputError(f"{self.path}: columns: this kind of table has no {role}; {suggest(role, roles)}")
+        for name in self.pointer.units:
+            if ("units", name) not in self._asked:
+                raise InputError(f"{self.path}: units: {name} is no column whose unit can be set here")
+        if self.pointer.time_zone and ("time_zone", "") not in self._asked:
+            self.account.note("time_zone has no effect, as no times are read from this table")
+
+    @property
+    def path(self) -> Path:
+        return self.pointer.file
+
+    @property
+    def time_zone(self) -> str | None:
+        self._asked.add(("time_zone", ""))
+        return self.pointer.time_zone
+
+    @cached_property
+    def keys(self) -> list[str]:
+        """By position. A column that the user named has its role, and one that is ignored or displaced has none."""
+        named = {n: column_key(role) for role in self.pointer.columns for n in self._positions(role)}
+        own = [column_key(header) for header in self.headers]
+        keys = [named.get(n, "" if key in named.values() else key) for n, key in enumerate(own)]
+        return ["" if key == IGNORE and n in named else key for n, key in enumerate(keys)]
 
     @property
     def columns(self) -> list[str]:
         """Without columns for remarks, which any table may have."""
-        return [key for header in self.headers if (key := column_key(header)) and not re.fullmatch(_REMARKS, key)]
+        return [key for key in self.keys if key and not re.fullmatch(REMARKS, key)]
 
-    def unit(self, column: Column) -> str:
-        return self.units[self.position(column)] if self.units else ""
+    def headed(self, header: str) -> int:
+        """The column that the user means: by its very header, or else in any case and punctuation."""
+        found = [n for n, own in enumerate(self.headers) if own == header] or [
+            n for n, own in enumerate(self.headers) if column_key(own) == column_key(header)
+        ]
+        if len(found) > 1:
+            raise InputError(f"{self.path}: {header} appears twice")
+        if not found:
+            raise self.lacks(f"column {header}")
+        return found[0]
+
+    def _positions(self, role: str) -> list[int]:
+        return [self.headed(header) for header in self.pointer.headers(role)]
+
+    def named(self, role: str) -> list[int]:
+        """The columns that the user gave this role."""
+        self._asked.add(("columns", role))
+        found = [n for own in self.pointer.columns if column_key(own) == role for n in self._positions(own)]
+        self._roles |= dict.fromkeys(found, role)
+        return found
+
+    def matching(self, pattern: str) -> list[int]:
+        """The columns that the user gave no role, and whose key matches."""
+        taken = {n for role in self.pointer.columns for n in self._positions(role)}
+        return [n for n, key in enumerate(self.keys) if key and n not in taken and re.fullmatch(pattern, key)]
+
+    def find(self, role: str, pattern: str) -> int | None:
+        """The column that the user gave this role, or else the one whose key matches, if any does."""
+        found = self.named(role) or self.matching(pattern)
+        if len(found) > 1:
+            alike = " and ".join(self.headers[n] for n in found[:12])
+            choice = self.pointer.line(columns={role: self.headers[found[0]]})
+            raise InputError(f"{self.path}: {alike} could each be the {role}; choose one, as in {choice}")
+        self._roles |= dict.fromkeys(found, role)
+        return found[0] if found else None
+
+    def require(self, role: str, pattern: str) -> int:
+        if (column := self.find(role, pattern)) is None:
+            raise self.lacks(f"column {role}", role)
+        return column
 
     def position(self, column: Column) -> int:
         if isinstance(column, int):
             return column
-        found = [index for index, header in enumerate(self.headers) if column_key(header) == column]
-        if len(found) != 1:
-            raise self.lacks(f"column {column}") if not found else InputError(f"{self.path}: {column} appears twice")
-        return found[0]
+        self._asked.add(("columns", column))
+        if self.keys.count(column) != 1:
+            twice = InputError(f"{self.path}: {column} appears twice")
+            raise twice if column in self.keys else self.lacks(f"column {column}", column)
+        return self.keys.index(column)
 
-    def lacks(self, what: str) -> InputError:
-        return InputError(f"{self.path}: no {what}; the header has {', '.join(filter(None, self.headers))[:600]}")
+    def given_unit(self, column: Column) -> str | None:
+        """What the user says of a column's unit, under its role or its header."""
+        position = self.position(column)
+        used = self.account.used.get(position)
+        names = used and used.role, self._roles.get(position), self.keys[position], column_key(self.headers[position])
+        for name, unit in self.pointer.units.items():
+            if column_key(name) in names:
+                self._asked.add(("units", name))
+                return str(unit)
+        return None
+
+    def unit(self, column: Column) -> str:
+        """The user's, or else that of the rows under the header."""
+        return self.given_unit(column) or (self.units[self.position(column)] if self.units else "")
+
+    def use(self, column: Column, role: str | None = None, unit: str = "") -> None:
+        """Put on record what a column is read as. Reading its cells does that too, with no unit."""
+        position = self.position(column)
+        before = self.account.used.get(position, Use(self._roles.get(position, self.keys[position]), ""))
+        self.account.used[position] = Use(role or before.role, unit or before.unit)
+
+    def lacks(self, what: str, role: str | None = None, likely: str | None = None) -> InputError:
+        """With a `role`, it shows how to name that column. `likely` is the header to show there."""
+        headers = [header for header in self.headers if header]
+        text = f"{self.path}: no {what}; the header has {', '.join(headers)[:600]}"
+        if role is None:
+            return InputError(text)
+        close = difflib.get_close_matches(role, keys := {column_key(header): header for header in headers}, 1)
+        line = self.pointer.line(columns={role: likely or (keys[close[0]] if close else "HEADER")})
+        return InputError(f"{text}; name it as in {line}")
+
+    def unknown(self, column: str, known: Iterable[str]) -> InputError:
+        """For a table in which every column must mean something."""
+        header, names = self.headers[self.position(column)], list(known)
+        close = difflib.get_close_matches(column, names, 1)
+        ways = [self.pointer.line(columns={role: header}) for role in (*close, IGNORE)]
+        return InputError(f"{self.path}: unknown column {column}; {suggest(column, names)} Write {' or '.join(ways)}")
 
     def load(self, columns: Iterable[Column] | None = None) -> pd.DataFrame:
         if self._frame is None:
-            positions = range(len(self.headers)) if columns is None else sorted({*map(self.position, columns)})
-            self._frame = self.read(positions)
+            wanted = range(len(self.headers)) if columns is None else map(self.position, columns)
+            self._frame = self.read(sorted({*wanted, *map(self.headed, self.pointer.where)}))
             if self._frame.empty:
                 raise InputError(f"{self.path}: the table has no rows")
+            self.account.rows = len(self._frame)
+            for header, values in self.pointer.where.items():
+                self._select(header, list(values) if isinstance(values, list | tuple) else [values])
         return self._frame
 
-    def keep(self, rows: Flags) -> None:
+    def _select(self, header: str, values: list[Any]) -> None:
+        self.use(column := self.headed(header), "where")
+        text = self.text(column)
+        chosen = np.zeros(len(text), bool)
+        for value in map(str, values):
+            own = (text.str.casefold() == value.strip().casefold()).to_numpy(bool)
+            if not own.any() and re.match(numerals.PLAIN, value):
+                own = numerals.read(pa.array(text), self.decimal or ".") == float(value)
+            if not own.any():
+                known = suggest(value, text.unique()[:30])
+                raise InputError(f"{self.path}: where: no row that is left has {value} under {header}; {known}")
+            chosen |= own
+        self.keep(chosen, f"{header} is not {' or '.join(map(str, values))}")
+
+    def keep(self, rows: Flags, why_not: str) -> None:
+        """Leave out the other rows, for this reason."""
         self._frame = self.load()[rows]
+        self.account.rows = len(self._frame)
+        if dropped := int((~rows).sum()):
+            self.account.dropped[why_not] += dropped
 
     def __len__(self) -> int:
         return len(self.load())
 
     def cells(self, column: Column) -> "pd.Series[Any]":
+        self.use(column)
         return self.load()[self.position(column)]
+
+    def text(self, column: Column) -> "pd.Series[str]":
+        """The cells as text, and empty where there is none."""
+        cells = self.cells(column)
+        text: pd.Series[str] = cells.astype("string[pyarrow]").fillna("")
+        if self.is_workbook:
+            why = "is a formula with no saved value; open the workbook in a spreadsheet program, and save it there"
+            self.refuse(column, (text == UNSAVED).to_numpy(bool), why)
+        return text
 
     def texts(self, column: Column, unique: bool = True) -> list[str]:
         """A column of names, none empty."""
-        cells = self.cells(column).fillna("").astype(str)
-        self.refuse(column, (cells == "").to_numpy(), "is empty")
-        self.refuse(column, cells.duplicated().to_numpy() & unique, "appears twice")
+        cells = self.text(column)
+        self.refuse(column, (cells == "").to_numpy(bool), "is empty")
+        self.refuse_errors(column)
+        self.refuse(column, cells.duplicated().to_numpy(bool) & unique, "appears twice")
         return cells.tolist()
+
+    def refuse_errors(self, column: Column) -> None:
+        broken = numerals.matches(pa.array(self.text(column)), ERROR_CELL)
+        self.refuse(column, broken, "is a spreadsheet's error, and no value; mend the formula, or empty the cell")
 
     def numbers(self, column: Column, low: float = -np.inf, high: float = np.inf, *, gaps: bool = False) -> Floats:
         """A column of finite numbers within bounds. With `gaps`, empty cells and marks such as n/a are NaN."""
@@ -88,47 +247,60 @@ class Table:
             values = cells.to_numpy(float, na_value=np.nan)
             missing = np.isnan(values)
         else:
-            text = pa.array(cells.fillna("").astype(str))
-            plain = pc.match_substring_regex(text, _NUMBER)
-            if self.decimal != "." or not pc.all(pc.or_(plain, pc.is_in(text, pa.array(MISSING)))).as_py():
-                text = self._plain(column, text)
-                plain = pc.match_substring_regex(text, _NUMBER)
-            values = np.asarray(pc.if_else(plain, text, None).cast(pa.float64()))
-            missing = np.asarray(pc.is_in(pc.ascii_lower(text), pa.array(MISSING)))
+            text = pa.array(self.text(column))
+            values, missing = self._parsed(column, text, low, high), numerals.is_missing(text)
+            if gaps and (errors := numerals.matches(text, ERROR_CELL) & missing).any():
+                count, header = int(errors.sum()), self.headers[self.position(column)]
+                self.account.note(f"{header}: #N/A counts as no value, in {count:,} cells", cells.index[errors][0])
         self.refuse(column, ~np.isfinite(values) & ~(missing & gaps), "is not a number")
         self.refuse(column, values < low, f"is below {low:g}")
         self.refuse(column, values > high, f"is above {high:g}")
         return np.array(values, float)
 
-    def _plain(self, column: Column, text: Any) -> Any:
-        """Numbers with a decimal point and no grouping."""
-        text = pc.replace_substring(text, "\u2212", "-")
-        grouping = {".": ",", ",": ".", None: ""}[self.decimal] + " '\u00a0\u202f"
-        if self.decimal is None:
-            unclear = pc.match_substring_regex(text, r"^-?[1-9]\d{0,2}[.,]\d{3}$")
-            self.refuse(column, np.asarray(unclear), "could be a decimal or thousands; remove the mark, or add a digit")
-        grouped = pc.match_substring_regex(text, rf"^-?[1-9]\d{{0,2}}([{grouping}]\d{{3}})+([.,]\d+)?$")
-        if pc.any(grouped).as_py():
-            text = pc.if_else(grouped, pc.replace_substring_regex(text, f"[{grouping}]", ""), text)
-        return text if self.decimal == "." else pc.replace_substring(text, ",", ".")
+    def _parsed(self, column: Column, text: Any, low: float, high: float) -> Floats:
+        """A column's own cells settle its decimal mark before those of the other columns do."""
+        shown = numerals.marks_shown(text)
+        if len(shown) == 2 and not self.is_workbook:
+            self.refuse(column, min(shown.values(), key=np.count_nonzero), "has another decimal mark than the others")
+        # A workbook's true numbers come with a point, so only its text can have a comma, and any cell be unclear.
+        mark = None if len(shown) == 2 else next(iter(shown), self.decimal)
+        if mark is not None:
+            return numerals.read(text, mark)
+        with_point, with_comma = (numerals.read(text, each) for each in ".,")
+        if (unclear := numerals.matches(text, numerals.UNCLEAR)).any():
+            as_thousands = np.where(numerals.matches(text, ","), with_point, with_comma)[unclear]
+            if ((as_thousands >= low) & (as_thousands <= high)).all():
+                self.refuse(column, unclear, "could be a decimal or thousands; remove the mark, or add a digit")
+        return np.where(np.isnan(with_point) | (unclear & numerals.matches(text, ",")), with_comma, with_point)
 
-    def quantity(self, stems: str, units: Mapping[str, float]) -> tuple[int, float]:
-        """The column whose key is one of `stems` with a unit, there or in the units row; and that unit's factor."""
-        found = []
-        for position, header in enumerate(self.headers):
-            if match := re.fullmatch(f"(?:{stems})(?:_(?P<unit>{'|'.join(filter(None, units))}))?", column_key(header)):
-                stated = {unit for unit in (match["unit"], column_key(self.unit(position))) if unit} or {""}
-                if not stated <= units.keys() or len({units[unit] for unit in stated}) > 1:
-                    known = ", ".join(filter(None, units))
-                    raise InputError(f"{self.path}: the unit of {header} is unclear; end its name in one of {known}")
-                found.append((position, units[stated.pop()]))
-        if len(found) > 1:
+    def quantity(self, role: str, stems: str, units: Mapping[str, float]) -> tuple[int, float]:
+        """The column whose key is one of `stems`, perhaps with a unit; and the factor of its unit."""
+        column = self.require(role, f"({stems})(_({'|'.join(filter(None, units))}))?")
+        return column, self.factor(column, units)
+
+    def factor(self, column: int, units: Mapping[str, float]) -> float:
+        """That of the unit which the user, the end of the header or the units row gives. "" is for none."""
+        header, known = self.headers[column], [unit for unit in units if unit] or ["1"]
+        ending = re.search(f"(?:^|_)({'|'.join(known)})$", column_key(header))
+        stated = {unit for unit in (ending and ending[1], self.units and column_key(self.units[column])) if unit} or {
+            ""
+        }
+        if (given := self.given_unit(column)) is not None:
+            if column_key(given) not in known:
+                raise InputError(f"{self.path}: units: {given} is no unit of {header}; {suggest(given, known)}")
+            if others := [unit for unit in stated if unit in known and units[unit] != units[column_key(given)]]:
+                self.account.note(f"{header} says {others[0]}, but is read as {given}, as set")
+            stated = {column_key(given)}
+        elif stated == {""} and (bracket := re.search(r"[(\[]\s*([^)\]]*[^\W\d][^)\]]*)[)\]]", header)):
+            stated = {column_key(bracket[1])}
+        if not stated <= units.keys() or len({units[unit] for unit in stated}) > 1:
+            line = self.pointer.line(units={self._roles.get(column, header): known[0]})
+            problem = "not stated" if stated == {""} else "unclear"
             raise InputError(
-                f"{self.path}: {' and '.join(self.headers[each[0]] for each in found)} are alike; keep one"
+                f"{self.path}: the unit of {header} is {problem}; give one of {', '.join(known)}, as in {line}"
             )
-        if not found:
-            raise self.lacks(f"column {stems.partition('|')[0]}_{next(iter(units))}")
-        return found[0]
+        self.use(column, unit=(unit := stated.pop()) or f"{known[0]}, assumed" * (len(units) > 1))
+        return units[unit]
 
     def grid(self, axes: dict[str, Floats]) -> tuple[list[Floats], Ints]:
         """The distinct values of each axis, and each row's place among their combinations, all of which must occur."""
@@ -146,6 +318,11 @@ class Table:
     def refuse(self, column: Column, bad: Flags, why: str) -> None:
         """Raise InputError for the first bad cell, if there is one."""
         if bad.any():
-            cells, row = self.cells(column), int(np.argmax(bad))
-            header = self.headers[self.position(column)]
-            raise InputError(f"{self.path}:{cells.index[row]}: {header}: {str(cells.iloc[row])!r} {why}")
+            cells, row, position = self.cells(column), int(np.argmax(bad)), self.position(column)
+            line, cell = cells.index[row], str(cells.iloc[row])
+            if self.is_workbook:
+                from openpyxl.utils import get_column_letter
+
+                why = f"in cell {get_column_letter(position + 1)}{line} {why}"
+            shown = "the entry" if cell == UNSAVED else repr(cell)
+            raise InputError(f"{self.path}:{line}: {self.headers[position]}: {shown} {why}")

@@ -1,8 +1,6 @@
 """A table's time, from one column or several, as seconds since 1970 in UTC."""
 
-import datetime
 import re
-import zoneinfo
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,8 +9,9 @@ import pandas as pd
 from pandas.tseries.api import guess_datetime_format
 
 from o3m.errors import InputError
-from o3m.tables.table import Table, column_key
-from o3m.timebase import DAY_S, HOUR_S, Ints
+from o3m.tables.table import Table
+from o3m.timebase import DAY_S, HOUR_S, Flags, Ints
+from o3m.zones import parse_zone
 
 _LOCAL = r"local|lst|ces?t|mes?z|bst|[we]es?t|[ecmp][sd]t|aes?t|jst|kst"
 _ZONE = rf"(_(utc|gmt|iso|{_LOCAL})\w*)?"
@@ -29,6 +28,11 @@ _PARTS = {
 }
 HEADER = f"{_STAMP}|{_PARTS['year']}"
 _DATE = r"^(\d{1,2})([./-])(\d{1,2})[./-](\d{4}|\d\d)\b"
+_LOOKS_DATED = r"\d{4}-\d\d-\d\d|\d{1,2}[./-]\d{1,2}[./-]\d{4}|\d{4}/\d\d?/\d\d?|[A-Z][a-z]{2} \d\d?, \d{4}"
+_ENDS = r"(^|_)(end|ending|to|bis|until|stop)(_|$)"
+# A pair of labels says that the clocks change, and all zones that use a pair change together.
+_CHANGING = {"CET/CEST": "Europe/Brussels", "MEZ/MESZ": "Europe/Brussels", "EET/EEST": "Europe/Athens"}
+_CHANGING |= {"WET/WEST": "Europe/Lisbon", "GMT/BST": "Europe/London"}
 _OFFSET = r"(?:Z|UTC|GMT|:\d\d ?[+-]\d\d:?\d\d|:\d\d[+-]\d\d)$"
 
 
@@ -39,20 +43,35 @@ class Clock:
     table: Table
     columns: dict[str, int]
     notes: list[str] = field(default_factory=list)
+    zone: str | None = None  # What the times were read in, once they have been, unless it is UTC for want of another.
 
-    def times_s(self, date_order: str | None = None, time_zone: str | None = None, advice: str = "") -> Ints:
-        """`advice` names the setting that settles day or month first."""
+    def times_s(
+        self, date_order: str | None = None, time_zone: str | None = None, advice: str = "", void: Flags | None = None
+    ) -> Ints:
+        """`advice` names the setting that settles day or month first.
+
+        `void` marks rows without values. Those in an hour that the clocks skip are dropped from the table.
+        """
         table, columns = self.table, self.columns
+        if time_zone and table.time_zone not in (None, time_zone):
+            raise InputError(f"{table.path}: the time zone is given twice, as {time_zone} and as {table.time_zone}")
+        time_zone = time_zone or table.time_zone
         times = self._stamps(date_order, advice) if "stamp" in columns else self._dates()
         for part, unit_s, most in ("hour", HOUR_S, 24), ("minute", 60, 59):
             if part in columns:
                 times = times + pd.to_timedelta(table.numbers(columns[part], 0, most) * unit_s, unit="s")
         if times.dt.tz is None and (zone := time_zone or _stated_zone(table, columns)):
-            times = self._localised(times, zone)
+            times, self.zone = self._localised(times, zone, void), zone
         elif times.dt.tz is None and (label := _local_label(table, columns)):
-            self.notes.append(f"its times are marked {label}, but are read as UTC unless a time_zone is set")
-        elif times.dt.tz is not None and time_zone:
-            self.notes.append("its times carry their own offsets, so the time zone setting has no effect")
+            zone = "UTC+01:00" if label.upper() == "LST" else "Europe/Berlin"
+            setting = f"a time_zone is set, as in {table.pointer.line(time_zone=zone)}"
+            self.notes.append(f"its times are marked {label}, but are read as UTC unless {setting}")
+        elif times.dt.tz is not None:
+            self.zone = "their own offsets"
+            if time_zone:
+                self.notes.append("its times carry their own offsets, so the time zone setting has no effect")
+        for column in columns.values():
+            table.use(column, "time", self.zone or "UTC")
         naive = times if times.dt.tz is None else times.dt.tz_convert("UTC").dt.tz_localize(None)
         time_s: Ints = naive.dt.round("s").to_numpy().astype("datetime64[s]").astype(np.int64)
         plausible = (time_s > -120 * 365 * DAY_S) & (time_s < 1100 * 365 * DAY_S)
@@ -72,11 +91,12 @@ class Clock:
         if pd.api.types.is_datetime64_any_dtype(cells) and "clock" not in self.columns:
             table.refuse(column, cells.isna().to_numpy(), "is not a time")
             return cells
-        text = cells.fillna("").astype(str)
+        text = _start_of(table.text(column))
         if re.fullmatch(r"(\d{5}|\d{9,10}|\d{13})([.,]\d+)?", text.iloc[0]) and not _is_compact(text.iloc[0]):
             return self._from_numbers()
         if "clock" in self.columns:
-            clock = table.cells(self.columns["clock"]).astype(str).str.replace(r"^.* (\d+:\d+:\d+)$", r"\1", regex=True)
+            clock = _start_of(table.text(self.columns["clock"]))
+            clock = clock.str.replace(r"^.* (\d+:\d+:\d+)$", r"\1", regex=True)
             if clock.str.fullmatch(r"\d{1,4}").all():  # whole hours, or 930 for 09:30
                 digits = clock.str.zfill(2) + "00" if clock.astype(int).max() <= 24 else clock.str.zfill(4)
                 clock = digits.str[:2] + ":" + digits.str[2:]
@@ -125,27 +145,38 @@ class Clock:
         self.notes.append(f"dates are read {unbroken[0]}, since the other order leaves gaps of weeks; if not, {advice}")
         return readings[unbroken[0]]
 
-    def _localised(self, times: Any, zone: str) -> Any:
+    def _localised(self, times: Any, zone: str, void: Flags | None) -> Any:
         # Of an hour that the clocks repeat, the one that happened first is summer time.
         summer = ~times.duplicated(keep="first" if times.iloc[0] <= times.iloc[-1] else "last").to_numpy()
         local = times.dt.tz_localize(parse_zone(zone), ambiguous=summer, nonexistent="NaT")
+        if void is not None:
+            self.table.keep(kept := ~(void & local.isna().to_numpy()), "is empty, in the hour that the clocks skip")
+            local = local[kept]
         self.table.refuse(next(iter(self.columns.values())), local.isna().to_numpy(), f"does not exist in {zone}")
         return local
 
 
 def find_clock(table: Table, named: str | None = None) -> Clock:
     """Raises InputError if the table has no time."""
-    keys = [column_key(header) for header in table.headers]
+    keys = table.keys
 
     def first(pattern: str, taken: Any = ()) -> int | None:
         return next((n for n, key in enumerate(keys) if re.fullmatch(pattern, key) and n not in taken), None)
 
-    if named:
-        return Clock(table, {"stamp": table.position(column_key(named))})
+    if len(chosen := table.named("time")) > 2 or (chosen and named):
+        raise InputError(f"{table.path}: name the time once: as one column, or as a date and a time of day")
+    if chosen or named:
+        return Clock(table, dict(zip(("stamp", "clock"), chosen or [table.headed(named or "")], strict=False)))
     columns: dict[str, int] = {}
+    looks = [
+        n for n, cell in enumerate(table.first_row) if re.match(_LOOKS_DATED, cell) and not re.search(_ENDS, keys[n])
+    ]
     date = first(rf"(date|datum|yyyymmdd){_ZONE}")
     whole = first(rf"(valid_time|date_?time|time_?stamp){_ZONE}")
-    clock = first(rf"(time|zeit|uhrzeit|hh_mm(_ss)?){_ZONE}")
+    clock = first(rf"(time|zeit|uhrzeit|hh_?mm(_?ss)?){_ZONE}")
+    spans = [n for n, cell in enumerate(table.first_row) if re.fullmatch(r"\d\d(:\d\d)?\s*-\s*\d\d(:\d\d)?", cell)]
+    if whole is None and spans and (days := [date] if date is not None else looks):
+        return Clock(table, {"stamp": days[0], "clock": spans[0]})
     if whole is None and date is not None and clock is not None:
         return Clock(table, {"stamp": date, "clock": clock})
     stamp = next((n for n in (whole, first(_STAMP)) if n is not None), None)
@@ -155,21 +186,11 @@ def find_clock(table: Table, named: str | None = None) -> Clock:
         if (found := first(_PARTS[part], columns.values())) is not None:
             columns[part] = found
     if stamp is None and not {"year", "month", "day"} <= columns.keys():
-        if keys[0]:
-            raise table.lacks("time column, nor year, month and day")
-        columns = {"stamp": 0}  # an index without a name, as pandas writes it
+        # Failing a usual name, it is the first column of dates, or an index without a name as pandas writes it.
+        if not looks and table.headers[0]:
+            raise table.lacks("time column, nor year, month and day", "time")
+        columns = {"stamp": looks[0] if looks else 0}
     return Clock(table, columns)
-
-
-def parse_zone(zone: str) -> datetime.tzinfo:
-    if offset := re.fullmatch(r"(?:UTC|GMT)?([+-])(\d\d?)(?::?(\d\d))?", zone):
-        minutes = int(offset[2]) * 60 + int(offset[3] or 0)
-        if minutes <= 14 * 60:
-            return datetime.timezone(datetime.timedelta(minutes=minutes if offset[1] == "+" else -minutes))
-    try:
-        return zoneinfo.ZoneInfo(zone)
-    except (KeyError, ValueError, OSError):
-        raise InputError(f"unknown time zone {zone}; write it like Europe/Berlin or UTC+01:00") from None
 
 
 def _stated_zone(table: Table, columns: dict[str, int]) -> str | None:
@@ -178,12 +199,17 @@ def _stated_zone(table: Table, columns: dict[str, int]) -> str | None:
     offset_s = None
     if found := re.search(r"(?:UTC|GMT) ?([+-]\d\d?(:\d\d)?)", header):
         return found[1]
+    if changing := next((zone for label, zone in _CHANGING.items() if label in header.upper()), None):
+        return changing
     if found := re.search(r"(?i)(?:time ?zone:|times? are).*?(?:UTC|GMT) ?([+-]\d\d?(:\d\d)?)", above):
         return found[1]
     if found := re.search(r"Data Timezone,([+-]?\d+)", above):  # NREL's toolkits
         offset_s = int(found[1]) * HOUR_S
-    elif found := re.search(r"(?m)^latitude,longitude,elevation,utc_offset_seconds.*\n(?:[^,]*,){3}(-?\d+)", above):
-        offset_s = int(found[1])  # Open-Meteo
+    elif found := re.search(r"\bTimezone=([+-]?\d+(\.\d+)?)\s", f"{above} "):  # Vortex writes it so.
+        offset_s = round(float(found[1]) * HOUR_S)
+    elif found := re.search(r"(?m)^(.*,)utc_offset_seconds.*\n(.*)", above):  # Open-Meteo writes it so.
+        cells = found[2].split(",")[found[1].count(",") :]
+        offset_s = int(cells[0]) if cells and re.fullmatch(r"-?\d+", cells[0]) else None
     return (
         f"{'-' if offset_s < 0 else '+'}{abs(offset_s) // HOUR_S}:{abs(offset_s) // 60 % 60:02}" if offset_s else None
     )
@@ -191,10 +217,26 @@ def _stated_zone(table: Table, columns: dict[str, int]) -> str | None:
 
 def _local_label(table: Table, columns: dict[str, int]) -> str | None:
     """A zone's abbreviation does not say whether the clocks change, so it is reported, not applied."""
-    lines = [line for line in table.preamble if re.search(r"(?i)time ?zone:|times? are", line)]
+    lines = [line for line in table.preamble if re.search(r"(?i)time ?zone:|times? are|\bdates\b.* in ", line)]
     text = " ".join([*lines, *(f"{table.headers[n]} {table.unit(n)}" for n in columns.values())])
     found = re.search(rf"(?i)(?<![a-z])({_LOCAL})(?![a-z])", text)
     return found[1] if found else None
+
+
+def _start_of(text: Any) -> Any:
+    """Times in the forms that the parsers know. An interval stands for its start."""
+    first = text.iloc[0]
+    if re.search(r"\d\)?\s+[-–]\s+\d", first):
+        text = text.str.replace("[ \u00a0]+[-–][ \u00a0]+.*", "", regex=True)
+    elif re.fullmatch(r"\d\d(:\d\d)?-\d\d(:\d\d)?", first):
+        text = text.str.replace(r"-.*", "", regex=True)
+    if text.str.endswith("T)").any():  # ENTSO-E labels the times at which the clocks change.
+        text = text.str.replace(r" \([CEW]ES?T\)$", "", regex=True)
+    if re.fullmatch(r"\d{4}-\d\d-\d\d-\d\d", first):
+        return text.str.replace(r"-(\d\d)$", r" \1:00", regex=True)
+    if re.match(r"\d\d? \d\d? \d{4}\b", first):
+        return text.str.replace(r"^(\d+) (\d+) ", r"\1/\2/", regex=True)
+    return text
 
 
 def _is_compact(text: str) -> bool:

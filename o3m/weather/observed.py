@@ -185,7 +185,10 @@ def _keep_one_point(table: Table, place: list[str], point: tuple[float, float] |
     position = table.numbers(place[0], gaps=True) + 1j * table.numbers(place[1], gaps=True)
     points, rows = np.unique(position, return_counts=True)
     if len(points) > 1 and rows.min() == rows.max() > 1:  # a grid, not a buoy that drifts
-        table.keep(position == points[binary.nearest_point(table.path, points.real, points.imag, point)])
+        table.keep(
+            position == points[binary.nearest_point(table.path, points.real, points.imag, point)],
+            "is another point of the grid",
+        )
 
 
 def bearing_deg(east: Floats, north: Floats) -> Floats:

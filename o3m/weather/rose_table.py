@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from o3m.errors import InputError
-from o3m.tables import Table, column_key, read_table
+from o3m.tables import Table, TableSource, column_key, read_table
 from o3m.timebase import Flags, Floats
 from o3m.weather.columns import WIND_UNITS
 from o3m.weather.rose import Sectors
@@ -27,26 +27,35 @@ _ROUNDING = 0.01  # of the frequencies' sum
 _USUAL_SHAPES = 1.0, 4.5
 
 
-def is_rose(path: Path) -> bool:
+def is_rose(source: TableSource) -> bool:
     try:
-        table = read_table(path, _SHAPE)
+        table = read_table(source, _SHAPE)
     except InputError:
         return False
     return _has(table, _SHAPE) and _has(table, _SCALE)
 
 
-def read_sectors(path: Path) -> tuple[Sectors, list[str]]:
-    """The rose, and what the user should know about it. Raises InputError."""
-    table = read_table(path, _SHAPE)
+def read_rose(source: TableSource, height_m: float | None) -> tuple[Sectors, float | None, list[str]]:
+    """The rose, its height as given or else as the file states it, and what the user should know about it."""
+    sectors, notes = read_sectors(source)
+    return sectors, height_m, notes
+
+
+def read_sectors(source: TableSource) -> tuple[Sectors, list[str]]:
+    """Raises InputError."""
+    table = read_table(source, _SHAPE)
+    path = table.path
     if not (_has(table, _SHAPE) or _has(table, _SCALE)):
         raise table.lacks("Weibull A and k, so it is not a wind rose (a time series needs another model)")
     # Beside a direction, a column named sector only numbers the rows.
-    direction, _ = table.quantity(_DIRECTION if _has(table, _DIRECTION) else "direction|se[ck]tor", _DEGREES)
-    frequency, total = table.quantity(_FREQUENCY, _TOTALS)
-    scale, to_ms = table.quantity(_SCALE, _SPEEDS)
+    direction, _ = table.quantity(
+        "direction", _DIRECTION if _has(table, _DIRECTION) else "direction|se[ck]tor", _DEGREES
+    )
+    frequency, total = table.quantity("frequency", _FREQUENCY, _TOTALS)
+    scale, to_ms = table.quantity("weibull_a", _SCALE, _SPEEDS)
     if not any(re.fullmatch(_SHAPE, key) for key in table.columns):
         raise table.lacks("column weibull_k")
-    shape, _ = table.quantity(_SHAPE, {"": 1.0})
+    shape, _ = table.quantity("weibull_k", _SHAPE, {"": 1.0})
 
     centres_deg = _centres_deg(table, direction)
     order = np.argsort(centres_deg)

@@ -10,7 +10,7 @@ from o3m.weather import joint, markov, replay, spliced, yearly
 from o3m.weather.observed import how
 from o3m.weather.record import USUAL_HEIGHT_M, Record, read_record
 from o3m.weather.rose import Rose
-from o3m.weather.rose_table import is_rose, read_sectors
+from o3m.weather.rose_table import is_rose, read_rose
 from o3m.weather.series import Generator
 from o3m.weather.storage import REFIT, read_model
 
@@ -64,9 +64,9 @@ def naming_a_rose(source: Path, problem: str) -> Iterator[None]:
 def _open_rose(source: Path, reading: Reading) -> tuple[Generator, list[str]]:
     if is_fitted(source):
         raise InputError(f"the model rose needs a wind rose, but {source.name} is a fitted model")
-    sectors, notes = read_sectors(source)
+    sectors, height_m, notes = read_rose(source, reading.height_m)
     _refuse_series_keys(source, reading, "a wind rose")
-    height_m, persistence_hours = reading.height_m, _persistence_hours(reading)
+    persistence_hours = _persistence_hours(reading)
     missing = []
     if persistence_hours is None:
         missing.append(f"a wind rose does not say how long the wind lasts; set {how('persistence_hours')}")

@@ -38,7 +38,7 @@ def test_monthly_prices_hold_for_their_month(tmp_path):
     [
         ("year,price\n1,50", "gives prices for 1 years, but the farm's life has 2"),
         ("year,price\n1,50\n3,50", "p.csv:3: year: '3' does not follow"),
-        ("year,price_ct_kwh\n1,5\n2,5", "must be in EUR per MWh"),
+        ("year,price_cents\n1,5\n2,5", "unit of price_cents is unclear"),
         ("time,price\n2020-01-01,5\n2020-01-02,5", "at least a whole year"),
     ],
 )

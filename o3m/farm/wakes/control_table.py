@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from o3m.errors import InputError, suggest
+from o3m.pointer import IGNORE
 from o3m.scenario.site import Controller
-from o3m.tables import Table, column_key, read_table
+from o3m.tables import Table, TableSource, column_key, read_table
 from o3m.timebase import Floats
 
 _SPEED, _DIRECTION = "wind_speed_ms", "wind_direction_deg"
@@ -37,7 +37,7 @@ class ControlTable:
         return np.apply_along_axis(lambda row: np.interp(speeds_ms, listed_ms, row, left=0, right=0), 0, by_direction)
 
 
-def read_yaw_table(path: Path, turbines: Sequence[str], limits: Controller) -> ControlTable:
+def read_yaw_table(source: TableSource, turbines: Sequence[str], limits: Controller) -> ControlTable:
     """Commands are yaw angles in degrees."""
 
     def angles_deg(table: Table, column: str) -> Floats:
@@ -46,10 +46,11 @@ def read_yaw_table(path: Path, turbines: Sequence[str], limits: Controller) -> C
         table.refuse(column, outside, "is outside farm.controller.min_yaw_deg and max_yaw_deg")
         return angles
 
-    return _read(path, turbines, angles_deg, "the angles at all below rated")
+    with read_table(source, _DIRECTION) as table:
+        return _read(table, turbines, angles_deg, "the angles at all below rated")
 
 
-def read_setpoint_table(path: Path, turbines: Sequence[str]) -> ControlTable:
+def read_setpoint_table(source: TableSource, turbines: Sequence[str]) -> ControlTable:
     """Commands are shares of rated power, less one."""
 
     def changes(table: Table, column: str) -> Floats:
@@ -57,14 +58,15 @@ def read_setpoint_table(path: Path, turbines: Sequence[str]) -> ControlTable:
         table.refuse(column, (shares < 0) | (shares > 1), "is no share of rated power from 0 to 1; write 70% as 0.7")
         return shares - 1
 
-    return _read(path, turbines, changes, "the set-points at all speeds")
+    with read_table(source, _DIRECTION) as table:
+        return _read(table, turbines, changes, "the set-points at all speeds")
 
 
 def _read(
-    path: Path, turbines: Sequence[str], commands: Callable[[Table, str], Floats], without_speeds: str
+    table: Table, turbines: Sequence[str], commands: Callable[[Table, str], Floats], without_speeds: str
 ) -> ControlTable:
     """A row per direction, or per speed and direction, and a column for each turbine that acts."""
-    table = read_table(path, _DIRECTION)
+    path = table.path
     direction_deg = table.numbers(_DIRECTION, 0, 360)
     by_speed = _SPEED in table.columns
     speed_ms = table.numbers(_SPEED, 0, 100) if by_speed else np.zeros(len(direction_deg))
@@ -78,7 +80,9 @@ def _read(
     command = np.zeros((len(cell), len(turbines)))
     for column in columns:
         if column not in position:
-            raise InputError(f"{path}: the column {column} is no turbine; {suggest(column, turbines[:999])}")
+            passing = table.pointer.line(columns={IGNORE: table.headers[table.position(column)]})
+            advice = f"{suggest(column, turbines[:999])} To pass it over, write {passing}"
+            raise InputError(f"{path}: the column {column} is no turbine; {advice}")
         command[cell, position[column]] = commands(table, column)
     command_sdt = command.reshape(len(speeds), len(directions), -1)
     if directions[0] == 0 and directions[-1] == 360:

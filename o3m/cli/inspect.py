@@ -1,0 +1,31 @@
+"""`o3m inspect`."""
+
+import json
+import sys
+from dataclasses import replace
+from typing import Annotated, Any
+
+import typer
+
+import o3m
+from o3m.cli import options
+
+
+@options.with_flags(options.TABLE_FLAGS)
+def inspect(
+    file: Annotated[str, typer.Argument(metavar="FILE", help="Any input: a table, a scenario, a model and so on.")],
+    kind: Annotated[str | None, typer.Option(help="What to read it as, such as prices or layout.")] = None,
+    time_zone: Annotated[str | None, typer.Option(help="Of times without an offset, such as Europe/Berlin.")] = None,
+    as_json: options.Json = False,
+    **flags: Any,
+) -> None:
+    """Show what a file is taken for: the columns used and ignored, their units, and the rows dropped.
+
+    Example: o3m inspect spot.csv --columns price=SpotPriceEUR --where PriceArea=DK2
+    """
+    from o3m.report.inspection import inspection_text
+
+    found = o3m.inspect(replace(options.pointer(file, flags), time_zone=time_zone), kind=kind)
+    for warning in found["warnings"]:
+        print(f"warning: {warning}", file=sys.stderr)
+    print(json.dumps(found, indent=2) if as_json else inspection_text(found))

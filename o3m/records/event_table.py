@@ -1,0 +1,141 @@
+"""The rows of an operator's event log, or of a turbine maker's status export."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from o3m.errors import InputError
+from o3m.records import reading
+from o3m.records.reading import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source
+from o3m.tables import Table, column_key
+from o3m.tables.account import Account
+from o3m.tables.numerals import MISSING
+from o3m.tables.times import Clock
+from o3m.timebase import HOUR_S, HOURS, Floats
+
+_TURBINE = "(turbine|wtg|asset)(_(id|name|no|number))?"
+_STEMS = {"start": "start|started|from|failed|failed_at", "end": "end|ended|to|restored|restored_at"}
+_ZONE = r"(_(utc|gmt|local|ces?t|bst)\w*)?"
+_STAMP = "time|date_?time|time_?stamp"
+_STATUS = "(event_)?(status|state|type)"
+
+
+def read_events(source: Source, date_order: str | None, time_zone: str | None) -> tuple[pd.DataFrame, bool]:
+    """A row per event, and whether its times were dates. Raises InputError."""
+    with reading.open_records(source, f"{COMPONENT}|({_STAMP})_start") as table:
+        events = _names(table)
+        start_h, end_h, dated = _times(table, date_order, time_zone)
+        stated_h = reading.durations(table, "downtime", DOWNTIME)
+        events["start_h"] = start_h
+        events["downtime_hours"] = end_h - start_h
+        if stated_h is not None:
+            events["downtime_hours"] = np.where(np.isnan(stated_h), end_h - start_h, stated_h)
+        if (repair_h := reading.durations(table, "repair", REPAIR)) is not None:
+            events["repair_hours"] = repair_h
+        for name in "technicians", "material_cost":
+            if (column := table.find(name, name)) is not None:
+                events[name] = table.numbers(column, 0, 1e15, gaps=True)
+        reading.warn_of_unread(table)
+        _note_doubts(table, events)
+    return events, dated
+
+
+def _names(table: Table) -> pd.DataFrame:
+    if (component := table.find("component", COMPONENT)) is None:
+        likely = next((table.headers[n] for n in table.matching("message|description|text|alarm|code")[::-1]), "HEADER")
+        rows = {"where": choice} if (choice := _stops(table)) else {}
+        line = table.pointer.line(columns={"component": likely}, **rows)
+        raise InputError(
+            f"{table.lacks('column component')}; name it{' and the rows to count' * bool(rows)}, as in {line}"
+        )
+    if column_key(table.unit(component)) not in ("", "text", "name"):  # A first event was taken for a row of units.
+        raise InputError(f"{table.path}: the row under the header has no number, nor a time like 2020-01-31 18:00")
+    mode, turbine = table.find("mode", MODE), table.find("turbine", _TURBINE)
+    events = pd.DataFrame({"component": reading.keys(table, component)})
+    events["mode"] = ONLY_MODE if mode is None else reading.keys(table, mode)
+    if turbine is not None:
+        events["turbine"] = reading.keys(table, turbine)
+    return events
+
+
+def _stops(table: Table) -> dict[str, str]:
+    """A status export lists warnings and normal running too. This is the likely choice of its failures."""
+    for column in table.matching(_STATUS):
+        values = table.load()[column].dropna().astype(str).unique().tolist()
+        if 1 < len(values) <= 30:
+            stops = [value for value in values if any(word in value.lower() for word in ("stop", "fault", "error"))]
+            return {table.headers[column]: (stops or values)[0]}
+    return {}
+
+
+def _note_doubts(table: Table, events: pd.DataFrame) -> None:
+    lines, note = table.load().index, table.account.note
+    if not table.pointer.where and (choice := _stops(table)):
+        line = table.pointer.line(where=choice)
+        note(f"every row counts as a failure, whatever its {next(iter(choice))}; to choose, write {line}")
+    # An hour allows for rounding.
+    if (
+        "repair_hours" in events
+        and (longer := (events["repair_hours"] > events["downtime_hours"] + 1).to_numpy()).any()
+    ):
+        note(f"the repair outlasts its stop ({longer.sum():,} such rows); are these person-hours?", lines[longer][0])
+    if "turbine" in events and (repeats := (events.duplicated() & events["start_h"].notna()).to_numpy()).any():
+        note(f"repeats an earlier event, and is counted again ({repeats.sum():,} such rows)", lines[repeats][0])
+    if 0 < (gaps := events["downtime_hours"].isna().sum()) < len(events):
+        note(f"events with no downtime or end count towards the rates only: {gaps:,}")
+
+
+def _times(table: Table, date_order: str | None, time_zone: str | None) -> tuple[Floats, Floats, bool]:
+    """Starts and ends in hours, with NaN for those not given; and whether they were dates."""
+    absent = np.full(len(table), np.nan)
+    stamps = [_stamps(table, role) for role in _STEMS]
+    if stamps[0] is None:
+        reading.refuse_given("the log has no start dates", date_order=date_order, time_zone=time_zone)
+        start_h, end_h = (reading.durations(table, *item) for item in _STEMS.items())
+        if start_h is None and (end_h is not None or stamps[1] is not None):
+            raise table.lacks("column start or start_h to go with the end", "start")
+        if start_h is not None:
+            start = table.quantity("start", _STEMS["start"], HOURS)[0]
+            table.refuse(start, np.isnan(start_h), "is not a number")
+            if stamps[1] is not None:
+                raise InputError(f"{table.path}: give start and end both as dates, or both in hours")
+            table.refuse(start, start_h > (absent if end_h is None else end_h), "is after the event's end")
+        return absent if start_h is None else start_h, absent if end_h is None else end_h, False
+    start, starts = stamps[0]
+    end, ends = stamps[1] or (start, starts[:0])
+    table.refuse(start, starts.isna().to_numpy(), "is not a time")
+    closed = ends.notna().to_numpy()
+    # They are read as one column, so that both have the same order of day and month.
+    cells = pd.concat([starts, ends[closed]]).to_frame(0)
+    label = " or ".join(dict.fromkeys(table.headers[n] for n in (start, end)))
+    pointer = replace(table.pointer, columns={}, units={}, where={}, time_zone=table.time_zone)
+    both = Table(
+        pointer, Account(table.path, ""), [label], lambda _: cells, [table.unit(start)], table.preamble, table.decimal
+    )
+    clock = Clock(both, {"stamp": 0})
+    times_h = clock.times_s(date_order, time_zone, "set --date-order") / HOUR_S
+    for note in clock.notes:
+        table.account.note(note)
+    for column in start, end:
+        table.use(column, unit=clock.zone or "UTC")
+    absent[np.flatnonzero(closed)] = times_h[len(table) :]
+    table.refuse(end, absent < times_h[: len(table)], "is before the event's start")
+    return times_h[: len(table)], absent, True
+
+
+def _stamps(table: Table, role: str) -> tuple[int, "pd.Series[str]"] | None:
+    """A column of times, or of dates joined to one of clock times. Empty cells are NaN."""
+    stems = _STEMS[role]
+    found: list[int | None] = [*table.named(role)] or [
+        table.find(role, f"(({stems})_date|date_({stems})){_ZONE}"),
+        table.find(role, f"(({stems})(_({_STAMP}))?|({_STAMP})_({stems})){_ZONE}"),
+    ]
+    if found == [None, None] and role == "start":
+        found = [table.find(role, f"date{_ZONE}"), table.find(role, f"({_STAMP}){_ZONE}")]
+    columns = [n for n in found if n is not None and column_key(table.unit(n)) not in HOURS]
+    if not columns:
+        return None
+    texts = [table.text(n) for n in columns]
+    text = texts[0] if len(texts) == 1 else texts[0].str.replace(r"[ T]00:00:00$", "", regex=True) + " " + texts[1]
+    return columns[0], text.str.strip().where(~texts[0].str.lower().isin(MISSING))

@@ -1,0 +1,157 @@
+"""Electricity prices from a table by year, or from a market's export."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from o3m.errors import InputError
+from o3m.tables import Table, TableSource, column_key, numerals, read_table, times
+from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, Ints, month_of, whole_years
+
+_PRICE = r"(\w+_)?(price|preis)(_\w+)?"
+_ZONE = r"(price_?|bidding_?|delivery_)?(area|zone)(_code)?|bzn|market"
+_PRICED = rf"(?!({_ZONE})$)\w*(price|preis|pris|prix|_[km]wh)\w*"
+_SIGNS = {"€": "EUR", "£": "GBP"}
+_CODES = "EUR|GBP|USD|DKK|NOK|SEK|CHF|PLN|CZK|HUF|RON|BGN|CAD|AUD|NZD|JPY|CNY|INR|BRL"
+_HUNDREDTHS = r"(^|_)(c|ct|cents?|p|pence|øre|öre|ore)_(per_)?[km]wh"
+
+
+def read_price_table(source: TableSource, currency: str | None) -> tuple[int, Floats]:
+    """The time for which each price holds, and the prices per MWh from the first 1 January. Raises InputError."""
+    with read_table(source, f"{_PRICE}|{_PRICED}|{times.HEADER}|hours") as table:
+        column = _price_column(table, currency)
+        _refuse_several_zones(table)
+        factor = _unit_factor(table, column)
+        _check_currency(table, column, currency)
+        if "year" in table.columns and not any(re.match("time|date|day$", each) for each in table.columns):
+            return YEAR_S, _by_year(table, column) * factor
+        return HOUR_S, _by_hour(table, column) * factor
+
+
+def _price_column(table: Table, currency: str | None) -> int:
+    def filled(columns: list[int]) -> list[int]:
+        """Exports carry columns for prices that their market does not have."""
+        kept = [
+            n for n in columns if not numerals.is_missing(pa.array(table.load()[n].astype("string").fillna(""))).all()
+        ]
+        return kept or columns
+
+    found = table.named("price") or filled([n for n in table.matching(_PRICE) if n not in table.matching(_ZONE)])
+    found = found or filled(table.matching(_PRICED))
+    if len(found) == 1:
+        return found[0]
+    numeric = [n for n, cell in enumerate(table.first_row) if re.fullmatch(r"-?[\d.,]+", cell) and cell.count(".") < 2]
+    likely = sorted(found or numeric[::-1], key=lambda n: currency not in _currencies(table.headers[n]))
+    raise table.lacks("single column of prices", "price", table.headers[likely[0]] if likely else None)
+
+
+def _refuse_several_zones(table: Table) -> None:
+    for column in table.matching(_ZONE):
+        if len(zones := table.text(column).unique()) > 1:
+            choice = table.pointer.line(where={table.headers[column]: zones[0]})
+            raise InputError(f"{table.path}: holds the zones {', '.join(zones[:20])}; choose one, as in {choice}")
+
+
+def _unit_factor(table: Table, column: int) -> float:
+    given = table.given_unit(column)
+    label = column_key(given or f"{table.headers[column]} {table.unit(column)}")
+    if given and not re.search("[km]wh", label):
+        raise InputError(f"{table.path}: units: {given} is no unit of a price; write it like EUR/MWh or ct/kWh")
+    if not re.search("[km]wh", label):
+        above = re.search(r"(?i)\b(\w+ ?(/|per) ?[km]wh)\b", " ".join(table.preamble))
+        if re.search(r"(^|_)(ct|cents?|pence|øre|öre)(_|$)", label):
+            line = table.pointer.line(units={"price": "ct/kWh"})
+            raise InputError(f"{table.path}: the unit of {table.headers[column]} is unclear; state it, as in {line}")
+        label = column_key(above[1]) if above else ""
+    per_kwh, hundredths = "kwh" in label, re.search(_HUNDREDTHS, label) is not None
+    table.use(
+        column, "price", "hundredths " * hundredths + f"per {'kWh' if per_kwh else 'MWh'}" + ", assumed" * (not label)
+    )
+    return (1000 if per_kwh else 1) / (100 if hundredths else 1)
+
+
+def _currencies(text: str) -> list[str]:
+    codes = re.findall(rf"(?<![A-Z])(?:{_CODES})(?![A-Za-z])|(?i:(?<![a-z])(?:{_CODES})(?![a-z]))", text)
+    return [code.upper() for code in codes] + [_SIGNS.get(sign, sign) for sign in re.findall("[€£$]", text)]
+
+
+def _check_currency(table: Table, column: int, currency: str | None) -> None:
+    stated = _currencies(table.given_unit(column) or f"{table.headers[column]} {table.unit(column)}")
+    for own in table.matching("currency"):
+        if len(listed := [each for each in table.text(own).unique() if each]) > 1:
+            choice = table.pointer.line(where={table.headers[own]: listed[0]})
+            raise InputError(f"{table.path}: holds prices in {' and '.join(listed[:9])}; choose one, as in {choice}")
+        stated += _currencies(" ".join(listed))
+    stated = stated or _currencies(" ".join(table.preamble))
+    own_code = next(iter(_currencies(currency or "")), currency)
+    is_own = [each == own_code or (each == "$" and (own_code or "").endswith("D")) for each in stated]
+    if currency and stated and not any(is_own):
+        table.account.note(
+            f"{table.headers[column]} is in {stated[0]}, but is taken as {currency}; nothing is converted"
+        )
+
+
+def _by_year(table: Table, column: int) -> Floats:
+    year = table.numbers("year")
+    order = np.argsort(year, kind="stable")
+    table.refuse("year", np.isin(year, year[order][1:][np.diff(year[order]) != 1]), "does not follow the year before")
+    return table.numbers(column, -1e18, 1e18)[order]
+
+
+def _by_hour(table: Table, column: int) -> Floats:
+    """Each price holds until the next, and the last for as long as the one before it."""
+    clock = times.find_clock(table)
+    blank = np.isnan(table.numbers(column, -1e18, 1e18, gaps=True))
+    time_s = clock.times_s(advice="write dates like 2020-01-31", void=blank)
+    for note in clock.notes:
+        table.account.note(note)
+    if "hour" in clock.columns and table.numbers(clock.columns["hour"]).max() == 24:
+        table.account.note("its hours run to 24, so each is taken to name the hour that ends then")
+        time_s = time_s - HOUR_S
+    values = table.numbers(column, -1e18, 1e18, gaps=True)
+    if (blank := np.isnan(values)).all():
+        raise InputError(f"{table.path}: {table.headers[column]} has no prices")
+    if blank.any():
+        problem = f"{blank.sum():,} rows have no price, and the price before them goes on"
+        table.account.note(problem, table.load().index[blank][0])
+        table.keep(~blank, "has no price")
+    time_s, values = time_s[~blank], values[~blank]
+    order = np.argsort(time_s, kind="stable")
+    steps_s = np.diff(time_s[order])
+    if len(steps_s):
+        _check_steps(table, clock, time_s, order, steps_s)
+    edges_s = np.append(time_s[order], time_s.max() + (steps_s[-1] if len(steps_s) else HOUR_S))
+    hours_s = np.arange(-(-edges_s[0] // HOUR_S), edges_s[-1] // HOUR_S + 1) * HOUR_S
+    paid = np.interp(hours_s, edges_s, np.append(0, np.cumsum(values[order] * np.diff(edges_s))))
+    if len(hours_s) < 8700 or not (cycle := whole_years(hours_s[:-1], np.diff(paid)[None] / HOUR_S, HOUR_S)).size:
+        raise InputError(f"{table.path}: a series of prices must cover at least a whole year")
+    return cycle.ravel()
+
+
+def _check_steps(table: Table, clock: times.Clock, time_s: Ints, order: Ints, steps_s: Ints) -> None:
+    column, later_s = next(iter(clock.columns.values())), time_s[order][1:]
+    repeats: Flags = np.isin(time_s, later_s[steps_s == 0])
+    if repeats.mean() > 0.01:
+        table.refuse(column, repeats, f"appears twice{_how_to_choose(table, repeats, clock)}")
+    longest_s = max(3 * np.median(steps_s), 6 * HOUR_S)
+    table.refuse(column, np.isin(time_s, later_s[steps_s > longest_s]), "follows a gap in the prices")
+    if repeats.any() and not clock.notes:
+        line, count = table.load().index[repeats][0], int((steps_s == 0).sum())
+        problem = f"{count:,} times appear twice, and only the later row of each counts"
+        if clock.zone is None and np.isin(month_of(time_s[repeats]), (9, 10)).all():
+            zone = table.pointer.line(time_zone="Europe/Berlin")
+            problem = f"an hour appears twice in autumn, as in local time, but times are read as UTC; write {zone}"
+        table.account.note(problem, line)
+
+
+def _how_to_choose(table: Table, repeats: Flags, clock: times.Clock) -> str:
+    """Rows for one time are usually told apart by a column with few values."""
+    cells = table.load()[repeats]
+    for column in (
+        n for n in range(len(table.headers)) if n not in table.account.used and n not in clock.columns.values()
+    ):
+        if 1 < cells[column].nunique() <= 30:
+            choice = {table.headers[column]: str(cells[column].iloc[0])}
+            return f"; choose the rows, as in {table.pointer.line(where=choice)}"
+    return ""

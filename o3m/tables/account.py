@@ -1,0 +1,63 @@
+"""What was made of each file that was read: for warnings, and for `o3m inspect`."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from o3m.errors import announce
+
+
+class Use(NamedTuple):
+    role: str
+    unit: str
+
+
+@dataclass
+class Account:
+    """A reader makes one with `open_account`, and fills it in as it goes."""
+
+    path: Path
+    format: str
+    headers: list[str] = field(default_factory=list)
+    used: dict[int, Use] = field(default_factory=dict)  # By position among the headers.
+    rows: int = 0  # Those that were kept.
+    dropped: Counter[str] = field(default_factory=Counter)  # Rows by the reason for leaving them out.
+    notes: list[str] = field(default_factory=list)
+
+    def note(self, text: str, line: int | None = None) -> None:
+        """Something that the user must hear of. It is a warning at once, unless a caller is collecting."""
+        if (note := f"{self.path}{'' if line is None else f':{line}'}: {text}") not in self.notes:
+            self.notes.append(note)
+            if _OPENED.get() is None:
+                announce([note])
+
+
+_OPENED: ContextVar[list[Account] | None] = ContextVar("opened", default=None)
+
+
+def open_account(path: Path, format: str) -> Account:
+    account = Account(path, format)
+    if (opened := _OPENED.get()) is not None:
+        opened.append(account)
+    return account
+
+
+@contextmanager
+def collecting() -> Iterator[list[Account]]:
+    """The accounts of the files that are read in this block. Their notes are then the caller's to pass on."""
+    outer, opened = _OPENED.get(), list[Account]()
+    token = _OPENED.set(opened)
+    try:
+        yield opened
+    finally:
+        _OPENED.reset(token)
+        if outer is not None:
+            outer += opened
+
+
+def notes_of(accounts: list[Account]) -> list[str]:
+    return list(dict.fromkeys(note for account in accounts for note in account.notes))
