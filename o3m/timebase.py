@@ -34,15 +34,22 @@ def month_edges_s(years: int) -> Ints:
 
 
 @lru_cache(maxsize=16)
-def shifts_s(start_hour: float, shift_hours: float, per_day: int, horizon_s: int) -> tuple[Ints, Ints]:
+def shifts_s(
+    start_hour: float, shift_hours: float, per_day: int, horizon_s: int, offsets_s: tuple[int, ...]
+) -> tuple[Ints, Ints]:
     """Start and end of every shift that overlaps the horizon. A night shift is under way at time 0.
 
-    The arrays are shared, so leave them unchanged.
+    `offsets_s` is the local clock's lead on each day of the year. The arrays are shared, so leave them unchanged.
     """
-    days = np.arange(-1, horizon_s // DAY_S + 1)[:, None] * DAY_S + seconds(start_hour)
-    edges = days + np.rint(np.arange(per_day + 1) * shift_hours * HOUR_S).astype(np.int64)
+    days = np.arange(-2, horizon_s // DAY_S + 3)
+    firsts_s = days * DAY_S + seconds(start_hour) - np.array(offsets_s)[days % 365]
+    edges = firsts_s[:-1, None] + np.rint(np.arange(per_day + 1) * shift_hours * HOUR_S).astype(np.int64)
+    # When the clocks change, the day's last shift still ends as the next day's first begins, if it usually does.
+    if edges[0, -1] - edges[0, 0] == DAY_S:
+        edges[:, -1] = firsts_s[1:]
+    edges = np.minimum(edges, firsts_s[1:, None])
     start, end = edges[:, :-1].ravel(), edges[:, 1:].ravel()
-    inside = (end > 0) & (start < horizon_s)
+    inside = (end > np.maximum(start, 0)) & (start < horizon_s)
     return np.maximum(start[inside], 0), end[inside]
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from o3m.audit.life import Life
 from o3m.timebase import DAY_S, HOUR_S, NEVER_S, Flags, Ints, seconds
+from o3m.zones import offsets_s
 
 
 class Calendar:
@@ -15,8 +16,14 @@ class Calendar:
         crew = scenario.crews[vessel.crew]
         self.transfer_s = seconds(vessel.transfer_minutes / 60)
         self._travel_s = np.array([seconds(hours) for hours in vessel.travel_hours(scenario.site.distance_km)])
-        self._first_s = seconds(crew.shift_start)
-        self._edges_s = np.rint(np.arange(crew.shifts + 1) * crew.shift_hours * HOUR_S).astype(int)
+        # A row for each day, from well before the life to well after it: its first shift's start, and every end.
+        days, ahead_s = np.arange(-3, scenario.years * 365 + 4), offsets_s(scenario.site.time_zone)
+        firsts_s = np.array([day * DAY_S + seconds(crew.shift_start) - ahead_s[day % 365] for day in days.tolist()])
+        into_s = np.rint(np.arange(crew.shifts + 1) * crew.shift_hours * HOUR_S).astype(int)
+        into_s = np.where(into_s == DAY_S, 2 * DAY_S, into_s)  # Work round the clock goes on when the clocks change.
+        edges_s = np.minimum(firsts_s[:-1, None] + into_s, firsts_s[1:, None])
+        self._starts_s, self._ends_s = edges_s[:, :-1].ravel(), edges_s[:, 1:].ravel()
+        self._worked_s = np.cumsum(self._ends_s - self._starts_s)
         self._step_s = weather.step_s
 
         barred = np.zeros(len(weather.wind_ms), bool)
@@ -29,8 +36,7 @@ class Calendar:
             barred |= ~np.array(vessel.open_days)[np.arange(len(barred)) * weather.step_s // DAY_S % 365]
         self._barred_s = np.append(np.flatnonzero(barred) * weather.step_s, NEVER_S)
         clearings_s = (np.flatnonzero(barred[:-1] & ~barred[1:]) + 1) * weather.step_s
-        days_s = np.arange(scenario.years * 365)[:, None] * DAY_S
-        self.openings_s = np.concatenate([[0], clearings_s, (days_s + self._first_s + self._edges_s[:-1]).ravel()])
+        self.openings_s = np.concatenate([[0], clearings_s, self._starts_s[self._starts_s > 0]])
 
     def travel_s(self, time_s: Any) -> Ints:
         return np.asarray(self._travel_s[np.asarray(time_s) // DAY_S % 365])
@@ -43,16 +49,16 @@ class Calendar:
     def shift(self, time_s: Any) -> tuple[Ints, Ints]:
         """The start and end of the shift at each time; both are the time itself outside the shifts."""
         time_s = np.asarray(time_s)
-        into_s = (time_s - self._first_s) % DAY_S
-        number = np.minimum(np.searchsorted(self._edges_s, into_s, "right"), len(self._edges_s) - 1)
-        working = into_s < self._edges_s[-1]
-        start_s, end_s = (np.where(working, time_s - into_s + self._edges_s[n], time_s) for n in (number - 1, number))
-        return np.maximum(start_s, 0), end_s
+        last = np.searchsorted(self._starts_s, time_s, "right") - 1
+        working = time_s < self._ends_s[last]
+        return np.where(working, np.maximum(self._starts_s[last], 0), time_s), np.where(
+            working, self._ends_s[last], time_s
+        )
 
     def working_s(self, time_s: Any) -> Ints:
         """A clock that runs only during shifts."""
-        days, into_s = np.divmod(np.asarray(time_s) - self._first_s, DAY_S)
-        return np.asarray(days * self._edges_s[-1] + np.minimum(into_s, self._edges_s[-1]))
+        last = np.searchsorted(self._starts_s, time_s, "right") - 1
+        return np.asarray(self._worked_s[last] - np.maximum(self._ends_s[last] - np.asarray(time_s), 0))
 
     def whole_shift_is_calm(self, time_s: Any) -> Flags:
         start_s, end_s = self.shift(time_s)

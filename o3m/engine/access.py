@@ -10,6 +10,7 @@ from o3m.scenario.resources import Vessel
 from o3m.timebase import DAY_S, YEAR_S, Flags, Floats, shifts_s
 from o3m.weather.series import Series
 from o3m.weather.windows import Windows, calm_steps
+from o3m.zones import offsets_s
 
 
 class Access(NamedTuple):
@@ -36,7 +37,9 @@ def access_by_day(vessel: Vessel, scenario: Scenario, weather: Series) -> Floats
 def access_of(vessel: Vessel, scenario: Scenario, weather: Series) -> Access:
     within = within_limits(vessel, scenario, weather)
     crew = scenario.crews[vessel.crew]
-    shifts = shifts_s(crew.shift_start, crew.shift_hours, crew.shifts, scenario.years * YEAR_S)
+    shifts = shifts_s(
+        crew.shift_start, crew.shift_hours, crew.shifts, scenario.years * YEAR_S, offsets_s(scenario.site.time_zone)
+    )
     homeward = Windows(calm_steps(within, weather.step_s), shifts, vessel.weather_rule, vessel.resident)
     if all(vessel.open_days):
         return Access(homeward, homeward)

@@ -29,6 +29,8 @@ def _factors(table: Table, turbines: Sequence[str], components: Collection[str])
         if column == "turbine":
             continue
         matches = [name for name in (POWER, *components) if column_key(name) == column]
+        if not matches and table.selects(column):
+            continue
         if not matches:
             raise table.unknown(column, (POWER, *components))
         if len(matches) > 1:

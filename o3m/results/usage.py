@@ -6,6 +6,7 @@ from o3m.events import Events, Kind, unit_name
 from o3m.intervals import Steps, cut, ranges
 from o3m.scenario.model import Scenario
 from o3m.timebase import HOUR_S, YEAR_S, Ints, shifts_s
+from o3m.zones import offsets_s
 
 
 def of_vessels(rows: Events, scenario: Scenario, *types: str) -> Events:
@@ -20,7 +21,9 @@ def of_crew(rows: Events, scenario: Scenario, crew: str) -> Events:
 
 def crew_shifts_s(scenario: Scenario, name: str) -> tuple[Ints, Ints]:
     crew, horizon_s = scenario.crews[name], scenario.years * YEAR_S
-    start_s, end_s = shifts_s(crew.shift_start, crew.shift_hours, crew.shifts, horizon_s)
+    start_s, end_s = shifts_s(
+        crew.shift_start, crew.shift_hours, crew.shifts, horizon_s, offsets_s(scenario.site.time_zone)
+    )
     return start_s, np.minimum(end_s, horizon_s)
 
 

@@ -4,11 +4,13 @@ import calendar
 from itertools import compress, groupby
 
 from o3m.errors import suggest
+from o3m.pointer import Pointer
 from o3m.scenario import farm_checks, load_checks, wear_checks
 from o3m.scenario.document import Key, Problems
 from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
 from o3m.scenario.resources import KMH_PER_KNOT, Crew, Vessel
 from o3m.scenario.work import AnyTask, Failure, Forestalling, Service
+from o3m.zones import offsets_s
 
 
 def errors(scenario: Scenario) -> Problems:
@@ -45,6 +47,7 @@ def doubts(scenario: Scenario) -> Problems:
     yield from wear_checks.doubts(scenario)
     yield from farm_checks.doubts(scenario)
     yield from load_checks.doubts(scenario)
+    yield from _clock_doubts(scenario)
     for key, task in tasks(scenario):
         if isinstance(task, Service) and task.from_month > 12 * scenario.years:
             yield (*key, "from_month"), "lies beyond the farm's life, so the service never comes due"
@@ -82,6 +85,18 @@ def doubts(scenario: Scenario) -> Problems:
     for name, crew in scenario.crews.items():
         if spare := crew.technicians % crew.shifts:
             yield ("crews", name, "technicians"), f"do not split evenly; {spare} would be in no shift"
+
+
+def _clock_doubts(scenario: Scenario) -> Problems:
+    site, weather = scenario.site, scenario.site.weather
+    if site.time_zone and not scenario.crews:
+        yield ("site", "time_zone"), "has no effect without crews"
+    zone = weather.time_zone or Pointer.of(weather.source).time_zone
+    ahead_h = offsets_s(zone)[0] / 3600 if zone else ((weather.longitude or 0) + 180) % 360 / 15 - 12
+    by_day = any(crew.shifts * crew.shift_hours < 24 for crew in scenario.crews.values())
+    if by_day and not site.time_zone and abs(ahead_h) >= 2.5:
+        where = f"the weather's place is about {abs(ahead_h):.0f} hours {'ahead of' if ahead_h > 0 else 'behind'} it"
+        yield ("site",), f"shifts are in UTC, but {where}; set site.time_zone{f' to {zone}' * bool(zone)}"
 
 
 def _campaign_days(months: list[int]) -> list[bool]:

@@ -79,6 +79,8 @@ def read_failure_rows(source: TableSource) -> tuple[Table, list[str], list[str],
         columns: dict[str, list[Any]] = {}
         for column_name in (key for key in table.columns if table.position(key) not in names):
             if (key := _ALIASES.get(column_name, column_name)) not in _FIELDS:
+                if table.selects(column_name):
+                    continue
                 raise table.unknown(column_name, [*_FIELDS, "notes"])
             if key in columns:
                 raise InputError(

@@ -27,7 +27,8 @@ def read(text: Any, mark: str) -> Floats:
     if mark == "," or not (matches(text, PLAIN) | is_missing(text)).all():
         grouping = ("," if mark == "." else ".") + _SPACES
         text = pc.replace_substring(text, "\u2212", "-")
-        grouped = matches(text, rf"^-?[1-9]\d{{0,2}}([{grouping}]\d{{3}})+(\{mark}\d+)?$")
+        groups = "|".join(rf"([{each}]\d{{3}})+" for each in grouping)  # A number has one kind of grouping mark.
+        grouped = matches(text, rf"^-?[1-9]\d{{0,2}}({groups})(\{mark}\d+)?$")
         text = pc.if_else(grouped, pc.replace_substring_regex(text, f"[{grouping}]", ""), text)
         if mark == ",":
             text = pc.replace_substring(pc.if_else(matches(text, r"\."), "?", text), ",", ".")

@@ -173,6 +173,10 @@ class Table:
         line = self.pointer.line(columns={role: likely or (keys[close[0]] if close else "HEADER")})
         return InputError(f"{text}; name it as in {line}")
 
+    def selects(self, column: str) -> bool:
+        """Whether the user chooses rows by it, so that it need mean nothing else."""
+        return self.position(column) in map(self.headed, self.pointer.where)
+
     def unknown(self, column: str, known: Iterable[str]) -> InputError:
         """For a table in which every column must mean something."""
         header, names = self.headers[self.position(column)], list(known)
@@ -265,13 +269,25 @@ class Table:
         # A workbook's true numbers come with a point, so only its text can have a comma, and any cell be unclear.
         mark = None if len(shown) == 2 else next(iter(shown), self.decimal)
         if mark is not None:
-            return numerals.read(text, mark)
+            values = numerals.read(text, mark)
+            if not shown and mark == "." and (hundreds := numerals.matches(text, r"^-?[1-9]\d\d$")).any():
+                self._note_points(column, numerals.matches(text, r"^-?[1-9]\d{0,2}\.\d{3}$"), int(hundreds.argmax()))
+            return values
         with_point, with_comma = (numerals.read(text, each) for each in ".,")
         if (unclear := numerals.matches(text, numerals.UNCLEAR)).any():
             as_thousands = np.where(numerals.matches(text, ","), with_point, with_comma)[unclear]
             if ((as_thousands >= low) & (as_thousands <= high)).all():
                 self.refuse(column, unclear, "could be a decimal or thousands; remove the mark, or add a digit")
         return np.where(np.isnan(with_point) | (unclear & numerals.matches(text, ",")), with_comma, with_point)
+
+    def _note_points(self, column: Column, unclear: Flags, hundreds_row: int) -> None:
+        """A column that goes from 850 to 1.472 has probably grouped its thousands."""
+        if unclear.any():
+            cells, row = self.cells(column), int(unclear.argmax())
+            beside = f"{self.headers[self.position(column)]}: {cells.iloc[row]} beside {cells.iloc[hundreds_row]}"
+            self.account.note(
+                f"{beside} is read as a decimal; if it means thousands, remove the point", cells.index[row]
+            )
 
     def quantity(self, role: str, stems: str, units: Mapping[str, float]) -> tuple[int, float]:
         """The column whose key is one of `stems`, perhaps with a unit; and the factor of its unit."""

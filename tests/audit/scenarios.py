@@ -130,6 +130,7 @@ SCENARIOS = st.fixed_dictionaries(
         "balance_of_plant.q": EQUIPMENT,
         "economics.inflation_rate": choice([0.03]),
         "farm.age_years": choice([0.4, 3]),
+        "site.time_zone": choice(["America/Los_Angeles", "Australia/Sydney", "UTC+05:30"]),
     },
 )
 

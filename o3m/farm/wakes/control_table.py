@@ -75,6 +75,7 @@ def _read(
         raise InputError(f"{path}: only one wind speed; drop {_SPEED} to apply {without_speeds}")
     position = {column_key(name): index for index, name in enumerate(turbines)}
     columns = [column for column in table.columns if column not in (_SPEED, _DIRECTION)]
+    columns = [column for column in columns if not table.selects(column)]
     if not columns:
         raise InputError(f"{path}: needs a column for at least one turbine, such as {turbines[0]}")
     command = np.zeros((len(cell), len(turbines)))
