@@ -79,10 +79,10 @@ def _currencies(text: str) -> list[str]:
 def _check_currency(table: Table, column: int, currency: str | None) -> None:
     stated = _currencies(table.given_unit(column) or f"{table.headers[column]} {table.unit(column)}")
     for own in table.matching("currency"):
-        if len(listed := [each for each in table.text(own).unique() if each]) > 1:
+        if len(listed := sorted({*_currencies(" ".join(table.text(own).unique()))})) > 1:
             choice = table.pointer.line(where={table.headers[own]: listed[0]})
-            raise InputError(f"{table.path}: holds prices in {' and '.join(listed[:9])}; choose one, as in {choice}")
-        stated += _currencies(" ".join(listed))
+            raise InputError(f"{table.path}: holds prices in {' and '.join(listed)}; choose one, as in {choice}")
+        stated += listed
     stated = stated or _currencies(" ".join(table.preamble))
     own_code = next(iter(_currencies(currency or "")), currency)
     is_own = [each == own_code or (each == "$" and (own_code or "").endswith("D")) for each in stated]
