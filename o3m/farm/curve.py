@@ -6,8 +6,13 @@ import numpy as np
 import pandas as pd
 
 from o3m.errors import InputError
-from o3m.tables import Table, TableSource, read_table
-from o3m.timebase import Floats
+from o3m.farm import curve_formats
+from o3m.tables import Pointer, Table, TableSource
+from o3m.timebase import Flags, Floats
+
+_STANDARD_AIR_KG_M3 = 1.225
+_MOST_KW = 100_000
+_IDLE_SHARE = 0.05  # Of rated power. A turbine at rest draws far less.
 
 
 @dataclass(frozen=True)
@@ -30,31 +35,142 @@ class Curve:
         return float(self.power_kw.max())
 
 
-def read_curve(source: TableSource) -> Curve:
-    """The rows may come in any order."""
-    with read_table(source, r"power(_\w+)?") as table:
-        return _curve(table)
+def read_curve(source: TableSource, rotor_diameter_m: float | None = None) -> Curve:
+    """The rows may come in any order. The diameter is the scenario's, to check the file's by. Raises InputError."""
+    with curve_formats.open_curve(Pointer.of(source)) as table:
+        if speeds_ms := curve_formats.speeds_across(table):
+            return _from_library(table, speeds_ms)
+        curve = _from_points(table)
+        stated_m = _constant(table, "rotor_diameter_m")
+        if stated_m and rotor_diameter_m and abs(stated_m / rotor_diameter_m - 1) > 0.01:
+            table.account.note(f"is for a rotor of {stated_m:g} m, but rotor_diameter_m is {rotor_diameter_m:g}")
+        return _between_cuts(table, curve)
 
 
-def _curve(table: Table) -> Curve:
-    path = table.path
-    speed, to_ms = table.quantity(
-        "wind_speed", "wind_speed|windspeed|wind|speed|ws", {"ms": 1, "m_s": 1, "": 1, "km_h": 1 / 3.6}
-    )
-    power, to_kw = table.quantity("power", "power", {"kw": 1, "mw": 1000, "w": 0.001})
-    speed_ms, power_kw = table.numbers(speed, 0, 100 / to_ms) * to_ms, table.numbers(power, 0, 100_000 / to_kw) * to_kw
+def _from_points(table: Table) -> Curve:
+    speed, to_ms = table.quantity("wind_speed", curve_formats.SPEED, {"ms": 1, "m_s": 1, "": 1, "km_h": 1 / 3.6})
+    stems = "power" if table.matching("power(_(kw|mw|w))?") else "p|power_output|(electrical|active)_power"
+    power, to_kw = table.quantity("power", stems, curve_formats.POWER_UNITS)
+    _choose_air(table, speed)
+    curve_formats.need_one_mode(table)
+    speed_ms = table.numbers(speed, 0, 100 / to_ms) * to_ms
+    if (repeats := pd.Series(speed_ms).duplicated().to_numpy()).any():
+        table.refuse(speed, repeats, f"appears twice{_how_to_choose(table, speed, power)}")
     order = np.argsort(speed_ms, kind="stable")
-    table.refuse(speed, pd.Series(speed_ms).duplicated().to_numpy(), "appears twice")
-    if len(speed_ms) < 2 or not power_kw.any():
-        raise InputError(f"{path}: a power curve needs at least two points and some power")
+    power_kw = table.numbers(power, -_MOST_KW / to_kw, _MOST_KW / to_kw) * to_kw
+    table.refuse(power, _is_wrongly_negative(speed_ms, power_kw), "is below 0, and is no small idle consumption")
 
     def optional(names: tuple[str, ...], low: float, high: float) -> Floats | None:
-        return next((table.numbers(name, low, high)[order] for name in names if name in table.columns), None)
+        columns = table.named(names[0]) or [column for name in names for column in table.matching(name)]
+        if not columns:
+            return None
+        table.use(columns[0], names[0])
+        return table.numbers(columns[0], low, high)[order]
 
     return Curve(
         speed_ms[order],
-        power_kw[order],
-        optional(("thrust_coefficient", "ct"), 0, 2),
+        _produced_kw(table, power_kw[order]),
+        optional(("thrust_coefficient", "ct", "c_t", "thrust_coeff?"), 0, 2),
         optional(("rotor_rpm", "rotor_speed_rpm", "rpm"), 0, 500),
         optional(("pitch_deg", "pitch_angle_deg"), -90, 100),
     )
+
+
+def _is_wrongly_negative(speed_ms: Floats, power_kw: Floats) -> Flags:
+    running_ms = speed_ms[power_kw > 0]
+    between = (speed_ms > running_ms.min(initial=np.inf)) & (speed_ms < running_ms.max(initial=0))
+    return np.asarray((power_kw < 0) & (between | (power_kw < -_IDLE_SHARE * power_kw.max(initial=0))))
+
+
+def _produced_kw(table: Table, power_kw: Floats) -> Floats:
+    if len(power_kw) < 2 or not power_kw.any():
+        raise InputError(f"{table.path}: a power curve needs at least two points and some power")
+    if power_kw.min() < 0:
+        table.account.note(f"an idle turbine's consumption, of up to {-power_kw.min():g} kW, is set to 0")
+    return np.maximum(power_kw, 0)
+
+
+def _choose_air(table: Table, speed: int) -> None:
+    """o3m has no air density of its own, so of curves for several it takes that for standard air."""
+    column = table.find("air_density", "air_density(_kg_m3)?")
+    # In a measured curve, each speed comes once and has the density that was met at it.
+    if column is None or not (table.text(speed).duplicated().any() or table.account.format == curve_formats.WTG):
+        return
+    densities = table.numbers(column, 0.3, 2)
+    if len(listed := np.unique(densities)) > 1:
+        nearest, *others = sorted(listed.tolist(), key=lambda each: abs(each - _STANDARD_AIR_KG_M3))
+        table.account.note(
+            f"has curves for air of {listed[0]:g} to {listed[-1]:g} kg/m³, and that for {nearest:g} is used; "
+            f"choose as in {table.pointer.line(where={table.headers[column]: others[0]})}"
+        )
+        table.keep(densities == nearest, "is for another air density")
+
+
+def _how_to_choose(table: Table, speed: int, power: int) -> str:
+    """Several curves in one table are told apart by a column whose values each have every speed once."""
+    cells = table.load()
+    for column in (n for n in range(len(table.headers)) if n not in (speed, power)):
+        values = cells[column].astype(str).unique()
+        if len(values) <= len(cells) / 2 and not cells.duplicated([column, speed]).any():
+            choice = table.pointer.line(where={table.headers[column]: next(filter(None, values), "")})
+            return f", as the file has a curve for each of {', '.join(values[:12])}; choose one, as in {choice}"
+    return ""
+
+
+def _constant(table: Table, key: str) -> float | None:
+    """What a column says of the whole curve."""
+    if (column := table.find(key, key)) is None:
+        return None
+    values = table.numbers(column, 0, 1000, gaps=True)
+    stated = values[~np.isnan(values)]
+    table.refuse(column, ~np.isnan(values) & ~np.isin(values, stated[:1]), "differs from the rows above")
+    return float(stated[0]) if len(stated) else None
+
+
+def _between_cuts(table: Table, curve: Curve) -> Curve:
+    """The curve from the stated cut-in to the stated cut-out, which need not be among its points."""
+    first_ms, last_ms = float(curve.speed_ms[0]), float(curve.speed_ms[-1])
+    cut_in_ms, cut_out_ms = _constant(table, "cut_in_ms") or first_ms, _constant(table, "cut_out_ms") or last_ms
+    if cut_in_ms < first_ms and curve.power_kw[0] > 0:
+        table.account.note(f"cuts in at {cut_in_ms:g} m/s, but has no point below {first_ms:g} m/s, so it starts there")
+    if cut_out_ms > last_ms:
+        table.account.note(f"has no point above {last_ms:g} m/s, so that one holds up to cut-out at {cut_out_ms:g} m/s")
+    for key, used_ms in ("low_cut_out_ms", cut_in_ms), ("high_cut_in_ms", cut_out_ms):
+        if (falling_ms := _constant(table, key)) and falling_ms != used_ms:
+            table.account.note(f"in falling wind it switches at {falling_ms:g} m/s, but o3m does so at {used_ms:g} m/s")
+    cut_in_ms = max(cut_in_ms, first_ms)
+    if (cut_in_ms, cut_out_ms) == (first_ms, last_ms):
+        return curve
+    speed_ms = np.unique(np.clip([*curve.speed_ms, cut_out_ms], cut_in_ms, cut_out_ms))
+    power_kw = np.interp(speed_ms, curve.speed_ms, curve.power_kw)
+    if len(speed_ms) < 2 or not power_kw.any():
+        raise InputError(f"{table.path}: has no power from cut-in at {cut_in_ms:g} to cut-out at {cut_out_ms:g} m/s")
+    others = curve.thrust_coefficient, curve.rotor_rpm, curve.pitch_deg
+    thrust, rpm, pitch = (None if each is None else np.interp(speed_ms, curve.speed_ms, each) for each in others)
+    return Curve(speed_ms, power_kw, thrust, rpm, pitch)
+
+
+def _from_library(table: Table, speeds_ms: dict[int, float]) -> Curve:
+    """A turbine to a row, and a speed to a column. An empty cell is a speed that the turbine's maker does not list."""
+    if len(table) > 1:
+        labels = [n for n, header in enumerate(table.headers) if header and n not in speeds_ms]
+        if not labels:
+            raise InputError(f"{table.path}: has a turbine to a row; give the column of their names a header")
+        column = max(labels, key=lambda n: table.load()[n].astype(str).loc[lambda each: ~each.str.isdigit()].nunique())
+        names = table.text(column)
+        raise InputError(
+            f"{table.path}: is a library of {len(table):,} turbines, one to a row, such as {', '.join(names[:8])}; "
+            f"choose one, as in {table.pointer.line(where={table.headers[column]: names.iloc[0]})}"
+        )
+    columns = sorted(speeds_ms, key=speeds_ms.__getitem__)
+    for column in columns:
+        table.use(column, "power")
+    power = np.array([table.numbers(column, gaps=True)[0] for column in columns])
+    speed_ms, power = np.array([speeds_ms[column] for column in columns])[~np.isnan(power)], power[~np.isnan(power)]
+    unit = curve_formats.library_unit(table, columns, must_be_watts=power.max(initial=0) > _MOST_KW)
+    power_kw = power * curve_formats.POWER_UNITS[unit]
+    if len(set(speed_ms)) < len(speed_ms) or speed_ms.max(initial=0) > 100:
+        raise InputError(f"{table.path}: its headers must be different wind speeds, in m/s")
+    if (wrong := _is_wrongly_negative(speed_ms, power_kw) | (power_kw > _MOST_KW)).any():
+        raise InputError(f"{table.path}: {power_kw[wrong][0]:g} kW at {speed_ms[wrong][0]:g} m/s is no turbine's power")
+    return Curve(speed_ms, _produced_kw(table, power_kw), None)

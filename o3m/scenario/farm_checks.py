@@ -1,4 +1,4 @@
-"""Checks of the settings for wakes and controllers."""
+"""Checks of the settings for layouts, wakes and controllers."""
 
 from o3m.scenario.document import Key, Problems
 from o3m.scenario.model import Scenario
@@ -27,6 +27,8 @@ def errors(scenario: Scenario) -> Problems:
 
 def doubts(scenario: Scenario) -> Problems:
     farm, controller = scenario.farm, scenario.farm.controller
+    if farm.layout and farm.layout.crs and farm.layout.file is None:
+        yield ("farm", "layout", "crs"), "has no effect on a grid; it describes the x and y of a file"
     default = Controller()
     for name, models in _USED_BY.items():
         if controller.model not in models and getattr(controller, name) != getattr(default, name):

@@ -6,8 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from o3m.errors import InputError
-from o3m.tables import Table, TableSource, column_key, read_table
+from o3m.tables import Pointer, Table, TableSource, column_key, read_table
+from o3m.tables.account import collecting, notes_of
 from o3m.timebase import Flags, Floats
+from o3m.weather import wasp
 from o3m.weather.columns import WIND_UNITS
 from o3m.weather.rose import Sectors
 
@@ -29,24 +31,63 @@ _USUAL_SHAPES = 1.0, 4.5
 
 def is_rose(source: TableSource) -> bool:
     try:
+        if wasp.is_climate(Pointer.of(source).file):
+            return True
         table = read_table(source, _SHAPE)
     except InputError:
         return False
     return _has(table, _SHAPE) and _has(table, _SCALE)
 
 
-def read_rose(source: TableSource, height_m: float | None) -> tuple[Sectors, float | None, list[str]]:
-    """The rose, its height as given or else as the file states it, and what the user should know about it."""
-    sectors, notes = read_sectors(source)
-    return sectors, height_m, notes
+def read_rose(
+    source: TableSource, height_m: float | None, near_m: float = 100
+) -> tuple[Sectors, float | None, list[str]]:
+    """The rose, its height as the file states it or else as given, and what the user should know about it.
+
+    Of several heights, it takes the one nearest `height_m`, or without that `near_m`. Raises InputError.
+    """
+    with collecting() as accounts, _open(Pointer.of(source)) as table:
+        if not (_has(table, _SHAPE) or _has(table, _SCALE)):
+            what = "Weibull A and k, so it is not a wind rose (a time series needs another model)"
+            raise table.lacks(what, "weibull_k")
+        _need_one_roughness(table)
+        height_m = _choose_height(table, height_m, near_m)
+        sectors = _sectors(table)
+    return sectors, height_m, notes_of(accounts)
 
 
-def read_sectors(source: TableSource) -> tuple[Sectors, list[str]]:
-    """Raises InputError."""
-    table = read_table(source, _SHAPE)
-    path = table.path
-    if not (_has(table, _SHAPE) or _has(table, _SCALE)):
-        raise table.lacks("Weibull A and k, so it is not a wind rose (a time series needs another model)")
+def _open(pointer: Pointer) -> Table:
+    return wasp.read_climate(pointer) if wasp.is_climate(pointer.file) else read_table(pointer, _SHAPE)
+
+
+def _need_one_roughness(table: Table) -> None:
+    """No class can be the default: the wind over open sea has far more energy than that over farmland."""
+    column = table.find("roughness", "roughness_m")
+    if column is not None and len(lengths_m := np.unique(table.numbers(column, 0))) > 1:
+        choice = table.pointer.line(where={table.headers[column]: float(lengths_m[0])})
+        raise InputError(
+            f"{table.path}: has a climate for each roughness length of {', '.join(f'{n:g}' for n in lengths_m)} m; "
+            f"choose the site's (0 is open sea, 0.03 open farmland), as in {choice}"
+        )
+
+
+def _choose_height(table: Table, given_m: float | None, near_m: float) -> float | None:
+    if (column := table.find("height", "height_m")) is None:
+        return given_m
+    heights_m = table.numbers(column, 1, 1000)
+    listed_m = np.unique(heights_m)
+    if len(listed_m) == 1 and given_m is not None and abs(listed_m[0] - given_m) > 0.5:
+        raise InputError(f"{table.path}: its wind is at {listed_m[0]:g} m, not {given_m:g} m; leave the height unset")
+    # Wind grows with the logarithm of height.
+    chosen_m = float(listed_m[np.abs(np.log(listed_m / (given_m or near_m))).argmin()])
+    if len(listed_m) > 1 and chosen_m != given_m:
+        listed = ", ".join(f"{each:g}" for each in listed_m)
+        table.account.note(f"has wind at {listed} m, and that at {chosen_m:g} m is used; height_m chooses among them")
+    table.keep(heights_m == chosen_m, "is at another height")
+    return chosen_m
+
+
+def _sectors(table: Table) -> Sectors:
     # Beside a direction, a column named sector only numbers the rows.
     direction, _ = table.quantity(
         "direction", _DIRECTION if _has(table, _DIRECTION) else "direction|se[ck]tor", _DEGREES
@@ -54,21 +95,21 @@ def read_sectors(source: TableSource) -> tuple[Sectors, list[str]]:
     frequency, total = table.quantity("frequency", _FREQUENCY, _TOTALS)
     scale, to_ms = table.quantity("weibull_a", _SCALE, _SPEEDS)
     if not any(re.fullmatch(_SHAPE, key) for key in table.columns):
-        raise table.lacks("column weibull_k")
+        raise table.lacks("column weibull_k", "weibull_k")
     shape, _ = table.quantity("weibull_k", _SHAPE, {"": 1.0})
 
     centres_deg = _centres_deg(table, direction)
     order = np.argsort(centres_deg)
-    _need_even(path, centres_deg[order])
-    shares, notes = _shares(table, frequency, total)
+    _need_even(table.path, centres_deg[order])
+    shares = _shares(table, frequency, total)
     scale_ms = _parameter(table, scale, shares > 0, 0.1 / to_ms, 40 / to_ms) * to_ms
     shapes = _parameter(table, shape, shares > 0, 0.5, 20)
     if not _USUAL_SHAPES[0] <= shares @ shapes <= _USUAL_SHAPES[1]:
-        notes.append(f"{path}: Weibull k averages {shares @ shapes:.1f}, but is usually near 2; are A and k swapped?")
-    read = {column_key(table.headers[position]) for position in (direction, frequency, scale, shape)}
+        table.account.note(f"Weibull k averages {shares @ shapes:.1f}, but is usually near 2; are A and k swapped?")
+    read = {table.keys[position] for position in table.account.used}
     if others := [key for key in table.columns if key not in {*read, "sector"}]:
-        notes.append(f"{path}: a wind rose is direction, frequency, A and k; not used: {', '.join(others)}")
-    return Sectors(float(centres_deg.min()), shares[order], scale_ms[order], shapes[order]), notes
+        table.account.note(f"a wind rose is direction, frequency, A and k; not used: {', '.join(others)}")
+    return Sectors(float(centres_deg.min()), shares[order], scale_ms[order], shapes[order])
 
 
 def _has(table: Table, stems: str) -> bool:
@@ -111,17 +152,19 @@ def _need_even(path: Path, centres_deg: Floats) -> None:
         )
 
 
-def _shares(table: Table, column: int, total: float) -> tuple[Floats, list[str]]:
+def _shares(table: Table, column: int, total: float) -> Floats:
     header = table.headers[column]
     if _drop_sign(table, column, "%") or "%" in header + table.unit(column):
         total = 100
     frequencies = table.numbers(column, 0)
     found, allowed = frequencies.sum(), [total] if total else [1, 100]
     error = min(abs(found / each - 1) for each in allowed)
-    text = f"{table.path}: the frequencies in {header} sum to {found:.5g}, not {' or '.join(f'{n:g}' for n in allowed)}"
+    text = f"the frequencies in {header} sum to {found:.5g}, not {' or '.join(f'{n:g}' for n in allowed)}"
     if round(error, 9) > _ROUNDING:
-        raise InputError(text)
-    return frequencies / found, [f"{text}; they are scaled to fit"] if error > _ROUNDING / 4 else []
+        raise InputError(f"{table.path}: {text}")
+    if error > _ROUNDING / 4:
+        table.account.note(f"{text}; they are scaled to fit")
+    return np.asarray(frequencies / found)
 
 
 def _parameter(table: Table, column: int, occurs: Flags, low: float, high: float) -> Floats:

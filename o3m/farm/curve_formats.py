@@ -1,0 +1,101 @@
+"""The shapes that power curves come in: a table of points, a library with a turbine to a row, and WAsP's .wtg."""
+
+import re
+from contextlib import suppress
+
+from o3m.errors import InputError, suggest
+from o3m.farm.parsed import parse_xml, table_of
+from o3m.files import read_text
+from o3m.tables import Pointer, Table, column_key, read_table
+
+SPEED = "wind_speed|windspeed|wind|speed|ws"
+POWER_UNITS = {"kw": 1.0, "mw": 1000.0, "w": 0.001}
+WTG = "WAsP turbine"
+_MAX_WTG_MB = 20
+_SPEED_HEADER = r"(?i)(?:([km]?w) at )?(\d+(?:[.,]\d+)?) ?(?:m/s)?"
+_POINT = {"wind_speed_ms": "WindSpeed", "power_w": "PowerOutput", "thrust_coefficient": "ThrustCoEfficient"}
+_STRATEGY = {
+    "cut_in_ms": "LowSpeedCutIn",
+    "cut_out_ms": "HighSpeedCutOut",
+    "low_cut_out_ms": "LowSpeedCutOut",
+    "high_cut_in_ms": "HighSpeedCutIn",
+}
+
+
+def open_curve(pointer: Pointer) -> Table:
+    """Raises InputError."""
+    if pointer.file.suffix.lower() == ".wtg":
+        return _wtg(pointer)
+    try:
+        table = read_table(pointer, r"power(_\w+)?")
+    except InputError:
+        if (library := _library(pointer)) is None:
+            raise
+        return library
+    if _has_speed_column(table) or speeds_across(table) or (library := _library(pointer)) is None:
+        return table
+    return library
+
+
+def _library(pointer: Pointer) -> Table | None:
+    """Its header is mostly numbers, and so is found only when looked for."""
+    with suppress(InputError):
+        if speeds_across(table := read_table(pointer, r"([km]?w_at_)?\d+(_\d+)?(_?m_s)?")):
+            return table
+    return None
+
+
+def _has_speed_column(table: Table) -> bool:
+    columns = table.named("wind_speed") or table.matching(f"({SPEED})(_(ms|m_s|km_h))?")
+    # In a curve that runs across the page, that header stands above the names of rows.
+    return any(not re.match("[A-Za-z]", "".join(table.first_row[n : n + 1])) for n in columns)
+
+
+def speeds_across(table: Table) -> dict[int, float]:
+    """By column, the wind speeds in a library's header. Empty for any other table."""
+    found = {n: re.fullmatch(_SPEED_HEADER, header) for n, header in enumerate(table.headers) if table.keys[n]}
+    speeds_ms = {n: float(match[2].replace(",", ".")) for n, match in found.items() if match}
+    return speeds_ms if len(speeds_ms) > 2 and not _has_speed_column(table) else {}
+
+
+def library_unit(table: Table, columns: list[int], must_be_watts: bool) -> str:
+    """The unit of a library's power: the user's, or else its headers'. Raises InputError if nothing tells it."""
+    in_header = re.fullmatch(_SPEED_HEADER, table.headers[columns[0]])
+    unit = table.given_unit(columns[0]) or (in_header and in_header[1]) or ("w" if must_be_watts else None)
+    if unit is None:
+        line = table.pointer.line(units={"power": "kW"})
+        raise InputError(f"{table.path}: the unit of its power is not stated; give one of kW, MW, W, as in {line}")
+    if column_key(unit) not in POWER_UNITS:
+        raise InputError(f"{table.path}: units: {unit} is no unit of power; {suggest(unit, POWER_UNITS)}")
+    for column in columns:
+        table.use(column, "power", column_key(unit))
+    return column_key(unit)
+
+
+def need_one_mode(table: Table) -> None:
+    """No mode of a .wtg file can be the default, since a quiet one makes less power."""
+    if table.account.format == WTG and (count := table.text("table").nunique()) > 1:
+        header = "mode" if "mode" in table.keys and (table.text("mode") != "").all() else "table"
+        header = header if table.text(header).nunique() == count else "table"
+        modes = table.text(header).unique()
+        raise InputError(
+            f"{table.path}: has a curve for each {header} of {', '.join(modes[:12])}; "
+            f"choose one, as in {table.pointer.line(where={header: modes[0]})}"
+        )
+
+
+def _wtg(pointer: Pointer) -> Table:
+    """A row for each DataPoint, which also has what its PerformanceTable says."""
+    root = parse_xml(pointer.file, read_text(pointer.file, _MAX_WTG_MB))
+    records = []
+    for number, curve in enumerate(root.findall("PerformanceTable"), 1):
+        strategy = next((each.attrib for each in curve.findall("StartStopStrategy")), {})
+        about = {"mode": " ".join(curve.findtext("Comments", "").split())[:200], "table": str(number)}
+        about |= {"air_density": curve.get("AirDensity", ""), "rotor_diameter_m": root.get("RotorDiameter", "")}
+        about |= {header: strategy.get(name, "") for header, name in _STRATEGY.items()}
+        for point in curve.iter("DataPoint"):
+            record = about | {header: point.get(name, "") for header, name in _POINT.items()}
+            records.append({header: text for header, text in record.items() if text})
+    if not records:
+        raise InputError(f"{pointer.file}: expected a WAsP turbine, with DataPoints in a PerformanceTable")
+    return table_of(pointer, WTG, records)

@@ -1,0 +1,150 @@
+"""Which rows of a layout's table are the farm's turbines, and what they are called."""
+
+import re
+
+import pandas as pd
+
+from o3m.errors import InputError
+from o3m.scenario.site import MAX_TURBINES
+from o3m.tables import Table, column_key
+from o3m.tables.table import REMARKS
+from o3m.timebase import Flags
+
+_UNIT = "(wind_?)?turbine|wtg|wt|wec|wea|asset|structure|location|position|station|unit"
+_STRICT_NAMES = ("turbine", "id", "name", "turbine_id")  # These headers can mean nothing else.
+_NAMES = (
+    *_STRICT_NAMES,
+    rf"({_UNIT})_?(name|label|id|code|ref|no|nr|num|number|tag)|turbines|wind_turbine|wtg|wt|wec|wea",
+    "title|label|names|tag|ref|reference|identifier|designation|bezeichnung|navn|naam|nom|nombre|case_id",
+    "number|no|nr|code|feature_id",
+)
+_KINDS = rf"(({_UNIT}|feature|object|point|node|infrastructure)_?)?(type|typ|kind|category|class)|structure|asset"
+_KINDS += "|folder|layer|power|man_made"  # The last two are OpenStreetMap's.
+_PROJECTS = r"p_name|(project|wind_?farm|farm|wind_?park|park|plant|site)(_name)?"
+_GROUPS = r"(t_|turbine_|wtg_)?(model|status|state)|layout|scenario|variant"
+_MEASURES = r"(\w+_)?(x|y|z|lat|lon|latitude|longitude|easting|northing|elevation|altitude|depth|height|m|kw|mw)(_\w+)?"
+_TURBINE = r"(?<![a-z])((wind)?turbines?|wtgs?|wt|wec|wea|generator)(?![a-z])"
+_OTHER = (
+    r"sub[ _-]?stations?|(met(eorological)?[ _-]?)?masts?|met[ _-]?(tower|station)s?|oss|osp|ohvs|umspannwerk|messmast"
+    r"|lidars?|sodars?|buoys?|(transformer|converter)([ _-]?(station|platform))?|platform"
+)
+
+
+def keep_turbines(table: Table) -> None:
+    """Leave out substations, masts and the like. Raises InputError if the rows are not plainly one farm's."""
+    table.load()
+    for column in _unchosen(table, table.matching(_PROJECTS)):
+        is_database = table.keys[column] == "p_name" or len(table) > MAX_TURBINES
+        if is_database and len(values := _values(table, column)) > 1:
+            problem = f"holds {len(values):,} projects, such as {', '.join(values[:5])}"
+            raise InputError(f"{table.path}: {problem}; choose one, as in {_choice(table, column, values[0])}")
+    kinds = table.named("type") or table.matching(_KINDS)
+    # A column that tells turbines from other things overrules their names.
+    is_settled = any([_keep_by_kind(table, column) for column in kinds])  # noqa: C419
+    if not is_settled:
+        for column in _unchosen(table, _name_columns(table) + table.matching(REMARKS)):
+            start = r"^((offshore|onshore|the) )?" if re.fullmatch(REMARKS, table.keys[column]) else "(?<![a-z])"
+            other = _says(table, column, f"{start}({_OTHER})(?![a-z])") & ~_says(table, column, _TURBINE)
+            if other.mean() <= 0.5:  # Otherwise the word is part of the farm's name.
+                _leave_out(table, column, other)
+    for column in _unchosen(table, kinds + table.matching(f"{_PROJECTS}|{_GROUPS}")):
+        if len(values := _values(table, column)) > 1:
+            table.account.note(
+                f"{table.headers[column]} has {', '.join(values[:5])}{', …' * (len(values) > 5)}, but all rows count "
+                f"as turbines of one type in one farm; list those to keep, as in {_choice(table, column, values[0])}"
+            )
+
+
+def _keep_by_kind(table: Table, column: int) -> bool:
+    """Returns whether the column says which rows are turbines."""
+    if not _unchosen(table, [column]):
+        return bool(_says(table, column, _TURBINE).all())
+    other = _says(table, column, f"(?<![a-z])({_OTHER})(?![a-z])") & ~_says(table, column, _TURBINE)
+    if other.all():
+        kept = _choice(table, column, _values(table, column)[0])
+        raise InputError(f"{table.path}: by {table.headers[column]}, no row is a turbine; if they are, write {kept}")
+    _leave_out(table, column, other)
+    if (turbine := _says(table, column, _TURBINE)).any():
+        choice = _choice(table, column, *_cells(table, column)[turbine].unique()[:9])
+        table.refuse(column, ~turbine, f"may be no turbine; list the kinds to keep, as in {choice}")
+    return bool(turbine.any()) and table.keys[column] not in ("folder", "layer")
+
+
+def _leave_out(table: Table, column: int, rows: Flags) -> None:
+    if rows.any():
+        cells = table.text(column)[rows]
+        table.account.note(
+            f"left out {len(cells):,} {'row that is no turbine' if len(cells) == 1 else 'rows that are no turbines'}: "
+            f"{table.headers[column]} is {', '.join(cells.unique()[:9])[:200]}",
+            cells.index[0],
+        )
+        table.keep(~rows, "is no turbine")
+
+
+def read_names(table: Table) -> list[str] | None:
+    """None if no column names every turbine. Raises InputError."""
+    columns = _name_columns(table)
+    usable = [column for column in columns if _is_distinct(table, column)]
+    if columns and columns[0] not in usable and table.keys[columns[0]] in _STRICT_NAMES:
+        cells = _cells(table, columns[0])
+        way = {"name": table.headers[usable[0]]} if usable else {"ignore": [table.headers[n] for n in columns]}
+        advice = f"mend it, or write {table.pointer.line(columns=way)}"
+        table.refuse(columns[0], (cells == "").to_numpy(bool), f"is empty; {advice}")
+        table.refuse(columns[0], cells.duplicated().to_numpy(bool), f"appears twice; {advice}")
+    if usable:
+        table.use(usable[0], "name")
+        return table.texts(usable[0])
+    others = [n for n in table.matching(f"(?!(?:{_MEASURES})$).+") if n not in table.account.used]
+    if likely := [n for n in others if len(table) > 1 and _looks_like_names(table, n)]:
+        header = table.headers[min(likely, key=lambda n: _cells(table, n).str.isdigit().all())]
+        ways = (table.pointer.line(columns={role: header}) for role in ("name", "ignore"))
+        table.account.note(
+            f"the turbines are numbered from T001, though {header} could be their names; write {' or '.join(ways)}"
+        )
+    elif columns:
+        table.account.note(f"the turbines are numbered from T001, as {table.headers[columns[0]]} has gaps or repeats")
+    return None
+
+
+def _name_columns(table: Table) -> list[int]:
+    """The likeliest first. pandas saves its index without a header, and that holds names unless it is numbers."""
+    if table.named("name"):
+        return [table.require("name", "")]
+    headed = [column for pattern in _NAMES for column in table.matching(pattern)]
+    is_index = table.headers[0] == "" and _says(table, 0, "[a-z]").all()
+    return list(dict.fromkeys(headed + [0] * bool(is_index)))
+
+
+def _cells(table: Table, column: int) -> "pd.Series[str]":
+    """A look at a column, which does not put it on record as used."""
+    cells: pd.Series[str] = table.load()[column].astype("string").fillna("")
+    return cells
+
+
+def _says(table: Table, column: int, pattern: str) -> Flags:
+    cells = _cells(table, column)
+    return cells.isin([each for each in cells.unique() if re.search(pattern, each.casefold())]).to_numpy(bool)
+
+
+def _values(table: Table, column: int) -> list[str]:
+    return [each for each in _cells(table, column).unique() if each]
+
+
+def _is_distinct(table: Table, column: int) -> bool:
+    return len(_values(table, column)) == len(table)
+
+
+def _looks_like_names(table: Table, column: int) -> bool:
+    """Mostly different, and no measurements."""
+    values = _values(table, column)
+    return len(values) > len(table) / 2 and not any(re.fullmatch(r"-?\d*[.,]\d+|-\d+", each) for each in values)
+
+
+def _unchosen(table: Table, columns: list[int]) -> list[int]:
+    """Without those by which the user has chosen rows, since that choice stands."""
+    chosen = {column_key(header) for header in table.pointer.where}
+    return [column for column in columns if column_key(table.headers[column]) not in chosen]
+
+
+def _choice(table: Table, column: int, *values: str) -> str:
+    return table.pointer.line(where={table.headers[column]: values[0] if len(values) == 1 else list(values)})

@@ -1,0 +1,182 @@
+"""WAsP's wind climates as tables with a row per sector: observed ones (.tab) and generalised ones (.lib)."""
+
+import math
+import re
+from itertools import takewhile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from o3m.errors import InputError
+from o3m.files import read_text
+from o3m.tables import Pointer, Table, numerals
+from o3m.tables.account import Account, open_account
+from o3m.timebase import Floats
+
+Line = tuple[int, list[str]]  # Its number, and its words.
+
+_MAX_MB = 5
+_MOST_SECTORS = 360
+_SHAPES = 0.5, 20.0
+_POOR_FIT = 0.03  # Of the mean speed.
+
+
+def is_climate(path: Path) -> bool:
+    """A title, and then three numbers. The ending .tab also stands for plain text that is separated by tabs."""
+    if path.suffix.lower() not in (".tab", ".lib"):
+        return False
+    lines = _lines(path)
+    return path.suffix.lower() == ".lib" or (bool(lines) and len(_leading(lines[0])) == 3)
+
+
+def read_climate(pointer: Pointer) -> Table:
+    """Raises InputError."""
+    path = pointer.file
+    if pointer.sheet is not None:
+        raise InputError(f"{path}: is no workbook, so it has no sheet {pointer.sheet}")
+    is_observed = path.suffix.lower() == ".tab"
+    account = open_account(path, f"WAsP {'observed' if is_observed else 'generalised'} wind climate")
+    frame = (_observed if is_observed else _generalised)(account, _lines(path))
+    headers = list(frame.columns)
+    return Table(pointer, account, headers, lambda positions: frame.set_axis(range(len(headers)), axis=1)[[*positions]])
+
+
+def _lines(path: Path) -> list[Line]:
+    """Those under the title that are not blank. A comma is a decimal mark only if something else separates."""
+    lines = read_text(path, _MAX_MB).replace('"', "").split("\n")[1:]
+    body = "\n".join(lines)
+    if not re.search(r"\d\.\d", body) and re.search(r"\d[ \t;]+\d", body):
+        lines = [line.replace(",", ".") for line in lines]
+    return [(number, words) for number, line in enumerate(lines, 2) if (words := re.findall(r"[^\s,;]+", line))]
+
+
+def _leading(line: Line) -> list[float]:
+    """The numbers that a line starts with. WAsP reads no further, so people write remarks after them."""
+    return [float(word) for word in takewhile(lambda word: re.match(numerals.PLAIN, word), line[1])]
+
+
+def _numbers(path: Path, line: Line, what: str, *counts: int) -> Floats:
+    values = np.array(_leading(line))
+    if len(values) not in counts or not (abs(values) < 1e12).all():
+        raise InputError(f"{path}:{line[0]}: expected {what}, but found {' '.join(line[1])[:80]}")
+    return values
+
+
+def _count(path: Path, line: Line, value: float, what: str) -> int:
+    if not (value.is_integer() and 1 <= value <= _MOST_SECTORS):
+        raise InputError(f"{path}:{line[0]}: {value:g} is no number of {what}")
+    return int(value)
+
+
+def _observed(account: Account, lines: list[Line]) -> pd.DataFrame:
+    path = account.path
+    if len(lines) < 4:
+        raise InputError(f"{path}: ends before its rows of wind speeds")
+    height_m = _numbers(path, lines[0], "latitude, longitude and height", 3)[2]
+    count, factor, offset_deg, *variant = _numbers(path, lines[1], "sectors, speed factor and direction offset", 3, 4)
+    sectors = _count(path, lines[1], count, "sectors")
+    if any(variant):
+        raise InputError(f"{path}:{lines[1][0]}: is of type {variant[0]:g}; export it from WAsP as a plain histogram")
+    if not 0.01 <= factor <= 100:
+        raise InputError(f"{path}:{lines[1][0]}: {factor:g} is no speed factor; 1 leaves the speeds as they are")
+    # Where the histogram holds counts, the line of the sectors' frequencies is blank.
+    has_shares = len(_leading(lines[2])) != sectors + 1
+    body = lines[3:] if has_shares else lines[2:]
+    rows = np.array([_numbers(path, line, f"a speed and {sectors} frequencies", sectors + 1) for line in body])
+    edges_ms, weights = np.append(0, rows[:, 0]) * factor, rows[:, 1:]
+    wrong = (np.diff(edges_ms) <= 0) & (np.arange(len(rows)) > 0) | (rows < 0).any(axis=1)
+    if wrong.any() or not weights.any():
+        raise InputError(f"{path}:{body[wrong.argmax()][0]}: speeds must rise, and frequencies be positive or 0")
+    totals = weights.sum(axis=0)
+    percent = 100 * totals / totals.sum()
+    if has_shares:
+        percent = _numbers(path, lines[2], f"the frequencies of {sectors} sectors", sectors)
+        _check_totals(account, percent, totals)
+    scale_ms, shape = np.array([_fit(edges_ms, column) for column in weights.T]).T
+    _check_fit(account, edges_ms, weights, percent, scale_ms, shape)
+    frame = {"direction_deg": (offset_deg + np.arange(sectors) * 360 / sectors) % 360, "frequency": percent}
+    frame |= {"weibull_a_ms": scale_ms, "weibull_k": shape}
+    return pd.DataFrame(frame | ({"height_m": height_m} if height_m else {}), [lines[2][0]] * sectors)
+
+
+def _check_totals(account: Account, percent: Floats, totals: Floats) -> None:
+    """A file that was cut short has lost its strongest winds, and nothing else would show it."""
+    if (empty := (percent > 0) & (totals == 0)).any():
+        raise InputError(f"{account.path}: sector {empty.argmax() + 1} has a frequency, but no wind speeds")
+    sums = totals[percent > 0]
+    if not any((abs(sums / whole - 1) <= 0.01).all() for whole in (1, 100, 1000)):
+        account.note(
+            f"its sectors sum to between {sums.min():g} and {sums.max():g} per mille, not 1000, and are scaled to "
+            "fit; are rows missing?"
+        )
+
+
+def _fit(edges_ms: Floats, weights: Floats) -> tuple[float, float]:
+    """Weibull A and k as in WAsP: with the histogram's mean cube, and its share of time above its mean speed."""
+    from scipy.optimize import brentq
+
+    middles_ms = (edges_ms[:-1] + edges_ms[1:]) / 2
+    if not (middles_ms @ weights > 1e-9 * weights.sum() > 0):
+        return math.nan, math.nan
+    shares = weights / weights.sum()
+    mean_ms, cube = middles_ms @ shares, middles_ms**3 @ shares
+    above = 1 - np.interp(mean_ms, edges_ms, np.append(0, np.cumsum(shares)))
+
+    def scale_ms(shape: float) -> float:
+        return float((cube / math.gamma(1 + 3 / shape)) ** (1 / 3))
+
+    def excess(shape: float) -> float:
+        return float(math.exp(-((mean_ms / scale_ms(shape)) ** shape)) - above)
+
+    low, high = _SHAPES
+    shape = brentq(excess, low, high) if excess(low) * excess(high) < 0 else low if excess(low) > 0 else high
+    return scale_ms(shape), shape
+
+
+def _check_fit(
+    account: Account, edges_ms: Floats, weights: Floats, percent: Floats, scale_ms: Floats, shape: Floats
+) -> None:
+    occurs = (percent > 0) & np.isfinite(shape)
+    if occurs.any():
+        means_ms = (edges_ms[:-1] + edges_ms[1:]) / 2 @ weights[:, occurs] / weights[:, occurs].sum(axis=0)
+        fits_ms = scale_ms[occurs] * [math.gamma(1 + 1 / each) for each in shape[occurs]]
+        mean_ms, fit_ms = (np.average(each, weights=percent[occurs]) for each in (means_ms, fits_ms))
+        if abs(fit_ms / mean_ms - 1) > _POOR_FIT:
+            account.note(
+                f"Weibull distributions fit it poorly: with the same energy in the wind, their mean is "
+                f"{fit_ms:.2f} m/s and its own {mean_ms:.2f} m/s"
+            )
+
+
+def _generalised(account: Account, lines: list[Line]) -> pd.DataFrame:
+    path, what = account.path, "the numbers of roughness classes, heights and sectors"
+    if not lines:
+        raise InputError(f"{path}: expected a title, and under it {what}")
+    counts = _numbers(path, lines[0], what, 3)
+    classes, heights, sectors = (_count(path, lines[0], count, "classes, heights or sectors") for count in counts)
+    pending = iter(lines[1:])
+
+    def take(count: int, what: str) -> tuple[int, Floats]:
+        """Long rows are wrapped over several lines."""
+        values = list[float]()
+        for line in pending:
+            values += _numbers(path, line, f"{count} {what}", *range(1, count - len(values) + 1)).tolist()
+            if len(values) == count:
+                return line[0], np.array(values)
+        raise InputError(f"{path}: ends before all its {what}")
+
+    lengths_m, heights_m = take(classes, "roughness lengths")[1], take(heights, "heights")[1]
+    numbers, blocks = list[int](), []
+    for length_m in lengths_m:
+        percent = take(sectors, "frequencies")[1]
+        for height_m in heights_m:
+            (number, scale_ms), (_, shape) = take(sectors, "values of A"), take(sectors, "values of k")
+            columns = length_m, height_m, np.arange(sectors) * 360 / sectors, percent, scale_ms, shape
+            blocks.append(np.column_stack(np.broadcast_arrays(*columns)))
+            numbers += [number] * sectors
+    if extra := next((line for line in pending if _leading(line)), None):
+        raise InputError(f"{path}:{extra[0]}: has more rows than line {lines[0][0]} announces")
+    account.note("is a generalised climate, for flat land or sea of one roughness; hills and coasts are not in it")
+    headers = ["roughness_m", "height_m", "direction_deg", "frequency", "weibull_a_ms", "weibull_k"]
+    return pd.DataFrame(np.vstack(blocks), numbers, headers)
