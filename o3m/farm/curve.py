@@ -165,6 +165,11 @@ def _from_library(table: Table, speeds_ms: dict[int, float]) -> Curve:
     columns = sorted(speeds_ms, key=speeds_ms.__getitem__)
     for column in columns:
         table.use(column, "power")
+    for column in (n for n in table.matching(r"(?s).*\d.*") if n not in table.account.used):
+        line = table.pointer.line(columns={"ignore": table.headers[column]})
+        table.account.note(
+            f"{table.headers[column]} is no wind speed, so it is left out; if that is right, write {line}"
+        )
     power = np.array([table.numbers(column, gaps=True)[0] for column in columns])
     speed_ms, power = np.array([speeds_ms[column] for column in columns])[~np.isnan(power)], power[~np.isnan(power)]
     unit = curve_formats.library_unit(table, columns, must_be_watts=power.max(initial=0) > _MOST_KW)

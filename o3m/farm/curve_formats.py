@@ -12,7 +12,7 @@ SPEED = "wind_speed|windspeed|wind|speed|ws"
 POWER_UNITS = {"kw": 1.0, "mw": 1000.0, "w": 0.001}
 WTG = "WAsP turbine"
 _MAX_WTG_MB = 20
-_SPEED_HEADER = r"(?i)(?:([km]?w) at )?(\d+(?:[.,]\d+)?) ?(?:m/s)?"
+_SPEED_HEADER = r"(?i)(?:([km]?w) at )?(\d+(?:[.,]\d+)?(?:e[+-]?\d\d?)?) ?(?:m/s)?"
 _POINT = {"wind_speed_ms": "WindSpeed", "power_w": "PowerOutput", "thrust_coefficient": "ThrustCoEfficient"}
 _STRATEGY = {
     "cut_in_ms": "LowSpeedCutIn",

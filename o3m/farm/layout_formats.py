@@ -14,6 +14,7 @@ from o3m.tables import Pointer, Table
 
 WINDIO = (".yaml", ".yml")
 GEOMETRY = ("geometry_x", "geometry_y")  # A point's own position, as opposed to any attribute that it carries.
+_SHAPES = [multi + shape for multi in ("", "Multi") for shape in ("Point", "LineString", "Polygon")]
 _MAX_GEOJSON_MB, _MAX_KML_MB, _MAX_WINDIO_MB = 200, 100, 20
 
 
@@ -65,7 +66,7 @@ def _points(geometry: Any) -> list[list[Any]]:
     if kind == "GeometryCollection":
         return [point for part in geometry["geometries"] for point in _points(part)]
     points = [geometry["coordinates"]] if kind == "Point" else geometry["coordinates"] if kind == "MultiPoint" else []
-    if not all(isinstance(point, list) for point in points):
+    if (kind and kind not in _SHAPES) or not all(isinstance(point, list) for point in points):
         raise TypeError
     return [point for point in points if point]
 

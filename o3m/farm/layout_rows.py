@@ -110,7 +110,7 @@ def _name_columns(table: Table) -> list[int]:
     """The likeliest first. pandas saves its index without a header, and that holds names unless it is numbers."""
     if table.named("name"):
         return [table.require("name", "")]
-    headed = [column for pattern in _NAMES for column in table.matching(pattern)]
+    headed = [column for pattern in _NAMES for column in table.matching(pattern) if _values(table, column)]
     is_index = table.headers[0] == "" and _says(table, 0, "[a-z]").all()
     return list(dict.fromkeys(headed + [0] * bool(is_index)))
 

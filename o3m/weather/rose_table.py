@@ -162,6 +162,7 @@ def _shares(table: Table, column: int, total: float) -> Floats:
     text = f"the frequencies in {header} sum to {found:.5g}, not {' or '.join(f'{n:g}' for n in allowed)}"
     if round(error, 9) > _ROUNDING:
         raise InputError(f"{table.path}: {text}")
+    table.use(column, unit="percent" if found > 10 else "fraction")
     if error > _ROUNDING / 4:
         table.account.note(f"{text}; they are scaled to fit")
     return np.asarray(frequencies / found)

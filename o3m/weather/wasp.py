@@ -2,7 +2,7 @@
 
 import math
 import re
-from itertools import takewhile
+from itertools import dropwhile, takewhile
 from pathlib import Path
 
 import numpy as np
@@ -48,7 +48,8 @@ def _lines(path: Path) -> list[Line]:
     body = "\n".join(lines)
     if not re.search(r"\d\.\d", body) and re.search(r"\d[ \t;]+\d", body):
         lines = [line.replace(",", ".") for line in lines]
-    return [(number, words) for number, line in enumerate(lines, 2) if (words := re.findall(r"[^\s,;]+", line))]
+    filled = ((number, words) for number, line in enumerate(lines, 2) if (words := re.findall(r"[^\s,;]+", line)))
+    return list(dropwhile(lambda line: not _leading(line), filled))
 
 
 def _leading(line: Line) -> list[float]:

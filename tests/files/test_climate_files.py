@@ -91,6 +91,7 @@ def test_a_negative_offset_turns_the_first_sector_anticlockwise(tmp_path):
         ({".": ",", " ": ";"}, "utf-8"),
         ({" ": ","}, "utf-8"),
         ({"\n": "\n\n  "}, "utf-8"),
+        ({"Mast": "Exported\nMast", "Atlas": "Exported\nAtlas"}, "utf-8"),
         ({"Mast": "", "Atlas": "1 2 3"}, "utf-8"),
     ],
 )

@@ -88,7 +88,8 @@ def test_the_substation_is_left_out_with_a_note():
     with pytest.warns(o3m.InputWarning, match="left out 1 row that is no turbine: type is substation"):
         wakes = o3m.wakes("dinwoodie-base", set=FARM | {"farm.layout": sample("layout_substation_type.csv")})
     assert wakes.turbines.index.tolist() == ["A1", "A2", "A3"]
-    assert "31.2 GWh" in str(wakes) and "0.55%" in str(wakes)
+    assert wakes.summary["energy_gwh_per_year"] == pytest.approx(31.2, abs=0.05)
+    assert wakes.summary["wake_loss"] == pytest.approx(0.0055, abs=0.00005)
 
 
 def test_equal_positions_are_refused():
@@ -96,10 +97,12 @@ def test_equal_positions_are_refused():
         o3m.check("dinwoodie-base", FARM | {"farm.layout": sample("layout_all_zero.csv")})
 
 
-@pytest.mark.parametrize("name", ["windio_utm.yaml", "windio_merc.yaml"])
-def test_windio_in_either_crs_is_the_same_farm(name):
+@pytest.mark.parametrize(("name", "within"), [("windio_utm.yaml", 0.00005), ("windio_merc.yaml", 0.0002)])
+def test_windio_in_either_crs_is_the_same_farm(name, within):
+    # The Mercator sample is spaced 700 m on a sphere, which is 698.4 m on the ellipsoid that it names.
     assert offsets_m(read(sample(name))[0])[[0, 3]] == pytest.approx([700, 700j], abs=2)
-    assert "6.53%" in str(o3m.wakes("lillgrund", set={"balance_of_plant": None, "farm.layout": sample(name)}))
+    wakes = o3m.wakes("lillgrund", set={"balance_of_plant": None, "farm.layout": sample(name)})
+    assert wakes.summary["wake_loss"] == pytest.approx(0.0653, abs=within)
 
 
 def test_a_grid_that_is_nearly_true_is_not_touched():
@@ -140,6 +143,13 @@ def test_a_stated_crs_gives_the_ground_and_true_north(written, code, longitude, 
 def test_the_key_goes_before_the_file_and_says_so():
     layout, notes = read(sample("windio_merc.yaml"), "local")
     assert layout.x_m[0] == 862726 and "but is read as local, as set" in notes
+
+
+def test_a_utm_zone_in_words(written):
+    by_code = read(written("x,y\n750000,3900000\n751000,3900000\n"), "EPSG:32614")[0]
+    by_words, notes = read(written("X (UTM 14N),Y (UTM 14N)\n750000,3900000\n751000,3900000\n"))
+    assert (offsets_m(by_words), notes) == (offsets_m(by_code), "")
+    assert "if S is the band" in read(written("# UTM zone 14S\nx,y\n750000,3900000\n751000,3900000\n"))[1]
 
 
 def test_a_crs_on_a_grid_is_reported():

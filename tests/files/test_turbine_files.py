@@ -86,6 +86,11 @@ def test_a_library_whose_size_does_not_show_its_unit_is_refused(tmp_path):
         read(tmp_path / "c.csv")
 
 
+def test_a_mistyped_speed_in_a_library_is_reported(tmp_path):
+    (tmp_path / "c.csv").write_text("type,3,8..5,12,25\nA,0,9e5,2e6,2e6\n")
+    assert "8..5 is no wind speed" in read(tmp_path / "c.csv")[1]
+
+
 def test_standard_air_is_the_default_and_where_chooses_another(tmp_path):
     path = wtg(tmp_path, performance(1.0, share=0.8), performance(), performance(1.3, share=1.1))
     curve, notes = read(path)
