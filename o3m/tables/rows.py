@@ -29,7 +29,8 @@ _HEAD_ROWS = 2000
 _CHUNK_ROWS = 500  # So few are freed before the garbage collector gets to them.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces", "date time": "spaces"}
 _TOTALS = ("total", "totals", "sum", "summe", "mean", "average")
-_VALUE = re.compile(rf"[+\-\u2212]?[.,]?\d[\d.,:/\s'+\-TZeE]*|{UNSAVED}")
+_DEGREES = r"[NSEW-]? ?\d{1,3}(\.\d+)?[°º][\d.,'\"\u2032\u2033 ]*[NSEW]?"
+_VALUE = re.compile(rf"[+\-\u2212]?[.,]?\d[\d.,:/\s'+\-TZeE]*|{UNSAVED}|{_DEGREES}")
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|//|```)")  # #DIV/0! and its kin are cells.
 _DATE_AND_TIME = re.compile(r"(\d[-./]\d+) +(\d\d?:\d\d)")
 _ABOUT_COLUMNS = ("height", "heights", "unit", "units")  # A row that starts so describes the columns.
@@ -130,6 +131,10 @@ def table_under(pointer: Pointer, account: Account, header: Header, rows: Rows, 
     # Names such as #1 make every row look like a comment, and then none is.
     has_comments = any(_is_data(cells) for _, cells in below)
     about = list(takewhile(lambda row: not _starts_body(row[1], width), below))
+    if len(below) > len(about):
+        about = list(takewhile(lambda row: not _is_row_of(below[len(about)][1], row[1]), about))
+    if about:
+        account.dropped["gives units or remarks under the header"] = len(about)
     between = [_names(cells) for _, cells in about if len(cells) >= width]
     if len(between) > 3:
         raise InputError(f"{pointer.file}:{below[0][0]}: expected a row of numbers")
@@ -148,6 +153,16 @@ def _starts_body(cells: list[str], width: int) -> bool:
     if _COMMENT.match(cells[0]):
         return _is_row(cells, width)
     return _has_value(cells) and cells[0].strip().casefold() not in _ABOUT_COLUMNS
+
+
+def _is_row_of(data: list[str], cells: list[str]) -> bool:
+    """Whether a row without a plain number is one like `data` all the same: it has names, but no unit for a number."""
+    if _COMMENT.match(cells[0]) or cells[0].strip().casefold() in _ABOUT_COLUMNS or sum(map(bool, cells)) < 2:
+        return False
+    pairs = [(bool(_VALUE.fullmatch(own.strip())), cell.strip()) for own, cell in zip(data, cells, strict=False)]
+    words = [(is_number, cell) for is_number, cell in pairs if cell.lower() not in numerals.MISSING]
+    has_unit = any(is_number and not re.match(r"[#+\-\u2212~<>]?\d|#[A-Z]", cell) for is_number, cell in words)
+    return not has_unit and any(not is_number for is_number, _ in words)
 
 
 def _is_row(cells: list[str], width: int) -> bool:

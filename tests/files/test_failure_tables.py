@@ -52,6 +52,12 @@ def test_a_row_that_starts_like_a_comment_is_not_lost_in_silence(tmp_path):
     assert list(components(path)) == ["1_pump", "2_pump"]
 
 
+def test_a_first_row_without_a_number_is_no_row_of_units(tmp_path):
+    (path := tmp_path / "t.csv").write_text(f"{HEADER}pump,minor,#N/A,,,ctv\npitch,minor,1,4,2,ctv\n")
+    with pytest.raises(o3m.InputError, match=r"t.csv:2: rate_per_year: '#N/A'"):
+        components(path)
+
+
 def test_a_mark_for_no_value_is_named(tmp_path):
     (path := tmp_path / "t.csv").write_text(f"{HEADER.strip()},material_cost\npitch,minor,1,4,2,ctv,n/a\n")
     with pytest.warns(o3m.InputWarning, match="t.csv:2: material_cost: 'n/a' is no value"):
