@@ -10,6 +10,7 @@ seed: 1
 site:
   distance_km: 50
   weather: {model: markov, source: german-bight}
+  shear_exponent: justus  # for the bundled weather; remove it if you copy this file for your own
 
 farm:
   turbine: v90-3mw

@@ -10,6 +10,7 @@ seed: 1
 site:
   distance_km: 40
   weather: {model: markov, source: german-bight}  # stand-in
+  shear_exponent: justus  # for the bundled weather; remove it if you copy this file for your own
 
 farm:
   turbine: iea26-4mw

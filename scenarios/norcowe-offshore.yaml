@@ -9,6 +9,7 @@ seed: 1
 site:
   distance_km: 80
   weather: {model: markov, source: german-bight}  # stand-in for FINO3
+  shear_exponent: justus  # for the bundled weather; remove it if you copy this file for your own
 
 farm:
   turbine: dtu-10mw

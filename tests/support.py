@@ -28,7 +28,7 @@ SMALL = {
     "name": "small",
     "years": 1,
     "replications": 4,
-    "site": {"distance_km": 30, "weather": {"source": "german-bight", "model": "markov"}},
+    "site": {"distance_km": 30, "shear_exponent": "justus", "weather": {"source": "german-bight", "model": "markov"}},
     "farm": {"turbine": "v90-3mw", "turbines": 1},
     "components": {
         "gearbox": {"failures": {"major": {"rate_per_year": 4, "repair_hours": 4, "technicians": 2, "vessel": "ctv"}}}

@@ -10,6 +10,7 @@ import typer
 
 from o3m.cli import options
 from o3m.errors import InputError
+from o3m.pointer import Pointer
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -17,7 +18,7 @@ app = typer.Typer(
     help="Inspect records; fit, sample and check generators.\n\nExample: o3m weather inspect buoy.txt",
 )
 
-File = Annotated[str, typer.Argument(metavar="FILE", help="A time series: text, xlsx, Parquet or NetCDF.")]
+File = Annotated[str, typer.Argument(metavar="FILE", help="A time series: text, xlsx, Parquet, NetCDF or a zip of it.")]
 _FITTED = ("markov-years", "markov", "markov-joint")
 _MODELS = f"spliced, {', '.join(_FITTED)}, bootstrap, historic"
 Years = Annotated[int, typer.Option(help="How many to generate.")]
@@ -25,7 +26,7 @@ Seed = Annotated[int, typer.Option(help="As in a run.")]
 
 _READING: dict[str, tuple[Any, str]] = {
     "height_m": (float, "The wind's height: states it, or chooses among several."),
-    "wave_source": (str, "A second file, with the waves."),
+    "wave_source": (str, "A second file, with the waves: a path, or {file: ..., columns: ...}."),
     "direction_source": (str, "A second file, with the wind direction."),
     "time_column": (str, "Header of the time."),
     "wind_column": (str, "Header of the wind speed."),
@@ -43,7 +44,18 @@ _READING: dict[str, tuple[Any, str]] = {
 
 def _command(function: options.Command) -> None:
     flags = {name: Annotated[kind | None, typer.Option(help=text)] for name, (kind, text) in _READING.items()}
-    app.command()(options.with_flags(flags)(function))
+    app.command()(options.with_flags(flags | options.TABLE_FLAGS)(function))
+
+
+def _source(file: str, flags: dict[str, Any]) -> Pointer:
+    """Takes the table's flags out of `flags`. They apply to this file, so a second file may be a mapping."""
+    from o3m.bundled import find
+    from o3m.scenario.document import parse_value
+
+    for key in "wave_source", "direction_source":
+        if (flags[key] or "").startswith("{"):
+            flags[key] = parse_value(flags[key], f"--{key.replace('_', '-')}")
+    return options.pointer(str(find(file, kind="weather model")), flags)
 
 
 @_command
@@ -60,7 +72,7 @@ def inspect(
     from o3m.report.weather import inspection_text
     from o3m.weather.verbs import inspect_weather
 
-    found = inspect_weather(series, max_wave_m=max_wave_m, **reading)
+    found = inspect_weather(_source(series, reading), max_wave_m=max_wave_m, **reading)
     for warning in found["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     print(json.dumps(found, indent=2) if as_json else inspection_text(found))
@@ -86,7 +98,8 @@ def fit(
     if model not in _FITTED:
         raise InputError(f"--model {model}: only {', '.join(_FITTED)} are fitted; others use their source as it is")
     out = out or Path(f"{Path(series).stem}.json")
-    print(f"Wrote {fit_weather(series, out, description=description, overwrite=overwrite, **reading)}")
+    source = _source(series, reading)
+    print(f"Wrote {fit_weather(source, out, description=description, overwrite=overwrite, **reading)}")
 
 
 @_command
@@ -113,7 +126,7 @@ def sample(
     if out.suffix.lower() not in (".parquet", ".csv"):
         raise InputError(f"{out}: the name must end in .parquet or .csv")
     frame = sample_weather(
-        source,
+        _source(source, reading),
         model=model,
         persistence_hours=persistence_hours,
         years=years,
@@ -152,7 +165,7 @@ def check(
     from o3m.weather.verbs import check_weather, records
 
     limits: dict[str, Any] = {"max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
-    table = check_weather(series, model=model, years=years, seed=seed, **limits, **reading)
+    table = check_weather(_source(series, reading), model=model, years=years, seed=seed, **limits, **reading)
     if out is None:  # an earlier page keeps its name
         stem = f"{Path(series).stem}-{table.attrs['model']}"
         names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}.html") for n in count(1))

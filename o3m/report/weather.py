@@ -42,6 +42,8 @@ def inspection_text(found: dict[str, Any]) -> str:
     if found["mean_wind_ms"] is not None:
         height = f"{found['height_m']:g} m" if found["height_m"] else "an unstated height"
         means.append(f"Mean wind {found['mean_wind_ms']:.2f} m/s at {height}.")
+    if found["shear_heights_m"]:
+        means.append(f"Shear is fitted to the wind at {', '.join(f'{each:g}' for each in found['shear_heights_m'])} m.")
     if found["mean_wave_m"] is not None:
         means.append(f"Mean wave height {found['mean_wave_m']:.2f} m. The limit below is {found['max_wave_m']:g} m.")
     months = [["", *(_MONTHS[each["month"] - 1] for each in found["months"])]]

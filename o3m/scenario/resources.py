@@ -111,9 +111,9 @@ class Vessel(Section):
     max_wave_m: Amount | None = None
     """Highest significant wave height for sailing and work."""
     max_wind_ms: Amount | None = None
-    """Highest wind speed for sailing and work."""
+    """Highest wind speed for sailing and work, at wind_height_m."""
     wind_height_m: Height | None = None
-    """Height at which max_wind_ms applies. By default the hub's."""
+    """Height at which max_wind_ms holds, such as 10 for a deck or a forecast. By default the hub's."""
     weather_rule: Literal["partial", "whole_shift", "whole_job"] = "partial"
     """How much good weather it needs before it starts."""
     min_work_hours: Amount = 1

@@ -2,16 +2,16 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from o3m.files import read_text
+from o3m.pointer import TableSource, path_of
 from o3m.scenario.fields import (
     AS_TEXT,
     WHOLE,
     Amount,
-    File,
     Folder,
     Height,
     Months,
@@ -20,9 +20,11 @@ from o3m.scenario.fields import (
     PositiveCount,
     Section,
     Share,
+    TableFile,
     Tabular,
     TurbineName,
     file_of,
+    or_table,
 )
 from o3m.scenario.wear import Age
 from o3m.zones import check_zone
@@ -31,6 +33,21 @@ Spacing = Annotated[float, Field(ge=1, le=10_000)]
 WeatherModel = Literal["markov", "markov-joint", "markov-years", "spliced", "bootstrap", "historic", "rose"]
 MAX_TURBINES = 10_000
 _PAIR = Field(min_length=2, max_length=2)
+_ShearLaw = Literal["fitted", "sea", "justus"]
+
+
+def _law_or_number(value: Any) -> str:
+    return "[law]" if isinstance(value, str) else "[number]"
+
+
+if TYPE_CHECKING:
+    _Source = Path | TableFile
+else:
+    _Source = or_table(Annotated[Path, file_of("weather model"), AS_TEXT])
+_Shear = Annotated[
+    Annotated[float, Field(ge=0, le=1), Tag("[number]")] | Annotated[_ShearLaw, Tag("[law]")],
+    Discriminator(_law_or_number),
+]
 
 
 class Reading(Section):
@@ -38,9 +55,9 @@ class Reading(Section):
 
     height_m: Height | None = None
     """States the wind's height, or chooses among several. By default the one nearest the hub."""
-    wave_source: File | None = None
+    wave_source: Tabular | None = None
     """A second file, with the waves."""
-    direction_source: File | None = None
+    direction_source: Tabular | None = None
     """A second file, with the wind direction."""
     time_column: str | None = None
     """Header of the time."""
@@ -83,7 +100,7 @@ class Weather(Reading):
     model: WeatherModel = Field(default_factory=_model_of_a_series)
     """The generator. By default spliced for a time series, and markov-years for a fitted model. spliced, bootstrap
     and historic need a time series, and rose a Weibull wind rose."""
-    source: Annotated[Path, file_of("weather model"), AS_TEXT]
+    source: _Source
     """A bundled name, a fitted model (.json), a time series file or a wind rose."""
     persistence_hours: Annotated[float, Field(ge=0, le=1000)] | None = None
     """Required by rose: the lag at which the wind's autocorrelation has fallen to 37%."""
@@ -93,13 +110,13 @@ class Weather(Reading):
         """A stored run then names its model. The key still counts as unset, so another source chooses anew."""
         if "model" not in self.model_fields_set and is_fitted(self.source):
             # A search is far quicker than parsing, and a scenario is validated for every life that draws inputs.
-            has_years = re.search(r'"markov-years"\s*:', read_text(self.source))
+            has_years = re.search(r'"markov-years"\s*:', read_text(path_of(self.source)))
             self.__dict__["model"] = "markov-years" if has_years else "markov-joint"
         return self
 
 
-def is_fitted(source: Path) -> bool:
-    return source.suffix.lower() == ".json"
+def is_fitted(source: TableSource) -> bool:
+    return path_of(source).suffix.lower() == ".json"
 
 
 class Site(Section):
@@ -109,8 +126,9 @@ class Site(Section):
     """From the port or depot to the farm."""
     weather: Weather
     """Where the weather comes from."""
-    shear_exponent: Annotated[float, Field(ge=0, le=1)] | None = None
-    """Fixed power-law exponent. By default it follows the wind speed (Justus et al. 1978)."""
+    shear_exponent: _Shear | None = None
+    """The power law's exponent, or a law: fitted to the weather's heights, sea (0.11), or justus for land. By default
+    the first of these that the weather allows: sea needs waves."""
     time_zone: Annotated[str, AfterValidator(check_zone)] | None = None
     """In which the crews' shifts are given, such as America/New_York or UTC-05:00. By default UTC."""
     wind_factor: Annotated[float, Field(ge=0.5, le=2)] = 1

@@ -1,6 +1,8 @@
 """Getting a scenario ready in two steps: read and check everything, and only then compute tables."""
 
 import json
+import re
+import shlex
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
@@ -23,6 +25,7 @@ from o3m.scenario.loading import Source, draw, load
 from o3m.scenario.model import PRICES, Scenario, as_written, describe, refusal, tasks
 from o3m.scenario.reference import reference_doubts, scales_to
 from o3m.scenario.wear_checks import jobs_per_year
+from o3m.studies.shear_law import check_law, far_carried, for_its_weather, naming_its_law
 from o3m.tables.account import collecting, notes_of
 from o3m.weather.series import Generator, Series, weather_of_life
 from o3m.weather.sources import open_generator
@@ -116,7 +119,8 @@ class Inputs:
         layout = self.scenario.farm.layout
         layout_csv = self.farm.layout.as_csv() if self.farm.layout and layout and is_windio(layout) else None
         tables = {table.path.name: table.content for table in self._tables(effort)}
-        return snapshot(self.scenario, layout_csv, tables, self.reference._files(effort) if self.reference else {})
+        scenario = naming_its_law(self.scenario, self.first_life)
+        return snapshot(scenario, layout_csv, tables, self.reference._files(effort) if self.reference else {})
 
     def _tables(self, effort: Effort) -> list[Stored]:
         return self.memo.get(("wakes", id(self.farm)), lambda: wake_tables(self.farm, effort))
@@ -127,7 +131,7 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | N
 
     Raises InputError if a file is unusable, or the weather lacks something that a vessel's limit needs.
     """
-    memo = memo or Memo()
+    memo, scenario = memo or Memo(), for_its_weather(scenario)
     inputs, reference = _read(scenario, memo), base
     if path := scenario.reference_farm or (base and base.reference_farm):
         try:
@@ -136,12 +140,11 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | N
             raise refusal(scenario, ("reference_farm",), str(error)) from None
     if reference is None:
         return inputs
-    notes = [*inputs.warnings, *(describe(scenario, *each) for each in reference_doubts(scenario, reference))]
-    if not (scenario.farm.age_years or scales_to(scenario, reference)):
+    own = for_its_weather(reference)
+    notes = [*inputs.warnings, *(describe(scenario, *each) for each in reference_doubts(scenario, own))]
+    if not (scenario.farm.age_years or scales_to(scenario, own)):
         return replace(inputs, warnings=notes)
-    return replace(
-        inputs, warnings=notes, reference=memo.get(["inputs", id(reference)], lambda: _read(reference, memo))
-    )
+    return replace(inputs, warnings=notes, reference=memo.get(["inputs", id(reference)], lambda: _read(own, memo)))
 
 
 def _read(scenario: Scenario, memo: Memo) -> Inputs:
@@ -152,11 +155,8 @@ def _read(scenario: Scenario, memo: Memo) -> Inputs:
         )
     except InputError as error:
         raise refusal(scenario, ("site", "weather", "source"), str(error)) from None
-    for name, vessel in scenario.vessels.items():
-        if vessel.max_wave_m is not None and not generator.has_waves:
-            advice = "remove the limit" if weather.model == "rose" else "set wave_source or wave_column, or no limit"
-            problem = f"the weather in {weather.source.name} has no waves; {advice}"
-            raise refusal(scenario, ("vessels", name, "max_wave_m"), problem)
+    if not generator.has_waves:
+        _refuse_wave_limits(scenario, notes)
     if scenario.farm.has_wakes and not generator.has_directions:
         problem = f"wakes need wind directions, but {weather.source.name} has none; set direction_source"
         raise refusal(scenario, ("site", "weather"), problem)
@@ -169,7 +169,9 @@ def _read(scenario: Scenario, memo: Memo) -> Inputs:
     economics, years = scenario.economics, scenario.years
     prices, price_notes = memo.get([economics.price_per_mwh, economics.currency, years], lambda: read_prices(scenario))
     first_life = memo.get([id(generator), years], lambda: weather_of_life(generator, years, scenario.seed, 0))
-    problems = *doubts(scenario), *scarce_windows(scenario, first_life.scaled(scenario.site.wind_factor))
+    check_law(scenario, first_life)
+    met = first_life.scaled(scenario.site.wind_factor)
+    problems = *doubts(scenario), *far_carried(scenario, farm.curve, met), *scarce_windows(scenario, met)
     return Inputs(
         scenario,
         farm,
@@ -179,6 +181,18 @@ def _read(scenario: Scenario, memo: Memo) -> Inputs:
         [*notes, *farm_notes, *price_notes, *(describe(scenario, *each) for each in problems)],
         memo,
     )
+
+
+def _refuse_wave_limits(scenario: Scenario, notes: list[str]) -> None:
+    """All at once. The weather's notes follow, since one of them may say why it has no waves."""
+    weather = scenario.site.weather
+    if limited := [name for name, vessel in scenario.vessels.items() if vessel.max_wave_m is not None]:
+        removal = " ".join(f"--set {shlex.quote(f'vessels.{name}.max_wave_m=null')}" for name in limited)
+        other = "" if weather.model == "rose" else "set wave_source or wave_column, or "
+        problem = f"the weather in {weather.source.name} has no waves for the limit of {', '.join(limited)}"
+        lines = [f"{problem}; {other}remove the limit{'s' * (len(limited) > 1)} with {removal}"]
+        lines += [note for note in notes if re.search("is land|wave height|no valid values", note)]
+        raise refusal(scenario, ("vessels", limited[0], "max_wave_m"), "\n".join(lines))
 
 
 def _read_farm(scenario: Scenario) -> tuple[FarmInputs, list[str]]:

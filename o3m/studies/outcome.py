@@ -17,9 +17,9 @@ from o3m.results.kpis import KPIS, OPTIONAL_KPIS, more_is_better
 from o3m.results.rarity import Stake, risks_of
 from o3m.results.risk import last_paying_year, sources_of_spread
 from o3m.results.statistics import Summary, mean_with_interval, summarise
-from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
 from o3m.studies.inputs import prepare
+from o3m.studies.shear_law import load_stored
 
 
 class Run:
@@ -146,4 +146,4 @@ def open_run(folder: str | Path) -> Run:
     if lacking := [name for name in KPIS if name not in replications and name not in OPTIONAL_KPIS]:
         raise InputError(f"{path / layout.REPLICATIONS} lacks {lacking[0]}; repeat the run from its {layout.SCENARIO}")
     stakes = [Stake(**each) for each in manifest.get("stakes", ())]
-    return Run(load(path / layout.SCENARIO), replications, manifest["warnings"], path.resolve(), None, stakes)
+    return Run(load_stored(path / layout.SCENARIO), replications, manifest["warnings"], path.resolve(), None, stakes)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from o3m.errors import InputError
+from o3m.errors import InputError, announce
 from o3m.executors import Effort, execute
 from o3m.results.folder import SCENARIO, STUDY, log_path, read_manifest
 from o3m.results.kpis import Sheet
@@ -17,6 +17,7 @@ from o3m.studies.lives import KeptLives
 from o3m.studies.optimising import optimise
 from o3m.studies.outcome import Run
 from o3m.studies.sensitivity import sensitivity
+from o3m.studies.shear_law import load_stored
 from o3m.studies.study import Study
 from o3m.studies.sweeping import sweep
 from o3m.studies.variants import parse_vary
@@ -44,13 +45,16 @@ def _at_prices(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
 
 def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Study:
     """It keeps no logs, and new prices could change which cases it needs, so it is made again."""
-    scenario, request = _at_prices(load(folder / SCENARIO), settings), read_manifest(folder, STUDY)["request"]
+    scenario, request = _at_prices(load_stored(folder / SCENARIO), settings), read_manifest(folder, STUDY)["request"]
     flags, precision = dict(request["flags"]), request["precision"]
     flags |= {"precision": precision["targets"], "max_replications": precision["cap"]} if precision["targets"] else {}
     if kind != "sensitivity":
         flags["vary"] = parse_vary(flags["vary"])
         for path in flags["vary"].keys() & settings.keys():
             raise InputError(f"--set {path}: the study varies it")
+        if any(path.startswith("site.weather") for path in flags["vary"]):
+            law = f"site.shear_exponent: {scenario.site.shear_exponent}"
+            announce([f"every case is made again with the stored {law}; its own weather may have chosen another"])
     verbs: dict[str, Callable[..., Study]] = {"sweep": sweep, "optimise": optimise, "sensitivity": sensitivity}
     return verbs[kind](scenario, workers=effort.workers, progress=effort.progress, **flags)
 

@@ -1,11 +1,11 @@
-"""The one reader behind every table that users supply: text, xlsx, Parquet and NetCDF."""
+"""The one reader behind every table that users supply: text, xlsx, Parquet, NetCDF and SAM's wind files."""
 
 import re
 
 from o3m.errors import InputError
 from o3m.files import MAX_TABLE_MB, check_size, reading
 from o3m.pointer import Pointer, TableSource, path_of
-from o3m.tables import binary, rows, workbook
+from o3m.tables import archive, binary, netcdf, rows, sam, workbook
 from o3m.tables.table import Table, column_key
 
 __all__ = ["Pointer", "Table", "TableSource", "column_key", "path_of", "read_table"]
@@ -24,12 +24,17 @@ def read_table(source: TableSource, header: str, point: tuple[float, float] | No
             magic = file.read(4)
     named = [*(each for role in pointer.columns for each in pointer.headers(role)), *pointer.where]
     pattern = re.compile("|".join([header, *(re.escape(key) for name in named if (key := column_key(name)))]))
-    if magic == b"PK\x03\x04":
+    members = archive.netcdf_members(path) if magic == b"PK\x03\x04" else None
+    if members == []:
         return workbook.read_workbook(pointer, pattern)
     if pointer.sheet is not None:
         raise InputError(f"{path}: is no workbook, so it has no sheet {pointer.sheet}")
+    if members:
+        return archive.read_archive(pointer, members, point)
     if magic == b"PAR1":
         return binary.read_parquet(pointer)
     if magic in (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05"):
-        return binary.read_netcdf(pointer, point)
+        return netcdf.read_netcdf(pointer, point)
+    if path.suffix.lower() == ".srw":
+        return sam.read_srw(pointer)
     return rows.read_text_table(pointer, pattern)

@@ -6,8 +6,6 @@ That is what keeps gusts, deviations, swell and wave directions from passing for
 import re
 from typing import NamedTuple
 
-from o3m.tables import Table, column_key
-
 FOOT_M = 0.3048
 WIND_UNITS = {
     "m/s": 1.0,
@@ -23,7 +21,7 @@ DIRECTION_UNITS = {"deg": 1.0, "rad": 57.29577951308232}
 
 _SPELLINGS = {  # the first that matches counts
     "0.1 m/s": r"0[.,]1 ?m/s",
-    "km/h": r"km ?[/_ ]?hr?( ?-1)?|kph",
+    "km/h": r"km ?[/_ ]?hr?( ?(\*\*|\^)?-1)?|kph",
     "cm/s": r"cm ?[/_ ]?s( ?-1)?",
     "ft/s": r"ft ?[/_]s|fps",
     "m/s": r"(m|met(er|re)s?)( ?[/_. ] ?| per )?s(ec(ond)?)?( ?(\*\*|\^)?-1|⁻¹)?|mps",
@@ -34,13 +32,18 @@ _SPELLINGS = {  # the first that matches counts
 }
 _LENGTHS = {"m": r"m|met(er|re)s?", "ft": r"ft|feet", "cm": r"cm"}
 _FILLER = "avg|ave|average|mean|mittel|at|above|ground|agl|msl|amsl|lat|level|of|the|component|corrected|ch|anem|vane"
+_PERIOD = r"(?<![a-z\d.])\d+[ _-]?(hours?|hr?|min(ute)?s?)(?![a-z])|hourly"  # That over which a mean is taken.
+_CAMPBELL = r"(?i)_(S|D1|DU)_WVT$"  # The logger's mean speed and mean directions.
+TOWARDS = r"(going|blowing|blows|heading)[ _]to|towards?(?![a-z])|to_direction|oceanographic|\(to\)|^to$"
 _BOOM = r"[nsew]{1,2}|[abc]|north|south|east|west"
 _NAMES = {
     "wind": r"(horizontal)?(wind)?(speed|spd|velocity|vel)|wind|ws|wspd?|wnds?pd|fh|ff|si"
-    r"|windgeschwindigkeit|windsnelheid",
-    "direction": r"(wind)?(from)?(direction|dir)|wd|wdir|windrichtung|windrichting|dd",
-    "u": r"u(wind)?|windu|eastwardwind|ugrd",
-    "v": r"v(wind)?|windv|northwardwind|vgrd",
+    r"|sfcwind|windgeschwindigkeit|windsnelheid",
+    "direction": r"(wind)?(from)?(direction|dir)((coming)?from)?|wd|wdir|windrichtung|windrichting|dd",
+    "direction_to": r"(wind)?(going|blowing)?to(wards?)?(direction|dir)|((wind)?(direction|dir)|wd|wdir|dd)"
+    r"(going|blowing)?to(wards?)?",
+    "u": r"u(wind)?|windu|(eastward|zonal|x)wind|ugrd|uwnd|uas",
+    "v": r"v(wind)?|windv|(northward|meridional|y)wind|vgrd|vwnd|vas",
     "wave": r"(sig(n|nificant)?|signifikante)?(waveheight|waveht|wellenhöhe|wellenhoehe)(hs|hm0|significant)?"
     r"|hs|hsig|swh|wvht|v?hm0|golfhoogte|seasurfacewavesignificantheight|significantheightcombinedwindwavesandswell",
 }
@@ -54,49 +57,16 @@ class Meaning(NamedTuple):
     height_m: float | None
 
 
-def meanings(table: Table) -> list[Meaning]:
-    found = [interpret(n, header, table.unit(n)) for n, header in enumerate(table.headers)]
-    keys = [column_key(header) for header in table.headers]
-    if "yyyymmdd" in keys and "fh" in keys:  # KNMI: the hourly mean, in tenths
-        found = [each._replace(quantity=None) if key == "ff" else each for key, each in zip(keys, found, strict=True)]
-    if "yyyymmdd" in keys:
-        found = [
-            each._replace(unit="0.1 m/s") if key in ("fh", "ff") else each
-            for key, each in zip(keys, found, strict=True)
-        ]
-    if "mess_datum" in keys:  # DWD: the 10 of FF_10 is minutes
-        named = {"f": "wind", "ff_10": "wind", "d": "direction", "dd_10": "direction"}
-        found = [each._replace(quantity=named.get(key), height_m=None) for key, each in zip(keys, found, strict=True)]
-    if stated := re.search(r'"height_m": ([\d.]+)', "".join(table.preamble)):  # from `o3m weather sample`
-        found = [each._replace(height_m=each.height_m or float(stated[1])) for each in found]
-    for position, key in enumerate(keys):
-        if key in ("value", "wert"):  # FINO: one quantity per file, named above the table or in the file's name
-            found[position] = _named_elsewhere(table, position)
-    if any(re.match(r"wave|hs|hm0|swh|wvht|tp$|sig", key) for key in keys):  # then a bare direction may be the waves'
-        bare = [re.fullmatch(r"(mean_)?dir(ection)?(_deg\w*)?", key) for key in keys]
-        found = [each._replace(quantity=None) if unclear else each for unclear, each in zip(bare, found, strict=True)]
-    return found
-
-
-def _named_elsewhere(table: Table, position: int) -> Meaning:
-    above = "\n".join(table.preamble)
-    unit = re.search(r"(?im)^\W*(?:unit|einheit)\W+(\S.*?)[\s,]*$", above)
-    titles = re.findall(r"(?im)^\W*(?:parameter|title|titel)\W+(.*?)[\s,]*$", above)
-    titles.append(re.sub(r"(?i)fino ?\d|\d{8}", "", table.path.stem))
-    found = [interpret(position, title, unit[1] if unit else table.unit(position)) for title in titles]
-    known = [each for each in found if each.quantity] or found
-    height_m = next((each.height_m for each in known if each.height_m), None)
-    return known[0]._replace(header=table.headers[position], height_m=height_m)
-
-
 def interpret(position: int, header: str, unit_row: str = "") -> Meaning:
     brackets = re.findall(r"[(\[]([^)\]]*)[)\]]", header)
-    name = re.sub(r"[(\[][^)\]]*[)\]]", " ", header)
+    name = re.sub(r"[(\[][^)\]]*[)\]]", " ", re.sub(_CAMPBELL, "", header))
     name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name.replace("mS", "m S")).casefold()
-    unit = None
+    name, unit, is_towards = re.sub(_PERIOD, " ", name), None, False
     for label in (text.casefold().strip(" ()[]") for text in (*brackets, unit_row)):
         label = re.sub(r"\s*\b(avg|mean|smp|wvc)$", "", label)
-        if re.fullmatch(r"(at )?\d+(\.\d+)? ?m|hs|hm0|max|min|std|sd|gust|swell", label):
+        if re.search(TOWARDS, label) or re.fullmatch(r"deg\w* to", label):
+            is_towards = True
+        elif re.fullmatch(r"(at )?\d+(\.\d+)? ?(m|ft)|hs|hm0|max|min|std|sd|gust|swell", label):
             name += f" {label}"
         elif label not in ("", "-"):
             unit = unit or _unit(label, _SPELLINGS | _LENGTHS) or label
@@ -124,7 +94,14 @@ def interpret(position: int, header: str, unit_row: str = "") -> Meaning:
     quantity = next(
         (each for each, pattern in _NAMES.items() if re.fullmatch(pattern, joined.replace("hmzero", "hm0"))), None
     )
+    if is_towards and quantity == "direction":
+        quantity = "direction_to"
     return Meaning(position, header, quantity, unit, None if quantity == "wave" else height_m)
+
+
+def unit_of(text: str) -> str:
+    """In the spelling of the tables of units, if it is one of theirs."""
+    return _unit(text.strip().casefold(), _SPELLINGS | _LENGTHS) or text
 
 
 def _unit(label: str, spellings: dict[str, str]) -> str | None:

@@ -1,194 +1,242 @@
-"""Wind, direction and waves as a file gives them: chosen, converted, and cleared of missing-value codes."""
+"""Wind, direction and waves as a file gives them, each checked against what else the file holds."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from o3m.errors import InputError
+from o3m.pointer import Pointer
 from o3m.scenario.site import Reading
-from o3m.tables import Table, binary, column_key, read_table, times
+from o3m.tables import Table, TableSource, column_key, grid, read_table, times
+from o3m.tables.account import collecting, notes_of
 from o3m.timebase import Floats, Ints
-from o3m.weather.columns import DIRECTION_UNITS, WAVE_UNITS, WIND_UNITS, Meaning, meanings
+from o3m.weather import providers
+from o3m.weather.choice import Choice, Source, how
+from o3m.weather.conventions import attributes_of
+from o3m.weather.shear import Profile, fit_profile
+from o3m.weather.values import values_of
 
-_UNITS = {"wind": WIND_UNITS, "u": WIND_UNITS, "v": WIND_UNITS, "direction": DIRECTION_UNITS, "wave": WAVE_UNITS}
-_RANGES = {"wind": (0, 90), "u": (-90, 90), "v": (-90, 90), "direction": (0, 360), "wave": (0, 25)}
-_OTHER_UNITS = {"wind_unit": r"(?i)\b(knots|kts|km/h|mph)\b", "wave_unit": r"(?i)\b(feet|ft|cm)\b"}
-_CODES = (99, 99.9, 99.99, 990, 999, 999.9, 999.99, 9999, 9999.9, 99_999)
-
-
-def how(key: str) -> str:
-    return f"site.weather.{key} or --{key.replace('_', '-')}"
+_SERIES_KEY = r"(\w+_)?(station|stn|location|site|buoy|platform|mast|member|height|level)s?(_(id|name|m))?|id|name"
+_MOST_VEER_DEG = 20  # A vane and the components differ by less at one height.
 
 
 @dataclass(frozen=True)
 class Channel:
     """One quantity's valid values in m/s, degrees or metres, in time order, each time once."""
 
-    path: Path
+    pointer: Pointer
     column: str
     unit: str
     height_m: float | None
+    is_named: bool
     time_s: Ints
     values: Floats
+
+    @property
+    def path(self) -> Path:
+        return self.pointer.file
 
 
 @dataclass
 class Observed:
     channels: dict[str, Channel] = field(default_factory=dict)  # wind, direction, wave
     notes: list[str] = field(default_factory=list)
+    profile: Profile | None = None
+    no_wind: InputError | None = None  # The refusal for a caller that needs wind, if there is none.
 
 
-def observe(source: Path, reading: Reading, near_m: float) -> Observed:
+def observe(source: TableSource, reading: Reading, near_m: float) -> Observed:
     """Of several heights, the one nearest `near_m` is read. Raises InputError for anything it would have to guess."""
     observed = Observed()
-    files = {"wind": source, "direction": reading.direction_source or source, "wave": reading.wave_source or source}
-    for path in dict.fromkeys(files.values()):
-        _File(path, reading, observed).read([name for name in files if files[name] == path], near_m)
-    for quantity in "direction", "wave":
-        if getattr(reading, f"{quantity}_source") and quantity not in observed.channels:
-            raise InputError(f"{files[quantity]}: no {quantity} values recognised; set {how(f'{quantity}_column')}")
+    others = {"direction": reading.direction_source, "wave": reading.wave_source}
+    files = {"wind": Pointer.of(source)} | {name: Pointer.of(own or source) for name, own in others.items()}
+    point = None if reading.latitude is None else (reading.latitude, reading.longitude or 0)
+    named = [reading.time_column, reading.wind_column, reading.direction_column, reading.wave_column]
+    header = "|".join([times.HEADER, *(re.escape(column_key(name)) for name in named if name)])
+    with collecting() as accounts:
+        for first, pointer in files.items():
+            quantities = [name for name in files if files[name] == pointer]
+            if first == quantities[0]:
+                with read_table(pointer, header, point) as table:
+                    file = _File(table, reading, observed)
+                    file.read(quantities, near_m, point)
+                for quantity in quantities:
+                    if others.get(quantity) and quantity not in observed.channels:
+                        raise file.lacks(quantity)
+    observed.notes = notes_of(accounts)
     return observed
 
 
 class _File:
-    def __init__(self, path: Path, reading: Reading, observed: Observed) -> None:
-        self.path, self.reading, self.observed = path, reading, observed
-        self.point = None if reading.latitude is None else (reading.latitude, reading.longitude or 0)
-        named = [reading.time_column, reading.wind_column, reading.direction_column, reading.wave_column]
-        header = "|".join([times.HEADER, *(re.escape(column_key(name)) for name in named if name)])
-        self.table = read_table(path, header, self.point)
+    def __init__(self, table: Table, reading: Reading, observed: Observed) -> None:
+        self.table, self.reading, self.observed, self.note = table, reading, observed, table.account.note
+        providers.join_heights(table)
+        self.clock = times.find_clock(table, reading.time_column)
+        self.choice = Choice(table, providers.meanings(table), list(self.clock.columns.values()), reading)
+        self.chosen: dict[str, Source] = {}
+        self._columns: dict[int, Floats] = {}
 
-    def note(self, text: str) -> None:
-        self.observed.notes.append(f"{self.path}: {text}")
+    def lacks(self, quantity: str) -> InputError:
+        if quantity in self.chosen:
+            return InputError("\n".join(self.table.account.notes))
+        return self.choice.lacks(quantity)
 
-    def read(self, quantities: list[str], near_m: float) -> None:
-        table, reading = self.table, self.reading
-        clock = times.find_clock(table, reading.time_column)
-        offered = [each for each in meanings(table) if each.position not in clock.columns.values()]
-        chosen = self._choose(offered, quantities, near_m)
-        if not chosen:
-            raise table.lacks(f"{quantities[0]} column recognised (set {how(f'{quantities[0]}_column')})")
+    def read(self, quantities: list[str], near_m: float, point: grid.Point | None) -> None:
+        table = self.table
+        self._choose(quantities, near_m)
+        winds = self.choice.sources("wind") if "wind" in quantities else []
+        vanes = self.choice.sources("direction") if "direction" in quantities else []
+        place = [name for names in (grid.LATITUDE, grid.LONGITUDE) for name in names if name in table.columns]
+        wanted = [each.position for source in (*self.chosen.values(), *winds, *vanes) for each in source.columns]
+        table.load([*self.clock.columns.values(), *wanted, *place, *table.matching(_SERIES_KEY)])
+        if len(place) == 2:
+            _keep_one_point(table, place, point)
+        values = {quantity: self._values(source, quantity) for quantity, source in self.chosen.items()}
+        if "wind" in values:
+            self._compare_heights(values["wind"], winds)
+        if "direction" in values and not self._is_the_winds(values, vanes):
+            del values["direction"], self.chosen["direction"]
+        self._keep(values)
         if flags := [name for name in table.columns if re.search(r"(^|_)(qc|quality|qualität|flags?)(_|$)", name)]:
             self.note(f"quality flags ({flags[0]}) are not applied, since providers code them differently")
-        place = [name for names in (binary.LATITUDE, binary.LONGITUDE) for name in names if name in table.columns]
-        table.load([*clock.columns.values(), *(each.position for each in chosen.values()), *place])
-        if len(place) == 2:
-            _keep_one_point(table, place, self.point)
-        time_s = clock.times_s(reading.date_order, reading.time_zone, f"set {how('date_order')}")
-        for text in clock.notes:
-            self.note(text)
-
-        values = {quantity: self._values(each, quantity) for quantity, each in chosen.items()}
-        if "u" in chosen:
-            both = chosen["u"]._replace(header=f"{chosen['u'].header}, {chosen['v'].header}")
-            east, north = values.pop("u"), values.pop("v")
-            for quantity, derived in ("wind", np.hypot(east, north)), ("direction", bearing_deg(-east, -north)):
-                if quantity in quantities and quantity not in values:
-                    values[quantity], chosen[quantity] = derived, both
-        for quantity, series in values.items():
-            meaning, valid = chosen[quantity], ~np.isnan(series)
-            if not valid.any():
-                self.note(f"{meaning.header} has no valid values")
-                continue
-            unit = self._unit(meaning, meaning.quantity or quantity)[0]
-            distinct = self._once_each(meaning.header, time_s[valid], series[valid], quantity == "direction")
-            self.observed.channels[quantity] = Channel(self.path, meaning.header, unit, meaning.height_m, *distinct)
-
-    def _choose(self, offered: list[Meaning], quantities: list[str], near_m: float) -> dict[str, Meaning]:
-        chosen: dict[str, Meaning] = {}
-        if wind := self.observed.channels.get("wind"):
-            near_m = wind.height_m or near_m
-        near_m = self.reading.height_m or near_m
         for quantity in quantities:
-            if named := getattr(self.reading, f"{quantity}_column"):
-                position = self.table.position(column_key(named))
-                chosen[quantity] = meanings(self.table)[position]._replace(quantity=quantity)
-            elif found := self._nearest(offered, quantity, near_m):
-                chosen[quantity] = found
-            elif quantity != "wave" and "u" not in chosen and (east := self._nearest(offered, "u", near_m)):
-                level = [each for each in offered if each.height_m == east.height_m]
-                if north := self._nearest(level, "v", near_m):
-                    chosen |= {"u": east, "v": north}
-            if quantity == "wind" and (speed := chosen.get("wind") or chosen.get("u")):
-                near_m = speed.height_m or near_m
-        return chosen
+            source = self.chosen.get(quantity)
+            if source is None or (quantity == "wind" and not source.is_named):
+                self.choice.note_unread(quantity)
+        if "wind" in quantities and "wind" not in self.observed.channels:
+            self.observed.no_wind = self.lacks("wind")
 
-    def _nearest(self, offered: list[Meaning], quantity: str, near_m: float) -> Meaning | None:
-        found = [each for each in offered if each.quantity == quantity]
-        if len(found) < 2:
-            return found[0] if found else None
-        heights = [each.height_m for each in found if each.height_m is not None]
-        best_m = min(heights, key=lambda height_m: (abs(height_m - near_m), -height_m), default=None)
-        tied = [each for each in found if each.height_m in (best_m, None)]
-        key = "wind" if quantity in "uv" else quantity
-        if len(tied) > 1:
-            names = " and ".join(each.header for each in tied)
-            raise InputError(f"{self.path}: {names} could each be the {key}; choose one with {how(f'{key}_column')}")
-        if key == "wind" and self.reading.height_m is None:
-            self.note(f"of the wind at several heights, {tied[0].header} is read; {how('height_m')} chooses another")
-        return tied[0]
+    def _choose(self, quantities: list[str], near_m: float) -> None:
+        wind = self.observed.channels.get("wind")
+        near_m = self.reading.height_m or (wind and wind.height_m) or near_m
+        for quantity in quantities:
+            if source := self.choice.best(quantity, near_m):
+                self.chosen[quantity], near_m = source, source.height_m or near_m
+        if not self.chosen:
+            raise self.choice.lacks(quantities[0])
 
-    def _unit(self, meaning: Meaning, quantity: str) -> tuple[str, float]:
-        known: Mapping[str, float] = _UNITS[quantity]
-        key = "wave_unit" if quantity == "wave" else "wind_unit"
-        given = None if quantity == "direction" else getattr(self.reading, key)
-        if given and meaning.unit in known and meaning.unit != given:
-            self.note(f"{meaning.header} says {meaning.unit}, but is read as {given}, as set")
-        unit = given or meaning.unit
-        other = _OTHER_UNITS.get(key) if unit is None and quantity != "direction" else None
-        if other and (word := re.search(other, " ".join(self.table.preamble))):
-            problem = f"{meaning.header} has no unit, but the lines above the table mention {word[0]}"
-            raise InputError(f"{self.path}: {problem}; set {how(key)}")
-        if unit is None or (quantity == "direction" and unit not in known):
-            return f"{next(iter(known))}, assumed", 1
-        if unit not in known:
-            raise InputError(
-                f"{self.path}: {meaning.header}: unknown unit {unit}; set {how(key)} to {', '.join(known)}"
+    def _values(self, source: Source, quantity: str) -> Floats:
+        for each in source.columns:
+            if each.position not in self._columns:
+                self._columns[each.position] = values_of(self.table, each, self.reading)
+        first, *second = (self._columns[each.position] for each in source.columns)
+        if not second:
+            return first
+        return np.hypot(first, second[0]) if quantity == "wind" else bearing_deg(-first, -second[0])
+
+    def _beside(self, source: Source, quantity: str, purpose: str) -> Floats | None:
+        """The values of a source that was not chosen. Its faults stop nothing, since the result can do without it."""
+        used = self.table.account.used
+        fresh = [each.position for each in source.columns if each.position not in used]
+        try:
+            values = self._values(source, quantity)
+        except InputError as error:
+            self.note(f"{source.header} is left out: {str(error).removeprefix(str(self.table.path)).lstrip(': ')}")
+            for position in fresh:
+                used.pop(position, None)
+            return None
+        for position in fresh:
+            self.table.use(position, purpose)
+        return values
+
+    def _compare_heights(self, wind_ms: Floats, sources: list[Source]) -> None:
+        """Fit the shear. Or, if the wind's own header has no height, see whether it is another height's wind."""
+        own, stated_m = self.chosen["wind"], self.reading.height_m
+        height_m = stated_m or own.height_m
+        if height_m is None or (own.height_m and abs(own.height_m - height_m) > 0.5):
+            return
+        taken, ratios = {each.position for each in own.columns}, dict[float, list[float]]()
+        for source in sources:
+            if not source.height_m or abs(source.height_m - height_m) <= 0.5 or source.columns[0].position in taken:
+                continue
+            if (other_ms := self._beside(source, "wind", "shear")) is None:
+                continue
+            both = ~np.isnan(wind_ms + other_ms)
+            if both.sum() < 0.5 * (~np.isnan(wind_ms)).sum() or not wind_ms[both].any():
+                self.note(f"{source.header} is missing too often to show the shear")
+            elif own.height_m is None and np.allclose(other_ms[both], wind_ms[both], atol=0.06):
+                where = f"{source.header} at {source.height_m:g} m"
+                self.note(f"{own.header} equals {where}, but is taken to be at {height_m:g} m; check {how('height_m')}")
+                return
+            else:
+                ratios.setdefault(source.height_m, []).append(other_ms[both].mean() / wind_ms[both].mean())
+        self.observed.profile, doubts = fit_profile(height_m, {z: float(np.mean(r)) for z, r in ratios.items()})
+        for doubt in doubts:
+            self.note(doubt)
+
+    def _is_the_winds(self, values: dict[str, Floats], sources: list[Source]) -> bool:
+        """Whether the chosen direction can be the wind's. It notes what speaks against it."""
+        own, wind = self.chosen["direction"], self.chosen.get("wind")
+        is_bare = own.is_vector and not own.is_named and own.height_m is None
+        if is_bare and wind and np.nansum(self._values(own, "wind")) < 0.3 * np.nansum(values["wind"]):
+            self.note(f"{own.header} are far weaker than {wind.header}, like a current, so they give no direction")
+            return False
+        first = own.columns[0]
+        standard = attributes_of(self.table)[first.position].get("standard_name", column_key(first.header))
+        if own.is_vector and standard.startswith("x_wind"):
+            self.note(f"{own.header} run along the model's grid, so directions are off by the grid's angle to north")
+        for other in sources:
+            is_level = other.height_m in (None, own.height_m) or (
+                own.height_m is None and wind and other.height_m == wind.height_m
             )
-        return unit, known[unit]
+            if other.is_vector == own.is_vector or not is_level:
+                continue
+            if (other_deg := self._beside(other, "direction", "check of the direction")) is not None:
+                apart_deg = np.abs((other_deg - values["direction"] + 180) % 360 - 180)
+                if not np.isnan(apart_deg).all() and (usual_deg := np.nanmedian(apart_deg)) > _MOST_VEER_DEG:
+                    self.note(f"the direction is from {own.header}; {other.header} disagrees by {usual_deg:.0f}°")
+        return True
 
-    def _values(self, meaning: Meaning, quantity: str) -> Floats:
-        raw = self.table.numbers(meaning.position, gaps=True)
-        factor, (low, high) = self._unit(meaning, quantity)[1], _RANGES[quantity]
-        # 99 is a code in m/s and knots, but a real value in degrees, km/h and centimetres.
-        codes = [code for code in _CODES if code > 360 or (quantity != "direction" and factor > 0.3)]
-        coded = np.isin(np.round(raw, 2), codes) | np.isin(np.round(-raw, 2), _CODES)
-        values = raw * factor
-        if quantity == "direction" and len(np.unique(raw[raw < 0])) > 3 and not (np.abs(values[~coded]) > 180).any():
-            values, coded = values % 360, coded & (raw != -99)  # from -180 to 180
-        elif quantity == "direction" and column_key(meaning.header) == "dd":
-            coded |= raw == 0  # KNMI's calm
-        impossible = ~coded & ((values < low) | (values > high))
-        why = f"is outside {low} to {high} in SI units, like {impossible.mean():.0%} of the column; check its unit"
-        self.table.refuse(meaning.position, impossible & (impossible.mean() > 0.1), why)
-        if impossible.any():
-            self.note(f"{impossible.sum():,} values of {meaning.header} are impossible, and count as missing")
-        return np.where(coded | impossible, np.nan, values)
+    def _keep(self, values: dict[str, Floats]) -> None:
+        """Make channels of the valid values."""
+        table, reading = self.table, self.reading
+        lines, void = table.load().index, np.isnan(list(values.values())).all(axis=0)
+        zone = reading.time_zone or table.time_zone or providers.stated_zone(table)
+        time_s = self.clock.times_s(reading.date_order, zone, f"set {how('date_order')}", void)
+        for text in self.clock.notes:
+            self.note(text)
+        kept = lines.isin(table.load().index)
+        for quantity, series in values.items():
+            source, valid = self.chosen[quantity], ~np.isnan(series[kept])
+            if not valid.any():
+                self.note(f"{source.header} has no valid values")
+                continue
+            unit = table.account.used[source.columns[0].position].unit
+            distinct = self._once_each(source.header, time_s[valid], series[kept][valid], quantity == "direction")
+            channel = Channel(table.pointer, source.header, unit, source.height_m, source.is_named, *distinct)
+            self.observed.channels[quantity] = channel
+        table.keep(~void[kept], "has no valid value")
+        table.keep(~pd.Index(time_s[~void[kept]]).duplicated(), "is merged with an earlier row of the same time")
 
     def _once_each(self, header: str, time_s: Ints, values: Floats, circular: bool) -> tuple[Ints, Floats]:
+        table = self.table
         distinct_s, first, group = np.unique(time_s, return_index=True, return_inverse=True)
         conflicting = np.unique(group[values != values[first][group]])
-        if len(conflicting):
-            when = np.datetime64(int(distinct_s[conflicting[0]]), "s")
-            text = f"{header} has different values for one time, {len(conflicting):,} times from {when} on"
-            if len(conflicting) > max(0.02 * len(distinct_s), 6):
-                raise InputError(f"{self.path}: {text}; does it hold several stations, or dates without the hour?")
-            self.note(f"{text}; they are averaged. If clocks changed, set {how('time_zone')}")
-            return distinct_s, mean_by(group, values, len(distinct_s), circular)
-        return distinct_s, values[first]
+        if not len(conflicting):
+            return distinct_s, values[first]
+        when = np.datetime64(int(distinct_s[conflicting[0]]), "s")
+        text = f"{header} has different values for one time, {len(conflicting):,} times from {when} on"
+        for column in table.matching(_SERIES_KEY):
+            if 1 < len(names := table.text(column).unique()) <= len(table) / 2:
+                choice = table.pointer.line(where={table.headers[column]: names[0]})
+                raise InputError(f"{table.path}: {text}; choose one series, as in {choice}")
+        if len(conflicting) > max(0.02 * len(distinct_s), 6):
+            choice = table.pointer.line(where={"HEADER": "VALUE"})
+            question = "does it hold several stations, or dates without the hour?"
+            raise InputError(f"{table.path}: {text}; {question} Choose rows as in {choice}")
+        self.note(f"{text}; they are averaged. If clocks changed, set {how('time_zone')}")
+        return distinct_s, mean_by(group, values, len(distinct_s), circular)
 
 
-def _keep_one_point(table: Table, place: list[str], point: tuple[float, float] | None) -> None:
+def _keep_one_point(table: Table, place: list[str], point: grid.Point | None) -> None:
     position = table.numbers(place[0], gaps=True) + 1j * table.numbers(place[1], gaps=True)
     points, rows = np.unique(position, return_counts=True)
-    if len(points) > 1 and rows.min() == rows.max() > 1:  # a grid, not a buoy that drifts
-        table.keep(
-            position == points[binary.nearest_point(table.path, points.real, points.imag, point)],
-            "is another point of the grid",
-        )
+    if len(points) > 1 and rows.min() == rows.max() > 1:  # It is a grid, and not a buoy that drifts.
+        nearest = grid.nearest_points(table.path, points.real, points.imag, point)[0]
+        table.keep(position == points[nearest], "is another point of the grid")
 
 
 def bearing_deg(east: Floats, north: Floats) -> Floats:

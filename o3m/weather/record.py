@@ -7,8 +7,10 @@ import numpy as np
 
 from o3m.errors import InputError
 from o3m.scenario.site import Reading
+from o3m.tables import TableSource, path_of
 from o3m.timebase import HOUR_S, Floats, Ints, month_of
-from o3m.weather.observed import Channel, Observed, bearing_deg, how, mean_by, observe
+from o3m.weather.choice import how
+from o3m.weather.observed import Channel, Observed, bearing_deg, mean_by, observe
 
 USUAL_HEIGHT_M = 100
 _LONGEST_STEP_S = 6 * HOUR_S
@@ -47,14 +49,13 @@ def step_of(channel: Channel) -> int:
     return int(np.median(np.diff(channel.time_s))) if len(channel.time_s) > 1 else HOUR_S
 
 
-def read_record(path: Path, reading: Reading | None = None, near_m: float = USUAL_HEIGHT_M) -> Record:
+def read_record(source: TableSource, reading: Reading | None = None, near_m: float = USUAL_HEIGHT_M) -> Record:
     """Raises InputError for a file without wind, or for anything that it would have to guess."""
     reading = reading or Reading()
-    observed = observe(path, reading, near_m)
-    if "wind" not in observed.channels:
-        advice = f"set {how('wind_column')}, or give this file as {how('wave_source')} beside a wind file"
-        raise InputError(f"{path}: no wind speeds recognised; {advice}")
-    return on_grid(path, observed, reading)
+    observed = observe(source, reading, near_m)
+    if observed.no_wind:
+        raise InputError(f"{observed.no_wind}\nA file of waves alone is given as {how('wave_source')}.")
+    return on_grid(path_of(source), observed, reading)
 
 
 def on_grid(path: Path, observed: Observed, reading: Reading) -> Record:
@@ -124,7 +125,9 @@ def _doubts(quantity: str, channel: Channel, regular: Floats, step_s: int) -> li
         if not low <= channel.values.mean() <= high:
             doubts.append(f"has a mean of {channel.values.mean():.3g} {unit}, which is implausible; check {how(key)}")
     elif channel.values.max() < 6.3 and channel.values.std() > 0.5:
-        doubts.append("never exceeds 6.3; if it is in radians, end its name in _rad")
+        doubts.append(
+            "never exceeds 6.3; if it is in radians, write " + channel.pointer.line(units={"direction": "rad"})
+        )
     changes = np.flatnonzero(np.diff(regular, prepend=np.nan, append=np.nan) != 0)
     if (stuck_h := np.diff(changes).max(initial=0) * step_s // HOUR_S) >= 72:
         doubts.append(f"keeps one value for {stuck_h:,} h, like a stuck sensor or an unknown missing-value code")
@@ -136,9 +139,11 @@ def _doubts(quantity: str, channel: Channel, regular: Floats, step_s: int) -> li
 def _height_m(wind: Channel | None, reading: Reading) -> float | None:
     if wind is None:
         return None
-    if wind.height_m and reading.height_m and abs(wind.height_m - reading.height_m) > 0.5 and not reading.wind_column:
+    if wind.height_m and reading.height_m and abs(wind.height_m - reading.height_m) > 0.5 and not wind.is_named:
         problem = f"its nearest wind is {wind.column}, at {wind.height_m:g} m, not {reading.height_m:g} m"
-        raise InputError(f"{wind.path}: {problem}; if the header is wrong, name that column with {how('wind_column')}")
+        roles = dict(zip("uv", parts, strict=True)) if len(parts := wind.column.split(", ")) == 2 else {}
+        line = wind.pointer.line(columns=roles or {"wind": wind.column})
+        raise InputError(f"{wind.path}: {problem}; if the header is wrong, name that column, as in {line}")
     height_m = reading.height_m or wind.height_m
     if height_m is not None and not 1 <= height_m <= 1000:
         raise InputError(f"{wind.path}: the wind's height must be from 1 to 1000 m, got {height_m:g}")

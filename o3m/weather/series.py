@@ -7,6 +7,7 @@ import numpy as np
 
 from o3m.streams import stream
 from o3m.timebase import Floats
+from o3m.weather.shear import SEA_EXPONENT, Profile, sheared
 
 
 @dataclass(frozen=True)
@@ -18,9 +19,21 @@ class Series:
     wind_ms: Floats
     direction_deg: Floats | None
     wave_m: Floats | None
+    profile: Profile | None = None  # Fitted, where the source has wind at several heights.
 
-    def wind_at(self, height_m: float, shear_exponent: float | None) -> Floats:
-        return sheared(self.wind_ms, self.height_m, height_m, shear_exponent)
+    @property
+    def shear_law(self) -> str:
+        """The law that holds where a scenario gives none."""
+        return "fitted" if self.profile else "justus" if self.wave_m is None else "sea"
+
+    def wind_at(self, height_m: float, shear_exponent: float | str | None) -> Floats:
+        """By an exponent, the name of a law, or else the series' own law."""
+        law = self.shear_law if shear_exponent is None else shear_exponent
+        if law == "fitted":
+            assert self.profile is not None
+            law = self.profile.exponent(self.height_m, height_m)
+        exponent = {"justus": None, "sea": SEA_EXPONENT}[law] if isinstance(law, str) else law
+        return sheared(self.wind_ms, self.height_m, height_m, exponent)
 
     def scaled(self, wind_factor: float) -> "Series":
         return self if wind_factor == 1 else replace(self, wind_ms=self.wind_ms * wind_factor)
@@ -39,15 +52,24 @@ class Generator(Protocol):
         """One life's weather. A longer life starts with the same weather as a shorter one."""
 
 
+@dataclass(frozen=True)
+class Profiled:
+    """A generator whose series carry a fitted shear."""
+
+    generator: Generator
+    profile: Profile
+
+    @property
+    def has_waves(self) -> bool:
+        return self.generator.has_waves
+
+    @property
+    def has_directions(self) -> bool:
+        return self.generator.has_directions
+
+    def sample(self, years: int, rng: np.random.Generator) -> Series:
+        return replace(self.generator.sample(years, rng), profile=self.profile)
+
+
 def weather_of_life(generator: Generator, years: int, seed: int, replication: int) -> Series:
     return generator.sample(years, stream(seed, replication, "weather"))
-
-
-def sheared(wind_ms: Floats, from_m: float, to_m: float, exponent: float | None) -> Floats:
-    """Wind at another height by the power law. The default exponent is that of Justus et al. (1978)."""
-    if exponent is not None:
-        return wind_ms * float((to_m / from_m) ** exponent)
-    # The floor only keeps the logarithm finite in a dead calm.
-    justus = (0.37 - 0.088 * np.log(np.maximum(wind_ms, 0.01))) / (1 - 0.088 * np.log(from_m / 10))
-    result: Floats = wind_ms * (to_m / from_m) ** justus
-    return result

@@ -1,18 +1,23 @@
 """From a source and a model's name to a generator."""
 
+import contextvars
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from o3m.errors import InputError
+from o3m.errors import InputError, InputWarning
+from o3m.pointer import KEYS, Pointer, TableSource, path_of
 from o3m.scenario.site import Reading, Weather, is_fitted
+from o3m.tables.account import collecting, notes_of
 from o3m.weather import joint, markov, replay, spliced, yearly
-from o3m.weather.observed import how
+from o3m.weather.choice import how
 from o3m.weather.record import USUAL_HEIGHT_M, Record, read_record
 from o3m.weather.rose import Rose
 from o3m.weather.rose_table import is_rose, read_rose
-from o3m.weather.series import Generator
-from o3m.weather.storage import REFIT, read_model
+from o3m.weather.series import Generator, Profiled
+from o3m.weather.shear import Profile
+from o3m.weather.storage import REFIT, read_model, read_profile
 
 _OLD_FILE = (
     "this file is of format version 1, so markov-joint is used. On the seas tested, it gives about 1 point more "
@@ -21,7 +26,7 @@ _OLD_FILE = (
 
 
 def open_generator(
-    source: Path, model: str, reading: Reading, near_m: float = USUAL_HEIGHT_M
+    source: TableSource, model: str, reading: Reading, near_m: float = USUAL_HEIGHT_M
 ) -> tuple[Generator, list[str]]:
     """A fitted model or a wind rose as it is, or a time series fitted now; and what the user should know about it."""
     if model == "rose":
@@ -31,7 +36,10 @@ def open_generator(
             refuse_persistence(reading, f"not to {model}")
             record = read_record(source, reading, near_m)
         generator, notes = generator_of(record, model)
-        return generator, [*record.notes, *notes]
+        return _with_shear(generator, record.observed.profile), [*record.notes, *notes]
+    pointer, source = Pointer.of(source), path_of(source)
+    if given := [key for key in KEYS[1:] if getattr(pointer, key)]:
+        raise InputError(f"{', '.join(given)} can only apply to a table, but {source.name} is a fitted model")
     refuse_persistence(reading, f"not to {model}")
     if not model.startswith("markov"):
         raise InputError(f"the model {model} replays a time series, but {source.name} holds only statistics")
@@ -39,10 +47,15 @@ def open_generator(
     if reading.height_m not in (None, fitted.height_m):
         raise InputError(f"{source}: the model was fitted to wind at {fitted.height_m:g} m, not {reading.height_m:g} m")
     _refuse_series_keys(source, reading, "a fitted model")
+    generator = _with_shear(fitted, read_profile(source))
     if isinstance(fitted, yearly.Yearly):
-        return fitted, fitted.years.doubts(source)
+        return generator, fitted.years.doubts(source)
     is_fallback = isinstance(reading, Weather) and "model" not in reading.model_fields_set
-    return fitted, [f"{source}: {_OLD_FILE}"] if is_fallback else []
+    return generator, [f"{source}: {_OLD_FILE}"] if is_fallback else []
+
+
+def _with_shear(generator: Generator, profile: Profile | None) -> Generator:
+    return Profiled(generator, profile) if profile else generator
 
 
 def refuse_persistence(reading: Reading, but: str) -> None:
@@ -51,21 +64,26 @@ def refuse_persistence(reading: Reading, but: str) -> None:
 
 
 @contextmanager
-def naming_a_rose(source: Path, problem: str) -> Iterator[None]:
+def naming_a_rose(source: TableSource, problem: str) -> Iterator[None]:
     """Gives the real cause when a wind rose fails as a time series. Looking only then spares a second read."""
     try:
         yield
     except InputError:
-        if is_rose(source):
-            raise InputError(f"{source.name} is a wind rose, and {problem}") from None
+        # This second look must add nothing to the warnings, nor to the account of what was read.
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            found = contextvars.Context().run(is_rose, source)
+        if found:
+            raise InputError(f"{path_of(source).name} is a wind rose, and {problem}") from None
         raise
 
 
-def _open_rose(source: Path, reading: Reading) -> tuple[Generator, list[str]]:
+def _open_rose(source: TableSource, reading: Reading) -> tuple[Generator, list[str]]:
     if is_fitted(source):
-        raise InputError(f"the model rose needs a wind rose, but {source.name} is a fitted model")
-    sectors, height_m, notes = read_rose(source, reading.height_m)
-    _refuse_series_keys(source, reading, "a wind rose")
+        raise InputError(f"the model rose needs a wind rose, but {path_of(source).name} is a fitted model")
+    with collecting() as accounts:
+        sectors, height_m, notes = read_rose(source, reading.height_m)
+    notes = list(dict.fromkeys([*notes_of(accounts), *notes]))
+    _refuse_series_keys(path_of(source), reading, "a wind rose")
     persistence_hours = _persistence_hours(reading)
     missing = []
     if persistence_hours is None:

@@ -1,6 +1,6 @@
 """Fitted weather models as versioned JSON files. A file holds all the Markov generators.
 
-Version 2 added `markov-years`.
+Version 2 added `markov-years`, and `shear` for a record with wind at several heights.
 """
 
 import json
@@ -15,6 +15,7 @@ from o3m.timebase import Ints
 from o3m.weather.chain import SECTORS, Chain
 from o3m.weather.joint import FINE_BINS, Joint
 from o3m.weather.markov import Markov
+from o3m.weather.shear import Profile
 from o3m.weather.yearly import LEVELS, Quantiles, Yearly
 from o3m.weather.years import PERIODS, Years
 
@@ -24,7 +25,7 @@ REFIT = "fit the time series again with `o3m weather fit SERIES --out MODEL.json
 _MAX_COUNTS = 2_000_000
 
 
-def write_models(markov: Markov, yearly: Yearly, description: str, path: Path) -> None:
+def write_models(markov: Markov, yearly: Yearly, description: str, path: Path, profile: Profile | None = None) -> None:
     def packed(**arrays: Ints | None) -> dict[str, Any]:
         return {name: _packed(array) for name, array in arrays.items() if array is not None}
 
@@ -40,6 +41,7 @@ def write_models(markov: Markov, yearly: Yearly, description: str, path: Path) -
         "format_version": FORMAT_VERSION,
         "description": description,
         "height_m": markov.height_m,
+        **({"shear": profile._asdict()} if profile else {}),
         "markov": packed(**of_chain(markov.chain), directions=markov.directions_msb, winds=markov.winds_msb),
         "markov-joint": packed(**of_chain(joint.chain), winds=joint.winds_b, turns=joint.turns_cdd),
         "markov-years": packed(**of_years),
@@ -63,6 +65,19 @@ def read_model(path: Path, model: str) -> Markov | Joint | Yearly:
     except (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError):
         problem = "not a weather model from `o3m weather fit`, or damaged"
     raise InputError(f"{path}: {problem}")
+
+
+def read_profile(path: Path) -> Profile | None:
+    """The fitted shear of a file that `read_model` has accepted. Raises InputError if it is damaged."""
+    if (stored := json.loads(read_text(path)).get("shear")) is None:
+        return None
+    try:
+        both = np.array([stored[name] for name in Profile._fields], float)
+        _need(both.ndim == 2 and both.shape[1] > 1 and np.isfinite(both).all() and (both > 0).all())
+        _need((np.diff(both[0]) > 0).all())
+    except (ValueError, LookupError, TypeError):
+        raise InputError(f"{path}: its shear is damaged; {REFIT}") from None
+    return Profile(*map(tuple, both.tolist()))
 
 
 def _arrays(content: dict[str, Any], model: str) -> dict[str, Ints]:

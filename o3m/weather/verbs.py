@@ -1,5 +1,10 @@
-"""The `o3m weather` commands, for Python. `reading` takes the keys of `site.weather` that say how to read a file."""
+"""The `o3m weather` commands, for Python.
 
+A file is a path, or a mapping like a scenario's table. `reading` takes the keys of `site.weather` that say how to
+read it.
+"""
+
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,30 +15,33 @@ from pydantic import ValidationError
 from o3m import bundled
 from o3m.errors import InputError, announce
 from o3m.files import claim
+from o3m.pointer import Pointer, TableSource, path_of
 from o3m.scenario.messages import explain
 from o3m.scenario.site import Weather, is_fitted
 from o3m.timebase import HOUR_S, Floats, month_edges_s, whole_years
 from o3m.weather import joint, markov, statistics, yearly
-from o3m.weather.observed import how, observe
+from o3m.weather.choice import how
+from o3m.weather.observed import observe
 from o3m.weather.record import USUAL_HEIGHT_M, Record, on_grid, read_record, step_of
 from o3m.weather.series import Generator, Series, weather_of_life
 from o3m.weather.sources import generator_of, naming_a_rose, open_generator, refuse_persistence
 from o3m.weather.storage import write_models
 
 _NEEDS_SERIES = "this needs a time series"
+_SECOND_FILES = ("wave_source", "direction_source")
 
 
-def inspect_weather(series: str | Path, *, max_wave_m: float = 1.5, **reading: Any) -> dict[str, Any]:
+def inspect_weather(series: TableSource, *, max_wave_m: float = 1.5, **reading: Any) -> dict[str, Any]:
     """What o3m recognises in a time series: columns, coverage, gaps, monthly access and warnings.
 
     The means are over the valid values as read, in m/s and metres; times are UTC. Raises InputError.
     """
     spec = _series_spec(series, reading)
     with naming_a_rose(spec.source, _NEEDS_SERIES):
-        record = on_grid(spec.source, observe(spec.source, spec, USUAL_HEIGHT_M), spec)
+        record = on_grid(path_of(spec.source), observe(spec.source, spec, USUAL_HEIGHT_M), spec)
     channels, notes = record.observed.channels, list(record.notes)
     if "wind" in channels and record.stated_height_m is None:
-        notes.append(f"{spec.source}: the wind's height is not stated; a run needs {how('height_m')}")
+        notes.append(f"{record.path}: the wind's height is not stated; a run needs {how('height_m')}")
     table = statistics.monthly(record.month, record.step_s, record.wind_ms, record.wave_m, max_wave_m, None)
     regular = {"wind": record.wind_ms, "direction": record.direction_deg, "wave": record.wave_m}
     means = {name: float(channels[name].values.mean()) if name in channels else None for name in ("wind", "wave")}
@@ -45,6 +53,7 @@ def inspect_weather(series: str | Path, *, max_wave_m: float = 1.5, **reading: A
         "height_m": record.stated_height_m,
         "mean_wind_ms": means["wind"],
         "mean_wave_m": means["wave"],
+        "shear_heights_m": list(record.observed.profile.heights_m) if record.observed.profile else None,
         "columns": {
             name: {"column": each.column, "unit": each.unit, "values": len(each.values)}
             | {"filled_hours": record.filled_steps[name] * record.step_s // HOUR_S}
@@ -58,7 +67,7 @@ def inspect_weather(series: str | Path, *, max_wave_m: float = 1.5, **reading: A
 
 
 def fit_weather(
-    series: str | Path, out: str | Path, *, description: str = "", overwrite: bool = False, **reading: Any
+    series: TableSource, out: str | Path, *, description: str = "", overwrite: bool = False, **reading: Any
 ) -> Path:
     """Fit the Markov generators to a time series and save them as `out`, a .json file. Raises InputError."""
     out, spec = Path(out), _series_spec(series, reading)
@@ -69,12 +78,12 @@ def fit_weather(
     plain, (with_years, notes) = markov.fit(record), yearly.fit(record, joint.fit(record))
     announce([*record.notes, *notes])
     claim(out, overwrite)
-    write_models(plain, with_years, description, out)
+    write_models(plain, with_years, description, out, record.observed.profile)
     return out
 
 
 def sample_weather(
-    source: str | Path,
+    source: TableSource,
     *,
     model: str | None = None,
     persistence_hours: float | None = None,
@@ -105,7 +114,7 @@ def sample_weather(
 
 
 def check_weather(
-    series: str | Path,
+    series: TableSource,
     *,
     model: str | None = None,
     years: int = 200,
@@ -123,7 +132,7 @@ def check_weather(
     with naming_a_rose(spec.source, _NEEDS_SERIES):
         record = read_record(spec.source, spec)
     if max_wave_m is not None and record.wave_m is None:
-        raise InputError(f"{spec.source}: has no waves for a wave limit to apply to")
+        raise InputError(f"{record.path}: has no waves for a wave limit to apply to")
     if max_wave_m is None and max_wind_ms is None:
         max_wave_m, max_wind_ms = (None, 10.0) if record.wave_m is None else (1.5, None)
     generator, notes = generator_of(record, spec.model)
@@ -155,19 +164,27 @@ def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
     return flat.where(flat.notna(), None).to_dict("records")
 
 
-def _spec(source: str | Path, settings: dict[str, Any]) -> Weather:
-    path = bundled.find(source, kind="weather model")
+def _spec(source: TableSource, settings: dict[str, Any]) -> Weather:
+    """Its files are pointers as they were given, so that messages show the user's own paths and flags."""
+    given = {"source": source} | {key: settings[key] for key in _SECOND_FILES if settings.get(key) is not None}
+    pointers = {key: _found(each, "weather model" if key == "source" else None) for key, each in given.items()}
     try:
-        return Weather.model_validate({"source": path} | settings)
+        files = {key: each.file for key, each in pointers.items()}
+        return Weather.model_validate(settings | files).model_copy(update=pointers)
     except ValidationError as error:
         lines = [f"{key[0]}: {problem}" if key else problem for key, problem in explain(error, Weather)]
         raise InputError("\n".join(lines)) from None
 
 
-def _series_spec(series: str | Path, settings: dict[str, Any]) -> Weather:
+def _found(source: TableSource, kind: bundled.Kind | None) -> Pointer:
+    pointer = Pointer.of(source)
+    return replace(pointer, file=bundled.find(source if isinstance(source, str) else pointer.file, kind=kind))
+
+
+def _series_spec(series: TableSource, settings: dict[str, Any]) -> Weather:
     spec = _spec(series, settings)
     if is_fitted(spec.source):
-        raise InputError(f"{series} is a fitted model, but this needs the time series itself")
+        raise InputError(f"{path_of(spec.source).name} is a fitted model, but this needs the time series itself")
     if spec.model == "rose":
         raise InputError("the model rose is not made from a time series; `o3m weather sample` shows its weather")
     refuse_persistence(spec, "not to a time series")

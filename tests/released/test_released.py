@@ -89,7 +89,7 @@ def test_a_study_is_priced_anew(stored, name):
 
 
 def test_the_weather_model_gives_the_weather_that_it_gave(stored):
-    again = o3m.run(stored / "run/scenario.yaml", replications=2, workers=1).events([0, 1])
+    again = o3m.run(o3m.open_run(stored / "run").scenario, replications=2, workers=1).events([0, 1])
     logs = again, o3m.open_run(stored / "run").events([0, 1])
     now, then = (log.gross_mwh.dropna().to_numpy() for log in logs)
     assert now == pytest.approx(then, rel=1e-9)

@@ -34,6 +34,8 @@ def write(folder, text, name="w.csv"):
         ("u100", ("u", None, 100)),
         ("Dir78mS", ("direction", None, 78)),
         ("Hm0 (ft)", ("wave", "ft", None)),
+        ("wind_to_direction", ("direction_to", None, None)),
+        ("10-min mean wind speed at 90m(m/s)", ("wind", "m/s", 90)),
         ("VHM0", ("wave", None, None)),
         ("Significant wave height [m]", ("wave", "m", None)),
         ("wave_height_cm", ("wave", "cm", None)),
@@ -63,7 +65,6 @@ def test_headers_that_are_understood(header, meaning):
         "wind_gusts_10m",
         "GST",
         "current speed",
-        "wind_to_direction",
         "Dir78mSStd",
         "vertical wind speed",
     ],
@@ -176,14 +177,14 @@ def test_a_netcdf_grid_needs_its_point(tmp_path):
         ),
         (
             "time,Spd80mN,Spd80mS\n2020-01-01,5,6",
-            "could each be the wind; .* --wind-column",
+            "could each be the wind; .* columns: {wind: Spd80mN}",
             {"wind_column": "spd80ms"},
             6,
         ),
-        ("time,ws10 (Bft)\n2020-01-01,5", "unknown unit bft; set site.weather.wind_unit", {"wind_unit": "m/s"}, 5),
+        ("time,ws10 (Bft)\n2020-01-01,5", "unknown unit bft; .* units: {wind: m/s}", {"wind_unit": "m/s"}, 5),
         ("time,ws10\n2020-01-01,500", "check its unit", {"wind_unit": "cm/s"}, 5),
-        ("time,vento\n2020-01-01,5", "--wind-column.* the header has time, vento", {"wind_column": "vento"}, 5),
-        ("quando,ws10\n2020-01-01,5", "no time column", {"time_column": "quando"}, 5),
+        ("time,vento\n2020-01-01,5", "has time, vento; .* columns: {wind: vento}", {"wind_column": "vento"}, 5),
+        ("quando,ws10\n20200101,5", "no time column", {"time_column": "quando"}, 5),
     ],
 )
 def test_what_is_unclear_is_named_with_its_remedy(tmp_path, text, message, remedy, mean_ms):
@@ -194,7 +195,7 @@ def test_what_is_unclear_is_named_with_its_remedy(tmp_path, text, message, remed
 
 def test_what_a_file_says_but_o3m_cannot_apply_is_named(tmp_path):
     path = write(tmp_path, "# wind in knots\nDate/Time (EST),ws10,ws_qc\n2020-01-01,5,4")
-    with pytest.raises(o3m.InputError, match="mention knots; set site"):
+    with pytest.raises(o3m.InputError, match="mention knots; .* units: {wind: knots}"):
         o3m.inspect_weather(path)
     warnings = " ".join(o3m.inspect_weather(path, wind_unit="knots")["warnings"])
     assert "marked EST" in warnings

@@ -22,10 +22,10 @@ from o3m.report.page.decision import decision
 from o3m.report.page.record import assumptions
 from o3m.report.page.studies import study_charts
 from o3m.results import folder as layout
-from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
 from o3m.studies.comparison import Comparison
 from o3m.studies.outcome import Run
+from o3m.studies.shear_law import load_stored
 from o3m.studies.study import Study
 from o3m.weather.sources import open_generator
 
@@ -110,7 +110,7 @@ def _study(study: Study, folder: Path) -> Content:
         if value is not None
     ]
     command = " ".join([f"o3m {summary['study']} {layout.SCENARIO}", *flags]) + _precision(request["precision"])
-    scenarios = {summary["name"]: (load(folder / layout.SCENARIO), folder)}
+    scenarios = {summary["name"]: (load_stored(folder / layout.SCENARIO), folder)}
     return Content(
         f"{summary['name']}: {summary['study']}", [study_words.study_in_words(summary)], sections, scenarios, command
     )

@@ -27,6 +27,13 @@ def assumptions(scenario: Scenario) -> Grid:
     rows = {
         "Life": plural(scenario.years, "year") + f", from an age of {farm.age_years:g}" * bool(farm.age_years),
         "Site": f"{site.distance_km:g} km from port; {site.weather.model} weather from {site.weather.source.name}",
+        "Shear": str(site.shear_exponent if site.shear_exponent is not None else "the weather's own law"),
+        "Wind limits": ", ".join(
+            f"{name} {each.max_wind_ms:g} m/s at {each.wind_height_m or farm.turbine.hub_height_m:g} m"
+            for name, each in scenario.vessels.items()
+            if each.max_wind_ms is not None
+        )
+        or "none",
         "Turbine": farm.turbine.description or farm.turbine.power_curve.name,
         "Wakes": f"{farm.wakes.model}; controller {farm.controller.model}" if farm.has_wakes else "none",
         "Work": f"{plural(len(modes), 'failure mode')} and {plural(services, 'service')}",

@@ -1,0 +1,86 @@
+"""Which law carries a scenario's wind to other heights, and how much rests on it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from o3m import bundled
+from o3m.farm.curve import Curve
+from o3m.scenario.document import Key
+from o3m.scenario.loading import load
+from o3m.scenario.model import Scenario, describe, refusal
+from o3m.tables import path_of
+from o3m.timebase import Floats
+from o3m.weather.series import Series
+from o3m.weather.shear import SEA_EXPONENT
+
+_KEY = ("site", "shear_exponent")
+_FAR = 1.5  # Wind is carried far if one height is more than this many times the other.
+_DOUBT = 0.03  # The spread of the exponents that Hsu et al. (1994) measured.
+_LAWS = {
+    "fitted": "the fitted shear",
+    "sea": f"the sea's exponent of {SEA_EXPONENT}",
+    "justus": "Justus's law for land",
+}
+
+
+def for_its_weather(scenario: Scenario) -> Scenario:
+    """A bundled scenario names the law for its bundled weather. A user's own weather chooses anew."""
+    is_bundled = describe(scenario, _KEY, "").startswith(str(bundled.ROOT / "scenarios"))
+    source = path_of(scenario.site.weather.source)
+    if is_bundled and source not in bundled.catalogue("weather model").values() and scenario.site.shear_exponent:
+        return _with_law(scenario, None)
+    return scenario
+
+
+def naming_its_law(scenario: Scenario, weather: Series) -> Scenario:
+    """To be stored, so that no later default changes what the folder means."""
+    return _with_law(scenario, weather.shear_law) if scenario.site.shear_exponent is None else scenario
+
+
+def load_stored(file: Path) -> Scenario:
+    """A folder that names no law was made when Justus's was the only one."""
+    scenario = load(file)
+    return _with_law(scenario, "justus") if scenario.site.shear_exponent is None else scenario
+
+
+def _with_law(scenario: Scenario, law: str | None) -> Scenario:
+    return scenario.model_copy(update={"site": scenario.site.model_copy(update={"shear_exponent": law})})
+
+
+def check_law(scenario: Scenario, weather: Series) -> None:
+    if scenario.site.shear_exponent == "fitted" and weather.profile is None:
+        name = scenario.site.weather.source.name
+        raise refusal(scenario, _KEY, f"fitted needs wind at two heights, but {name} has one; null takes the default")
+
+
+def far_carried(scenario: Scenario, curve: Curve, weather: Series) -> Iterator[tuple[Key, str]]:
+    """For the hub and each vessel's limit that lie far from the weather's heights, the size of the effect."""
+    given, hub_m = scenario.site.shear_exponent, scenario.farm.turbine.hub_height_m
+    law = weather.shear_law if given is None else given
+    by = _LAWS[law] if isinstance(law, str) else f"an exponent of {law:g}"
+    known_m = weather.profile.heights_m if weather.profile and law == "fitted" else (weather.height_m,)
+
+    def is_far(height_m: float) -> bool:
+        return not min(known_m) / _FAR <= height_m <= max(known_m) * _FAR
+
+    def power_kw(wind_ms: Floats) -> float:
+        return float(np.interp(wind_ms, curve.speed_ms, curve.power_kw, 0, 0).mean())
+
+    if is_far(hub_m) and (own_kw := power_kw(hub_ms := weather.wind_at(hub_m, law))):
+        spread = abs(np.diff([power_kw(hub_ms * (hub_m / weather.height_m) ** each) for each in (-_DOUBT, _DOUBT)])[0])
+        text = (
+            f"the wind is carried from {weather.height_m:g} m to the hub's {hub_m:g} m by {by}, which takes its mean "
+            f"from {weather.wind_ms.mean():.1f} to {hub_ms.mean():.1f} m/s. An exponent that is off by {_DOUBT} "
+            f"changes the energy by {spread / 2 / own_kw:.0%}"
+        )
+        if law == "justus" and (sea_kw := power_kw(weather.wind_at(hub_m, "sea"))):
+            text += f". If the site is at sea, set sea: this law gives {own_kw / sea_kw - 1:+.0%} energy against it"
+        yield _KEY, text
+    for name, vessel in scenario.vessels.items():
+        if (limit_ms := vessel.max_wind_ms) is not None and is_far(height_m := vessel.wind_height_m or hub_m):
+            there, here = ((each <= limit_ms).mean() for each in (weather.wind_at(height_m, law), weather.wind_ms))
+            place = f"{height_m:g} m" if vessel.wind_height_m else f"the hub's {hub_m:g} m, as wind_height_m is not set"
+            shares = f"{there:.0%} of the time, against {here:.0%} at the weather's {weather.height_m:g} m"
+            yield ("vessels", name, "max_wind_ms"), f"holds at {place}. By {by}, the wind there is within it {shares}"

@@ -1,0 +1,85 @@
+"""What the columns of a weather table mean, given the habits of those who publish such tables."""
+
+import re
+
+from o3m.tables import Table, column_key
+from o3m.weather.columns import Meaning, interpret
+from o3m.weather.conventions import attributes_of, described
+
+
+def join_heights(table: Table) -> None:
+    """Where a second header row gives heights, as windpowerlib's does, make them part of the names."""
+    if not table.units or not re.fullmatch(r"(?i)heights?( ?[(\[]m[)\]])?", table.units[0]):
+        return
+    for n, height in enumerate(table.units):
+        if re.fullmatch(r"\d+(\.\d+)?", height):
+            table.headers[n] += f"_{height}m"
+        table.units[n] = ""
+
+
+def stated_zone(table: Table) -> str | None:
+    """The offset of times that depends on the place, for a table whose rows have been chosen."""
+    above = "\n".join(table.preamble)
+    if "NASA/POWER" in above and " in LST" in above and (east := re.search(r"Longitude[\s,]+(-?\d+\.?\d*)", above)):
+        zone = f"UTC{round(float(east[1]) / 15):+03}:00"
+        other = table.pointer.line(time_zone="UTC")
+        table.account.note(f"its local solar time is taken as {zone}, by the longitude; set another as in {other}")
+        return zone
+    places = [line.split(",") for line in table.preamble]
+    if places and places[0][0] == "location_id" and "utc_offset_seconds" in places[0] and "location_id" in table.keys:
+        place, column = table.text("location_id").iloc[0], places[0].index("utc_offset_seconds")  # Open-Meteo
+        for cells in places[1:]:
+            if cells[0] == place and re.fullmatch(r"-?\d+", offset_s := "".join(cells[column : column + 1])):
+                minutes = abs(int(offset_s)) // 60
+                return f"UTC{'-' if int(offset_s) < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}"
+    return None
+
+
+def meanings(table: Table) -> list[Meaning]:
+    """By position."""
+    units = table.units or [""] * len(table.headers)
+    found = [
+        described(interpret(n, header, units[n]), attributes)
+        for n, (header, attributes) in enumerate(zip(table.headers, attributes_of(table), strict=True))
+    ]
+    is_certain = ["standard_name" in each for each in attributes_of(table)]
+    keys = [column_key(header) for header in table.headers]
+    if "yyyymmdd" in keys and "fh" in keys:  # KNMI: the hourly mean, in tenths
+        found = [each._replace(quantity=None) if key == "ff" else each for key, each in zip(keys, found, strict=True)]
+    if "yyyymmdd" in keys:
+        found = [
+            each._replace(unit="0.1 m/s") if key in ("fh", "ff") else each
+            for key, each in zip(keys, found, strict=True)
+        ]
+    if "mess_datum" in keys:  # DWD: the 10 of FF_10 is minutes
+        named = {"f": "wind", "ff_10": "wind", "d": "direction", "dd_10": "direction"}
+        found = [each._replace(quantity=named.get(key), height_m=None) for key, each in zip(keys, found, strict=True)]
+    above = "\n".join(table.preamble)
+    if "Hub-Height" in above:  # Vortex
+        named = {"m_m_s": "wind", "d_deg": "direction"}
+        found = [each._replace(quantity=named.get(key, each.quantity)) for key, each in zip(keys, found, strict=True)]
+    if stated := re.search(r'(?:"height_m": |Hub-Height=)(\d+(\.\d+)?)', above):  # `o3m weather sample`, and Vortex
+        found = [each._replace(height_m=each.height_m or float(stated[1])) for each in found]
+    for position, key in enumerate(keys):
+        if key in ("value", "wert"):  # FINO: one quantity per file, named above the table or in the file's name
+            found[position] = _named_elsewhere(table, position)
+    if any(re.match(r"wave|hs|hm0|swh|wvht|tp$|sig", key) for key in keys):  # then a bare direction may be the waves'
+        bare = [
+            re.fullmatch(r"(mean_)?dir(ection)?(_deg\w*)?", key) and not is_certain[n] for n, key in enumerate(keys)
+        ]
+        found = [each._replace(quantity=None) if unclear else each for unclear, each in zip(bare, found, strict=True)]
+    return found
+
+
+def _named_elsewhere(table: Table, position: int) -> Meaning:
+    above = "\n".join(table.preamble)
+    unit = re.search(r"(?im)^\W*(?:unit|einheit)\W+(\S.*?)[\s,]*$", above)
+    titles = re.findall(r"(?im)^\W*(?:parameter|title|titel)\W+(.*?)[\s,]*$", above)
+    titles.append(re.sub(r"(?i)fino ?\d|\d{8}", "", table.path.stem))
+    found = [
+        interpret(position, title, unit[1] if unit else "".join(table.units[position : position + 1]))
+        for title in titles
+    ]
+    known = [each for each in found if each.quantity] or found
+    height_m = next((each.height_m for each in known if each.height_m), None)
+    return known[0]._replace(header=table.headers[position], height_m=height_m)
