@@ -12,6 +12,8 @@ import o3m
 from benchmarks.recorded import Figure
 
 STAND_IN_RECORD = "german_bight_1997_2008.csv"
+# The recorded figures rest on this law, also where a case is given other weather.
+JUSTUS = {"site.shear_exponent": "justus"}
 HINDCAST = "ec-benchmark_dataset_D.txt"
 
 
@@ -28,7 +30,7 @@ class Bench:
 
     @cached_property
     def hindcast(self):
-        """A copy with plain times. The file does not state the wind's height, which is taken as 10 m."""
+        """A copy that states the wind's height. The file does not, and it is taken as 10 m."""
         frame = pd.read_csv(self.data / HINDCAST, sep=";", header=0, names=["time", "wind_speed_10m", "wave_height"])
         frame["time"] = pd.to_datetime(frame.time, format="%Y-%m-%d-%H")
         frame.to_parquet(path := self.scratch / "hindcast.parquet", index=False)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 import o3m
-from benchmarks.bench import HINDCAST, STAND_IN_RECORD, figure, shown, table
+from benchmarks.bench import HINDCAST, JUSTUS, STAND_IN_RECORD, figure, shown, table
 from benchmarks.default_weather import both_seas
 from benchmarks.recorded import AGREES, MISS, Case
 
@@ -53,12 +53,12 @@ def _dinwoodie(run):
 
 
 def dinwoodie_hindcast(bench):
-    weather = {"site.weather": {"model": "historic", "source": bench.hindcast}}
+    weather = {"site.weather": {"model": "historic", "source": bench.hindcast}} | JUSTUS
     return _dinwoodie(lambda case, scenario: bench.run(scenario, weather))
 
 
 def dinwoodie(bench):
-    replayed = {"site.weather": {"model": "historic", "source": bench.data / STAND_IN_RECORD}}
+    replayed = {"site.weather": {"model": "historic", "source": bench.data / STAND_IN_RECORD}} | JUSTUS
     return _dinwoodie(lambda case, scenario: bench.run(scenario, replayed if case == _HISTORICAL else None, 50))
 
 
@@ -116,6 +116,7 @@ def walk(bench, name, vessel, printed):
         f"Weather rule: `whole_job` on the {vessel}": {f"vessels.{vessel}.weather_rule": "whole_job"},
         "No pay while it waits for weather": {f"vessels.{vessel}.charter.weather_day_rate": 0},
         "The wind at 100 m taken for wind at 10 m": {"site.weather.source": misread}
+        | JUSTUS
         | {f"vessels.{each}.wind_height_m": 10 for each in limited},
         "No wake loss": {"farm.wakes": "none"},
     }

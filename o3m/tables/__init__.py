@@ -22,7 +22,7 @@ def read_table(source: TableSource, header: str, point: tuple[float, float] | No
         check_size(path, MAX_TABLE_MB)
         with path.open("rb") as file:
             magic = file.read(4)
-    named = [*(each for role in pointer.columns for each in pointer.headers(role)), *pointer.where]
+    named = [each for role in pointer.columns for each in pointer.headers(role)]
     pattern = re.compile("|".join([header, *(re.escape(key) for name in named if (key := column_key(name)))]))
     members = archive.netcdf_members(path) if magic == b"PK\x03\x04" else None
     if members == []:

@@ -2,9 +2,9 @@
 
 import shutil
 import tempfile
+import weakref
 import zipfile
 import zlib
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -45,24 +45,34 @@ def netcdf_members(path: Path) -> list[zipfile.ZipInfo]:
 
 def read_archive(pointer: Pointer, members: list[zipfile.ZipInfo], point: Point | None) -> Table:
     """Each file may have its own grid, variables and period."""
+    folder = Path(tempfile.mkdtemp(prefix="o3m-"))
+    try:
+        table = _table(pointer, members, point, folder)
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    # Columns are read when asked for, so the unpacked files must last as long as the table.
+    weakref.finalize(table, shutil.rmtree, folder, ignore_errors=True)
+    return table
+
+
+def _table(pointer: Pointer, members: list[zipfile.ZipInfo], point: Point | None, folder: Path) -> Table:
     path, account = pointer.file, open_account(pointer.file, "zip of NetCDF files")
     parts: dict[str, list[tuple[Any, Column]]] = {}
     times = []
-    with tempfile.TemporaryDirectory(prefix="o3m-", ignore_cleanup_errors=True) as folder:
-        for number, member in enumerate(members):
-            file = Path(folder, f"{number}.nc")
-            _unpack(path, member, file)
-            time, *columns = columns_of(file, account, point)
-            if time.values().dtype.kind != "M" or not pd.Index(time.values()).is_unique:
-                raise InputError(f"{path}: {member.filename} needs a time axis that has each time once")
-            times.append(time.values())
-            if sum(map(len, times)) > MAX_ROWS:
-                raise InputError(f"{path}: more than {MAX_ROWS:,} rows")
-            for column in columns:
-                parts.setdefault(column.name, []).append((times[-1], column._replace(values=_kept(column.values()))))
+    for number, member in enumerate(members):
+        _unpack(path, member, file := folder / f"{number}.nc")
+        time, *columns = columns_of(file, account, point)
+        if time.values().dtype.kind != "M":
+            raise InputError(f"{path}: {member.filename} has no time axis; unpack it, and give one file")
+        times.append(time.values())
+        if sum(map(len, times)) > MAX_ROWS:
+            raise InputError(f"{path}: more than {MAX_ROWS:,} rows")
+        for column in columns:
+            parts.setdefault(column.name, []).append((times[-1], column))
     every = np.unique(np.concatenate(times))
     joined = [Column(name, own[0][1].attributes, partial(_joined, path, every, own)) for name, own in parts.items()]
-    return table_of(pointer, account, [Column("time", {}, _kept(every)), *joined])
+    return table_of(pointer, account, [Column("time", {}, lambda: every), *joined])
 
 
 def _unpack(path: Path, member: zipfile.ZipInfo, file: Path) -> None:
@@ -71,10 +81,6 @@ def _unpack(path: Path, member: zipfile.ZipInfo, file: Path) -> None:
             shutil.copyfileobj(packed, unpacked)
     except _DAMAGE as error:
         raise InputError(f"{path}: {member.filename} cannot be unpacked: {error}") from None
-
-
-def _kept(values: Any) -> Callable[[], Any]:
-    return lambda: values
 
 
 def _joined(path: Path, every: Any, parts: list[tuple[Any, Column]]) -> Any:

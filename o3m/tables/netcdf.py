@@ -156,7 +156,7 @@ class _Dataset:
                 continue
             is_depth = axis.attrs.get("positive") == "down" or re.match("(?i)dept?h", str(standard or name))
             levels = axis.max([each for each in axis.dims if each != dim])
-            return np.ravel(levels).astype(float) * (-factor if is_depth else factor)
+            return np.asarray(np.ravel(levels) * (-factor if is_depth else factor), float)
         return None
 
     def _values(self, name: str, variable: Any) -> Any:

@@ -7,6 +7,7 @@ from o3m.errors import InputError
 from o3m.scenario.site import Reading
 from o3m.tables import Table, column_key
 from o3m.weather.columns import Meaning
+from o3m.weather.conventions import attributes_of
 
 _LOOKS = {
     "direction": r"(wind|wnd).*(dir|richt)|(^|_)(wd|wdir|dir|direction|vane)(?![a-z])",
@@ -105,10 +106,11 @@ class Choice:
 
     def alike(self, quantity: str) -> list[Meaning]:
         """The columns that look like this quantity, but are not understood, or lack a height or their other half."""
-        found = []
+        found, attributes = [], attributes_of(self.table)
         placed = {c.position for each in self.sources("wind") if each.height_m for c in each.columns}
         for each in self.offered:
-            key = column_key(each.header)
+            about = attributes[each.position]
+            key = column_key(f"{each.header} {about.get('standard_name', '')} {about.get('long_name', '')}")
             look = next((name for name, pattern in _LOOKS.items() if re.search(pattern, key)), None)
             is_other = re.search(_PLAINLY_OTHER, key) or (look != "wave" and "wave" in key)
             if each.quantity in ("wind", "u", "v"):

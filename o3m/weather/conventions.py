@@ -43,6 +43,7 @@ def _in_comment(text: str) -> Attributes:
         rf"""\b({keys})["']?[\s,]*[=:][\s,]*["']?(.*?)["']?[\s,;}}]*(?=["']?\b(?:{keys})\b|$)""", text
     ):
         return dict(pairs)
+    text = re.sub(r"(?<=\d),(?=(m|ft|cm|m/s)\b)", " ", text)  # Spaces that separate a table have become commas.
     found, fields = {}, [each.strip() for each in re.split(r"[;,|\t]", text)]
     for each in *fields, *re.findall(r"[(\[](?:in )?([^)\]]*)[)\]]", text):
         if unit_of(each) in (*WIND_UNITS, *WAVE_UNITS, *DIRECTION_UNITS):

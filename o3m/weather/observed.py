@@ -193,7 +193,7 @@ class _File:
     def _keep(self, values: dict[str, Floats]) -> None:
         """Make channels of the valid values."""
         table, reading = self.table, self.reading
-        lines, void = table.load().index, np.isnan(list(values.values())).all(axis=0)
+        lines, void = table.load().index, np.asarray(np.isnan(list(values.values())).all(axis=0))
         zone = reading.time_zone or table.time_zone or providers.stated_zone(table)
         time_s = self.clock.times_s(reading.date_order, zone, f"set {how('date_order')}", void)
         for text in self.clock.notes:
@@ -209,7 +209,9 @@ class _File:
             channel = Channel(table.pointer, source.header, unit, source.height_m, source.is_named, *distinct)
             self.observed.channels[quantity] = channel
         table.keep(~void[kept], "has no valid value")
-        table.keep(~pd.Index(time_s[~void[kept]]).duplicated(), "is merged with an earlier row of the same time")
+        table.keep(
+            ~pd.Series(time_s[~void[kept]]).duplicated().to_numpy(), "is merged with an earlier row of the same time"
+        )
 
     def _once_each(self, header: str, time_s: Ints, values: Floats, circular: bool) -> tuple[Ints, Floats]:
         table = self.table

@@ -18,21 +18,26 @@ def join_heights(table: Table) -> None:
 
 
 def stated_zone(table: Table) -> str | None:
-    """The offset of times that depends on the place, for a table whose rows have been chosen."""
+    """The offset that the lines above the table give for its place. Its rows must have been chosen."""
     above = "\n".join(table.preamble)
     if "NASA/POWER" in above and " in LST" in above and (east := re.search(r"Longitude[\s,]+(-?\d+\.?\d*)", above)):
-        zone = f"UTC{round(float(east[1]) / 15):+03}:00"
+        zone = _zone(round(float(east[1]) / 15) * 60)
         other = table.pointer.line(time_zone="UTC")
         table.account.note(f"its local solar time is taken as {zone}, by the longitude; set another as in {other}")
         return zone
+    if found := re.search(r"\bTimezone=([+-]?\d+(\.\d+)?)", above):  # Vortex
+        return _zone(round(float(found[1]) * 60))
     places = [line.split(",") for line in table.preamble]
     if places and places[0][0] == "location_id" and "utc_offset_seconds" in places[0] and "location_id" in table.keys:
         place, column = table.text("location_id").iloc[0], places[0].index("utc_offset_seconds")  # Open-Meteo
         for cells in places[1:]:
             if cells[0] == place and re.fullmatch(r"-?\d+", offset_s := "".join(cells[column : column + 1])):
-                minutes = abs(int(offset_s)) // 60
-                return f"UTC{'-' if int(offset_s) < 0 else '+'}{minutes // 60:02}:{minutes % 60:02}"
+                return _zone(round(int(offset_s) / 60))
     return None
+
+
+def _zone(offset_min: int) -> str:
+    return f"UTC{'-' if offset_min < 0 else '+'}{abs(offset_min) // 60:02}:{abs(offset_min) % 60:02}"
 
 
 def meanings(table: Table) -> list[Meaning]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from o3m.errors import InputError
 from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, month_edges_s, place_in_years, whole_years
-from o3m.weather.observed import how
+from o3m.weather.choice import how
 from o3m.weather.record import Record
 from o3m.weather.series import Series
 

@@ -195,7 +195,7 @@ def test_what_is_unclear_is_named_with_its_remedy(tmp_path, text, message, remed
 
 def test_what_a_file_says_but_o3m_cannot_apply_is_named(tmp_path):
     path = write(tmp_path, "# wind in knots\nDate/Time (EST),ws10,ws_qc\n2020-01-01,5,4")
-    with pytest.raises(o3m.InputError, match="mention knots; .* units: {wind: knots}"):
+    with pytest.raises(o3m.InputError, match=r"mention knots; .* units: {wind: knots}"):
         o3m.inspect_weather(path)
     warnings = " ".join(o3m.inspect_weather(path, wind_unit="knots")["warnings"])
     assert "marked EST" in warnings
