@@ -37,7 +37,8 @@ _ShearLaw = Literal["fitted", "sea", "justus"]
 
 
 def _law_or_number(value: Any) -> str:
-    return "[law]" if isinstance(value, str) else "[number]"
+    """Error messages leave these tags out of a key's path."""
+    return "[key]" if isinstance(value, str) else "[plain]"
 
 
 if TYPE_CHECKING:
@@ -45,7 +46,7 @@ if TYPE_CHECKING:
 else:
     _Source = or_table(Annotated[Path, file_of("weather model"), AS_TEXT])
 _Shear = Annotated[
-    Annotated[float, Field(ge=0, le=1), Tag("[number]")] | Annotated[_ShearLaw, Tag("[law]")],
+    Annotated[float, Field(ge=0, le=1), Tag("[plain]")] | Annotated[_ShearLaw, Tag("[key]")],
     Discriminator(_law_or_number),
 ]
 

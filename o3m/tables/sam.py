@@ -24,25 +24,28 @@ def read_srw(pointer: Pointer) -> Table:
     lines = read_text(path, MAX_MB).rstrip().split("\n")
     separator = max(",;\t", key="".join(lines[2:4]).count)
     try:
-        rows = [(n, [cell.strip() for cell in row]) for n, row in enumerate(csv.reader(lines, delimiter=separator), 1)]
+        head = [[cell.strip() for cell in row] for row in csv.reader(lines[:_HEAD_ROWS], delimiter=separator)]
     except csv.Error as error:
         raise InputError(f"{path}: {error}") from None
-    body = [(line, cells) for line, cells in rows[_HEAD_ROWS:] if any(cells)]
-    names, units, heights = ([cell for cell in rows[n][1] if cell] if body else [] for n in (2, 3, 4))
+    body = {n: line for n, line in enumerate(lines[_HEAD_ROWS:], _HEAD_ROWS + 1) if line.strip(",; \t")}
+    names, units, heights = (list(filter(None, row)) for row in (head[2:] if body and len(head) == 5 else [[]] * 3))
     has_heights = all(re.fullmatch(r"\d+([.,]\d+)?", each) for each in heights)
     if not (has_heights and len(names) == len(units) == len(heights) > 0):
         raise InputError(f"{path}: an .srw file needs names, units and heights in lines 3 to 5, and then its values")
-    for line, cells in body:
-        if len(cells) < len(names) or any(cells[len(names) :]):
-            raise InputError(f"{path}:{line}: {len(cells)} values, but the header has {len(names)} columns")
-    year = next((cell for cell in rows[0][1][4:5] if re.fullmatch(r"(19|20)\d\d", cell)), "2001")
+    cells: list[str] = []  # One flat list spares the garbage collector a list for each row.
+    for number, line in body.items():
+        row = [cell.strip(' "') for cell in line.split(separator)]
+        if len(row) < len(names) or any(row[len(names) :]):
+            raise InputError(f"{path}:{number}: {len(row)} values, but the header has {len(names)} columns")
+        cells += row[: len(names)]
+    year = next((cell for cell in head[0][4:5] if re.fullmatch(r"(19|20)\d\d", cell)), "2001")
     times, step_s = _times(year, len(body))
     account = open_account(path, "SAM wind resource")
     account.note(f"holds no times, so its rows are taken to be {step_s / 60:g} minutes apart from 1 January {year}")
 
     def read(positions: Sequence[int]) -> pd.DataFrame:
-        columns = {n: [cells[n - 1] for _, cells in body] if n else times for n in positions}
-        return pd.DataFrame(columns, [line for line, _ in body])
+        columns = {n: cells[n - 1 :: len(names)] if n else times for n in positions}
+        return pd.DataFrame(columns, list(body))
 
     headers = [f"{name} {height.replace(',', '.')}m" for name, height in zip(names, heights, strict=True)]
     return Table(pointer, account, ["time", *headers], read, ["", *units], decimal="." if separator == "," else None)

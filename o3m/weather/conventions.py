@@ -17,6 +17,7 @@ _STANDARD = {
     "x_wind": "u",
     "y_wind": "v",
     "sea_surface_wave_significant_height": "wave",
+    "significant_height_of_wind_and_swell_waves": "wave",
 }
 _LOOKS_STANDARD = r"(sea|wind|air|eastward|northward|upward|surface|direction|[xy])_[a-z_]+( [a-z_]+)?"
 _OF_THE_SEA = r"current|(?<!above )water(?! level| surface)|stokes|wave|swell|\bice\b|ocean velocity"
@@ -28,11 +29,14 @@ def attributes_of(table: Table) -> list[Attributes]:
     if isinstance(table, Described):
         return table.attributes
     found: list[Attributes] = [{} for _ in table.headers]
-    positions = {header: n for n, header in enumerate(table.headers)}
+    positions: dict[str, list[int]] = {}
+    for n, header in enumerate(table.headers):  # One comment may describe a column at all of its heights.
+        for name in {header, re.sub(r"_[\d.]+m$", "", header)}:
+            positions.setdefault(name, []).append(n)
     for line in table.preamble:
-        parts = re.match(r"[#%\s,]*([\w.]+)[\s,]*[:;=,\s](.*)", line)
-        if parts and parts[1] in positions:
-            found[positions[parts[1]]] |= _in_comment(parts[2].strip(" ,;"))
+        if parts := re.match(r"[#%\s,]*([\w.]+)[\s,]*[:;=,\s](.*)", line):
+            for n in positions.get(parts[1], ()):
+                found[n] |= _in_comment(parts[2].strip(" ,;"))
     return found
 
 
@@ -75,7 +79,7 @@ def described(meaning: Meaning, attributes: Attributes) -> Meaning:
     remarks = f"{long_name} {attributes.get('comment', '')}".lower()
     if quantity == "direction" and standard not in _STANDARD and re.search(TOWARDS, remarks):
         quantity = quantity if re.search(r"\bfrom\b", remarks) else "direction_to"
-    height_m = _height_m(attributes) or meaning.height_m or _height_in(long_name)
+    height_m = meaning.height_m or _height_in(long_name) or stated_height_m(attributes)
     unit = meaning.unit or (unit_of(attributes["units"]) if attributes.get("units") else None)
     return meaning._replace(quantity=quantity, unit=unit, height_m=None if quantity == "wave" else height_m)
 
@@ -89,7 +93,8 @@ def valid_range(attributes: Attributes) -> tuple[float, float]:
     return float(low[0]), float(high[0])
 
 
-def _height_m(attributes: Attributes) -> float | None:
+def stated_height_m(attributes: Attributes) -> float | None:
+    """It counts for less than a name, since merging files can give one file's height to all variables."""
     text = attributes.get("height") or attributes.get("sensor_height", "")
     return _height_in(f"{text} m" if re.fullmatch(r"\d+(\.\d*)?", text) else text)
 

@@ -15,7 +15,7 @@ from o3m.tables.account import collecting, notes_of
 from o3m.timebase import Floats, Ints
 from o3m.weather import providers
 from o3m.weather.choice import Choice, Source, how
-from o3m.weather.conventions import attributes_of
+from o3m.weather.conventions import attributes_of, stated_height_m
 from o3m.weather.shear import Profile, fit_profile
 from o3m.weather.values import values_of
 
@@ -115,6 +115,10 @@ class _File:
         for quantity in quantities:
             if source := self.choice.best(quantity, near_m):
                 self.chosen[quantity], near_m = source, source.height_m or near_m
+        if (own := self.chosen.get("wind")) and own.height_m:
+            axis_m = stated_height_m(attributes_of(self.table)[own.columns[0].position])
+            if axis_m and abs(axis_m - own.height_m) > 0.5:
+                self.note(f"{own.header} is at {own.height_m:g} m by its name, but its coordinate says {axis_m:g} m")
         if not self.chosen:
             raise self.choice.lacks(quantities[0])
 

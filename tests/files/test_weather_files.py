@@ -175,6 +175,12 @@ def test_standard_names_and_a_scalar_height(tmp_path):
     assert (found["mean_wind_ms"], found["height_m"], found["mean_wave_m"]) == (5, 100, None)
 
 
+def test_a_height_left_over_from_a_merge_does_not_overrule_a_name(tmp_path):
+    path = netcdf(tmp_path, {"ws100": ("time", [5.0, 5])}, {"heightAboveGround": 10})
+    assert o3m.inspect_weather(path)["height_m"] == 100
+    assert "its coordinate says 10 m" in said(path)
+
+
 def test_a_buoys_sensor_has_a_negative_depth(tmp_path):
     variables = {
         "WSPD": (("time", "DEPTH"), [[5, np.nan]] * 2),
