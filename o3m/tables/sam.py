@@ -38,7 +38,7 @@ def read_srw(pointer: Pointer) -> Table:
         if len(row) < len(names) or any(row[len(names) :]):
             raise InputError(f"{path}:{number}: {len(row)} values, but the header has {len(names)} columns")
         cells += row[: len(names)]
-    year = next((cell for cell in head[0][4:5] if re.fullmatch(r"(19|20)\d\d", cell)), "2001")
+    year = next((cell[:4] for cell in head[0][4:5] if re.fullmatch(r"(19|20)\d\d(\.0*)?", cell)), "2001")
     times, step_s = _times(year, len(body))
     account = open_account(path, "SAM wind resource")
     account.note(f"holds no times, so its rows are taken to be {step_s / 60:g} minutes apart from 1 January {year}")

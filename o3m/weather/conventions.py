@@ -32,10 +32,10 @@ def attributes_of(table: Table) -> list[Attributes]:
     positions: dict[str, list[int]] = {}
     for n, header in enumerate(table.headers):  # One comment may describe a column at all of its heights.
         for name in {header, re.sub(r"_[\d.]+m$", "", header)}:
-            positions.setdefault(name, []).append(n)
+            positions.setdefault(name.casefold(), []).append(n)
     for line in table.preamble:
         if parts := re.match(r"[#%\s,]*([\w.]+)[\s,]*[:;=,\s](.*)", line):
-            for n in positions.get(parts[1], ()):
+            for n in positions.get(parts[1].casefold(), ()):
                 found[n] |= _in_comment(parts[2].strip(" ,;"))
     return found
 
@@ -74,7 +74,7 @@ def described(meaning: Meaning, attributes: Attributes) -> Meaning:
         quantity = told.quantity
     # A gust or a deviation often has the standard name of the mean.
     words = f"{attributes.get('cell_methods', '')} {'' if meaning.quantity else f'{meaning.header} {long_name}'}"
-    if re.search(_NOT_A_MEAN, re.sub(r"\d+[ _-]?min", "", words.lower())):
+    if re.search(_NOT_A_MEAN, re.sub(r"\d+[ _-]?min", "", words.lower())) or "gust" in long_name.lower():
         quantity = None
     remarks = f"{long_name} {attributes.get('comment', '')}".lower()
     if quantity == "direction" and standard not in _STANDARD and re.search(TOWARDS, remarks):

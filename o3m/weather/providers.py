@@ -9,12 +9,12 @@ from o3m.weather.conventions import attributes_of, described
 
 def join_heights(table: Table) -> None:
     """Where a second header row gives heights, as windpowerlib's does, make them part of the names."""
-    if not table.units or not re.fullmatch(r"(?i)heights?( ?[(\[]m[)\]])?", table.units[0]):
+    if not table.units or not re.search(r"(?i)\bheights?\b", table.units[0]):
         return
-    for n, height in enumerate(table.units):
-        if re.fullmatch(r"\d+(\.\d+)?", height):
-            table.headers[n] += f"_{height}m"
-        table.units[n] = ""
+    for n, text in enumerate(table.units):  # A row of units has been joined to that of heights.
+        if height := re.search(r"(?<!\S)\d+(\.\d+)?(?!\S)", text):
+            table.headers[n] += f"_{height[0]}{'ft' if re.search('ft|feet', table.units[0]) else 'm'}"
+            table.units[n] = f"{text[: height.start()]}{text[height.end() :]}".strip()
 
 
 def stated_zone(table: Table) -> str | None:
@@ -27,12 +27,23 @@ def stated_zone(table: Table) -> str | None:
         return zone
     if found := re.search(r"\bTimezone=([+-]?\d+(\.\d+)?)", above):  # Vortex
         return _zone(round(float(found[1]) * 60))
-    places = [line.split(",") for line in table.preamble]
-    if places and places[0][0] == "location_id" and "utc_offset_seconds" in places[0] and "location_id" in table.keys:
-        place, column = table.text("location_id").iloc[0], places[0].index("utc_offset_seconds")  # Open-Meteo
-        for cells in places[1:]:
-            if cells[0] == place and re.fullmatch(r"-?\d+", offset_s := "".join(cells[column : column + 1])):
-                return _zone(round(int(offset_s) / 60))
+    return _open_meteo_zone(table)
+
+
+def _open_meteo_zone(table: Table) -> str | None:
+    """Above its table is another, with a row for each place."""
+    rows = [line.split(",") for line in table.preamble]
+    top = next((n for n, cells in enumerate(rows) if "utc_offset_seconds" in map(column_key, cells)), None)
+    if top is None:
+        return None
+    places = [dict(zip(map(column_key, rows[top]), cells, strict=False)) for cells in rows[top + 1 :]]
+    if len(places) > 1 and "location_id" in table.keys:
+        places = [each for each in places if each.get("location_id") == table.text("location_id").iloc[0]]
+    offset_s = places[0].get("utc_offset_seconds", "").strip() if places else ""
+    if re.fullmatch(r"-?\d{1,5}(\.0*)?", offset_s) and float(offset_s) % 900 == 0:
+        return _zone(round(float(offset_s) / 60))
+    line = table.pointer.line(time_zone="UTC+01:00")
+    table.account.note(f"its utc_offset_seconds cannot be read; if its times are local, say so as in {line}")
     return None
 
 
