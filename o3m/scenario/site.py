@@ -2,9 +2,9 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from o3m.files import read_text
 from o3m.pointer import TableSource, path_of
@@ -36,19 +36,19 @@ _PAIR = Field(min_length=2, max_length=2)
 _ShearLaw = Literal["fitted", "sea", "justus"]
 
 
-def _law_or_number(value: Any) -> str:
-    """Error messages leave these tags out of a key's path."""
-    return "[key]" if isinstance(value, str) else "[plain]"
+def _law_or_exponent(value: Any) -> Any:
+    """One message, where the union would give one for each of its members."""
+    is_exponent = isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1
+    if not (is_exponent or value in get_args(_ShearLaw)):
+        raise ValueError(f"expected a number from 0 to 1, or one of {', '.join(get_args(_ShearLaw))}; got {value!r}")
+    return value
 
 
 if TYPE_CHECKING:
     _Source = Path | TableFile
 else:
     _Source = or_table(Annotated[Path, file_of("weather model"), AS_TEXT])
-_Shear = Annotated[
-    Annotated[float, Field(ge=0, le=1), Tag("[plain]")] | Annotated[_ShearLaw, Tag("[key]")],
-    Discriminator(_law_or_number),
-]
+_Shear = Annotated[Share | _ShearLaw, BeforeValidator(_law_or_exponent)]
 
 
 class Reading(Section):

@@ -16,7 +16,7 @@ from o3m.weather.series import Series
 from o3m.weather.shear import SEA_EXPONENT
 
 _KEY = ("site", "shear_exponent")
-_FAR = 1.5  # Wind is carried far if one height is more than this many times the other.
+_FAR = 1.8  # Wind is carried far if one height is more than this many times the other.
 _DOUBT = 0.03  # The spread of the exponents that Hsu et al. (1994) measured.
 _LAWS = {
     "fitted": "the fitted shear",
