@@ -28,6 +28,8 @@ def section_of(node, path):
 
 
 def value_of(node):
+    if len(options := [each for each in node.get("anyOf", ()) if each.get("type") != "null"]) > 1:
+        return "; ".join(map(value_of, options))
     node = plain(node)
     if choices := node.get("enum") or ([node["const"]] if "const" in node else None):
         return ", ".join(f"`{choice}`" for choice in choices)

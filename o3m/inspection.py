@@ -44,7 +44,7 @@ _BY_SUFFIX = {
     **dict.fromkeys((".tab", ".lib"), ("wind-rose",)),
     ".json": ("weather-model", "scenario", "layout"),
     ".wtg": ("power-curve",),
-    ".srw": ("weather",),
+    **dict.fromkeys((".srw", ".zip"), ("weather",)),
 }
 _TELLING = {
     "prices": "price|preis|_mwh|hours_sys",
@@ -58,22 +58,28 @@ _TELLING = {
 _CONDITIONS = ("wind_speed_ms", "wind_direction_deg", "turbulence_intensity", "yaw_deg")
 
 
-def inspect(file: TableSource, *, kind: str | None = None) -> dict[str, Any]:
+def inspect(file: TableSource, *, kind: str | None = None, crs: str | None = None, **reading: Any) -> dict[str, Any]:
     """What a file is taken for, each column used and ignored, the units, and the rows dropped and why.
 
     `file` is a path, or a mapping like a scenario's table. Without `kind`, it is the kind whose reader makes use of
-    the most columns. Raises InputError if no reader takes it, with the refusal of the one that got furthest.
+    the most columns. `crs` is for a layout, and `reading` takes the keys of `site.weather` for a weather series.
+    Raises InputError if no reader takes it, with the refusal of the one that got furthest.
     """
     pointer = Pointer.of(file)
     if kind is not None and kind not in KINDS:
         raise InputError(f"unknown kind {kind}; {suggest(kind, KINDS)}")
     if not pointer.file.is_file():
         raise InputError(f"no such file: {pointer.file}")
+    if crs or reading:
+        own = "layout" if crs else "weather"
+        if kind not in (None, own) or (crs and reading):
+            raise InputError(f"{'crs' if crs else ', '.join(reading)} can only apply to the kind {own}")
+        kind, reading = own, {"crs": crs} if crs else reading
     suffix = pointer.file.suffix.lower()
     names: Sequence[str] = (
         [kind] if kind else _BY_SUFFIX.get(suffix, [name for name in KINDS if name not in _WHOLE_FILES])
     )
-    attempts = [_attempt(name, pointer) for name in names]
+    attempts = [_attempt(name, pointer, reading) for name in names]
     best = max(attempts, key=lambda each: (each.error is None, each.resemblance))
     if best.error is not None:
         if len(attempts) == 1:
@@ -105,12 +111,12 @@ class _Attempt(NamedTuple):
         return max((len(account.used) for account in self.accounts), default=0) + 1.5 * tells
 
 
-def _attempt(kind: str, pointer: Pointer) -> _Attempt:
+def _attempt(kind: str, pointer: Pointer, options: dict[str, Any]) -> _Attempt:
     facts, error = {}, None
     with collecting() as opened, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", InputWarning)
         try:
-            facts = KINDS[kind](pointer)
+            facts = KINDS[kind](pointer, **options)
         except InputError as refusal:
             error = refusal
     said = [str(each.message) for each in caught if each.category is InputWarning]
@@ -129,8 +135,8 @@ def _described(account: Account) -> Facts:
     return facts | {"rows": account.rows, "dropped": dict(account.dropped)}
 
 
-def _weather(pointer: Pointer) -> Facts:
-    found = inspect_weather(pointer.file)
+def _weather(pointer: Pointer, **reading: Any) -> Facts:
+    found = inspect_weather(pointer, **reading)
     return {name: value for name, value in found.items() if name not in ("columns", "months", "max_wave_m")}
 
 
@@ -145,8 +151,8 @@ def _prices(pointer: Pointer) -> Facts:
     return facts | {f"{name}_per_mwh": float(getattr(per_mwh, name)()) for name in ("mean", "min", "max")}
 
 
-def _layout(pointer: Pointer) -> Facts:
-    layout = read_layout(pointer, None)
+def _layout(pointer: Pointer, crs: str | None = None) -> Facts:
+    layout = read_layout(pointer, crs)
     extent_m = {"west_to_east_m": float(np.ptp(layout.x_m)), "south_to_north_m": float(np.ptp(layout.y_m))}
     return {"turbines": len(layout.names), "first": layout.names[0], "last": layout.names[-1]} | extent_m
 
@@ -263,7 +269,7 @@ def _turbine(pointer: Pointer) -> Facts:
 
 
 # Of two readers that use as many columns, the earlier is the likelier.
-KINDS: dict[str, Callable[[Pointer], Facts]] = {
+KINDS: dict[str, Callable[..., Facts]] = {
     "scenario": _scenario,
     "study": _study,
     "turbine": _turbine,

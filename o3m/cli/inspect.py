@@ -16,6 +16,10 @@ def inspect(
     file: Annotated[str, typer.Argument(metavar="FILE", help="Any input: a table, a scenario, a model and so on.")],
     kind: Annotated[str | None, typer.Option(help="What to read it as, such as prices or layout.")] = None,
     time_zone: Annotated[str | None, typer.Option(help="Of times without an offset, such as Europe/Berlin.")] = None,
+    crs: Annotated[str | None, typer.Option(help="Of a layout's x and y, such as EPSG:32632.")] = None,
+    height_m: Annotated[float | None, typer.Option(help="Of the wind to read from a weather series.")] = None,
+    latitude: Annotated[float | None, typer.Option(help="Of the point to read from a grid of weather.")] = None,
+    longitude: Annotated[float | None, typer.Option(help="Of the point to read from a grid of weather.")] = None,
     as_json: options.Json = False,
     **flags: Any,
 ) -> None:
@@ -25,7 +29,9 @@ def inspect(
     """
     from o3m.report.inspection import inspection_text
 
-    found = o3m.inspect(replace(options.pointer(file, flags), time_zone=time_zone), kind=kind)
+    reading = {"height_m": height_m, "latitude": latitude, "longitude": longitude}
+    given = {key: value for key, value in reading.items() if value is not None}
+    found = o3m.inspect(replace(options.pointer(file, flags), time_zone=time_zone), kind=kind, crs=crs, **given)
     for warning in found["warnings"]:
         print(f"warning: {warning}", file=sys.stderr)
     print(json.dumps(found, indent=2) if as_json else inspection_text(found))

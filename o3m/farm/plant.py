@@ -74,7 +74,7 @@ def read_farm(scenario: Scenario) -> FarmInputs:
     for name in turbines:
         if name == FARM or name.rpartition(".")[0] in (*scenario.vessels, *scenario.balance_of_plant):
             raise refusal(scenario, ("farm", "layout"), f"the log uses the turbine name {name} for something else")
-    curve = read_curve(farm.turbine.power_curve)
+    curve = read_curve(farm.turbine.power_curve, farm.turbine.rotor_diameter_m)
     if curve.rated_kw < 0.005 * farm.turbine.rotor_diameter_m**2:  # real rotors make 0.15 to 0.5 kW per D²
         problem = (
             f"peaks at {curve.rated_kw:g} kW, far too little for this rotor; if it is in MW, name its column power_mw"

@@ -148,7 +148,8 @@ class Turbine(Section):
     hub_height_m: Height
     """Hub height."""
     power_curve: Tabular
-    """Table of wind_speed_ms, power_kw and, for wakes, thrust_coefficient. Optional: rotor_rpm, pitch_deg."""
+    """Table of wind_speed_ms, power_kw and, for wakes, thrust_coefficient. Optional: rotor_rpm, pitch_deg.
+    Or a [WAsP file or a library](turbines-and-climates.md)."""
     load_table: Tabular | None = None
     """Table of damage-equivalent loads by wind_speed_ms, turbulence_intensity and yaw_deg."""
 
@@ -157,9 +158,9 @@ class Layout(Section):
     """Turbine positions: a file, or a grid whose rows run west to east."""
 
     file: Tabular | None = None
-    """A table of x_m and y_m, or of latitude and longitude; or a windIO plant file (.yaml)."""
+    """A table of x_m and y_m, or of latitude and longitude; GeoJSON, KML, or a windIO plant file (.yaml)."""
     crs: str | None = None
-    """Of the file's x and y, such as EPSG:32632. By default what the file says, or else plain metres."""
+    """Of the file's x and y, such as EPSG:32632, or local for plain metres. By default what the file says, or local."""
     rows: PositiveCount | None = None
     """Number of rows."""
     columns: PositiveCount | None = None

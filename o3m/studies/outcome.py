@@ -1,25 +1,30 @@
 """The results of a run, as Python sees them."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from o3m.engine.prepared import Prepared
 from o3m.engine.replication import simulate
 from o3m.errors import InputError, suggest
+from o3m.farm.layout import read_layout
 from o3m.results import advice
 from o3m.results import folder as layout
 from o3m.results.kpis import KPIS, OPTIONAL_KPIS, more_is_better
 from o3m.results.rarity import Stake, risks_of
 from o3m.results.risk import last_paying_year, sources_of_spread
 from o3m.results.statistics import Summary, mean_with_interval, summarise
+from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
 from o3m.studies.inputs import prepare
 from o3m.studies.shear_law import load_stored
+from o3m.tables.account import collecting
 
 
 class Run:
@@ -146,4 +151,20 @@ def open_run(folder: str | Path) -> Run:
     if lacking := [name for name in KPIS if name not in replications and name not in OPTIONAL_KPIS]:
         raise InputError(f"{path / layout.REPLICATIONS} lacks {lacking[0]}; repeat the run from its {layout.SCENARIO}")
     stakes = [Stake(**each) for each in manifest.get("stakes", ())]
-    return Run(load_stored(path / layout.SCENARIO), replications, manifest["warnings"], path.resolve(), None, stakes)
+    scenario = load_stored(path / layout.SCENARIO)
+    if manifest["format_version"] == 1:
+        scenario = _with_its_turbines(scenario, path)
+    return Run(scenario, replications, manifest["warnings"], path.resolve(), None, stakes)
+
+
+def _with_its_turbines(scenario: Scenario, folder: Path) -> Scenario:
+    """Version 1 read some layouts otherwise. The logs are of the turbines that the folder lists, so those hold."""
+    spec, listed = scenario.farm.layout, folder / layout.TURBINES
+    if not (spec and spec.file and listed.is_file()):
+        return scenario
+    then = layout.read_table(listed)
+    with collecting(), suppress(InputError):
+        now = read_layout(spec.file, None)
+        if list(now.names) == then.turbine.tolist() and np.array_equal([now.x_m, now.y_m], [then.x_m, then.y_m]):
+            return scenario
+    return load(scenario, {"farm.layout": listed})

@@ -196,23 +196,14 @@ def find_clock(table: Table, named: str | None = None) -> Clock:
 def _stated_zone(table: Table, columns: dict[str, int]) -> str | None:
     """The offset that the header or the lines above it give."""
     above, header = "\n".join(table.preamble), " ".join(table.headers[n] + table.unit(n) for n in columns.values())
-    offset_s = None
     if found := re.search(r"(?:UTC|GMT) ?([+-]\d\d?(:\d\d)?)", header):
         return found[1]
     if changing := next((zone for label, zone in _CHANGING.items() if label in header.upper()), None):
         return changing
     if found := re.search(r"(?i)(?:time ?zone:|times? are).*?(?:UTC|GMT) ?([+-]\d\d?(:\d\d)?)", above):
         return found[1]
-    if found := re.search(r"Data Timezone,([+-]?\d+)", above):  # NREL's toolkits
-        offset_s = int(found[1]) * HOUR_S
-    elif found := re.search(r"\bTimezone=([+-]?\d+(\.\d+)?)\s", f"{above} "):  # Vortex writes it so.
-        offset_s = round(float(found[1]) * HOUR_S)
-    elif found := re.search(r"(?m)^(.*,)utc_offset_seconds.*\n(.*)", above):  # Open-Meteo writes it so.
-        cells = found[2].split(",")[found[1].count(",") :]
-        offset_s = int(cells[0]) if cells and re.fullmatch(r"-?\d+", cells[0]) else None
-    return (
-        f"{'-' if offset_s < 0 else '+'}{abs(offset_s) // HOUR_S}:{abs(offset_s) // 60 % 60:02}" if offset_s else None
-    )
+    found = re.search(r"Data Timezone,([+-]?\d+)", above)  # NREL's toolkits write it so.
+    return f"{int(found[1]):+}:00" if found and int(found[1]) else None
 
 
 def _local_label(table: Table, columns: dict[str, int]) -> str | None:

@@ -30,7 +30,7 @@ def open_generator(
 ) -> tuple[Generator, list[str]]:
     """A fitted model or a wind rose as it is, or a time series fitted now; and what the user should know about it."""
     if model == "rose":
-        return _open_rose(source, reading)
+        return _open_rose(source, reading, near_m)
     if not is_fitted(source):
         with naming_a_rose(source, f"the model {model} cannot use it; set {how('model')} to rose"):
             refuse_persistence(reading, f"not to {model}")
@@ -77,11 +77,11 @@ def naming_a_rose(source: TableSource, problem: str) -> Iterator[None]:
         raise
 
 
-def _open_rose(source: TableSource, reading: Reading) -> tuple[Generator, list[str]]:
+def _open_rose(source: TableSource, reading: Reading, near_m: float) -> tuple[Generator, list[str]]:
     if is_fitted(source):
         raise InputError(f"the model rose needs a wind rose, but {path_of(source).name} is a fitted model")
     with collecting() as accounts:
-        sectors, height_m, notes = read_rose(source, reading.height_m)
+        sectors, height_m, notes = read_rose(source, reading.height_m, near_m)
     notes = list(dict.fromkeys([*notes_of(accounts), *notes]))
     _refuse_series_keys(path_of(source), reading, "a wind rose")
     persistence_hours = _persistence_hours(reading)

@@ -5,6 +5,7 @@ release made of them, without report.html. Neither is ever edited. Release 0.1.0
 """
 
 import json
+import re
 import shutil
 import tarfile
 from pathlib import Path
@@ -99,6 +100,18 @@ def test_the_wake_tables_are_used_as_they_are(stored, monkeypatch):
     monkeypatch.setenv("O3M_CACHE", str(stored / "cache"))
     tables = o3m.wakes(stored / "files/derated.yaml").summary["tables"]
     assert sorted(map(Path, tables)) == sorted((stored / "files/wakes").iterdir())
+
+
+def test_a_run_keeps_the_turbines_that_the_release_read_from_its_layout(stored):
+    # The release numbered these rows, where today's reader takes their labels and leaves the substation out.
+    placed = pd.read_parquet(stored / "run/turbines.parquet")[["x_m", "y_m"]]
+    placed.assign(label=["A", "B", "C"], type=["turbine", "turbine", "substation"]).to_csv(stored / "run/layout.csv")
+    text = (stored / "run/scenario.yaml").read_text()
+    (stored / "run/scenario.yaml").write_text(re.sub(r"(?s)  layout:.*?(  wakes:)", r"  layout: layout.csv\n\1", text))
+    assert o3m.inspect(stored / "run/layout.csv")["found"]["turbines"] == 2
+    again = o3m.write_report(stored / "run", set={"economics.price_per_mwh": 90}, workers=1).kpis["mean"]
+    then = o3m.open_run(stored / "run").kpis["mean"]
+    assert again[then.index].tolist() == pytest.approx(then.tolist())
 
 
 def test_a_folder_of_the_release_is_not_mixed_with_new_lives(stored):
