@@ -2,14 +2,20 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST := $(VENV)/lowest
+PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test lint format wheel-check reference wake-tables verify bench clean
+.PHONY: run test test-lowest lint format wheel-check reference wake-tables verify bench clean
 
 run: $(VENV)/.core
 	$(BIN)/o3m compare norcowe-offshore norcowe-offshore-steering $(ARGS)
 
 test: $(VENV)/.test
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) $(ARGS)
+
+# The lowest versions have no wheels for recent Pythons, so use PYTHON=python3.11.
+test-lowest: $(LOWEST)/.installed
+	OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/$(PYTEST) $(ARGS)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -50,6 +56,12 @@ clean:
 $(VENV)/wombat/.installed:
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/pip install --quiet --disable-pip-version-check wombat==0.13.5
+	@touch $@
+
+$(LOWEST)/.installed: pyproject.toml .ci/lowest.py
+	$(PYTHON) -m venv --clear $(@D)
+	$(@D)/bin/python .ci/lowest.py > $(@D)/pins.txt
+	$(@D)/bin/pip install --quiet --disable-pip-version-check --constraint $(@D)/pins.txt --editable '.[test]'
 	@touch $@
 
 $(VENV)/.core: pyproject.toml
