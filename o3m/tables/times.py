@@ -123,8 +123,8 @@ class Clock:
         return pd.Series(pd.to_datetime(values, unit="ms" if values[0] > 1e11 else "s", utc=True))
 
     def _day_or_month_first(self, text: Any, order: str | None, advice: str) -> Any:
-        text = text.str.replace(r"^(\d+[./-]\d+[./-])([0-6]\d)\b", r"\g<1>20\2", regex=True)
-        text = text.str.replace(r"^(\d+[./-]\d+[./-])([7-9]\d)\b", r"\g<1>19\2", regex=True)
+        text = text.str.replace(r"^(\d+[./-]\d+)[./-]([0-6]\d)\b", r"\1/20\2", regex=True)
+        text = text.str.replace(r"^(\d+[./-]\d+)[./-]([7-9]\d)\b", r"\1/19\2", regex=True)
         forms = {"day-first": r"\4-\3-\1", "month-first": r"\4-\1-\3"}
         if order is None:  # a number above 12 settles it
             beyond = [text.str.match(start + r"(1[3-9]|[23]\d)[./-]").any() for start in ("", r"\d+[./-]")]
@@ -238,7 +238,7 @@ def _parse(text: Any) -> Any:
     """Year-first or with the month's name. NaT where a cell is neither, or only some cells have an offset."""
     midnight = text.str.contains(r"[ T]24:00", regex=True)
     if midnight.any():
-        text = text.str.replace(r"([ T])24:00", r"\g<1>00:00", regex=True)
+        text = text.str.replace(" 24:00", " 00:00").str.replace("T24:00", "T00:00")
     zoned = text.str.contains(_OFFSET, regex=True)
     worded = re.search(r"(?i)[a-z]{3}(?<!utc)(?<!gmt)|[ap]m$", text.iloc[0]) is not None
     text = text.str.replace(r" ?(UTC|GMT)$", "Z", regex=True) if zoned.iloc[0] else text
