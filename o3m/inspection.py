@@ -47,10 +47,11 @@ _BY_SUFFIX = {
     **dict.fromkeys((".srw", ".zip"), ("weather",)),
 }
 _TELLING = {
+    "weather": "(time|date).*(wave|windspeed)",
     "prices": "price|preis|_mwh|hours_sys",
     "power-series": "(time|date).*(power|_kw|_mw)(?!h)",
     "power-curve": "(^|_)(ct|thrust|turbine_type)(_|$)",
-    "event-log": "start.*(status|message|component)",
+    "event-log": "(start|time).*(status|message|component|fault|description)",
     "failure-table": "rate|repair",
     "wind-rose": "weibull",
     "layout": "lat|north",

@@ -25,6 +25,7 @@ _AMBIENT = r"(ambient|(ambient|air|outdoor|outside)_?temp(erature)?|temp(erature
 _CELSIUS = dict.fromkeys(("", "c", "celsius"), (1.0, 0.0)) | {"k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
 _TURBINE = r"(wind_)?turbine(_(name|id))?|wtg|asset"
 _MISSING_CODES = (-999, -999.9, -9999, -99999)
+_MOST_REPEATS = 0.01  # Loggers stumble when the clocks change; more than this is a second series.
 _LOAD_LIMITS = (-0.2, 1.5)
 
 
@@ -97,9 +98,15 @@ def _series(
     owners = np.zeros(len(table), int) if turbine is None else np.array(table.texts(turbine, unique=False))
     rows = pd.DataFrame(values, pd.MultiIndex.from_arrays([time_s, owners]))
     repeated = rows.index.duplicated()
-    why = "repeats an earlier time with another power; if the clocks changed, give --time-zone"
     differing = repeated & ~rows.reset_index(allow_duplicates=True).duplicated().to_numpy()
-    table.refuse(used[0], differing, why)
+    if clock.zone and differing.any() and differing.mean() <= _MOST_REPEATS:
+        problem = f"{differing.sum():,} rows repeat an earlier time with another power, and are left out"
+        table.account.note(problem, table.load().index[differing][0])
+    else:
+        advice = "choose the rows with --where" if clock.zone else "if the clocks changed, give --time-zone"
+        table.refuse(used[0], differing, f"repeats an earlier time with another power; {advice}")
+    if repeated.any():
+        table.account.dropped["repeats an earlier time"] += int(repeated.sum())
 
     def by_time(frame: pd.DataFrame) -> pd.DataFrame:
         once = frame[~repeated]

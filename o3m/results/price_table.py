@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from o3m.errors import InputError
 from o3m.tables import Table, TableSource, column_key, numerals, read_table, times
-from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, Ints, month_of, whole_years
+from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, Ints, month_of, place_in_years, whole_years
 
 _PRICE = r"(\w+_)?(price|preis)(_\w+)?"
 _ZONE = r"(price_?|bidding_?|delivery_)?(area|zone)(_code)?|bzn|market"
@@ -41,9 +41,9 @@ def _price_column(table: Table, currency: str | None) -> int:
     found = found or filled(table.matching(_PRICED))
     if len(found) == 1:
         return found[0]
-    numeric = [n for n, cell in enumerate(table.first_row) if re.fullmatch(r"-?[\d.,]+", cell) and cell.count(".") < 2]
-    likely = sorted(found or numeric[::-1], key=lambda n: currency not in _currencies(table.headers[n]))
-    raise table.lacks("single column of prices", "price", table.headers[likely[0]] if likely else None)
+    # Only the currency can make one column likelier; an example of a zone would be copied.
+    own = [table.headers[n] for n in found if currency in _currencies(table.headers[n])]
+    raise table.lacks("single column of prices", "price", own[0] if len(own) == 1 else "HEADER")
 
 
 def _refuse_several_zones(table: Table) -> None:
@@ -126,6 +126,13 @@ def _by_hour(table: Table, column: int) -> Floats:
     paid = np.interp(hours_s, edges_s, np.append(0, np.cumsum(values[order] * np.diff(edges_s))))
     if len(hours_s) < 8700 or not (cycle := whole_years(hours_s[:-1], np.diff(paid)[None] / HOUR_S, HOUR_S)).size:
         raise InputError(f"{table.path}: a series of prices must cover at least a whole year")
+    in_years = place_in_years(hours_s[:-1], HOUR_S)[2]
+    if leap_days := int(np.isin(time_s // HOUR_S * HOUR_S, hours_s[:-1][~in_years]).sum()):
+        table.account.dropped["is of 29 February, which a simulated year lacks"] += leap_days
+    if (short_h := cycle.size - int(in_years.sum())) > 1:
+        table.account.note(f"it is {short_h} hours short of a whole year, and its last price stands in for them")
+    elif short_h < -24:
+        table.account.note(f"only whole years are used, which leaves out its last {-short_h // 24:,} days")
     return cycle.ravel()
 
 

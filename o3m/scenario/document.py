@@ -63,7 +63,7 @@ def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
     for name, value in over.items():
         if _refines_a_file(merged.get(name), value):
             merged[name] = {"file": merged[name], **value}
-        elif type(value) is dict and "file" in value and value.keys() <= set(KEYS):
+        elif type(value) is dict and isinstance(value.get("file"), str | Path) and value.keys() <= set(KEYS):
             merged[name] = value  # What was said of another file does not hold for this one.
         elif value is None and merged.get(name) is not None:
             del merged[name]

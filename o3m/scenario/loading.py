@@ -126,13 +126,18 @@ def _expanded(document: Document) -> Document:
         value = farm.get(key)
         if isinstance(value, str | Path):
             farm[key] = Whole({inner: value})
-    if isinstance(farm.get("layout"), dict) and farm["layout"].get("file"):  # a file replaces an inherited grid
+    if isinstance(farm.get("layout"), dict) and _names_a_file(farm["layout"]):  # A file replaces an inherited grid.
         farm["layout"] = Whole(farm["layout"])
     if isinstance(layout := farm.get("layout"), dict) and (pointing := _table_keys(layout)):
         # They describe the layout's file, and so belong under it.
         table = {key: layout.pop(key) for key in ("file", *pointing) if key in layout}
         layout["file"] = table
     return document
+
+
+def _names_a_file(section: dict[str, Any]) -> bool:
+    file = section.get("file")
+    return _names_a_file(file) if isinstance(file, dict) else bool(file)
 
 
 def _table_keys(section: dict[str, Any]) -> list[str]:

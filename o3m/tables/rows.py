@@ -64,7 +64,8 @@ def read_text_table(pointer: Pointer, pattern: re.Pattern[str]) -> Table:
     def merit(separator: str) -> tuple[bool, bool, int]:
         """Spaces split any header into many words, so a separator that splits the data alike goes first."""
         header = found[separator]
-        return header.matched, header.fits and _SEPARATORS[separator] != "spaces", header.merit[1]
+        is_mark = _SEPARATORS[separator] != "spaces"
+        return header.matched and (is_mark or header.fits), header.fits and is_mark, header.merit[1]
 
     separator = max(found, key=merit)
     account = open_account(path, f"text, separated by {_SEPARATORS[separator]}")
@@ -83,6 +84,9 @@ def _text_rows(path: Path, encoding: str, separator: str) -> Iterator[Row]:
             reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
             try:
                 for cells in reader:
+                    # A spreadsheet that took a whole line for one cell saves it in a further pair of quotes.
+                    if len(cells) == 1 and f'{separator}"' in cells[0]:
+                        cells = next(csv.reader(cells, delimiter=separator, skipinitialspace=True))
                     yield reader.line_num, cells
             except csv.Error as error:
                 raise InputError(f"{path}:{reader.line_num}: {error}") from None

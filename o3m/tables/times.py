@@ -171,9 +171,9 @@ def find_clock(table: Table, named: str | None = None) -> Clock:
     looks = [
         n for n, cell in enumerate(table.first_row) if re.match(_LOOKS_DATED, cell) and not re.search(_ENDS, keys[n])
     ]
-    date = first(rf"(date|datum|yyyymmdd){_ZONE}")
+    date = first(rf"(date(_mm_dd_yyyy)?|datum|yyyymmdd){_ZONE}")
     whole = first(rf"(valid_time|date_?time|time_?stamp){_ZONE}")
-    clock = first(rf"(time|zeit|uhrzeit|hh_?mm(_?ss)?){_ZONE}")
+    clock = first(rf"(time(_hh_mm)?|zeit|uhrzeit|hh_?mm(_?ss)?){_ZONE}")
     spans = [n for n, cell in enumerate(table.first_row) if re.fullmatch(r"\d\d(:\d\d)?\s*-\s*\d\d(:\d\d)?", cell)]
     if whole is None and spans and (days := [date] if date is not None else looks):
         return Clock(table, {"stamp": days[0], "clock": spans[0]})
@@ -202,7 +202,8 @@ def _stated_zone(table: Table, columns: dict[str, int]) -> str | None:
         return changing
     if found := re.search(r"(?i)(?:time ?zone:|times? are).*?(?:UTC|GMT) ?([+-]\d\d?(:\d\d)?)", above):
         return found[1]
-    found = re.search(r"Data Timezone,([+-]?\d+)", above)  # NREL's toolkits write it so.
+    # NREL's toolkits and typical years write it so.
+    found = re.search(r"(?:Data Timezone|^\d{6},[^,]*,[A-Z]{2}),([+-]?\d+)", above)
     return f"{int(found[1]):+}:00" if found and int(found[1]) else None
 
 

@@ -83,6 +83,8 @@ def interpret(position: int, header: str, unit_row: str = "") -> Meaning:
         name = name.replace(height[0], " ", 1)
     elif bare := re.search(r"(?<!ch)(?<!ch )(?<!\d)[1-9]\d\d?(?!\d)", name):  # u10, ws100; one digit numbers a sensor
         height_m = float(bare[0])
+        if height_m >= 500 or re.fullmatch(r"[uv]_?250", header.casefold()):  # Reanalyses number pressure levels so.
+            return Meaning(position, header, None, unit, None)
     words = re.findall(r"[^\W\d_]+", name)
     words[1:] = [word for word in words[1:] if not (height_m and re.fullmatch(_BOOM, word))]
     words = [word for word in words if not re.fullmatch(_FILLER, word)]

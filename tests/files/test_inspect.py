@@ -63,5 +63,5 @@ def test_it_accounts_for_every_column_and_row(cli):
 
 def test_a_refusal_is_that_of_the_likeliest_reader(cli):
     outcome = cli("inspect", sample("price_nordpool_zones.csv"))
-    assert (outcome.status, "--columns price=DK1" in outcome.err) == (2, True)
+    assert (outcome.status, "--columns price=HEADER" in outcome.err) == (2, True)
     assert "did you mean layout?" in cli("inspect", sample("plain.xlsx"), "--kind", "layuot").err

@@ -130,6 +130,14 @@ def test_unlabelled_local_time_and_missing_prices_are_noticed(tmp_path):
     assert note.endswith("p.csv:101: 1 rows have no price, and the price before them goes on")
 
 
+def test_a_missing_last_day_is_named_and_lines_in_further_quotes_are_read(tmp_path):
+    lines = [f'{time:%Y-%m-%d %H:%M},""{price}""' for time, price in zip(UTC[1:-23], PRICES, strict=False)]
+    (path := tmp_path / "p.csv").write_text("".join(f'"{line}"\n' for line in ['time,""price""', *lines]))
+    prices, (note,) = read(path)
+    assert prices[:100] == pytest.approx(PRICES[:100])
+    assert "24 hours short of a whole year" in note
+
+
 @pytest.mark.parametrize(("header", "keys"), [("price (ct/kWh)", {}), ("price", {"units": {"price": "p/kWh"}})])
 def test_prices_per_kilowatt_hour_are_converted(header, keys, tmp_path):
     (tmp_path / "p.csv").write_text(f"year,{header}\n2020,5.5\n")
