@@ -3,11 +3,12 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from o3m.errors import InputError
 from o3m.tables import Table, TableSource, column_key, numerals, read_table, times
-from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, Ints, month_of, place_in_years, whole_years
+from o3m.timebase import DAY_S, HOUR_S, YEAR_S, Flags, Floats, Ints, month_of, place_in_years, whole_years
 
 _PRICE = r"(\w+_)?(price|preis)(_\w+)?"
 _ZONE = r"(price_?|bidding_?|delivery_)?(area|zone)(_code)?|bzn|market"
@@ -121,7 +122,7 @@ def _by_hour(table: Table, column: int) -> Floats:
     steps_s = np.diff(time_s[order])
     if len(steps_s):
         _check_steps(table, clock, time_s, order, steps_s)
-    edges_s = np.append(time_s[order], time_s.max() + (steps_s[-1] if len(steps_s) else HOUR_S))
+    edges_s = np.append(time_s[order], _end_s(int(time_s.max()), int(steps_s[-1]) if len(steps_s) else HOUR_S))
     hours_s = np.arange(-(-edges_s[0] // HOUR_S), edges_s[-1] // HOUR_S + 1) * HOUR_S
     paid = np.interp(hours_s, edges_s, np.append(0, np.cumsum(values[order] * np.diff(edges_s))))
     if len(hours_s) < 8700 or not (cycle := whole_years(hours_s[:-1], np.diff(paid)[None] / HOUR_S, HOUR_S)).size:
@@ -134,6 +135,15 @@ def _by_hour(table: Table, column: int) -> Floats:
     elif short_h < -24:
         table.account.note(f"only whole years are used, which leaves out its last {-short_h // 24:,} days")
     return cycle.ravel()
+
+
+def _end_s(last_s: int, step_s: int) -> int:
+    """When the last price ends. A step of months follows the calendar."""
+    if step_s < 27 * DAY_S:
+        return last_s + step_s
+    # A local month may begin on the day before in UTC.
+    day_after = pd.Timestamp(last_s + DAY_S, unit="s") + pd.DateOffset(months=round(12 * step_s / YEAR_S))
+    return int(day_after.timestamp()) - DAY_S
 
 
 def _check_steps(table: Table, clock: times.Clock, time_s: Ints, order: Ints, steps_s: Ints) -> None:

@@ -56,5 +56,5 @@ def _times(year: str, rows: int) -> tuple[pd.DatetimeIndex, int]:
     per_hour = next((rows // hours for hours in (_YEAR_H, _YEAR_H + 24) if rows % hours == 0), 1)
     times = pd.DatetimeIndex(np.datetime64(year, "s") + np.arange(rows) * HOUR_S // per_hour)
     if rows % _YEAR_H == 0 and times[0].is_leap_year:
-        times += pd.to_timedelta((times.dayofyear >= 60).astype(int), unit="D")
+        times += pd.to_timedelta((times.day_of_year >= 60).astype(int), unit="D")
     return times, HOUR_S // per_hour

@@ -30,7 +30,8 @@ def test_monthly_prices_hold_for_their_month(tmp_path):
     rows = "".join(f"2021-{month:02}-01,{100 * (month == 2)}\n" for month in range(1, 13))
     (tmp_path / "p.csv").write_text(f"date,price\n{rows}")
     assert play({PRICE: tmp_path / "p.csv"}).kpis["revenue"] == pytest.approx(28 * 24 * POWER_MW * 100)
-    assert "are repeated" in o3m.check(small({"years": 2, PRICE: tmp_path / "p.csv"}))[0]
+    (warning,) = o3m.check(small({"years": 2, PRICE: tmp_path / "p.csv"}))
+    assert "are repeated" in warning
 
 
 @pytest.mark.parametrize(

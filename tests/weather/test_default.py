@@ -23,7 +23,7 @@ def sea(years, start="2001"):
     rng = np.random.default_rng(3)
     storms = np.convolve(rng.standard_normal(len(times) + 23), np.hanning(24) / 3, "valid")
     slow = np.sin(2 * np.pi * np.arange(len(times)) / (3 * 2922))
-    level = np.exp(STORM_SD * storms + 0.2 * np.cos(2 * np.pi * times.dayofyear / 365) + 0.1 * slow)
+    level = np.exp(STORM_SD * storms + 0.2 * np.cos(2 * np.pi * times.day_of_year / 365) + 0.1 * slow)
     return pd.DataFrame(
         {"time": times, "ws80": 7 * level, "wind_direction": rng.uniform(0, 360, len(times)), "hs": level}
     )
