@@ -35,8 +35,8 @@ reference: $(VENV)/.core
 
 # Adds the tables that the bundled scenarios need; delete any that they no longer do.
 wake-tables: $(VENV)/.test
-	$(BIN)/o3m wakes norcowe-offshore-steering --out wake_tables
-	$(BIN)/o3m wakes norcowe-onshore-steering --out wake_tables
+	$(BIN)/o3m wakes norcowe-offshore-steering --out data/wake_tables
+	$(BIN)/o3m wakes norcowe-onshore-steering --out data/wake_tables
 
 # DATA holds the two weather records that are not bundled. ARGS=--record stores the new state and rewrites the tables.
 DATA ?= ../shared/data

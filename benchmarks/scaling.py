@@ -13,8 +13,8 @@ import o3m
 from o3m.engine import replication
 from o3m.engine.world import World
 from o3m.executors import Effort
+from o3m.inputs.reading import read_inputs
 from o3m.studies import lives
-from o3m.studies.inputs import read_inputs
 from o3m.timebase import YEAR_S
 
 ROUNDS = 5

@@ -10,22 +10,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from o3m.api.audits import audit_run
+    from o3m.api.electrical_life import converter_life, transformer_life
+    from o3m.api.estimates import Estimate, estimate
+    from o3m.api.forecasts import forecast
+    from o3m.api.inspection import inspect
+    from o3m.api.reliability import estimate_reliability, optimise_reliability, pool_reliability
+    from o3m.api.reports import write_report
+    from o3m.api.scenarios import check
+    from o3m.api.simulations import compare, optimise, run, sensitivity, sweep
+    from o3m.api.wake_tables import Wakes, wakes
+    from o3m.api.weather import check_weather, fit_weather, inspect_weather, sample_weather
     from o3m.errors import InputError, InputWarning, WorkError
-    from o3m.inspection import inspect
-    from o3m.records.electrical_life import converter_life, transformer_life
-    from o3m.records.forecasting import forecast
-    from o3m.records.reliability import estimate_reliability, optimise_reliability, pool_reliability
-    from o3m.report.verbs import compare, optimise, run, sensitivity, sweep, write_report
+    from o3m.results.comparison import Comparison, open_comparison
+    from o3m.results.run import Run, open_run
+    from o3m.results.study import Study, open_study
     from o3m.scenario.loading import load
     from o3m.scenario.model import Scenario
-    from o3m.studies.auditing import audit_run
-    from o3m.studies.comparison import Comparison, open_comparison
-    from o3m.studies.estimating import Estimate, estimate
-    from o3m.studies.inputs import check
-    from o3m.studies.outcome import Run, open_run
-    from o3m.studies.study import Study, open_study
-    from o3m.studies.wakes import Wakes, wakes
-    from o3m.weather.verbs import check_weather, fit_weather, inspect_weather, sample_weather
 
 __all__ = [
     "Comparison",
@@ -66,22 +67,23 @@ __all__ = [
 
 # Imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
-    "studies.estimating": ("Estimate", "estimate"),
+    "api.estimates": ("Estimate", "estimate"),
     "errors": ("InputError", "InputWarning", "WorkError"),
-    "inspection": ("inspect",),
-    "report.verbs": ("compare", "optimise", "run", "sensitivity", "sweep", "write_report"),
+    "api.inspection": ("inspect",),
+    "api.simulations": ("compare", "optimise", "run", "sensitivity", "sweep"),
+    "api.reports": ("write_report",),
     "scenario.loading": ("load",),
     "scenario.model": ("Scenario",),
-    "studies.outcome": ("Run", "open_run"),
-    "studies.auditing": ("audit_run",),
-    "studies.comparison": ("Comparison", "open_comparison"),
-    "records.electrical_life": ("converter_life", "transformer_life"),
-    "records.forecasting": ("forecast",),
-    "records.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
-    "studies.inputs": ("check",),
-    "studies.study": ("Study", "open_study"),
-    "studies.wakes": ("Wakes", "wakes"),
-    "weather.verbs": ("check_weather", "fit_weather", "inspect_weather", "sample_weather"),
+    "results.run": ("Run", "open_run"),
+    "api.audits": ("audit_run",),
+    "results.comparison": ("Comparison", "open_comparison"),
+    "api.electrical_life": ("converter_life", "transformer_life"),
+    "api.forecasts": ("forecast",),
+    "api.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
+    "api.scenarios": ("check",),
+    "results.study": ("Study", "open_study"),
+    "api.wake_tables": ("Wakes", "wakes"),
+    "api.weather": ("check_weather", "fit_weather", "inspect_weather", "sample_weather"),
 }
 
 

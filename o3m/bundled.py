@@ -14,12 +14,12 @@ _PACKAGE = Path(__file__).resolve().parent
 ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 _PATTERNS: dict[Kind, tuple[str, ...]] = {
     "scenario": ("scenarios/*.yaml",),
-    "turbine": ("turbines/*.yaml",),
+    "turbine": ("data/turbines/*.yaml",),
     "weather model": ("weather_data/*.json", "weather_data/*.csv"),  # fitted models, and wind roses
-    "failure table": ("failure_tables/*.csv",),
+    "failure table": ("data/failure_tables/*.csv",),
     "study": ("scenarios/studies/*.yaml",),
 }
-WAKE_TABLES = ROOT / "wake_tables"
+WAKE_TABLES = ROOT / "data" / "wake_tables"
 
 
 @cache

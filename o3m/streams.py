@@ -5,6 +5,9 @@ import json
 
 import numpy as np
 
+Luck = tuple[int, int] | tuple[int, int, str]
+"""The seed and the replication. A third entry sets the farm's past apart from the life that follows it."""
+
 
 def stream(seed: int, replication: int, *names: str | int) -> np.random.Generator:
     """The generator for one purpose in one replication; the same key always gives the same numbers."""

@@ -3,6 +3,7 @@
 import copy
 import json
 from dataclasses import dataclass
+from itertools import chain, repeat
 from pathlib import Path
 from unittest import mock
 
@@ -12,12 +13,15 @@ import pytest
 
 import o3m
 from o3m.audit import violations
-from o3m.audit.life import Life as Audited
-from o3m.engine import replication, tasks
-from o3m.engine.prepared import Prepared
+from o3m.audit.life import LoggedLife
+from o3m.engine import replication
+from o3m.inputs import tasks
+from o3m.inputs.life import Life
+from o3m.inputs.prepared import Prepared
+from o3m.inputs.prices import read_prices
+from o3m.inputs.reading import prepare
+from o3m.logbook.writing import write_up
 from o3m.results.kpis import FarmSize, measure
-from o3m.results.prices import read_prices
-from o3m.studies.inputs import prepare
 from o3m.timebase import NEVER_S
 from o3m.weather.series import Series
 
@@ -74,8 +78,10 @@ def small(changes=None):
 class Staged(Prepared):
     series: Series
 
-    def weather(self, seed, replication):
-        return self.series
+    def life(self, seed, replication):
+        life = super().life(seed, replication)
+        vars(life)["weather"] = self.series
+        return life
 
 
 def staged(scenario, storms=(), wind_ms=10.0):
@@ -89,15 +95,13 @@ def staged(scenario, storms=(), wind_ms=10.0):
 
 
 @dataclass
-class Life:
+class Played:
     log: pd.DataFrame
     kpis: dict
-    prepared: Prepared
-    weather: Series
+    inputs: Life
 
     def audit(self):
-        prepared = self.prepared
-        return violations(Audited(prepared.scenario, prepared.plant, self.weather, self.log, self.kpis))
+        return violations(LoggedLife(self.inputs.scenario, self.inputs.plant, self.inputs.weather, self.log, self.kpis))
 
     def rows(self, kind, *columns, **equal):
         """(start_h, end_h, *columns) of the matching rows, in time order."""
@@ -118,15 +122,11 @@ class Life:
 
 
 def live(prepared, seed=1, number=0):
-    prepared = prepared.drawn(seed, number)
-    events = replication.simulate(prepared, seed, number)
-    size = FarmSize(len(prepared.plant.turbines), prepared.plant.capacity_mw)
-    return Life(
-        events.to_arrow(number).to_pandas(),
-        measure(events, prepared.scenario, size, read_prices(prepared.scenario)[0]),
-        prepared,
-        prepared.weather(seed, number),
-    )
+    life = prepared.life(seed, number)
+    events = write_up(life, replication.play(life))
+    size = FarmSize(len(life.plant.turbines), life.plant.capacity_mw)
+    kpis = measure(events, life.scenario, size, read_prices(life.scenario)[0])
+    return Played(events.to_arrow(number).to_pandas(), kpis, life)
 
 
 def play(changes=None, lives=None, storms=(), wind_ms=10.0, past=None):
@@ -141,11 +141,10 @@ def play(changes=None, lives=None, storms=(), wind_ms=10.0, past=None):
             if "past" in luck:
                 self.hours = {t - 1: list(h) for (mode, t), h in (past or {}).items() if mode == label[1]}
 
-        def next(self, turbine):
-            hours = self.hours.get(turbine)
-            return round(hours.pop(0) * 3600) if hours else NEVER_S
+        def of(self, turbine):
+            return chain((round(hours * 3600) for hours in self.hours.get(turbine, ())), repeat(NEVER_S))
 
-    with mock.patch.object(tasks, "Lifetimes", Scripted):
+    with mock.patch.object(tasks, "lifetimes_s", Scripted):
         life = live(staged(small(changes), storms, wind_ms))
     assert life.audit() == []
     return life

@@ -7,9 +7,9 @@ windows or the KPIs, so a mistake there is not repeated here.
 from collections.abc import Callable, Iterator
 
 from o3m.audit import accounts, dispatch, jobs, output, vessels
-from o3m.audit.life import Life
+from o3m.audit.life import LoggedLife
 
-INVARIANTS: dict[str, Callable[[Life], Iterator[str]]] = {
+INVARIANTS: dict[str, Callable[[LoggedLife], Iterator[str]]] = {
     "time": jobs.time,
     "job_accounting": jobs.accounting,
     "one_clock": jobs.one_clock,
@@ -29,7 +29,7 @@ INVARIANTS: dict[str, Callable[[Life], Iterator[str]]] = {
 }
 
 
-def violations(life: Life) -> list[tuple[str, str]]:
+def violations(life: LoggedLife) -> list[tuple[str, str]]:
     """Each broken invariant, with a description of where it first breaks."""
     found = []
     for name, invariant in INVARIANTS.items():

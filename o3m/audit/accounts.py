@@ -5,18 +5,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from o3m.audit.life import Findings, Life, Rows
+from o3m.audit.life import Findings, LoggedLife, Rows
 from o3m.scenario.model import task_label, tasks
 from o3m.timebase import DAY_S, HOUR_S, YEAR_S
 
 
-def sums(life: Life) -> Findings:
+def sums(life: LoggedLife) -> Findings:
     for name, what, value in _expected(life):
         if not math.isclose(life.kpis[name], value, rel_tol=1e-7, abs_tol=1e-6):
             yield f"{name} is {life.kpis[name]:.10g}, but {what} is {value:.10g}"
 
 
-def _expected(life: Life) -> Iterator[tuple[str, str, float]]:
+def _expected(life: LoggedLife) -> Iterator[tuple[str, str, float]]:
     for breakdown in (
         "opex_by_category",
         "opex_by_component",

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from o3m.audit.life import Life
+from o3m.audit.life import LoggedLife
 from o3m.timebase import DAY_S, HOUR_S, NEVER_S, Flags, Ints, seconds
 from o3m.zones import offsets_s
 
 
 class Calendar:
-    def __init__(self, life: Life, fleet: str, closures: bool = True) -> None:
+    def __init__(self, life: LoggedLife, fleet: str, closures: bool = True) -> None:
         scenario, weather = life.scenario, life.weather
         self.vessel = vessel = scenario.vessels[fleet]
         crew = scenario.crews[vessel.crew]

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from o3m.audit.calendar import Calendar
-from o3m.audit.life import Findings, Life, Rows, coincide, level, report
+from o3m.audit.life import Findings, LoggedLife, Rows, coincide, level, report
 from o3m.audit.vessels import crew_missions
 from o3m.timebase import DAY_S, Flags, Ints, seconds
 
 
-def no_idle_vessel(life: Life) -> Findings:
+def no_idle_vessel(life: LoggedLife) -> Findings:
     """Looks at every moment at which a job, a vessel, a team or a window becomes available."""
     for fleet, vessel in life.scenario.vessels.items():
         calendar, waits = Calendar(life, fleet), _waits(life, fleet)
@@ -34,7 +34,7 @@ def no_idle_vessel(life: Life) -> Findings:
             yield from report(where, workable, "a vessel idles beside a job that it could do")
 
 
-def _claimable(life: Life, fleet: str, times: Ints) -> Ints:
+def _claimable(life: LoggedLife, fleet: str, times: Ints) -> Ints:
     """The most technicians that can be left in port for the open jobs of other types' free or coming vessels."""
     vessels, most = life.scenario.vessels, np.zeros(len(times), np.int64)
     own = vessels[fleet]
@@ -53,7 +53,7 @@ def _claimable(life: Life, fleet: str, times: Ints) -> Ints:
     return most
 
 
-def _waits(life: Life, fleet: str) -> Rows:
+def _waits(life: LoggedLife, fleet: str) -> Rows:
     """When jobs were certainly in the queue: from being ready, or left, until the mission that took them began."""
     jobs = life.jobs[life.jobs.fleet == fleet]
     missions = life.whole("mission", fleet=fleet)
@@ -76,7 +76,7 @@ def _waits(life: Life, fleet: str) -> Rows:
     return waits.assign(**{column: life.of_job(waits, column) for column in ("asset", "team", "work_s")})
 
 
-def _before_sailing(life: Life, fleet: str) -> Rows:
+def _before_sailing(life: LoggedLife, fleet: str) -> Rows:
     """The part of each hire before the vessel leaves port."""
     hires, legs = life.whole("hire", fleet=fleet), life.rows("sail_out", fleet=fleet)
     ends = [
@@ -107,7 +107,7 @@ def _fits(calendar: Calendar, times: Ints, work_s: Ints) -> Flags:
     return np.asarray((usable_s > 0) & (worthwhile | (net_s >= work_s)))
 
 
-def charter_has_work(life: Life) -> Findings:
+def charter_has_work(life: LoggedLife) -> Findings:
     for fleet, vessel in life.scenario.vessels.items():
         charter, hires = vessel.charter, life.rows("hire", fleet=fleet)
         if charter is None:
@@ -146,7 +146,7 @@ def charter_has_work(life: Life) -> Findings:
         yield from report(where, unused & (level(ready, times) == 0), "a vessel stays on hire with no job left")
 
 
-def _hired_on_arrival(life: Life, fleet: str, can_call_off: bool, ready: Rows) -> Findings:
+def _hired_on_arrival(life: LoggedLife, fleet: str, can_call_off: bool, ready: Rows) -> Findings:
     orders, hires = life.rows("mobilisation", fleet=fleet), life.rows("hire", fleet=fleet)
     arrivals = life.whole("mobilisation", fleet=fleet)
     arrivals = arrivals[arrivals.end < life.horizon_s]
@@ -159,7 +159,7 @@ def _hired_on_arrival(life: Life, fleet: str, can_call_off: bool, ready: Rows) -
     yield from report(hires, ~arrived, "a hire does not start on arrival")
 
 
-def backlog_drains(life: Life) -> Findings:
+def backlog_drains(life: LoggedLife) -> Findings:
     """No job is forgotten: with `no_idle_vessel`, the backlog then drains once failures stop."""
     jobs = life.jobs
     due_s = np.minimum(jobs.start + jobs.planning_s, jobs.closed)
@@ -183,7 +183,7 @@ def backlog_drains(life: Life) -> Findings:
         )
 
 
-def _going_home(life: Life, fleet: str) -> Rows:
+def _going_home(life: LoggedLife, fleet: str) -> Rows:
     """From each release at the farm until the vessel is back in port."""
     releases = life.rows("release", fleet=fleet)
     out, back = life.whole("sail_out", fleet=fleet), life.whole("sail_back", fleet=fleet)

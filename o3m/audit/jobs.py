@@ -2,20 +2,20 @@
 
 import numpy as np
 
-from o3m.audit.life import FORESTALLING, RAISING, Findings, Life, coincide, overlaps, report
+from o3m.audit.life import FORESTALLING, RAISING, Findings, LoggedLife, coincide, overlaps, report
 from o3m.scenario.model import task_label, tasks
 from o3m.scenario.work import Forestalling, Service
 from o3m.timebase import YEAR_S, month_edges_s, seconds
 
 
-def time(life: Life) -> Findings:
+def time(life: LoggedLife) -> Findings:
     log = life.log
     yield from report(log, log.end < log.start, "a duration is negative")
     yield from report(log, (log.start < 0) | (log.end > life.horizon_s), "a row lies outside the farm's life")
     yield from report(log, log.end > (log.start // YEAR_S + 1) * YEAR_S, "a row crosses a year's end")
 
 
-def accounting(life: Life) -> Findings:
+def accounting(life: LoggedLife) -> Findings:
     raised, closes = life.rows(*RAISING), life.rows("done", "cancelled")
     yield from report(raised, raised.job.duplicated(), "a job is raised twice")
     jobs = life.jobs
@@ -37,7 +37,7 @@ def accounting(life: Life) -> Findings:
     yield from report(work, wrong, "a job is done by the wrong vessel type")
 
 
-def one_clock(life: Life) -> Findings:
+def one_clock(life: LoggedLife) -> Findings:
     faults = life.jobs[life.jobs.kind == "failure"]
     lives = faults.assign(end=faults.closed)
     yield from report(faults, overlaps(lives, ["asset", "component", "task"]), "a mode fails while it is open")
@@ -50,7 +50,7 @@ def one_clock(life: Life) -> Findings:
             yield from report(own, stopped, "a mode fails while its clock is halted")
 
 
-def hours_worked(life: Life) -> Findings:
+def hours_worked(life: LoggedLife) -> Findings:
     jobs, work = life.jobs, life.rows("work")
     worked_s = (work.end - work.start).groupby(work.job).sum().reindex(jobs.index, fill_value=0)
     yield from report(jobs, jobs.done & (worked_s != jobs.work_s), "the hours worked are not the hours required")
@@ -61,7 +61,7 @@ def hours_worked(life: Life) -> Findings:
     yield from report(jobs, finished & ~jobs.done, "a finished job is not closed as done")
 
 
-def service_calendar(life: Life) -> Findings:
+def service_calendar(life: LoggedLife) -> Findings:
     due = life.rows("service_due")
     for key, service in tasks(life.scenario):
         if isinstance(service, Service):
@@ -83,7 +83,7 @@ def service_calendar(life: Life) -> Findings:
             yield from report(early, ~coincide(early, life.rows("done")), "a service is early with no team there")
 
 
-def foresight(life: Life) -> Findings:
+def foresight(life: LoggedLife) -> Findings:
     jobs = life.jobs[life.jobs.kind.isin(("failure", *FORESTALLING))]
     lives = jobs.assign(end=jobs.closed)
     yield from report(jobs, overlaps(lives, ["asset", "component", "mode"]), "a mode has two jobs at once")
@@ -100,7 +100,7 @@ def foresight(life: Life) -> Findings:
     yield from report(waits, ~in_order, "a job is deferred, but not as foreseen work for the calm season")
 
 
-def stock(life: Life) -> Findings:
+def stock(life: LoggedLife) -> Findings:
     waits, orders = life.whole("spare_wait"), life.whole("part_order")
     for key, task in tasks(life.scenario):
         if not task.spares or isinstance(task, Forestalling):

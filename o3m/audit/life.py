@@ -21,7 +21,7 @@ RAISING = ("failure", *FORESTALLING, "false_alarm", "service_due", "carried_over
 
 
 @dataclass(frozen=True)
-class Life:
+class LoggedLife:
     scenario: Scenario
     plant: Plant
     weather: Series

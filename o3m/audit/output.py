@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from o3m.audit.life import Findings, Life, Rows, apart, level, overlaps, report
+from o3m.audit.life import Findings, LoggedLife, Rows, apart, level, overlaps, report
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 
-def full_output(life: Life) -> Findings:
+def full_output(life: LoggedLife) -> Findings:
     """At every moment, each turbine's logged state is the one that the open faults and the work imply."""
     number = {name: index for index, name in enumerate(life.plant.assets)}
 
@@ -57,7 +57,7 @@ def full_output(life: Life) -> Findings:
     yield from report(where, (level(own_stops, times) > 0) != (own == 0), "downtime is booked to the wrong asset")
 
 
-def bounds(life: Life) -> Findings:
+def bounds(life: LoggedLife) -> Findings:
     lost, months = life.rows("downtime", "derating"), life.rows("production")
     most_mw = max(each.power.power_kw_sdt.max() for each in life.plant.regimes) / 1000 * (1 + 1e-9)
     within = (lost.lost_mwh >= 0) & (lost.lost_mwh <= most_mw * (lost.end - lost.start) / HOUR_S)

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 
 from o3m.audit.calendar import Calendar
-from o3m.audit.life import Findings, Life, inside, level, overlaps, report
+from o3m.audit.life import Findings, LoggedLife, inside, level, overlaps, report
 from o3m.timebase import YEAR_S
 
 _MOVES = ("sail_out", "transfer", "sail_back")
 
 
-def path(life: Life) -> Findings:
+def path(life: LoggedLife) -> Findings:
     for fleet, vessel in life.scenario.vessels.items():
         calendar, horizon_s = Calendar(life, fleet), life.horizon_s
         own = ("work", "standby") if vessel.resident else ("standby",)
@@ -54,7 +54,7 @@ def path(life: Life) -> Findings:
         yield from report(used, ~inside(used, hires, "vessel"), "a vessel is used while it is not on hire")
 
 
-def capacity(life: Life) -> Findings:
+def capacity(life: LoggedLife) -> Findings:
     work = life.rows("work")
     yield from report(work, work.technicians != life.of_job(work, "team"), "a team has the wrong size")
     for fleet, vessel in life.scenario.vessels.items():
@@ -72,12 +72,12 @@ def capacity(life: Life) -> Findings:
         yield from report(missions, out > crew.technicians // crew.shifts, f"more of {name} are out than are on shift")
 
 
-def crew_missions(life: Life, crew: str) -> pd.DataFrame:
+def crew_missions(life: LoggedLife, crew: str) -> pd.DataFrame:
     missions = life.rows("mission")
     return missions[missions.fleet.isin([name for name, each in life.scenario.vessels.items() if each.crew == crew])]
 
 
-def conditions(life: Life) -> Findings:
+def conditions(life: LoggedLife) -> Findings:
     for fleet, vessel in life.scenario.vessels.items():
         calendar = Calendar(life, fleet)
         active = life.rows(*_MOVES, "work", *(() if vessel.resident else ("mission",)), fleet=fleet)

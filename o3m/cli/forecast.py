@@ -64,12 +64,12 @@ def forecast(
 
     Example: o3m forecast years.csv --warranty-years 2 --price-per-mwh 60
     """
-    from o3m.records import forecasting
+    from o3m.api import forecasts
     from o3m.report.forecast import forecast_text
 
     with suppress(TypeError, ValueError):  # fit, or a word that the verb refuses
         settings["decade_ratio"] = float(settings["decade_ratio"])
-    table = forecasting.forecast(options.pointer(record, settings), **_given(settings))
+    table = forecasts.forecast(options.pointer(record, settings), **_given(settings))
     print(_json(table, "forecast") if as_json else forecast_text(table))
 
 
@@ -98,7 +98,7 @@ def estimate(
 
     Example: o3m reliability estimate log.csv --turbines 30 --years 5 --out failures.csv
     """
-    from o3m.records.reliability import estimate_reliability
+    from o3m.api.reliability import estimate_reliability
 
     table = estimate_reliability(
         options.pointer(log, survey),
@@ -127,7 +127,7 @@ def pool(
 
     Example: o3m reliability pool north.csv south.csv --out failures.csv
     """
-    from o3m.records.reliability import pool_reliability
+    from o3m.api.reliability import pool_reliability
 
     tables = [options.pointer(each, dict(flags)) for each in databases]
     _print_rates(pool_reliability(*tables, out=out, repair_share=repair_share, overwrite=overwrite), as_json, out)
@@ -158,7 +158,7 @@ def optimise(
 
     Example: o3m reliability optimise --rate-per-year 8.27 --downtime-hours 68.2
     """
-    from o3m.records.reliability import optimise_reliability
+    from o3m.api.reliability import optimise_reliability
     from o3m.report.forecast import optimum_text
 
     table = optimise_reliability(rate_per_year, downtime_hours, **_given(costs))

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+import o3m
 from o3m import bundled
 from o3m.cli import options
 from o3m.errors import InputError, suggest
@@ -77,23 +78,22 @@ def check(
     """
     from o3m.results.wording import plural
     from o3m.scenario.loading import parse_settings
-    from o3m.studies import inputs
 
     if target not in bundled.catalogue("scenario") and Path(target).is_dir():
         if set:
             raise InputError("--set does not apply to a run folder: its logs are audited as they are")
         _audit(Path(target), workers)
         return
-    warnings = inputs.check(target, parse_settings(set or ()))
+    warnings = o3m.check(target, parse_settings(set or ()))
     for warning in warnings:
         print(f"warning: {warning}", file=sys.stderr)
     print(f"{target} is valid" + (f", with {plural(len(warnings), 'warning')}" if warnings else ""))
 
 
 def _audit(folder: Path, workers: int | None, most: int = 30) -> None:
+    from o3m.api.audits import audit_run, runs_in
     from o3m.audit import INVARIANTS
     from o3m.results.wording import plural
-    from o3m.studies.auditing import audit_run, runs_in
 
     findings = audit_run(folder, workers=workers, progress=True)
     for name, number, invariant, problem in findings.head(most).itertuples(index=False):

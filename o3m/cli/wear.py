@@ -49,8 +49,8 @@ def converter(
 
     Example: o3m wear converter power.csv --rated-kw 2300 --set threshold_k=10
     """
-    from o3m.records.electrical_life import converter_life
-    from o3m.report.wear import converter_text
+    from o3m.api.electrical_life import converter_life
+    from o3m.report.electrical_life import converter_text
     from o3m.scenario.loading import parse_settings
 
     table = converter_life(
@@ -82,8 +82,8 @@ def transformer(
 
     Example: o3m wear transformer power.csv --rated-kw 2300 --set rating_ratio=1.1 --set paper=upgraded
     """
-    from o3m.records.electrical_life import transformer_life
-    from o3m.report.wear import transformer_text
+    from o3m.api.electrical_life import transformer_life
+    from o3m.report.electrical_life import transformer_text
     from o3m.scenario.loading import parse_settings
 
     table = transformer_life(

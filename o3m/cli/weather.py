@@ -69,8 +69,8 @@ def inspect(
 
     Example: o3m weather inspect buoy.txt --height-m 4
     """
+    from o3m.api.weather import inspect_weather
     from o3m.report.weather import inspection_text
-    from o3m.weather.verbs import inspect_weather
 
     found = inspect_weather(_source(series, reading), max_wave_m=max_wave_m, **reading)
     for warning in found["warnings"]:
@@ -93,7 +93,7 @@ def fit(
 
     Example: o3m weather fit wind.csv --wave-source waves.csv --out site.json
     """
-    from o3m.weather.verbs import fit_weather
+    from o3m.api.weather import fit_weather
 
     if model not in _FITTED:
         raise InputError(f"--model {model}: only {', '.join(_FITTED)} are fitted; others use their source as it is")
@@ -120,8 +120,8 @@ def sample(
 
     Example: o3m weather sample german-bight --years 25 --out weather.parquet
     """
+    from o3m.api.weather import sample_weather
     from o3m.files import atomic, claim
-    from o3m.weather.verbs import sample_weather
 
     if out.suffix.lower() not in (".parquet", ".csv"):
         raise InputError(f"{out}: the name must end in .parquet or .csv")
@@ -160,9 +160,9 @@ def check(
 
     Example: o3m weather check site.csv --model markov-years --max-wave-m 2
     """
+    from o3m.api.weather import check_weather, records
     from o3m.files import claim, write_text
     from o3m.report.weather import check_page, check_text
-    from o3m.weather.verbs import check_weather, records
 
     limits: dict[str, Any] = {"max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
     table = check_weather(_source(series, reading), model=model, years=years, seed=seed, **limits, **reading)

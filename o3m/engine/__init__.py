@@ -1,1 +1,1 @@
-"""One SimPy replication: failures, jobs, vessels, crews and spares in, an event log out."""
+"""The SimPy processes that play one life. `replication.play` is the way in, and `notes.Notes` is all that comes out."""

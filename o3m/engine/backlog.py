@@ -1,4 +1,4 @@
-"""The jobs that are ready for one vessel type, in order of priority."""
+"""The jobs that are ready for one type of vessel, in order of priority."""
 
 from bisect import bisect_left, insort
 from collections import defaultdict
@@ -7,30 +7,28 @@ from itertools import islice
 
 from o3m.engine.jobs import Job
 
-Entry = tuple[int, int, int, Job]  # rank, technicians, remaining_s, job
-_UNSTARTED, _URGENCY = 2**24, 2**25  # above any job's number
+Entry = tuple[int, int, int, Job]  # An entry holds the rank, the size of the team, the work left and the job.
+# A rank is one number, so that it compares quickly. These weights lie above the number of any job.
+_UNSTARTED, _URGENCY = 2**24, 2**25
 
 
 class Backlog:
-    """Stopped assets go first, then running faults, then routine work; then started work; then the oldest.
+    """Jobs go in order of urgency. Among equally urgent jobs, started ones go first, and then the oldest.
 
-    Unstarted jobs of one task are alike, so only the oldest of each is a candidate. That keeps a search short
+    Unstarted jobs of one task are alike, so only the oldest of each task is a candidate. That keeps a search short
     however long the backlog grows. Only random work times make it look further.
     """
 
     def __init__(self) -> None:
-        self.entries: dict[Job, Entry] = {}
+        self.jobs: dict[Job, Entry] = {}
         self._candidates: list[Entry] = []
-        self._unstarted: defaultdict[int, list[Entry]] = defaultdict(list)  # by task
+        self._unstarted_by_task: defaultdict[int, list[Entry]] = defaultdict(list)
 
     def add(self, job: Job) -> None:
-        task = job.task
-        rank = job.id if job.stopped else job.id + task.urgency * _URGENCY
-        if job.started:
-            entry = self.entries[job] = rank, task.technicians, job.remaining_s, job
-        else:
-            entry = self.entries[job] = rank + _UNSTARTED, task.technicians, job.remaining_s, job
-            queue = self._unstarted[task.index]
+        rank = job.urgency * _URGENCY + (not job.started) * _UNSTARTED + job.id
+        entry = self.jobs[job] = rank, job.task.technicians, job.remaining_s, job
+        if not job.started:
+            queue = self._unstarted_by_task[job.task.index]
             insort(queue, entry)
             if queue[0] is not entry:
                 return
@@ -39,9 +37,9 @@ class Backlog:
         insort(self._candidates, entry)
 
     def remove(self, job: Job) -> None:
-        entry = self.entries.pop(job)
+        entry = self.jobs.pop(job)
         if not job.started:
-            queue = self._unstarted[job.task.index]
+            queue = self._unstarted_by_task[job.task.index]
             if queue[0] is not entry:
                 del queue[bisect_left(queue, entry)]
                 return
@@ -51,10 +49,10 @@ class Backlog:
         self._candidates.remove(entry)
 
     def most_urgent(self, count: int) -> list[Job]:
-        return [entry[3] for entry in nsmallest(count, self.entries.values())]
+        return [job for *_, job in nsmallest(count, self.jobs.values())]
 
     def first(self, technicians: int, work_s: int) -> Job | None:
-        """The most urgent job that needs no more than this. One that does not fit blocks no other."""
+        """The most urgent job that needs no more technicians and work than this. One that needs more blocks none."""
         for _, team, remaining_s, job in self._candidates:
             if team <= technicians:
                 if remaining_s <= work_s:
@@ -68,6 +66,7 @@ class Backlog:
         for entry in self._candidates:
             _, team, _, job = entry
             if team <= technicians:
-                alike = self._unstarted[job.task.index] if job.task.work_factors and not job.started else [entry]
+                varies = job.task.work_factors and not job.started
+                alike = self._unstarted_by_task[job.task.index] if varies else [entry]
                 fitting += islice((each for each in alike if each[2] <= work_s), 1)
         return min(fitting)[3] if fitting else None

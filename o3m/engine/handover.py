@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-Label = tuple[str, str]  # A task's component and name.
+from o3m.inputs.tasks import Label
 
 
 class Fate(NamedTuple):
@@ -15,18 +15,22 @@ class Fate(NamedTuple):
 
 
 class PartState(NamedTuple):
+    """`worn_years` is the age at which a part under the baseline's mean load would be as worn."""
+
     age_s: int
     worn_years: float
     fate: Fate | None = None
 
 
 class OpenJob(NamedTuple):
+    """`part_s` is when the job's spare is at hand, or None while it has not asked for one."""
+
     label: Label
     unit: int
     raised_s: int
-    share_left: float  # Of its hands-on time.
+    share_left: float  # This share of its hands-on time remains.
     started: bool
-    part_s: int | None  # When its spare is at hand, or None while it has not asked for one.
+    part_s: int | None
 
 
 class Order(NamedTuple):
@@ -38,10 +42,14 @@ class Order(NamedTuple):
 
 @dataclass(frozen=True)
 class Handover:
-    """A new farm's is empty."""
+    """The handover to a new farm is empty.
+
+    `spares_s` says when each unreserved part is at hand, and `served_s` when a service was last done on each unit.
+    `orders` are keyed by the type of vessel.
+    """
 
     parts: dict[Label, dict[int, PartState]] = field(default_factory=dict)
     jobs: list[OpenJob] = field(default_factory=list)
-    spares_s: dict[Label, list[int]] = field(default_factory=dict)  # When each unreserved part is at hand.
-    orders: dict[str, list[Order]] = field(default_factory=dict)  # By vessel type.
-    served_s: dict[Label, list[int]] = field(default_factory=dict)  # When a service was last done, by unit.
+    spares_s: dict[Label, list[int]] = field(default_factory=dict)
+    orders: dict[str, list[Order]] = field(default_factory=dict)
+    served_s: dict[Label, list[int]] = field(default_factory=dict)

@@ -1,115 +1,129 @@
-"""When a vessel is hired. How it then works its day is the business of its routine."""
+"""When a vessel is hired: for good, on demand, or for the same months of every year.
+
+Where it is based and how it works its day make no difference here.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from o3m.engine.access import open_steps
+from o3m.engine.duty import serve_for_good, serve_hire
+from o3m.engine.fleets import Fleet, Vessel
 from o3m.engine.handover import Order
 from o3m.engine.jobs import Job
-from o3m.engine.vessels import Fleet, Routine, Vessel
 from o3m.engine.world import Process
 from o3m.events import Kind
+from o3m.inputs.access import open_steps
+from o3m.inputs.life import Life
 from o3m.intervals import Steps
 from o3m.scenario.resources import Charter
-from o3m.timebase import NEVER_S, YEAR_S, month_edges_s, seconds
+from o3m.timebase import NEVER_S, month_edges_s, seconds
 
 
-def hire(vessel: Vessel, routine: Routine, turbines: int, years: int, order: Order | None) -> Process:
-    """The process of one vessel, under the policy that its keys ask for. `order` is one from the farm's past."""
-    charter = vessel.fleet.spec.charter
+def hire(vessel: Vessel, life: Life, order: Order | None) -> Process:
+    """The process of one vessel, under the policy that its keys ask for. `order` comes from the farm's past."""
+    charter = vessel.type.spec.charter
     if charter is None:
-        vessel.world.log.open(Kind.HIRE, 0, vessel=vessel.index)
-        return routine.serve()
+        return _owned(vessel)
     if charter.campaign_months:
-        return _by_campaign(vessel, routine, charter, years, order is not None and not order.arrives_s)
-    return _on_demand(vessel, routine, charter, turbines, open_steps(vessel.fleet.spec, years * YEAR_S), order)
+        return _by_campaign(vessel, charter, life.scenario.years, on_hire=order is not None and not order.arrives_s)
+    return _on_demand(vessel, charter, len(life.plant.turbines), open_steps(vessel.type.spec, life.horizon_s), order)
 
 
-def _on_demand(
-    vessel: Vessel, routine: Routine, charter: Charter, turbines: int, is_open: Steps, order: Order | None
-) -> Process:
-    world, fleet = vessel.world, vessel.fleet
+def _owned(vessel: Vessel) -> Process:
+    with vessel.world.log.during(Kind.HIRE, vessel=vessel.index):
+        yield from serve_for_good(vessel)
+
+
+def _on_demand(vessel: Vessel, charter: Charter, turbines: int, is_open: Steps, order: Order | None) -> Process:
+    world = vessel.world
     if order:
-        yield from _await(vessel, order.arrives_s)
-        yield from _on_arrival(vessel, routine, charter, is_open, order.stays_until_s)
+        yield from _mobilise(vessel, order.arrives_s)
+        yield from _arrive(vessel, charter, is_open, order.stays_until_s)
     while True:
-        while (order_s := _order_time_s(fleet, charter, turbines, is_open, world.now)) > world.now:
-            yield vessel.sleep(order_s)
-        yield from _mobilise(vessel, fleet.mobilisation_s)
-        yield from _on_arrival(vessel, routine, charter, is_open, None)
+        while (order_s := _order_time_s(vessel.fleet, charter, turbines, is_open)) > world.now:
+            yield vessel.await_news(order_s)
+        world.log.row(Kind.ORDER, world.now, world.now, vessel=vessel.index)
+        yield from _mobilise(vessel, vessel.type.mobilisation_s)
+        yield from _arrive(vessel, charter, is_open, None)
 
 
-def _on_arrival(vessel: Vessel, routine: Routine, charter: Charter, is_open: Steps, minimum_s: int | None) -> Process:
-    """`minimum_s` is given for a hire that began in the farm's past."""
-    now_s = vessel.world.now
-    if now_s in vessel.fleet.expected.values():  # The job that it was timed for gets ready later in this second.
-        yield vessel.world.until(now_s)
-    if minimum_s is None:
-        if charter.can_call_off and not vessel.fleet.backlog.entries:
-            vessel.dismiss()
-            return
-        minimum_s = now_s + seconds(charter.minimum_days * 24)
-    yield from _charter(vessel, routine, charter, minimum_s, _next(is_open, 0, max(minimum_s, now_s + 1)))
-
-
-def _by_campaign(vessel: Vessel, routine: Routine, charter: Charter, years: int, on_hire: bool) -> Process:
-    world, mobilisation_s = vessel.world, vessel.fleet.mobilisation_s
+def _by_campaign(vessel: Vessel, charter: Charter, years: int, on_hire: bool) -> Process:
+    """`on_hire` says that a campaign which runs across New Year began in the farm's past."""
+    world, mobilisation_s = vessel.world, vessel.type.mobilisation_s
     for start_s, end_s in _campaigns_s(charter.campaign_months or [], years):
         # The first campaign was ordered in time, if need be before the farm's first day.
         lead_s = min(mobilisation_s, start_s) if world.now == 0 else mobilisation_s
         order_s = max(start_s - lead_s, world.now)
         if order_s + lead_s < end_s:
             yield world.until(order_s)
-            yield from _await(vessel, 0) if on_hire and not start_s else _mobilise(vessel, lead_s)
-            yield from _charter(vessel, routine, charter, end_s, end_s)
+            if start_s or not on_hire:
+                world.log.row(Kind.ORDER, world.now, world.now, vessel=vessel.index)
+            yield from _mobilise(vessel, lead_s)
+            yield from _on_hire(vessel, charter, stays_until_s=end_s, leaves_at_s=end_s)
 
 
 def _mobilise(vessel: Vessel, duration_s: int) -> Process:
-    vessel.world.log.add(Kind.ORDER, vessel.world.now, vessel.world.now, vessel=vessel.index)
-    yield from _await(vessel, duration_s)
-
-
-def _await(vessel: Vessel, duration_s: int) -> Process:
     vessel.arrives_s = min(vessel.world.now + duration_s, NEVER_S - 1)
     yield vessel.spend(Kind.MOBILISATION, duration_s)
 
 
-def _charter(vessel: Vessel, routine: Routine, charter: Charter, stays_until_s: int, leaves_at_s: int) -> Process:
+def _arrive(vessel: Vessel, charter: Charter, is_open: Steps, stays_until_s: int | None) -> Process:
+    """Start a hire, unless it can be called off. `stays_until_s` is given for one that began in the farm's past."""
+    now_s = vessel.world.now
+    if now_s in vessel.fleet.expected.values():  # The job that it was timed for gets ready later in this second.
+        yield vessel.world.until(now_s)
+    if stays_until_s is None:
+        if charter.can_call_off and not vessel.fleet.backlog.jobs:
+            _dismiss(vessel)
+            return
+        stays_until_s = now_s + seconds(charter.minimum_days * 24)
+    closure_s = _next_time_s(is_open, 0, max(stays_until_s, now_s + 1))
+    yield from _on_hire(vessel, charter, stays_until_s, leaves_at_s=closure_s)
+
+
+def _on_hire(vessel: Vessel, charter: Charter, stays_until_s: int, leaves_at_s: int) -> Process:
     world = vessel.world
     vessel.stays_until_s, vessel.leaves_at_s = stays_until_s, leaves_at_s
-    row = world.log.open(Kind.HIRE, world.now, vessel=vessel.index)
-    yield from routine.serve()
-    world.log.close(row, world.now)
-    world.log.add(Kind.RELEASE, world.now, world.now, vessel=vessel.index)
-    vessel.dismiss()
-    yield from routine.go_home()
+    with world.log.during(Kind.HIRE, vessel=vessel.index):
+        yield from serve_hire(vessel)
+    world.log.row(Kind.RELEASE, world.now, world.now, vessel=vessel.index)
+    _dismiss(vessel)
+    yield from vessel.base.go_home()
     if charter.demobilisation_days:
         yield vessel.spend(Kind.DEMOBILISATION, seconds(charter.demobilisation_days * 24))
 
 
-def _order_time_s(fleet: Fleet, charter: Charter, turbines: int, is_open: Steps, now_s: int) -> int:
+def _dismiss(vessel: Vessel) -> None:
+    vessel.arrives_s = NEVER_S
+    vessel.fleet.news.send()  # A job that was counting on this vessel may now need another.
+    vessel.fleet.tell_other_fleets()
+
+
+def _order_time_s(fleet: Fleet, charter: Charter, turbines: int, is_open: Steps) -> int:
     """When to order one more vessel, if nothing changes before then."""
-    unemployed = sum(vessel.ordered and not vessel.busy for vessel in fleet.vessels)
-    unserved = len(fleet.backlog.entries) + len(fleet.expected) - unemployed
+    unemployed = sum(vessel.is_ordered and not vessel.on_trip for vessel in fleet.vessels)
+    unserved = len(fleet.backlog.jobs) + len(fleet.expected) - unemployed
     if unserved <= 0:
         return NEVER_S
-    order_s = now_s
+    order_s, mobilisation_s = fleet.world.now, fleet.type.mobilisation_s
     if charter.has_threshold and unserved < (charter.order_at_jobs or np.inf):
-        jobs = sorted([*fleet.backlog.entries, *fleet.expected], key=lambda job: job.id)
+        jobs = sorted([*fleet.backlog.jobs, *fleet.expected], key=lambda job: job.id)
         # The capacity that waits justifies one vessel, not a second while the first is still to start.
         if unemployed or _lost_turbines(jobs) / turbines < (charter.order_at_lost_capacity or np.inf) - 1e-9:
             oldest_unserved_s = jobs[unemployed].raised_s
-            order_s = max(oldest_unserved_s + seconds(charter.longest_wait_days * 24), now_s)
-    return _next(is_open, 1, order_s + fleet.mobilisation_s) - fleet.mobilisation_s  # not to arrive in a closure
+            order_s = max(oldest_unserved_s + seconds(charter.longest_wait_days * 24), order_s)
+    # The order is put off if the vessel would arrive in a closure.
+    return _next_time_s(is_open, 1, order_s + mobilisation_s) - mobilisation_s
 
 
 def _lost_turbines(jobs: list[Job]) -> float:
+    """The power that the jobs hold back, in turbines. Of several jobs on one asset, only the worst counts."""
     worst = {job.asset.index: job.lost_turbines for job in sorted(jobs, key=lambda job: job.lost_turbines)}
     return sum(worst.values())
 
 
-def _next(steps: Steps, value: int, time_s: int) -> int:
+def _next_time_s(steps: Steps, value: int, time_s: int) -> int:
     """The first moment from this one on at which a two-valued step function has that value."""
     index = int(np.searchsorted(steps.times_s, time_s, "right"))
     if steps.values[index - 1] == value:
@@ -118,7 +132,7 @@ def _next(steps: Steps, value: int, time_s: int) -> int:
 
 
 def _campaigns_s(months: list[int], years: int) -> Iterator[tuple[int, int]]:
-    """Consecutive months make one campaign, also across New Year."""
+    """The start and end of each campaign. Consecutive months make one campaign, also across New Year."""
     hired = np.isin(np.arange(12 * years) % 12 + 1, months)
     edges_s = month_edges_s(years)[np.flatnonzero(np.diff(hired, prepend=False, append=False))].tolist()
     return zip(edges_s[::2], edges_s[1::2], strict=True)

@@ -1,97 +1,75 @@
-"""Jobs: their path from being raised to being closed, and what they do to their asset."""
+"""A job, and what the work on it does to its asset."""
 
-from __future__ import annotations
+from typing import Protocol
 
-from typing import TYPE_CHECKING
+import simpy
 
-from o3m.engine.preparation import Preparation
-from o3m.engine.recorder import Phase
-from o3m.events import NONE
-from o3m.timebase import NEVER_S
+from o3m.engine.assets import Asset
+from o3m.inputs.tasks import STOPPED, Task
 
-if TYPE_CHECKING:
-    from o3m.engine.assets import Asset
-    from o3m.engine.tasks import Task
+
+class Owner(Protocol):
+    """What a team needs from the `Maintenance` of the asset that it works on."""
+
+    def finish(self, job: "Job") -> None: ...
+
+    def take_back(self, job: "Job") -> None: ...
+
+    def service_job(self, service: Task, longest_s: int) -> "Job | None": ...
 
 
 class Job:
-    """One task on one asset. It is being prepared, or queued, or taken by one team, or closed."""
+    """One task on one asset. It is being prepared, or waits in a backlog, or is taken by one team, or is closed."""
 
     __slots__ = (
-        "_preparation",
         "asset",
+        "closed",
         "id",
+        "owner",
+        "part_s",
+        "planned_s",
+        "preparation",
         "raised_s",
         "remaining_s",
         "started",
-        "stopped",
+        "stops_asset",
         "taken",
         "task",
-        "world",
     )
 
-    def __init__(self, asset: Asset, task: Task, share_left: float = 1) -> None:
-        self.world = world = asset.world
-        self.asset = asset
-        self.task = task
-        self.raised_s = now_s = world.now
-        work_s = task.draw_work_s(asset.number) if task.work_factors else task.work_s
-        self.remaining_s = work_s = work_s if share_left == 1 else round(work_s * share_left)
-        self.started = self.taken = False
-        self.stopped = False  # whether it keeps its asset stopped
-        notes = world.log.jobs
-        self.id = len(notes) // 4
-        notes += asset.index, task.index, work_s, now_s
-        self._preparation: Preparation | None = None
+    def __init__(self, owner: Owner, asset: Asset, task: Task, work_s: int) -> None:
+        self.owner, self.asset, self.task, self.remaining_s = owner, asset, task, work_s
+        self.raised_s = now_s = asset.world.now
+        self.id = asset.world.log.job_raised(asset.index, task.index, work_s, now_s)
+        self.planned_s = now_s + task.planning_s
+        self.part_s: int | None = None  # Once it has asked for its spare, this is when the spare is at hand.
+        self.preparation: simpy.Process | None = None
+        self.started = self.taken = self.closed = self.stops_asset = False
+
+    @property
+    def urgency(self) -> int:
+        return STOPPED if self.stops_asset else self.task.urgency
 
     @property
     def lost_turbines(self) -> float:
         """The rated power that the job holds back, in turbines."""
-        return self.asset.turbines_served * (1 if self.stopped else 1 - self.task.output_limit)
+        return self.asset.turbines_served * (1 if self.stops_asset else 1 - self.task.output_limit)
 
-    @property
-    def part_s(self) -> int | None:
-        """When its spare is at hand. None until it has been planned."""
-        return self._preparation.part_s if self._preparation else self.raised_s
+    def stop_asset(self) -> None:
+        self.stops_asset = True
+        self.asset.stop_for(self.id)
 
-    def set_out(self, forerunner: Job | None = None, waits_until_s: int = NEVER_S, part_s: int | None = None) -> None:
-        """Start on the path: planning, then the spare part, then the queue for a vessel.
+    def release_asset(self) -> None:
+        if self.stops_asset:
+            self.stops_asset = False
+            self.asset.release(self.id)
 
-        A `forerunner` came too late; this job goes on with its planning, its part and any vessel on its way.
-        `waits_until_s` is the latest start of a calm season that is worth waiting for.
-        `part_s` is when the spare comes that a job from the farm's past has already asked for.
-        """
-        task = self.task
-        if task.stops_turbine:
-            self.stopped = True
-            self.asset.stop_for(self.id)
-            if task.ends_life:
-                self._end_life()
-                return
-        elif task.output_limit < 1:
-            self.asset.limit(self.id, task.output_limit, self.id)
-        if task.planning_s or task.store or task.season:
-            self._preparation = Preparation(self, waits_until_s, forerunner._preparation if forerunner else None)
-            self._preparation.begin(part_s)
-        else:
-            self.be_ready()
-        if forerunner:
-            forerunner._cancel()
-
-    def be_ready(self) -> None:
-        if self.task.fleet:
-            self.task.fleet.offer(self)
-        else:  # it is done remotely
-            now_s, self.taken = self.world.now, True
-            self.work(now_s, now_s, end_s := now_s + self.remaining_s, NONE)
-            self.world.call_at(end_s, self.hand_back)
-
-    def work(self, taken_s: int, start_s: int, end_s: int, vessel: int) -> None:
-        """Book a spell of work. The caller calls `end_work` or `hand_back` when it is over."""
-        world = self.world
-        world.log.spells += self.id, vessel, taken_s, start_s, end_s
+    def book_work(self, vessel: int, taken_s: int, start_s: int, end_s: int) -> None:
+        """Book a spell of work, which may start later. Call `end_work` or `hand_back` when it is over."""
+        world = self.asset.world
+        world.log.work(self.id, vessel, taken_s, start_s, end_s)
         self.remaining_s -= end_s - start_s
-        if self.stopped:
+        if self.stops_asset:
             self.started = True
         elif start_s == world.now:
             self._begin_work()
@@ -99,64 +77,20 @@ class Job:
             world.call_at(start_s, self._begin_work)
 
     def end_work(self) -> None:
-        """Close the job if nothing remains of it, or else pause it."""
+        """Close the job if nothing remains of it, or else pause it. Its team stays with it."""
         if not self.remaining_s:
-            self._finish()
-        elif self.task.restarts and self.stopped:
-            self.stopped = False
-            self.asset.release(self.id)
+            self.owner.finish(self)
+        elif self.task.restarts:
+            self.release_asset()
 
     def hand_back(self) -> None:
-        """The team leaves; what remains of the job goes back to the queue."""
-        if not self.remaining_s:
-            self._finish()
-            return
+        """End the work and let the team go. What remains of the job waits for another team."""
         self.end_work()
-        self.taken = False
-        if self.asset.ended:
-            self._cancel()
-        elif fleet := self.task.fleet:
-            fleet.offer(self)
+        if self.remaining_s:
+            self.taken = False
+            self.owner.take_back(self)
 
     def _begin_work(self) -> None:
         self.started = True
         if self.task.stops_during_work:
-            self.stopped = True
-            self.asset.stop_for(self.id)
-
-    def _finish(self) -> None:
-        task = self.task
-        if task.renews:
-            self.asset.renew(task.renews)
-        if task.overdue_factor != 1:
-            self.asset.upkeep[task.index].served()
-        self._close(True)
-        if task.replaces_component:
-            for other in list(self.asset.open_jobs.values()):
-                if other.task.component == task.component and not other.taken:
-                    other._cancel()
-
-    def _end_life(self) -> None:
-        """This job stays open for good. The asset's others are dropped, once their teams have left."""
-        self.asset.ended = self.taken = True
-        self.world.log.phase(self.id, self.world.now, Phase.ENDED)
-        for other in list(self.asset.open_jobs.values()):
-            if not other.taken:
-                other._cancel()
-
-    def _cancel(self) -> None:
-        if self.task.fleet:
-            self.task.fleet.withdraw(self)
-        if self._preparation:
-            self._preparation.call_off()
-        self._close(False)
-
-    def _close(self, done: bool) -> None:
-        asset, world = self.asset, self.world
-        world.log.closes += self.id, done, world.now
-        asset.close(self, done)
-        if self.task.output_limit < 1:
-            asset.limit(self.id, 1, self.id)
-        if self.stopped:
-            self.stopped = False
-            asset.release(self.id)
+            self.stop_asset()

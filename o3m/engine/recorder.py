@@ -1,164 +1,114 @@
-"""What the processes note down while they run: flat integers, from which the log is derived afterwards."""
+"""The calls by which the processes say what happens. `notes.py` describes the tables that they fill."""
 
 import struct
-from typing import NamedTuple
 
 import numpy as np
+import simpy
 
-from o3m.events import NONE
-from o3m.timebase import NEVER_S, Floats, Ints
-
-
-class Phase:
-    """Where a job is on its path."""
-
-    PLANNING = 0
-    PART = 1
-    WAITING = 2
-    TRAVEL = 3
-    WORK = 4
-    PAUSED = 5  # a vessel stays with it but cannot work
-    ENDED = 6  # it is never done
+from o3m.engine.notes import Closes, HeldBack, Jobs, Limits, Notes, Phases, Rows, Spells
+from o3m.events import KINDS, NONE
+from o3m.timebase import NEVER_S, Ints
 
 
-class Jobs(NamedTuple):
-    """Indexed by job."""
+class _Table:
+    """Whole numbers, row after row. A flat list is the quickest thing for Python to add to."""
 
-    asset: Ints
-    task: Ints
-    work_s: Ints
-    raised_s: Ints
+    def __init__(self, columns: tuple[str, ...]) -> None:
+        self._width = len(columns)
+        self.cells: list[int] = []
+        self._packed = bytearray()
 
+    def compact(self) -> None:
+        # This is twice as quick as NumPy's own ways to read a list.
+        self._packed += struct.pack(f"{len(self.cells)}q", *self.cells)
+        self.cells.clear()
 
-class Closes(NamedTuple):
-    job: Ints
-    done: Ints  # or else cancelled
-    time_s: Ints
-
-
-class Spells(NamedTuple):
-    """Of work. `taken_s` is when a team set out for it; NONE if the team was on the turbine already."""
-
-    job: Ints
-    vessel: Ints
-    taken_s: Ints
-    start_s: Ints
-    end_s: Ints
+    def columns(self) -> Ints:
+        self.compact()
+        return np.frombuffer(bytes(self._packed), np.int64).reshape(-1, self._width).T.copy()
 
 
-class Pickups(NamedTuple):
-    job: Ints
-    vessel: Ints
-    start_s: Ints
+class _Span:
+    """A row that lasts as long as a `with` block. It is written without an end, which is filled in on leaving."""
 
+    __slots__ = ("_clock", "_open", "_table", "row")
 
-class Trips(NamedTuple):
-    vessel: Ints
-    technicians: Ints
-    departure_s: Ints
-    travel_s: Ints
-    leaves_s: Ints  # the farm
+    def __init__(self, clock: simpy.Environment, table: _Table, open: dict["_Span", _Table], row: list[int]) -> None:
+        self._clock, self._table, self._open, self.row = clock, table, open, row
 
+    def __enter__(self) -> None:
+        self._open[self] = self._table
 
-class Phases(NamedTuple):
-    """Those before a job is ready. The rest follow from its spells."""
-
-    job: Ints
-    start_s: Ints
-    phase: Ints
-
-
-class Rows(NamedTuple):
-    """Of the log, for all that happens too seldom to need a table of its own."""
-
-    kind: Ints
-    start_s: Ints
-    end_s: Ints
-    job: Ints
-    vessel: Ints
-    technicians: Ints
-
-
-class Notes(NamedTuple):
-    jobs: Jobs
-    closes: Closes
-    spells: Spells
-    pickups: Pickups
-    trips: Trips
-    phases: Phases
-    rows: Rows
-    limits: Ints  # turbine, start_s, job
-    limit_shares: Floats
-    carried_over: int  # So many of the first jobs were open when the life began.
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        # Python closes the processes that are still waiting when it frees a finished life. That ends nothing.
+        if error is not GeneratorExit:
+            self.row[1] = int(self._clock.now)
+            self._open.pop(self).cells += self.row
 
 
 class Recorder:
-    """Each list holds the fields of its table above, entry after entry; processes add to the busy ones directly.
-
-    Entries may reach into the future and past the horizon; they are clipped when the log is built.
-    """
-
-    def __init__(self) -> None:
-        self.carried_over = 0
-        self.jobs: list[int] = []
-        self.closes: list[int] = []
-        self.spells: list[int] = []
-        self.pickups: list[int] = []
-        self.trips: list[int] = []
-        self._phases: list[int] = []
-        self._rows: list[int] = []
+    def __init__(self, clock: simpy.Environment) -> None:
+        self._clock = clock
+        self._jobs, self._closes, self._spells = _Table(Jobs._fields), _Table(Closes._fields), _Table(Spells._fields)
+        self._phases, self._held_back = _Table(Phases._fields), _Table(HeldBack._fields)
+        self._rows = [_Table(Rows._fields) for _ in KINDS]
+        self._open: dict[_Span, _Table] = {}
         self._limits: list[tuple[int, int, int, float]] = []
-        self._compacted: list[list[Ints]] = [[], [], []]
+        self._job_count = self._carried_over = 0
 
-    def add(
-        self, kind: int, start_s: int, end_s: int, job: int = NONE, vessel: int = NONE, technicians: int = NONE
-    ) -> None:
-        self._rows += kind, start_s, end_s, job, vessel, technicians
+    def job_raised(self, asset: int, task: int, work_s: int, time_s: int) -> int:
+        """Returns the job's number."""
+        self._jobs.cells += asset, task, work_s, time_s
+        self._job_count += 1
+        return self._job_count - 1
 
-    def open(self, kind: int, start_s: int, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> int:
-        """Add a row whose end is not yet known, and return the handle that closes it."""
-        self._rows += kind, start_s, NEVER_S, job, vessel, technicians
-        return len(self._rows) - 4
+    def jobs_carried_over(self) -> None:
+        """Say that all jobs so far come from the farm's past."""
+        self._carried_over = self._job_count
 
-    def close(self, handle: int, end_s: int) -> None:
-        self._rows[handle] = end_s
+    def phase(self, job: int, phase: int, time_s: int) -> None:
+        self._phases.cells += job, time_s, phase
 
-    def phase(self, job: int, start_s: int, phase: int) -> None:
-        self._phases += job, start_s, phase
+    def work(self, job: int, vessel: int, taken_s: int, start_s: int, end_s: int) -> None:
+        self._spells.cells += job, vessel, taken_s, start_s, end_s
 
-    def limit(self, turbine: int, start_s: int, job: int, share: float) -> None:
-        """From now on this job caps the turbine at a share of its rated power; at 1 nothing does."""
-        self._limits.append((turbine, start_s, job, share))
+    def job_closed(self, job: int, time_s: int, *, done: bool) -> None:
+        self._closes.cells += job, done, time_s
 
-    def compact(self) -> None:
-        """Turn the longest lists into arrays while they are still in the processor's cache."""
-        for arrays, flat in zip(self._compacted, (self.closes, self.spells, self.pickups), strict=True):
-            arrays.append(_drained(flat))
+    def held_back(self, vessel: int, start_s: int, end_s: int) -> None:
+        self._held_back.cells += vessel, start_s, end_s
 
-    def take_notes(self) -> Notes:
-        """As arrays. The recorder is left empty."""
-        limits = np.array(self._limits, float).reshape(-1, 4).T
-        self.compact()
-        closes, spells, pickups = map(np.concatenate, self._compacted)
-        return Notes(
-            Jobs(*_columns(_drained(self.jobs), 4)),
-            Closes(*_columns(closes, 3)),
-            Spells(*_columns(spells, 5)),
-            Pickups(*_columns(pickups, 3)),
-            Trips(*_columns(_drained(self.trips), 5)),
-            Phases(*_columns(_drained(self._phases), 3)),
-            Rows(*_columns(_drained(self._rows), 6)),
-            limits[:3].astype(np.int64),
-            limits[3],
-            self.carried_over,
+    def limit(self, turbine: int, time_s: int, *, job: int, share: float) -> None:
+        self._limits.append((turbine, time_s, job, share))
+
+    def row(self, kind: int, start_s: int, end_s: int, *, job: int = NONE, vessel: int = NONE) -> None:
+        """Log something whose end is known. It may lie in the future."""
+        self._rows[kind].cells += start_s, end_s, job, vessel, NONE
+
+    def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> _Span:
+        """Log something that lasts as long as the `with` block in which this is used."""
+        return _Span(
+            self._clock, self._rows[kind], self._open, [int(self._clock.now), NEVER_S, job, vessel, technicians]
         )
 
+    def compact(self) -> None:
+        """Pack what has been logged so far. It is quickest while the lists are still in the processor's cache."""
+        for table in self._jobs, self._closes, self._spells, *self._rows:
+            table.compact()
 
-def _drained(flat: list[int]) -> Ints:
-    values = np.frombuffer(struct.pack(f"{len(flat)}q", *flat), np.int64)  # twice as quick as NumPy's own ways
-    flat.clear()
-    return values
-
-
-def _columns(values: Ints, width: int) -> Ints:
-    return values.reshape(-1, width).T.copy()
+    def finish(self) -> Notes:
+        """End the record. What is still under way lasts for ever."""
+        for span, table in self._open.items():
+            table.cells += span.row
+        limits = np.array(self._limits, float).reshape(-1, 4).T
+        turbine, start_s, job = limits[:3].astype(np.int64)
+        return Notes(
+            Jobs(*self._jobs.columns()),
+            Closes(*self._closes.columns()),
+            Spells(*self._spells.columns()),
+            Phases(*self._phases.columns()),
+            [Rows(*table.columns()) for table in self._rows],
+            HeldBack(*self._held_back.columns()),
+            Limits(turbine, start_s, job, limits[3]),
+            self._carried_over,
+        )

@@ -1,20 +1,21 @@
 """A store of one spare part."""
 
 from bisect import insort
-from collections.abc import Callable
+
+from o3m.inputs.supply import Supply
 
 
 class Store:
-    """Every part taken is reordered at once, so parts in store and on order always number `stock`."""
+    """Every part taken is reordered at once, so parts in store and on order always add up to the stock."""
 
-    def __init__(self, stock: int, lead_s: Callable[[int], int]) -> None:
-        """`lead_s` gives the lead time of an order placed at that time."""
-        self.stock, self._lead_s = stock, lead_s
-        self.at_hand_s = [0] * stock  # When each unreserved part is or will be there, the earliest first.
+    def __init__(self, supply: Supply) -> None:
+        self._supply, self._factors = supply, supply.random_factors()
+        self.at_hand_s = [0] * supply.stock
+        """When each unreserved part is or will be there, the earliest first."""
 
     def reserve(self, now_s: int) -> tuple[int, int]:
         """Order a part and take the earliest. Returns when that one is at hand, and when the order arrives."""
-        insort(self.at_hand_s, delivery_s := now_s + self._lead_s(now_s))
+        insort(self.at_hand_s, delivery_s := now_s + self._supply.lead_s(now_s, next(self._factors)))
         return max(self.at_hand_s.pop(0), now_s), delivery_s
 
     def give_back(self, at_hand_s: int) -> None:
@@ -23,8 +24,11 @@ class Store:
         self.at_hand_s.pop()
 
     def inherit(self, arrivals_s: list[int], jobs: int) -> list[int]:
-        """Start with these parts, topped up or cut down to the stock and one for each job. Returns the jobs'."""
-        wanted = jobs + self.stock
+        """Start with these parts, topped up or cut down to the stock plus one for each job that waits.
+
+        Returns when each of those jobs has its part.
+        """
+        wanted = jobs + self._supply.stock
         parts_s = sorted([*arrivals_s, *[0] * (wanted - len(arrivals_s))])
         self.at_hand_s = parts_s[jobs:wanted]
         return parts_s[:jobs]

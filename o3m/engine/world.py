@@ -1,12 +1,10 @@
-"""The SimPy environment of one replication."""
+"""The SimPy environment of one life, and the ways in which its processes wait."""
 
-from collections.abc import Generator
-from heapq import heappop, heappush
-from types import MethodType
+from collections.abc import Callable, Generator
+from functools import partial
 from typing import Any
 
 import simpy
-from simpy.events import NORMAL, URGENT
 
 from o3m.engine.recorder import Recorder
 from o3m.timebase import NEVER_S
@@ -14,78 +12,47 @@ from o3m.timebase import NEVER_S
 Process = Generator[simpy.Event, Any, None]
 
 
-class Alarm(simpy.Event):
-    """A timeout with nothing to check or carry, which is far cheaper to make than SimPy's own."""
-
-    _ok, _value = True, None
-    __init__ = object.__init__
-
-
 class World(simpy.Environment):
-    """A clock in whole seconds, and the record of what happens by it.
+    """A clock in whole seconds, and the log of what happens by it.
 
-    Whatever is set for one moment happens in the order it was set.
+    Things that are set for the same second happen in the order in which they were set.
     """
 
-    __slots__ = ("_now",)
     now: int
 
     def __init__(self) -> None:
         super().__init__(0)
-        self.log = Recorder()
-        # Every asset has a timer far ahead. Kept apart until their turn, they leave SimPy's queue short.
-        self._distant: list[Any] = [(2 * NEVER_S, NORMAL, 0, None)]
-
-    def run_until(self, end_s: int) -> None:
-        """SimPy's `run` and `step` in one loop, which also takes bare methods from the queue."""
-        queue: list[Any] = self._queue
-        distant = self._distant
-        heappush(queue, (end_s, URGENT, next(self._eid), None))
-        while True:
-            while distant[0][0] <= queue[0][0]:
-                heappush(queue, heappop(distant))
-            self._now, _, _, event = heappop(queue)
-            if type(event) is MethodType:
-                event()
-            elif event is None:
-                return
-            else:
-                callbacks, event.callbacks = event.callbacks, None
-                for callback in callbacks:
-                    callback(event)
-                if not event._ok:
-                    raise event.value
+        self.log = Recorder(self)
 
     def until(self, time_s: int) -> simpy.Event:
-        alarm: simpy.Event = Alarm()
-        alarm.callbacks = []
-        heappush(self._queue, (time_s, NORMAL, next(self._eid), alarm))
-        return alarm
+        """An event that happens at that time."""
+        return simpy.Timeout(self, time_s - self.now)
 
-    def unset(self) -> simpy.Event:
-        """An alarm whose time is not known yet."""
-        alarm: simpy.Event = Alarm()
-        alarm.callbacks = []
-        return alarm
-
-    def set_off(self, alarm: simpy.Event, time_s: int) -> None:
-        heappush(self._queue, (time_s, NORMAL, next(self._eid), alarm))
-
-    def call_at(self, time_s: int, method: Any) -> None:
-        """A timer for a bound method, without the cost of a process."""
-        heappush(self._queue, (time_s, NORMAL, next(self._eid), method))
-
-    def call_much_later(self, time_s: int, method: Any) -> None:
-        """The same, but quicker for a time beyond most other events."""
-        heappush(self._distant, (time_s, NORMAL, next(self._eid), method))
-
-    def ring(self, alarms: dict[int, simpy.Event]) -> None:
-        """Resume now, by key, whatever waits for these. It is much cheaper than waiting for either of two events."""
-        for key in sorted(alarms) if len(alarms) > 1 else alarms:
-            if (alarm := alarms[key]).callbacks:
-                self.until(self.now).callbacks, alarm.callbacks = alarm.callbacks, []
-        alarms.clear()
+    def call_at(self, time_s: int, action: Callable[[], None]) -> None:
+        """Set a timer for something that is too brief to need a process."""
+        simpy.Timeout(self, time_s - self.now).callbacks.append(lambda _: action())
 
 
-# The time is read a million times in a life; a second name for the slot is far quicker than SimPy's property.
-World.now = World.__dict__["_now"]
+class Signal:
+    """News that processes wait for, each until a time of its own at the latest."""
+
+    def __init__(self, world: World) -> None:
+        self._world = world
+        self.waiting: dict[int, simpy.Event] = {}
+
+    def wait(self, place: int, until_s: int = NEVER_S) -> simpy.Event:
+        """An event that happens with the news or at that time. The news reaches the lowest `place` first."""
+        self.waiting[place] = event = simpy.Event(self._world)
+        if until_s < NEVER_S:
+            self._world.until(until_s).callbacks.append(partial(self._time_out, place, event))
+        return event
+
+    def send(self) -> None:
+        """Wake all that wait. They run later in this second, so they see whatever else has happened in it."""
+        if self.waiting:
+            for place in sorted(self.waiting):
+                self.waiting.pop(place).succeed()
+
+    def _time_out(self, place: int, event: simpy.Event, _: simpy.Event) -> None:
+        if self.waiting.get(place) is event:
+            self.waiting.pop(place).succeed()

@@ -18,11 +18,10 @@ from o3m.farm.wakes import store
 from o3m.farm.wakes.problem import WakeProblem, wake_problem
 from o3m.scenario.model import Scenario, parts, refusal, tasks
 from o3m.scenario.work import Failure, Loads
-from o3m.streams import stream
 from o3m.timebase import YEAR_S, Floats
+from o3m.weather.climate import usual_weather
 from o3m.weather.series import Generator, Series
 
-_CLIMATE_YEARS = 100
 _CYCLING_YEARS = 2  # of weather in which load cycles are counted
 _THINNING = 15
 
@@ -159,7 +158,7 @@ def build_plant(
         baseline, regimes = regimes[0], regimes if from_s else regimes[-1:]
     usual_ms = np.empty(0)
     if follows_wind(scenario):
-        usual_ms = np.sort(_at_hub(scenario, _long_sample(generator)).wind_ms)[_THINNING // 2 :: _THINNING]
+        usual_ms = np.sort(_at_hub(scenario, usual_weather(generator, 1)).wind_ms)[_THINNING // 2 :: _THINNING]
     capacity_mw = len(ones) * curve.rated_kw / 1000
     return Plant(inputs.turbines, inputs.layout, capacity_mw, regimes, baseline, inputs.circuits, usual_ms)
 
@@ -172,8 +171,8 @@ def load_rules(scenario: Scenario) -> dict[str, Loads]:
 def _duties(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], generator: Generator) -> list[Duty]:
     baseline = stored[0].table
     power = PowerTable(baseline.speed_ms, baseline.power_kw_sdt, baseline.free_kw_s)
-    frequency_sd = climate(scenario, usual_weather(scenario, generator), power)
-    weather = _at_hub(scenario, usual_weather(scenario, generator, _CYCLING_YEARS))
+    frequency_sd = wind_frequency_sd(scenario, usual_weather(generator, scenario.site.wind_factor), power)
+    weather = _at_hub(scenario, usual_weather(generator, scenario.site.wind_factor, _CYCLING_YEARS))
     return [
         Duty(inputs.curve, each.table, problem.power_share_sdt, frequency_sd, weather)
         for each, problem in zip(stored, _problems(inputs), strict=True)
@@ -194,21 +193,11 @@ def follows_wind(scenario: Scenario) -> bool:
     return any(isinstance(task, Failure) and task.wind_exponent for _, task in tasks(scenario))
 
 
-def _long_sample(generator: Generator, years: int = _CLIMATE_YEARS) -> Series:
-    """No seed changes it."""
-    return generator.sample(years, stream(0, 0, "climate"))
-
-
-def usual_weather(scenario: Scenario, generator: Generator, years: int = _CLIMATE_YEARS) -> Series:
-    """A long sample of the site's climate."""
-    return _long_sample(generator, years).scaled(scenario.site.wind_factor)
-
-
 def _at_hub(scenario: Scenario, weather: Series) -> Series:
     hub_m = scenario.farm.turbine.hub_height_m
     return replace(weather, height_m=hub_m, wind_ms=weather.wind_at(hub_m, scenario.site.shear_exponent))
 
 
-def climate(scenario: Scenario, weather: Series, power: PowerTable) -> Floats:
+def wind_frequency_sd(scenario: Scenario, weather: Series, power: PowerTable) -> Floats:
     """The joint frequency of the table's speeds and directions."""
     return Output(power, _at_hub(scenario, weather).wind_ms, weather.direction_deg, weather.step_s).frequency_sd()

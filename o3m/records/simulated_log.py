@@ -9,8 +9,8 @@ from o3m.errors import InputError, announce
 from o3m.events import Events, Kind
 from o3m.farm.plant import read_farm
 from o3m.results.folder import read_log
+from o3m.results.run import open_run
 from o3m.scenario.failure_table import key_of
-from o3m.studies.outcome import open_run
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 

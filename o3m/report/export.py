@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 
 from o3m.files import atomic, write_text
+from o3m.results.comparison import Comparison
 from o3m.results.folder import WORKBOOK
 from o3m.results.kpis import DRAWN
+from o3m.results.run import Run, as_frame
 from o3m.results.statistics import Summary
-from o3m.studies.comparison import Comparison
-from o3m.studies.outcome import Run, as_frame
-from o3m.studies.study import Study
+from o3m.results.study import Study
 
 _MOST_SHEET_ROWS = 1_000_000
 _ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML

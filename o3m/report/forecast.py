@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from o3m.analytic.earnings import LEVELS
+from o3m.formulas.earnings import LEVELS
 from o3m.report.blocks import aligned
 from o3m.results.wording import number, plural
 

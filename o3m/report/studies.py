@@ -6,7 +6,7 @@ from o3m.report.blocks import Block, Grid, as_text
 from o3m.report.text import headline
 from o3m.results.statistics import Summary
 from o3m.results.wording import decimals, interval, number, plural, relative
-from o3m.studies.campaign import label, shown
+from o3m.studies.variants import label, shown
 
 _MOST_ROWS = 40
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from o3m.events import CAUSES, Cause, Events, Kind
+from o3m.inputs.prices import Prices
 from o3m.intervals import time_before
 from o3m.results import usage
 from o3m.results.costs import CATEGORIES, costs
 from o3m.results.jobs import job_counts
 from o3m.results.money import mean_factor
-from o3m.results.prices import Prices
 from o3m.scenario.model import UNALLOCATED, Scenario, price_growth_rate, task_label, tasks
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints, month_edges_s
 

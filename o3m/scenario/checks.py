@@ -5,7 +5,7 @@ from itertools import compress, groupby
 
 from o3m.errors import suggest
 from o3m.pointer import Pointer
-from o3m.scenario import farm_checks, load_checks, wear_checks
+from o3m.scenario import ageing_checks, farm_checks, load_checks
 from o3m.scenario.document import Key, Problems
 from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
 from o3m.scenario.resources import KMH_PER_KNOT, Crew, Vessel
@@ -37,14 +37,14 @@ def errors(scenario: Scenario) -> Problems:
         # An inherited mistake is reported once, at the failure.
         if not (isinstance(task, Forestalling) and any(_task_errors(scenario, key, task.mode))):
             yield from _task_errors(scenario, key, task)
-    yield from wear_checks.errors(scenario)
+    yield from ageing_checks.errors(scenario)
     yield from load_checks.errors(scenario)
     yield from farm_checks.errors(scenario)
 
 
 def doubts(scenario: Scenario) -> Problems:
     """Settings that would have no effect."""
-    yield from wear_checks.doubts(scenario)
+    yield from ageing_checks.doubts(scenario)
     yield from farm_checks.doubts(scenario)
     yield from load_checks.doubts(scenario)
     yield from _clock_doubts(scenario)

@@ -5,8 +5,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from o3m.analytic.converter import TABLE_AMBIENT_C, Igbt
-from o3m.analytic.transformer import Heating, Paper, PaperName
+from o3m.formulas.converter import TABLE_AMBIENT_C, Igbt
+from o3m.formulas.transformer import Heating, Paper, PaperName
 from o3m.scenario.fields import PositiveCount, Section
 from o3m.timebase import Floats
 

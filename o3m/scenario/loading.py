@@ -18,6 +18,7 @@ from o3m.scenario.model import FORMAT, SHORT_FORMS, Scenario, as_written, uncert
 from o3m.scenario.uncertain import Distribution, distributions_in, is_fixed, with_values
 from o3m.streams import stream
 
+Settings = Mapping[str, Any] | None
 Source = str | Path | Scenario
 
 _TURBINE = ("farm", "turbine")

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PrivateAttr
 
 from o3m.errors import InputError
+from o3m.scenario.ageing import Ageing
 from o3m.scenario.document import Document, Key
 from o3m.scenario.fields import AS_TEXT, WHOLE, Amount, Name, Price, Section, YearlyRate, file_of
 from o3m.scenario.resources import Crew, Vessel
 from o3m.scenario.site import Farm, Site
 from o3m.scenario.uncertain import Distribution, with_values
-from o3m.scenario.wear import Ageing
 from o3m.scenario.work import AnyTask, Component, Equipment, Failure, Forestalling, Monitoring, Service
 
 FORMAT = 1

@@ -140,6 +140,16 @@ class Vessel(Section):
         return self.charter is not None if self.stays_on_site is None else self.stays_on_site
 
     @property
+    def base(self) -> Literal["port", "farm"]:
+        """Where its trips start and end. Each name has a class in `engine/bases.py`."""
+        return "farm" if self.resident else "port"
+
+    @property
+    def routine(self) -> Literal["day_trips", "single_jobs"]:
+        """How it works its day. Each name has a module in `engine`."""
+        return "single_jobs" if self.resident else "day_trips"
+
+    @property
     def full_speed_kmh(self) -> float:
         return self.speed_kmh or (self.speed_knots or 0) * KMH_PER_KNOT
 

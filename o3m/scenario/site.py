@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from o3m.files import read_text
 from o3m.pointer import TableSource, path_of
+from o3m.scenario.ageing import Age
 from o3m.scenario.fields import (
     AS_TEXT,
     WHOLE,
@@ -26,7 +27,6 @@ from o3m.scenario.fields import (
     file_of,
     or_table,
 )
-from o3m.scenario.wear import Age
 from o3m.zones import check_zone
 
 Spacing = Annotated[float, Field(ge=1, le=10_000)]

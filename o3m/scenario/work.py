@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from o3m.scenario.ageing import Age, Lifetime, Years
 from o3m.scenario.electrical import Converter, Transformer
 from o3m.scenario.fields import (
     WHOLE,
@@ -17,7 +18,7 @@ from o3m.scenario.fields import (
     TurbineName,
     Variation,
 )
-from o3m.scenario.wear import Age, Lifetime, Years
+from o3m.timebase import Ints, month_edges_s
 
 
 class Spares(Section):
@@ -185,6 +186,15 @@ class Service(Task):
     """If true, it also renews every mode that does not stop the turbine."""
     overdue: Overdue | None = None
     """Without this key a late or missed service does no harm."""
+
+    def dates_s(self, years: int) -> Ints:
+        """When it comes due in a life of so many years."""
+        return month_edges_s(years)[self.from_month - 1 : -1 : self.every_months]
+
+    @property
+    def months_since_last(self) -> int:
+        """How long before the first day its calendar last had a date. It is 0 or less if there was none."""
+        return self.every_months + 1 - self.from_month
 
 
 AnyTask = Failure | Forestalling | FalseAlarms | Service

@@ -5,13 +5,23 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-from o3m.engine.replication import simulate
+from o3m.engine.replication import play
 from o3m.errors import InputError, WorkError
 from o3m.events import Events
+from o3m.logbook.writing import write_up
 from o3m.results import folder
-from o3m.results.kpis import Values, measure
-from o3m.studies.inputs import Case
+from o3m.results.kpis import Values
+from o3m.studies.case import Case
+
+
+class Item(NamedTuple):
+    group: int
+    replication: int
+
+
+Outcome = tuple[list[Values], bytes | None]  # These are the KPIs of each case of the group, and the log as Parquet.
 
 
 @dataclass(frozen=True)
@@ -21,16 +31,15 @@ class Lives:
     groups: list[list[Case]]
     with_logs: bool
 
-    def __call__(self, item: tuple[int, int]) -> tuple[list[Values], bytes | None]:
-        """For (group, replication): each case's KPIs, and the log as a Parquet file's content."""
-        cases, replication = self.groups[item[0]], item[1]
+    def __call__(self, item: Item) -> Outcome:
+        cases, replication = self.groups[item.group], item.replication
         scenario = cases[0].scenario
         try:
             with _one_collection():
-                events = simulate(cases[0].prepared, scenario.seed, replication)
-            values = [_price(events, case, replication) for case in cases]
+                events = _simulate(cases[0], replication)
+            values = [case.price(events, replication) for case in cases]
             return values, folder.encode_log(events, replication) if self.with_logs else None
-        except InputError as error:  # values that are each valid, but not together
+        except InputError as error:  # The drawn values are each valid, but not together.
             raise InputError(f"replication {replication} drew impossible inputs:\n{error}") from None
         except Exception as error:
             raise WorkError(
@@ -46,16 +55,16 @@ class KeptLives:
     out: Path
 
     def __call__(self, replication: int) -> Values | None:
-        """None if the log is damaged."""
+        """The KPIs of one replication, or None if its log is damaged."""
         try:
-            return _price(folder.read_log(self.out, replication), self.case, replication)
+            return self.case.price(folder.read_log(self.out, replication), replication)
         except InputError:
             return None
 
 
-def _price(events: Events, case: Case, replication: int) -> Values:
-    case, drawn = case.drawn(replication)
-    return measure(events, case.scenario, case.size, case.prices) | drawn
+def _simulate(case: Case, replication: int) -> Events:
+    life = case.prepared.life(case.scenario.seed, replication)
+    return write_up(life, play(life))
 
 
 @contextmanager

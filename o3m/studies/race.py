@@ -8,8 +8,8 @@ import numpy as np
 from o3m.results.paired import paired
 from o3m.results.rarity import Risk, allowance, guarded, in_words, risks_of, unseen_in
 from o3m.results.statistics import Summary, mean_with_interval
-from o3m.studies.campaign import Campaign
-from o3m.studies.study import kpis_of
+from o3m.studies.batch import Batch
+from o3m.studies.inquiry import kpis_of
 from o3m.timebase import Floats
 
 _FIRST_ROUND = 8
@@ -21,9 +21,9 @@ _AVAILABILITY = "availability_time"
 
 
 class Race:
-    def __init__(self, study: Campaign, floor: float, labels: list[str]) -> None:
-        self.study, self.floor, self._labels = study, floor, labels
-        self.alive = list(range(len(study.cases)))
+    def __init__(self, batch: Batch, floor: float, labels: list[str]) -> None:
+        self.batch, self.floor, self._labels = batch, floor, labels
+        self.alive = list(range(len(batch.cases)))
         self.dropped: dict[int, str] = {}
         self.seen: dict[int, range] = {}  # The replications on which each candidate was last judged.
 
@@ -58,9 +58,9 @@ class Race:
             status |= {n: self._standing(n, winner) for n in self.alive if n != winner}
             unresolved, undone = list(self._unresolved(winner, status))[:1], list(self._undone(winner))[:1]
         cases: list[Summary] = [
-            {"case": n, "status": status[n], "replications": len(seen), "log": self.study.group_of[n]}
+            {"case": n, "status": status[n], "replications": len(seen), "log": self.batch.group_of[n]}
             | {"npv_against_best": None if winner is None else self._gap(n, winner)}
-            | {"kpis": kpis_of(self.study.table(n, seen))}
+            | {"kpis": kpis_of(self.batch.table(n, seen))}
             for n, seen in self.seen.items()
         ]
         cases.sort(key=lambda c: (_ORDER.index(c["status"]), -(c["npv_against_best"] or c["kpis"]["npv"])["mean"]))
@@ -70,7 +70,7 @@ class Race:
 
     def _unresolved(self, winner: int, status: dict[int, str]) -> Iterator[str]:
         """Where an event that the lives may lack could put another candidate first, or the winner below the floor."""
-        count, currency = len(self.seen[winner]), self.study.cases[winner].scenario.economics.currency
+        count, currency = len(self.seen[winner]), self.batch.cases[winner].scenario.economics.currency
         for case in self.alive:
             against = [risk for risk in self._unseen_against(case, winner) if risk.expected("npv") > 0]
             if against and status[case] == "indistinguishable":
@@ -83,16 +83,16 @@ class Race:
         for case in sorted(
             self.seen, key=lambda n: (-self._of(n, "services_done").mean(), -self._of(n, "failures").mean())
         ):
-            if undone := self.study.neglect(winner, case, self.seen[case]):
+            if undone := self.batch.neglect(winner, case, self.seen[case]):
                 yield f"the best gains on {self._labels[case]} by neglect: {undone}"
 
     def _unseen_against(self, case: int, other: int) -> list[Risk]:
-        return unseen_in(self.study.risks(other, case), len(self.seen[case]), "npv", self._gap(case, other))
+        return unseen_in(self.batch.risks(other, case), len(self.seen[case]), "npv", self._gap(case, other))
 
     def _unseen_outages(self, case: int) -> list[Risk]:
         values = self._of(case, _AVAILABILITY)
         return unseen_in(
-            risks_of(self.study.cases[case].stakes), len(values), _AVAILABILITY, mean_with_interval(values)
+            risks_of(self.batch.cases[case].stakes), len(values), _AVAILABILITY, mean_with_interval(values)
         )
 
     def _unseen_below(self, case: int) -> list[Risk]:
@@ -117,18 +117,18 @@ class Race:
 
     def _gap(self, case: int, winner: int) -> Summary:
         """On the replications that the case was last judged on, which the winner has run too."""
-        gap = paired(self.study.table(winner, self.seen[case]).npv.to_numpy(), self._of(case, "npv"), True)
-        return guarded(gap, self.study.risks(winner, case), len(self.seen[case]), "npv")
+        gap = paired(self.batch.table(winner, self.seen[case]).npv.to_numpy(), self._of(case, "npv"), True)
+        return guarded(gap, self.batch.risks(winner, case), len(self.seen[case]), "npv")
 
     def _meets_floor(self, case: int) -> bool:
         return bool(self._of(case, _AVAILABILITY).mean() >= self.floor)
 
     def _look(self, replications: range) -> None:
-        self.study.evaluate(self.alive, replications)
+        self.batch.evaluate(self.alive, replications)
         self.seen |= dict.fromkeys(self.alive, replications)
 
     def _of(self, case: int, kpi: str) -> Floats:
-        return np.asarray(self.study.table(case, self.seen[case])[kpi], float)
+        return np.asarray(self.batch.table(case, self.seen[case])[kpi], float)
 
     def _drop(self, why: str, cases: list[int]) -> None:
         self.dropped |= dict.fromkeys(cases, why)

@@ -6,20 +6,23 @@ from typing import Any
 
 from o3m.errors import InputError, announce
 from o3m.executors import Effort, execute
+from o3m.inputs.prices import read_prices
+from o3m.inputs.reading import read_inputs
+from o3m.inputs.shear_law import load_stored
+from o3m.results.comparison import Comparison
 from o3m.results.folder import SCENARIO, STUDY, log_path, read_manifest
 from o3m.results.kpis import Sheet
-from o3m.results.prices import read_prices
+from o3m.results.run import Run
+from o3m.results.study import Study
 from o3m.scenario.loading import load
 from o3m.scenario.model import PRICES, Scenario
-from o3m.studies.comparison import Comparison
-from o3m.studies.inputs import physics, read_inputs
+from o3m.scenario.physics import physics
+from o3m.studies.case import Case
 from o3m.studies.lives import KeptLives
-from o3m.studies.optimising import optimise
-from o3m.studies.outcome import Run
-from o3m.studies.sensitivity import sensitivity
-from o3m.studies.shear_law import load_stored
-from o3m.studies.study import Study
-from o3m.studies.sweeping import sweep
+from o3m.studies.optimise import race_candidates
+from o3m.studies.options import Options, Plan
+from o3m.studies.sensitivity import rank_inputs
+from o3m.studies.sweep import sweep_cases
 from o3m.studies.variants import parse_vary
 
 Result = Run | Comparison | Study
@@ -44,10 +47,12 @@ def _at_prices(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
 
 
 def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Study:
-    """It keeps no logs, and new prices could change which cases it needs, so it is made again."""
+    """A study keeps no logs, and new prices could change which cases it needs, so it is made again."""
     scenario, request = _at_prices(load_stored(folder / SCENARIO), settings), read_manifest(folder, STUDY)["request"]
     flags, precision = dict(request["flags"]), request["precision"]
-    flags |= {"precision": precision["targets"], "max_replications": precision["cap"]} if precision["targets"] else {}
+    options = Options(workers=effort.workers, progress=effort.progress, replications=flags.pop("replications", None))
+    if precision["targets"]:
+        options |= {"precision": precision["targets"], "max_replications": precision["cap"]}
     if kind != "sensitivity":
         flags["vary"] = parse_vary(flags["vary"])
         for path in flags["vary"].keys() & settings.keys():
@@ -55,13 +60,17 @@ def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort)
         if any(path.startswith("site.weather") for path in flags["vary"]):
             law = f"site.shear_exponent: {scenario.site.shear_exponent}"
             announce([f"every case is made again with the stored {law}; its own weather may have chosen another"])
-    verbs: dict[str, Callable[..., Study]] = {"sweep": sweep, "optimise": optimise, "sensitivity": sensitivity}
-    return verbs[kind](scenario, workers=effort.workers, progress=effort.progress, **flags)
+    verbs: dict[str, Callable[..., Study]] = {
+        "sweep": sweep_cases,
+        "optimise": race_candidates,
+        "sensitivity": rank_inputs,
+    }
+    return verbs[kind](scenario, Plan.of(options), keep_events=False, **flags)
 
 
 def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Run:
     scenario = _at_prices(run.scenario, settings)
-    case = read_inputs(scenario).prepare(effort)
+    case = Case.of(read_inputs(scenario), effort)
     if case.prices.is_series and not read_prices(run.scenario)[0].is_series:
         raise InputError("--set: hourly prices need a new run, because this one logged its production by month")
     sheet, numbers = Sheet(), run.replications.replication.tolist()

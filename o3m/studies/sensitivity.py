@@ -1,25 +1,27 @@
 """`o3m sensitivity`: how much each input matters, one at a time or by Sobol's indices."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple, Unpack
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from o3m.errors import InputError
+from o3m.inputs.memo import Memo
+from o3m.inputs.reading import read_inputs
 from o3m.results.kpis import KPIS, more_is_better
 from o3m.results.paired import paired
 from o3m.results.rarity import guarded, in_words, unseen_in
+from o3m.results.run import as_frame
 from o3m.results.statistics import Summary
+from o3m.results.study import Study
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import PRICES, Scenario
-from o3m.studies.campaign import Campaign, campaign, read_variant
-from o3m.studies.inputs import Memo, read_inputs
-from o3m.studies.options import Options, Plan, Sample, check_kpi
-from o3m.studies.outcome import as_frame
+from o3m.studies.batch import Batch
+from o3m.studies.inquiry import kpis_of, open_inquiry
+from o3m.studies.options import Plan, Sample, check_kpi
 from o3m.studies.sobol import Sobol, saltelli
-from o3m.studies.study import Study, conclude, kpis_of
-from o3m.studies.variants import Base, Values, check_count
+from o3m.studies.variants import Base, Values, check_count, read_variant
 
 _SOBOL_SAMPLES, _SOBOL_REPLICATIONS = 64, 2
 
@@ -37,23 +39,17 @@ class Input(NamedTuple):
         return {self.pattern: f"x{1 / factor if self.inverse else factor:.12g}"}
 
 
-def sensitivity(
+def rank_inputs(
     scenario: Source,
-    vary: Sequence[str] | None = None,
-    *,
-    change: float = 0.1,
-    kpi: str = "opex",
-    method: str = "one-at-a-time",
-    samples: int | None = None,
-    keep_events: bool = False,
-    **options: Unpack[Options],
+    plan: Plan,
+    keep_events: bool,
+    vary: Sequence[str] | None,
+    change: float,
+    kpi: str,
+    method: str,
+    samples: int | None,
 ) -> Study:
-    """Change each input by ± `change` and rank them by their effect on `kpi`.
-
-    `vary` lists dotted paths, with wildcards; by default the inputs of D4.5's study. `method="sobol"` varies all
-    at once, from `samples` points (a power of two). The options are those of `run`.
-    """
-    plan, memo = Plan.of(options), Memo()
+    memo = Memo()
     check_kpi(kpi)
     if method not in ("one-at-a-time", "sobol"):
         raise InputError(f"unknown method {method}; choose from one-at-a-time, sobol")
@@ -92,24 +88,25 @@ def sensitivity(
     request = {"values": values, "flags": flags | ({"replications": asked} if method == "sobol" else {})}
     blocks = [case % points for case in range(len(values))] if method == "sobol" else None
     findings: Summary = {"method": method, "kpi": kpi, "change": change}
-    held = campaign("sensitivity", read_inputs(scenario, memo), variants, plan, request, keep_events, blocks)
-    with held as (study, manifest):
+    held = open_inquiry("sensitivity", read_inputs(scenario, memo), variants, plan, request, keep_events, blocks)
+    with held as inquiry:
+        batch = inquiry.batch
 
         def differences(count: int) -> Iterator[Sample]:
-            study.evaluate(range(len(values)), range(count))
-            return ((_difference(study, case), study.risks(0, case)) for case in range(1, len(values)))
+            batch.evaluate(range(len(values)), range(count))
+            return ((_difference(batch, case), batch.risks(0, case)) for case in range(1, len(values)))
 
         if method == "sobol":
-            sobol = Sobol(study, points, kpi)
+            sobol = Sobol(batch, points, kpi)
             sobol.simulate(scenario.replications, asked is None)
             found, table = _ranked_indices(sobol, inputs, kpi)
             found, doubts = {"samples": points} | found, sobol.doubts(found["inputs"])
         else:
-            study.notes += plan.precision.reach(scenario, differences)
-            found, table = _one_at_a_time(study, inputs, kpi, change)
-            doubts = _doubts(study, found["inputs"], kpi)
-        findings |= {"replications": len(study.table(0))} | found
-        return conclude("sensitivity", study, manifest, findings, table, doubts)
+            inquiry.notes += plan.precision.reach(scenario, differences)
+            found, table = _one_at_a_time(batch, inputs, kpi, change)
+            doubts = _doubts(batch, found["inputs"], kpi)
+        findings |= {"replications": len(batch.table(0))} | found
+        return inquiry.conclude(findings, table, doubts)
 
 
 def _usual_inputs(scenario: Scenario, base: Base) -> Iterator[Input]:
@@ -135,8 +132,8 @@ def _usual_inputs(scenario: Scenario, base: Base) -> Iterator[Input]:
     return (each for each in inputs if any(base.numbers(each.pattern).values()))
 
 
-def _difference(study: Campaign, case: int) -> dict[str, Summary]:
-    before, after, risks = study.table(0), study.table(case), study.risks(0, case)
+def _difference(batch: Batch, case: int) -> dict[str, Summary]:
+    before, after, risks = batch.table(0), batch.table(case), batch.risks(0, case)
     return {
         name: guarded(
             paired(before[name].to_numpy(), after[name].to_numpy(), more_is_better(name)), risks, len(before), name
@@ -146,10 +143,10 @@ def _difference(study: Campaign, case: int) -> dict[str, Summary]:
     }
 
 
-def _one_at_a_time(study: Campaign, inputs: list[Input], kpi: str, change: float) -> tuple[Summary, pd.DataFrame]:
+def _one_at_a_time(batch: Batch, inputs: list[Input], kpi: str, change: float) -> tuple[Summary, pd.DataFrame]:
     rows: list[Summary] = [
         {"input": each.name, "path": each.pattern, "price_only": each.is_price}
-        | {"low": _difference(study, 2 * n + 1), "high": _difference(study, 2 * n + 2), "cases": [2 * n + 1, 2 * n + 2]}
+        | {"low": _difference(batch, 2 * n + 1), "high": _difference(batch, 2 * n + 2), "cases": [2 * n + 1, 2 * n + 2]}
         for n, each in enumerate(inputs)
     ]
     rows.sort(key=lambda row: -max(abs(row[side][kpi]["mean"] or 0) for side in ("low", "high")))
@@ -159,18 +156,18 @@ def _one_at_a_time(study: Campaign, inputs: list[Input], kpi: str, change: float
         for side, sign, case in zip(("low", "high"), (-1, 1), row["cases"], strict=True)
     }
     table = pd.concat(frames, names=["rank", "input", "price_only", "change", "case"]).reset_index()
-    return {"kpis": kpis_of(study.table(0)), "inputs": rows}, table.astype({"resolved": bool})
+    return {"kpis": kpis_of(batch.table(0)), "inputs": rows}, table.astype({"resolved": bool})
 
 
-def _doubts(study: Campaign, rows: list[Summary], kpi: str) -> Iterator[str]:
-    count, currency = len(study.table(0)), study.cases[0].scenario.economics.currency
+def _doubts(batch: Batch, rows: list[Summary], kpi: str) -> Iterator[str]:
+    count, currency = len(batch.table(0)), batch.cases[0].scenario.economics.currency
     rare, undone = {}, {}
     for row in rows:
         for side, case in zip(("low", "high"), row["cases"], strict=True):
-            if found := unseen_in(study.risks(0, case), count, kpi, row[side][kpi]):
+            if found := unseen_in(batch.risks(0, case), count, kpi, row[side][kpi]):
                 rare[row["input"]] = in_words(found, count, currency, "pairs")
             gains = row[side][kpi]["resolved"] and (row[side][kpi]["mean"] > 0) == more_is_better(kpi)
-            if gains and (text := study.neglect(case, 0)):
+            if gains and (text := batch.neglect(case, 0)):
                 undone[f"with {side} {row['input']}"] = text
     if rare:
         yield f"the effect of {', '.join(rare)} is not resolved: {next(iter(rare.values()))}"

@@ -11,7 +11,7 @@ from o3m.results.rarity import Risk, risks_between
 from o3m.results.statistics import Summary
 from o3m.results.wording import plural
 from o3m.streams import stream
-from o3m.studies.campaign import Campaign
+from o3m.studies.batch import Batch
 from o3m.studies.variants import check_count
 from o3m.timebase import Floats
 
@@ -35,14 +35,14 @@ def saltelli(inputs: int, samples: int, seed: int) -> Floats:
 class Sobol:
     """The cases of one sample meet the same lives, and no other sample's, so resampling them includes the noise."""
 
-    def __init__(self, study: Campaign, samples: int, kpi: str) -> None:
-        self._study, self._samples, self._kpi = study, samples, kpi
+    def __init__(self, batch: Batch, samples: int, kpi: str) -> None:
+        self._batch, self._samples, self._kpi = batch, samples, kpi
         self.lives = 0
 
     def simulate(self, lives: int, may_add: bool) -> None:
         samples, self.lives = self._samples, lives
-        cases = range(len(self._study.cases))
-        self._study.evaluate_each({case: range(case % samples, samples * lives, samples) for case in cases})
+        cases = range(len(self._batch.cases))
+        self._batch.evaluate_each({case: range(case % samples, samples * lives, samples) for case in cases})
         if may_add and (rare := self._too_rare()):
             self.simulate(min(math.ceil(_EVENTS_PER_SAMPLE / rare.per_life), _MOST_LIVES), False)
 
@@ -53,7 +53,7 @@ class Sobol:
         # Twice the variance, and twice each input's first-order and total part of it, by sample.
         variance = _product(whole, whole)
         shares = np.stack([_product(parts, 2 * whole - parts), _product(parts, parts)])
-        draws = stream(self._study.cases[0].scenario.seed, 0, "resample").integers(
+        draws = stream(self._batch.cases[0].scenario.seed, 0, "resample").integers(
             self._samples, size=(_RESAMPLES, self._samples)
         )
         weights = np.array([np.bincount(each, None, self._samples) for each in draws]).T
@@ -87,7 +87,7 @@ class Sobol:
 
     def _values(self) -> Floats:
         """By matrix of the design, sample and life."""
-        values = np.array([self._study.table(case)[self._kpi] for case in range(len(self._study.cases))])
+        values = np.array([self._batch.table(case)[self._kpi] for case in range(len(self._batch.cases))])
         if not np.isfinite(values).all():
             raise InputError(f"{self._kpi} is undefined in some lives, so it has no indices")
         return values.reshape(-1, self._samples, self.lives)
@@ -96,7 +96,7 @@ class Sobol:
         """The rarest event that is too rare for these lives, of those that give much of the noise."""
         per_life, noise = defaultdict[str, float](float), defaultdict[str, float](float)
         for sample in range(self._samples):
-            stakes = (self._study.cases[case].stakes for case in (sample, self._samples + sample))
+            stakes = (self._batch.cases[case].stakes for case in (sample, self._samples + sample))
             # An event is judged by its mean over the samples, so those in which it is common count too.
             for risk in risks_between(next(stakes), next(stakes), math.inf):
                 if effect := risk.effects.get(self._kpi):

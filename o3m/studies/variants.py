@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from itertools import product
 from typing import Any
@@ -11,8 +11,11 @@ from typing import Any
 import numpy as np
 
 from o3m.errors import InputError
+from o3m.inputs.memo import Memo
+from o3m.inputs.reading import Inputs, read_inputs
 from o3m.scenario.document import parse_value
 from o3m.scenario.keys import is_count
+from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario, uncertain
 from o3m.scenario.uncertain import Distribution
 from o3m.streams import stream
@@ -134,6 +137,29 @@ class Base:
             else:
                 values[path] = low + share * (high - low)
         return values
+
+
+def label(values: Values) -> str:
+    return ", ".join(f"{path}={shown(value)}" for path, value in values.items()) or "the base case"
+
+
+def shown(value: Any) -> str:
+    return (
+        value
+        if isinstance(value, str)
+        else f"{value:.6g}"
+        if isinstance(value, float)
+        else json.dumps(value, default=str)
+    )
+
+
+def read_variant(scenario: Scenario, base: Base, values: Values, memo: Memo) -> Inputs:
+    changes = base.changes(values)
+    try:
+        inputs = read_inputs(load(scenario, changes), memo, scenario)
+    except InputError as error:
+        raise InputError(f"with {label(values)}:\n{error}".replace("--set: ", "")) from None
+    return replace(inputs, warnings=[*inputs.warnings, *base.rounded(values)])
 
 
 def check_count(cases: int) -> None:

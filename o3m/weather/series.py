@@ -5,7 +5,6 @@ from typing import Protocol
 
 import numpy as np
 
-from o3m.streams import stream
 from o3m.timebase import Floats
 from o3m.weather.shear import SEA_EXPONENT, Profile, sheared
 
@@ -69,7 +68,3 @@ class Profiled:
 
     def sample(self, years: int, rng: np.random.Generator) -> Series:
         return replace(self.generator.sample(years, rng), profile=self.profile)
-
-
-def weather_of_life(generator: Generator, years: int, seed: int, replication: int) -> Series:
-    return generator.sample(years, stream(seed, replication, "weather"))

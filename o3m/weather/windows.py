@@ -20,7 +20,7 @@ def calm_steps(within_limits: Flags, step_s: int) -> Steps:
 class Windows:
     """All the windows of one vessel type in one replication, in time order."""
 
-    def __init__(self, calm: Steps, shifts_s: tuple[Ints, Ints], rule: str, stays_on_site: bool) -> None:
+    def __init__(self, calm: Steps, shifts_s: tuple[Ints, Ints], rule: str, spans_shifts: bool) -> None:
         shift_start, shift_end = shifts_s
         pieces, usable = calm.over(shift_start, shift_end)
         to_shift_end = pieces.end_s == shift_end[pieces.row]
@@ -29,14 +29,14 @@ class Windows:
             keep &= to_shift_end & (pieces.start_s == shift_start[pieces.row])
         start, end, spell = pieces.start_s[keep], pieces.end_s[keep], pieces.segment[keep]
         to_shift_end = to_shift_end[keep]
-        if stays_on_site and len(start):  # work goes on across a change of shift
+        if spans_shifts and len(start):  # work goes on across a change of shift
             apart = start[1:] != end[:-1]
             first, last = np.append(True, apart), np.append(apart, True)
             start, end, spell, to_shift_end = start[first], end[last], spell[first], to_shift_end[last]
 
         if rule != "whole_job":
             carry = np.full(len(start), NEVER_S)
-        elif stays_on_site:  # the job must end within this calm spell
+        elif spans_shifts:  # the job must end within this calm spell
             worked = np.cumsum(end - start)
             carry = worked[np.searchsorted(spell, spell, "right") - 1] - worked
             carry[spell == len(calm.times_s)] = NEVER_S

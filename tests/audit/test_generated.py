@@ -1,15 +1,15 @@
 """The audit over generated scenarios. O3M_EXAMPLES=2000 searches longer, and at random."""
 
 import os
-from collections import Counter
+from itertools import chain, islice, repeat
 from unittest import mock
 
 from hypothesis import HealthCheck, assume, given, settings
 
 import o3m
-from o3m.engine.draws import Lifetimes
+from o3m.inputs.draws import lifetimes_s
+from o3m.inputs.reading import prepare
 from o3m.scenario.model import tasks, work_hours
-from o3m.studies.inputs import prepare
 from o3m.timebase import NEVER_S
 from tests.audit.scenarios import AGEING_SCENARIOS, SCENARIOS
 from tests.support import live, small
@@ -33,11 +33,12 @@ def test_every_invariant_holds(changes):
     assert live(prepare(small(changes)), changes["seed"]).audit() == []
 
 
-class FailsTwice(Lifetimes):
-    def next(self, turbine):
-        drawn = vars(self).setdefault("drawn", Counter())
-        drawn[turbine] += 1
-        return min(super().next(turbine), 86_400 * 30) if drawn[turbine] <= 2 else NEVER_S
+class FailsTwice:
+    def __init__(self, *arguments):
+        self.usual = lifetimes_s(*arguments)
+
+    def of(self, turbine):
+        return chain((min(life_s, 86_400 * 30) for life_s in islice(self.usual.of(turbine), 2)), repeat(NEVER_S))
 
 
 @search(12)
@@ -54,5 +55,5 @@ def test_the_backlog_drains_once_failures_stop_unless_a_warning_says_why_not(cha
     shorter = {path: hours for path, hours in shorter.items() if path.rpartition(".")[0] not in never}
     scenario = o3m.load(scenario, shorter | no_services | never)
     assume(not any("window" in warning for warning in o3m.check(scenario)))
-    with mock.patch("o3m.engine.tasks.Lifetimes", FailsTwice):
+    with mock.patch("o3m.inputs.tasks.lifetimes_s", FailsTwice):
         assert live(prepare(scenario), changes["seed"]).kpis["open_jobs"] == 0

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import o3m
-from o3m.studies.inputs import prepare
+from o3m.inputs.reading import prepare
 from tests.support import MAJOR, live, mode, play, small, staged
 
 TURBINES = 1500
@@ -90,7 +90,7 @@ def test_rates_double_in_the_second_decade(law):
 def test_failures_come_in_proportion_to_a_power_of_the_wind():
     prepared = prepare(small(INSTANT | {f"{MAJOR}.wind_exponent": 2, "site.wind_factor": 1.1}))
     life = live(prepared)
-    rows, wind = life.log[life.log.kind == "failure"], life.weather.wind_at(80, None)
+    rows, wind = life.log[life.log.kind == "failure"], life.inputs.weather.wind_at(80, None)
     usual = prepared.generator.sample(300, np.random.default_rng(1)).wind_at(80, None)
     weight = 4 * wind**2 / np.mean(usual**2) / len(wind)
     assert_count(rows, weight.sum())

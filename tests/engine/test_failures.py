@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from o3m.studies.inputs import prepare
+from o3m.inputs.reading import prepare
 from tests.support import MAJOR, live, mode, play, small
 
 MINOR = "components.gearbox.failures.minor"

@@ -2,7 +2,7 @@
 
 import pytest
 
-from o3m.studies.inputs import prepare
+from o3m.inputs.reading import prepare
 from tests.support import MAJOR, live, mode, play, small
 
 WATCHED = {f"{MAJOR}.monitoring": {"detection_probability": 1, "warning_days": 10}}

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import o3m
-from o3m.studies.inputs import prepare
+from o3m.inputs.reading import prepare
 from tests.support import CHARTER, JACK_UP, MAJOR, live, play, small
 
 AGED = {"farm.age_years": 5}

@@ -5,7 +5,7 @@ import math
 import pytest
 
 import o3m
-from o3m.studies.inputs import prepare
+from o3m.inputs.reading import prepare
 from tests.support import MAJOR, live, mode, play, small
 
 ROW = {
@@ -29,7 +29,7 @@ def test_a_late_controller_is_the_baseline_until_its_year_and_then_itself(lifeti
     assert before[0] == before[1]
     potential = [life.rows("production", "potential_mwh") for life in (late, baseline, always)]
     assert potential[0] == potential[1][:24] + potential[2][24:]
-    factors = o3m.wakes(always.prepared.scenario).turbines["rate_factor.gearbox"]
+    factors = o3m.wakes(always.inputs.scenario).turbines["rate_factor.gearbox"]
     expected = 2 * 400 * factors.sum()
     assert factors.max() < 0.6
     assert late.kpis["failures"] - len(before[0]) == pytest.approx(expected, abs=4 * expected**0.5)

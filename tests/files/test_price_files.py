@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import o3m
-from o3m.results.prices import read_prices
+from o3m.inputs.prices import read_prices
 from tests.files import sample
 from tests.support import small
 

@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import o3m
+from o3m.inputs.reading import prepare
 from o3m.results.statistics import summarise
-from o3m.studies.inputs import prepare
 from tests.support import MAJOR, POWER_MW, live, play
 
 YEAR_MWH = POWER_MW * 8760

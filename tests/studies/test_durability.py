@@ -13,7 +13,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import o3m
-from o3m.studies import campaign, lives
+from o3m.studies import lives, shelves
 from tests.support import small
 
 YEAR = {"years": 1}
@@ -47,7 +47,7 @@ def test_a_killed_command_resumes_and_equals_an_unbroken_one(cli, tmp_path, verb
     os.killpg(process.pid, signal.SIGCONT)
     assert process.wait() != 0
     done = len(list((tmp_path / "broken").glob(pattern)))
-    with mock.patch.object(lives, "simulate", wraps=lives.simulate) as spy:
+    with mock.patch.object(lives, "play", wraps=lives.play) as spy:
         assert cli(*command, "broken", "--workers", 1).status == 0
     assert 0 < spy.call_count == 40 - done
     assert cli(*command, "whole", "--workers", 1).status == 0
@@ -59,16 +59,16 @@ def test_a_full_disk_loses_nothing(tmp_path):
     def sweep(out=tmp_path):
         return o3m.sweep(small(), {"years": [1, 2]}, workers=1, out=out)
 
-    write, room = campaign.write_text, iter(range(3))
+    write, room = shelves.write_text, iter(range(3))
 
     def until_full(path, text):
         if next(room, None) is None:
             raise OSError(errno.ENOSPC, "No space left on device")
         write(path, text)
 
-    with mock.patch.object(campaign, "write_text", until_full), pytest.raises(OSError, match="No space"):
+    with mock.patch.object(shelves, "write_text", until_full), pytest.raises(OSError, match="No space"):
         sweep()
-    with mock.patch.object(lives, "simulate", wraps=lives.simulate) as spy:
+    with mock.patch.object(lives, "play", wraps=lives.play) as spy:
         resumed = sweep()
     assert spy.call_count == 5
     assert resumed.summary == sweep(None).summary
@@ -84,8 +84,8 @@ def test_a_changed_file_of_one_variant_is_never_mixed_in(tmp_path):
 
 
 def test_a_failing_replication_is_reported_with_its_seed(cli):
-    real = lives.simulate
-    with mock.patch.object(lives, "simulate", lambda prepared, seed, n: 1 / 0 if n == 2 else real(prepared, seed, n)):
+    real = lives.play
+    with mock.patch.object(lives, "play", lambda life: 1 / 0 if life.luck[1] == 2 else real(life)):
         outcome = cli("run", "dinwoodie-base", "--set", "years=1", "--seed", 7, "--workers", 1)
     assert outcome.status == 1
     assert "replication 2 of dinwoodie-base with seed 7 failed: ZeroDivisionError" in outcome.err

@@ -10,7 +10,7 @@ import o3m
 from o3m import bundled
 from o3m.results.kpis import KPIS
 from o3m.studies import lives
-from o3m.studies.study import read_study
+from o3m.studies.study_file import read_study
 from o3m.studies.variants import Base
 from tests.support import MAJOR, mode, small, write_scenario
 
@@ -20,7 +20,7 @@ ONE = {"workers": 1}
 
 @pytest.fixture
 def simulations():
-    with mock.patch.object(lives, "simulate", wraps=lives.simulate) as spy:
+    with mock.patch.object(lives, "play", wraps=lives.play) as spy:
         yield spy
 
 

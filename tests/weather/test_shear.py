@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import o3m
-from o3m.studies.inputs import read_inputs
+from o3m.inputs.reading import read_inputs
 from o3m.weather.shear import Profile, fit_profile
 from tests.support import TURBINE, shared_file, small
 

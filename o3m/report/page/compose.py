@@ -13,6 +13,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from o3m.files import read_text
+from o3m.inputs.reading import open_weather
+from o3m.inputs.shear_law import load_stored
 from o3m.report import studies as study_words
 from o3m.report import text
 from o3m.report.blocks import Block, Grid
@@ -22,12 +24,10 @@ from o3m.report.page.decision import decision
 from o3m.report.page.record import assumptions
 from o3m.report.page.studies import study_charts
 from o3m.results import folder as layout
+from o3m.results.comparison import Comparison
+from o3m.results.run import Run
+from o3m.results.study import Study
 from o3m.scenario.model import Scenario
-from o3m.studies.comparison import Comparison
-from o3m.studies.outcome import Run
-from o3m.studies.shear_law import load_stored
-from o3m.studies.study import Study
-from o3m.weather.sources import open_generator
 
 _P90 = "The interval is that of the mean. P90 is the value met or bettered in 90% of the replications."
 _HERE = Path(__file__).parent
@@ -59,8 +59,8 @@ def _turbines(run: Run, folder: Path) -> pd.DataFrame:
 def _details(runs: dict[str, Run], folder: Path) -> list[Section]:
     name, run = next(iter(runs.items()))
     whose = f": {name}" * (len(runs) > 1)
-    scenario, weather, turbines = run.scenario, run.scenario.site.weather, _turbines(run, folder)
-    generator = open_generator(weather.source, weather.model, weather, scenario.farm.turbine.hub_height_m)[0]
+    scenario, turbines = run.scenario, _turbines(run, folder)
+    generator = open_weather(scenario)[0]
     year = site.timeline(scenario, generator, turbines.turbine.tolist(), layout.read_log(run.folder or folder, 0))
     return [
         *_charts("Downtime", lives.downtime(runs)),

@@ -6,10 +6,10 @@ import numpy as np
 
 from o3m.report.page import charts, lives
 from o3m.report.page.charts import Chart
+from o3m.results.comparison import Comparison
 from o3m.results.costs import CATEGORIES
 from o3m.results.statistics import mean_with_interval
 from o3m.results.wording import decimals
-from o3m.studies.comparison import Comparison
 
 
 def decision(comparison: Comparison, name: str) -> Iterator[Chart]:

@@ -9,9 +9,9 @@ from o3m.report.page import charts
 from o3m.report.page.charts import Chart, Json
 from o3m.report.text import headline
 from o3m.results.costs import CATEGORIES
+from o3m.results.run import Run
 from o3m.results.statistics import Summary, summarise, t95
 from o3m.results.wording import decimals, number
-from o3m.studies.outcome import Run
 from o3m.timebase import Floats
 
 _MOST_BARS = 12

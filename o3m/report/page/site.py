@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from o3m.engine.access import access_by_day
 from o3m.events import Events, Kind
-from o3m.farm.plant import usual_weather
+from o3m.inputs.access import access_by_day
 from o3m.intervals import Steps, keyed, unkeyed
 from o3m.report.page import charts
 from o3m.report.page.charts import Chart, Json
@@ -16,7 +15,8 @@ from o3m.report.page.lives import month_axis
 from o3m.scenario.loading import draw
 from o3m.scenario.model import Scenario
 from o3m.timebase import DAY_S, YEAR_S, Floats, Ints, month_edges_s
-from o3m.weather.series import Generator, weather_of_life
+from o3m.weather.climate import usual_weather, weather_of_life
+from o3m.weather.series import Generator
 
 _CLIMATE_YEARS = 30
 _MOST_MAPS, _MOST_LANES, _MOST_SPELLS = 8, 12, 4000
@@ -54,7 +54,7 @@ def maps_of_change(name: str, reference: pd.DataFrame, other: pd.DataFrame) -> I
 
 
 def access(scenario: Scenario, generator: Generator) -> Iterator[Chart]:
-    weather, first_days = usual_weather(scenario, generator, _CLIMATE_YEARS), month_edges_s(1) // DAY_S
+    weather, first_days = usual_weather(generator, scenario.site.wind_factor, _CLIMATE_YEARS), month_edges_s(1) // DAY_S
     lines = []
     for number, (name, vessel) in enumerate(scenario.vessels.items()):
         by_day = access_by_day(vessel, scenario, weather)
@@ -71,7 +71,7 @@ def timeline(scenario: Scenario, generator: Generator, turbines: list[str], even
     """One year of the first replication: the one with most downtime."""
     scenario, down = draw(scenario, scenario.seed, 0)[0], events.of(Kind.DOWNTIME)
     year = int(np.bincount(down.start_s // YEAR_S, down.hours, 1).argmax())
-    weather = weather_of_life(generator, year + 1, scenario.seed, 0).scaled(scenario.site.wind_factor)
+    weather = weather_of_life(generator, scenario.site.wind_factor, year + 1, (scenario.seed, 0))
     lanes = events.labels["vessel"][:_MOST_LANES]
     steps = np.arange(year * YEAR_S // weather.step_s, (year + 1) * YEAR_S // weather.step_s)
     hub_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)

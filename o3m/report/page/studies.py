@@ -10,8 +10,7 @@ from o3m.report.page.charts import Chart, Json
 from o3m.report.page.lives import BANDS, WHISKERS
 from o3m.report.text import headline
 from o3m.results.statistics import Summary
-from o3m.studies.campaign import label, shown
-from o3m.studies.variants import factor_of
+from o3m.studies.variants import factor_of, label, shown
 
 _MOST_BARS, _MOST_CURVES, _MOST_PATHS = 20, 6, 6
 _KPIS = ("npv", "opex", "availability_time")

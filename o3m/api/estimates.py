@@ -1,0 +1,92 @@
+"""`o3m estimate`: one scenario's expected results, or two and their difference."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from o3m.errors import announce
+from o3m.estimator.accounts import Accounts
+from o3m.estimator.expectation import Expectation
+from o3m.estimator.wear_costs import MODELS, wear_costs
+from o3m.executors import Effort
+from o3m.inputs.reading import read_inputs
+from o3m.scenario.document import Problems
+from o3m.scenario.loading import Settings, Source, load
+from o3m.scenario.model import describe, parts, refusal, tasks, uncertain
+from o3m.scenario.work import Failure, Service
+from o3m.studies.pairs import distinct_names
+
+_QUEUES_FROM = 0.5  # of the time in which the weather lets a vessel work
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """What `o3m.estimate` returns."""
+
+    summary: dict[str, Any]
+    """What `--json` prints."""
+    table: pd.DataFrame
+    """One row per KPI or `breakdown.entry`, and one column per scenario."""
+    cost_models: pd.DataFrame
+    """For two scenarios: other minus reference, by component and cost model."""
+
+
+def estimate(scenario: Source, other: Source | None = None, *, set: Settings = None) -> Estimate:
+    """Expected results in closed form, with no queues and no intervals. `set` applies to both scenarios."""
+    sources = [scenario] if other is None else [scenario, other]
+    scenarios = [load(source, set) for source in sources]
+    first, last = scenarios[0], scenarios[-1]
+    if last.economics.currency != first.economics.currency:
+        raise refusal(last, ("economics", "currency"), f"cannot be compared with {first.economics.currency}")
+    results: dict[str, dict[str, Any]] = {}
+    accounts, notes = [], []
+    for name, each in zip(distinct_names(scenarios, sources), scenarios, strict=True):
+        inputs = read_inputs(each, base=None if each is first else first)
+        accounts.append(Accounts(Expectation(inputs.prepare(Effort()))))
+        results[name] = {"years": each.years} | accounts[-1].summary(inputs.prices)
+        notes += [*inputs.warnings, *(describe(each, *problem) for problem in _left_out(accounts[-1]))]
+    if last.years != first.years or len({len(each.expected.plant.turbines) for each in accounts}) > 1:
+        notes.append(
+            "the scenarios differ in years or turbines, so totals cover different farms, and wear is not priced"
+        )
+    announce(notes)
+    (name, own), *others = results.items()
+    summary = {"name": name, "currency": first.economics.currency, **own}
+    costs = wear_costs(*accounts) if others else {}
+    for other_name, theirs in others:
+        differences = {key: theirs["kpis"][key] - value for key, value in own["kpis"].items() if key in theirs["kpis"]}
+        summary |= {"other": {"name": other_name, **theirs}, "differences": differences, "cost_models": costs}
+    columns = {
+        name: each["kpis"]
+        | {f"{group}.{k}": v for group, found in each["breakdowns"].items() for k, v in found.items()}
+        for name, each in results.items()
+    }
+    by_model = pd.DataFrame.from_dict(costs, orient="index", columns=["wear_ratio", *MODELS], dtype=float)
+    return Estimate(summary | {"warnings": list(dict.fromkeys(notes))}, pd.DataFrame(columns), by_model)
+
+
+def _left_out(accounts: Accounts) -> Problems:
+    """Settings that only a simulation follows, and signs that its results would be far off."""
+    scenario, only = accounts.scenario, "only a simulation follows this"
+    for key in uncertain(scenario):
+        yield key, "the estimate takes its mean"
+    for key, task in tasks(scenario):
+        if isinstance(task, Failure) and task.output_limit:
+            yield (*key, "output_limit"), only
+        if isinstance(task, Service) and task.opportunity_days is not None:
+            yield (*key, "opportunity_days"), only
+        if isinstance(task, Service) and task.overdue:
+            yield (*key, "overdue"), "the estimate takes every service to be done on its date"
+        if isinstance(task, Failure) and task.replaces_component:
+            others = (mode for name, mode in parts(scenario)[key[:2]].failures.items() if name != key[3])
+            if any(mode.preventive or (mode.lifetime and mode.lifetime.hazard(1)) for mode in others):
+                yield (*key, "replaces_component"), f"{only}; in the estimate, the other modes' parts get no newer"
+    if scenario.ageing.lead_times:
+        yield ("ageing", "lead_times"), only
+    if scenario.site.calm_months:
+        yield ("site", "calm_months"), f"{only}; the estimate takes every early repair to be in time"
+    for name, vessel in scenario.vessels.items():
+        needed = accounts.use["vessel_utilisation"][name] * accounts.use["hire_days"][name] / (365 * scenario.years)
+        if needed > _QUEUES_FROM * vessel.count * accounts.expected.access[name]:
+            yield ("vessels", name), "is so busy that jobs will queue, which the estimate leaves out; use o3m run"

@@ -1,0 +1,213 @@
+"""The `o3m reliability` commands, for Python: the estimators and the cost model of Dao et al. (2019)."""
+
+from collections.abc import Iterable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from o3m.errors import InputError, announce, suggest
+from o3m.formulas import lcoe
+from o3m.formulas.reliability import agreement, discrepancies, dispersion, mean_interval, rate_interval, weighted_mean
+from o3m.pointer import Pointer, path_of
+from o3m.records.databases import CLOCKS, MEANS, read_databases, save
+from o3m.records.operator_log import Survey, read_log
+from o3m.records.reading import Source, check_ranges, known, refuse_given
+
+_KEY = ["component", "mode"]
+_SURVEY = {"turbines": (1, 1e6), "years": (1e-3, 1000), "turbine_years": (1e-3, 1e9), "repair_share": (1e-3, 1)}
+_COSTS = {
+    "rate_per_year": (1e-6, 8760),
+    "downtime_hours": (1e-3, 1e6),
+    "rated_mw": (1e-3, 100),
+    "capex_per_mw": (1, 1e12),
+    "fixed_share": (0, 10),
+    "preventive_share": (1e-6, 10),
+    "labour_per_hour": (0, 1e9),
+    "cost_per_failure": (0, 1e12),
+    "repair_share": (0, 1),
+    "years": (1, 100),
+    "capacity_factor": (1e-3, 1),
+    "discount_rate": (0, 0.99),
+    "preventive_exponent": (0.01, 10),
+}
+
+
+def estimate_reliability(
+    log: Source,
+    *,
+    turbines: int | None = None,
+    years: float | None = None,
+    start: str | float | None = None,
+    end: str | float | None = None,
+    turbine_years: float | None = None,
+    clock: Literal["calendar", "operating"] | None = None,
+    exclude: Iterable[str] | None = None,
+    date_order: Literal["day-first", "month-first"] | None = None,
+    time_zone: str | None = None,
+    repair_share: float | None = None,
+    out: str | Path | None = None,
+    database: str | Path | None = None,
+    overwrite: bool = False,
+) -> pd.DataFrame:
+    """Failure rates and mean downtimes with 95% intervals, by component and mode, from an event log or a run folder.
+
+    `attrs["turbine"]` holds the totals. `out` is written as a scenario's failure table, and `database` as a table
+    for `pool_reliability`. Raises InputError.
+    """
+    check_ranges(locals(), _SURVEY, whole=["turbines"])
+    for name, value, choices in ("clock", clock, CLOCKS), ("date order", date_order, ("day-first", "month-first")):
+        if value is not None and value not in choices:
+            raise InputError(f"unknown {name} {value}; {suggest(str(value), choices)}")
+    excluded = [exclude] if isinstance(exclude, str) else list(exclude or ())
+    survey = Survey(turbines, years, start, end, turbine_years, clock or CLOCKS[0], excluded, date_order, time_zone)
+    if not isinstance(log, pd.DataFrame) and path_of(log).is_dir():
+        if replace(Pointer.of(log), from_flags=False) != Pointer(path_of(log)):
+            raise InputError(f"{path_of(log)} is a run folder, and so has no sheet, columns, units or rows to choose")
+        from o3m.records.simulated_log import read_run
+
+        given = asdict(survey) | {"clock": clock, "exclude": excluded or None}
+        refuse_given("only for an operator's log; a run folder describes itself", **given)
+        failures, modes = read_run(path_of(log))
+    else:
+        failures, modes = read_log(log, survey)
+    groups = dict(iter(failures.groupby(_KEY)))
+    rows = []
+    for mode in modes.sort_index().reset_index().to_dict("records"):
+        own = groups.get((mode["component"], mode["mode"]), failures[:0])
+        row = mode | _rate(len(own), mode["turbine_years"]) | {"downtime_hours": own["downtime_hours"].mean()}
+        row["downtime_ci95_low"], row["downtime_ci95_high"] = mean_interval(own["downtime_hours"].dropna().to_numpy())
+        rows.append(row | {name: own[name].mean() for name in MEANS[1:] if name in own})
+    table = _table(rows, repair_share)
+    save(table, [log], out, database, overwrite)
+    return table
+
+
+def pool_reliability(
+    *databases: Source, repair_share: float | None = None, out: str | Path | None = None, overwrite: bool = False
+) -> pd.DataFrame:
+    """Rates pooled by turbine-years, with their dispersion between the databases, by component and mode.
+
+    A database is a table, or what `estimate_reliability` returns. `attrs` holds the totals (`turbine`), each
+    database's discrepancy (`databases`) and their `dispersion`. `out` is a failure table. Raises InputError.
+    """
+    check_ranges(locals(), _SURVEY)
+    if not databases:
+        raise InputError("name the databases to pool")
+    found = read_databases(databases).reindex(
+        columns=[*_KEY, "database", "group", "clock", "failures", "turbine_years", *MEANS]
+    )
+    found["rate_per_year"] = found["failures"] / found["turbine_years"]
+    rows = []
+    for key, own in found.groupby(_KEY):
+        counts, sizes = own["failures"].to_numpy(), own["turbine_years"].to_numpy()
+        row: dict[Any, Any] = dict(zip(_KEY, key, strict=True)) | {"clock": own["clock"].iloc[0], "databases": len(own)}
+        row |= _rate(float(counts.sum()), float(sizes.sum()))
+        row |= {
+            name: weighted_mean(own[name].to_numpy(), counts)
+            for name in MEANS
+            if name == MEANS[0] or found[name].notna().any()
+        }
+        rows.append(row | _dispersion(own) | {"agreement_p": agreement(counts, sizes)})
+    table = _table(rows, repair_share)
+    table.attrs |= _between(found)
+    if partial := (table["databases"] < found["database"].nunique()).sum():
+        announce(
+            [
+                f"{partial} of {len(table)} rows are missing from some databases, and pooled over the rest; "
+                "list a true zero as 0 failures"
+            ]
+        )
+    if differing := (table["agreement_p"] < 0.05).sum():
+        announce(
+            [
+                f"in {differing} of {len(table)} rows the databases differ by more than chance, "
+                "so another farm's rate may lie well outside the interval"
+            ]
+        )
+    save(table, databases, out, None, overwrite)
+    return table
+
+
+def optimise_reliability(
+    rate_per_year: float, downtime_hours: float, *, case: Literal["offshore", "onshore"] = "offshore", **costs: float
+) -> pd.DataFrame:
+    """One turbine's costs, energy and LCOE at today's failure rate (`baseline`) and at the `optimum`.
+
+    `case` chooses the inputs of Dao et al. (2019), and `costs` replaces any; `attrs` holds them. Raises InputError.
+    """
+    if case not in lcoe.CASES:
+        raise InputError(f"unknown case {case}; {suggest(str(case), lcoe.CASES)}")
+    inputs = asdict(lcoe.CASES[case])
+    for name in costs.keys() - inputs.keys():
+        raise InputError(f"unknown input {name}; {suggest(name, inputs)}")
+    today = {"rate_per_year": rate_per_year, "downtime_hours": downtime_hours}
+    check_ranges(today | costs, _COSTS, whole=["years"])
+    if rate_per_year * downtime_hours >= lcoe.YEAR_H:
+        raise InputError(f"{rate_per_year:g} failures a year of {downtime_hours:g} hours each leave no time to run")
+    changes: dict[str, Any] = {name: value for name, value in costs.items() if value is not None}
+    model = replace(lcoe.CASES[case], **changes)
+    ratios = {"baseline": 1.0, "optimum": lcoe.optimal_ratio(model, **today)}
+    low, high = lcoe.STUDIED_RATIOS
+    if not low <= ratios["optimum"] <= high:
+        announce(
+            [f"the optimum lies outside {low} to {high} times today's rate, the range that the model was made for"]
+        )
+    table = pd.DataFrame.from_dict(
+        {name: lcoe.evaluate(model, ratio=ratio, **today) for name, ratio in ratios.items()}, orient="index"
+    )
+    table.attrs.update({"case": case, **today, **asdict(model)}.items())
+    return table
+
+
+def _rate(failures: float, turbine_years: float) -> dict[str, float]:
+    low, high = rate_interval(failures, turbine_years)
+    rate = {"rate_per_year": failures / turbine_years, "rate_ci95_low": low, "rate_ci95_high": high}
+    return {"failures": failures, "turbine_years": turbine_years} | rate
+
+
+def _table(rows: list[dict[Any, Any]], repair_share: float | None) -> pd.DataFrame:
+    table = pd.DataFrame(rows).set_index(_KEY)
+    if repair_share is not None:
+        repair_h = table.reindex(columns=["repair_hours"])["repair_hours"]
+        if not (repair_h.isna() & table["downtime_hours"].notna()).any():
+            raise InputError("--repair-share: no row has a downtime and lacks repair hours, so it has no effect")
+        table["repair_hours"] = repair_h.fillna(repair_share * table["downtime_hours"])
+    table.attrs = {"turbine": known(_whole_turbine(table))}
+    return table
+
+
+def _whole_turbine(rows: pd.DataFrame) -> dict[str, float]:
+    rates, failures = rows["rate_per_year"].to_numpy(), float(rows["failures"].sum())
+    # Where the modes' turbine-years differ, these are the ones that give the summed rate.
+    turbine_years = failures / float(rates.sum()) if failures else float(rows["turbine_years"].min())
+    return _rate(failures, turbine_years) | {"downtime_hours": weighted_mean(rows["downtime_hours"].to_numpy(), rates)}
+
+
+def _dispersion(rows: pd.DataFrame) -> dict[str, float]:
+    return {
+        f"{name}_{measure}": value
+        for name, column in (("rate", "rate_per_year"), ("downtime", "downtime_hours"))
+        for measure, value in dispersion(rows[column].to_numpy()).items()
+    }
+
+
+def _between(found: pd.DataFrame) -> dict[str, Any]:
+    """How the databases differ as whole turbines."""
+    groups = found.groupby("database")["group"]
+    if (mixed := groups.nunique() > 1).any():
+        raise InputError(f"the database {mixed.idxmax()} is in more than one group")
+    totals = pd.DataFrame.from_dict(
+        {name: _whole_turbine(own) for name, own in found.groupby("database")}, orient="index"
+    )
+    totals["discrepancy"] = discrepancies(totals["rate_per_year"].to_numpy())
+    squares = np.square(totals["discrepancy"].to_numpy())
+    by_group = pd.Series(squares, totals.index).groupby(groups.first()).mean()
+    return {
+        "databases": {
+            name: known({str(k): v for k, v in row.items()}) for name, row in totals.to_dict("index").items()
+        },
+        "dispersion": known(_dispersion(totals)) | {"mss": float(squares.mean()), "mss_by_group": by_group.to_dict()},
+    }

@@ -1,0 +1,56 @@
+"""`o3m report`, and the report that every simulating command leaves in its folder."""
+
+from pathlib import Path
+from typing import Any
+
+from o3m.executors import Effort
+from o3m.files import claim, write_text
+from o3m.report.export import tables_of, write_tables
+from o3m.report.page.compose import page
+from o3m.report.page.record import provenance
+from o3m.results import folder as layout
+from o3m.results.comparison import Comparison, open_comparison
+from o3m.results.run import Run, open_run
+from o3m.results.study import Study, open_study
+from o3m.scenario.loading import Settings
+from o3m.studies.repricing import repriced
+
+_OPENERS = {layout.RUN: open_run, layout.COMPARISON: open_comparison, layout.STUDY: open_study}
+
+
+def write_report(
+    folder: str | Path,
+    *,
+    set: Settings = None,
+    out: str | Path | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Any:
+    """Write report.html and the tables anew from a folder of results, and return the results that they show.
+
+    `set` changes prices; the folder's own results stay as they are. `out` is another folder for the new files.
+    """
+    path = Path(folder).resolve()
+    result: Any = _OPENERS[layout.read_manifest(Path(folder), *_OPENERS)["format"]](path)
+    target = path if out is None else Path(out)
+    if target.resolve() != path:
+        for name in layout.REPORT, layout.WORKBOOK, *(f"{name}.csv" for name in tables_of(result)):
+            claim(target / name, overwrite)
+    if set:
+        result = repriced(result, path, set, Effort(workers, progress))
+    _write(result, path, target, dict(set or {}))
+    return result
+
+
+def leave_report(result: Run | Comparison | Study) -> None:
+    """Add the report and the tables to a result's folder, if it has one."""
+    if result.folder:
+        _write(result, result.folder, result.folder, {})
+
+
+def _write(result: Run | Comparison | Study, folder: Path, target: Path, settings: dict[str, Any]) -> None:
+    facts = provenance(layout.read_manifest(folder, *_OPENERS), settings)
+    write_text(target / layout.REPORT, page(result, folder, facts, settings))
+    warnings = {f"Warning {number}": text for number, text in enumerate(result.summary["warnings"], 1)}
+    write_tables(target, tables_of(result), facts | {"Currency": result.summary["currency"]} | warnings)

@@ -1,0 +1,95 @@
+"""The functions that simulate. Each leaves a report in its folder."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, Unpack
+
+from o3m.api.reports import leave_report
+from o3m.results.comparison import Comparison
+from o3m.results.run import Run
+from o3m.results.study import Study
+from o3m.scenario.loading import Source
+from o3m.studies import pairs, runs
+from o3m.studies.optimise import race_candidates
+from o3m.studies.options import Options, Plan
+from o3m.studies.sensitivity import rank_inputs
+from o3m.studies.sweep import sweep_cases
+
+
+def run(scenario: Source, **options: Unpack[Options]) -> Run:
+    """Simulate a scenario's life many times, by default on all cores.
+
+    Options: replications, seed, set, precision, max_replications, workers, scheduler, out, overwrite, progress.
+    Files are written only if `out` names a run folder. Raises InputError before simulating anything.
+    """
+    result = runs.run(scenario, Plan.of(options))
+    leave_report(result)
+    return result
+
+
+def compare(reference: Source, *others: Source, **options: Unpack[Options]) -> Comparison:
+    """Run scenarios on the same weather and the same luck, and measure each against the first.
+
+    The options are those of `run`, and `set` applies to all. The seed and the number of replications are the
+    reference's unless given.
+    """
+    result = pairs.compare([reference, *others], Plan.of(options))
+    leave_report(result)
+    return result
+
+
+def sweep(
+    scenario: Source,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    samples: int | None = None,
+    keep_events: bool = False,
+    **options: Unpack[Options],
+) -> Study:
+    """Run every combination of `vary`, or a Latin hypercube of `samples`, on common random numbers.
+
+    `scenario` may be a study file. `vary` maps dotted paths, with wildcards, to lists or to ranges like "2..6".
+    Values like "x1.1" and "+10%" are relative. The options are those of `run`.
+    """
+    result = sweep_cases(scenario, Plan.of(options), keep_events, vary, samples)
+    leave_report(result)
+    return result
+
+
+def sensitivity(
+    scenario: Source,
+    vary: Sequence[str] | None = None,
+    *,
+    change: float = 0.1,
+    kpi: str = "opex",
+    method: str = "one-at-a-time",
+    samples: int | None = None,
+    keep_events: bool = False,
+    **options: Unpack[Options],
+) -> Study:
+    """Change each input by ± `change` and rank them by their effect on `kpi`.
+
+    `vary` lists dotted paths, with wildcards; by default the inputs of D4.5's study. `method="sobol"` varies all
+    at once, from `samples` points (a power of two). The options are those of `run`.
+    """
+    result = rank_inputs(scenario, Plan.of(options), keep_events, vary, change, kpi, method, samples)
+    leave_report(result)
+    return result
+
+
+def optimise(
+    scenario: Source,
+    vary: Mapping[str, Any] | None = None,
+    *,
+    min_availability: float | None = None,
+    keep_events: bool = False,
+    **options: Unpack[Options],
+) -> Study:
+    """Find the combination of `vary` with the highest mean NPV, if asked among those with enough availability.
+
+    `scenario` and `vary` are as for `sweep`. `replications` is the most that a candidate gets in the race; the
+    finalists then get a third as many fresh ones, or up to as many if a rare event needs them.
+    The options are those of `run`, except precision.
+    """
+    result = race_candidates(scenario, Plan.of(options), keep_events, vary, min_availability)
+    leave_report(result)
+    return result

@@ -1,0 +1,100 @@
+"""`o3m wakes`: a farm's wake tables and what follows from them, without simulating."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from o3m.errors import InputError, announce
+from o3m.executors import Effort
+from o3m.farm.plant import build_plant, wake_tables, wind_frequency_sd
+from o3m.farm.wakes.problem import DIRECTIONS_DEG
+from o3m.farm.wakes.table import WakeTable
+from o3m.files import write_bytes
+from o3m.inputs.reading import read_inputs
+from o3m.scenario.loading import Settings, Source, load
+from o3m.scenario.model import refusal
+from o3m.timebase import YEAR_S
+from o3m.weather.climate import usual_weather
+
+_YEAR_GWH_PER_KW = 8760 / 1e6
+
+
+@dataclass(frozen=True, repr=False)
+class Wakes:
+    """What `o3m.wakes` returns."""
+
+    summary: dict[str, Any]
+    """What `--json` prints: yearly energy with no downtime, wake loss, steering gain and rate factors."""
+    turbines: pd.DataFrame
+    """One row per turbine: x_m, y_m, mean_power_kw, and `rate_factor.COMPONENT`."""
+    _table: WakeTable
+
+    def table(self) -> pd.DataFrame:
+        """Power, inflow and yaw by wind speed, direction and turbine, as means over the direction uncertainty."""
+        table = self._table
+        axes = table.speed_ms, DIRECTIONS_DEG, self.turbines.index
+        columns = {
+            "power_kw": table.power_kw_sdt,
+            "inflow_speed_ms": np.einsum("sdkt,k->sdt", table.inflow_ms_sdkt, table.weight_k),
+            "inflow_turbulence": np.einsum("sdkt,k->sdt", table.turbulence_sdkt, table.weight_k),
+            "yaw_deg": table.yaw_deg_sdt,
+        }
+        names = ["wind_speed_ms", "wind_direction_deg", "turbine"]
+        index = pd.MultiIndex.from_product([axis.tolist() for axis in axes], names=names)
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index).reset_index()
+
+
+def wakes(
+    scenario: Source,
+    *,
+    set: Settings = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    progress: bool = False,
+) -> Wakes:
+    """Compute and cache a scenario's wake tables, unless they exist. `out` is a folder that gets copies."""
+    inputs = read_inputs(load(scenario, set))
+    scenario, layout = inputs.scenario, inputs.farm.layout
+    if not (layout and inputs.farm.wakes):
+        raise refusal(scenario, ("farm",), "has no wakes; they need a layout and a wake model")
+    announce(inputs.warnings)
+    if out is not None:
+        try:
+            Path(out).mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot use {out} as the output folder: {error.strerror}") from None
+    stored = wake_tables(inputs.farm, Effort(workers, progress))
+    paths = [each.path if out is None else Path(out, each.path.name) for each in stored]
+    if out is not None:
+        for path, each in zip(paths, stored, strict=True):
+            write_bytes(path, each.content)
+
+    regime = build_plant(
+        scenario, inputs.farm, stored, inputs.generator, inputs.yardstick(Effort(workers, progress))
+    ).regimes[-1]
+    frequency_sd = wind_frequency_sd(scenario, usual_weather(inputs.generator, scenario.site.wind_factor), regime.power)
+    baseline_kw, own_kw = (np.tensordot(frequency_sd, stored[i].table.power_kw_sdt, 2) for i in (0, -1))
+    free_kw = frequency_sd.sum(axis=1) @ regime.power.free_kw_s * len(layout.names)
+    if regime.power.capped_kw_sd is not None:
+        free_kw = (frequency_sd * regime.power.capped_kw_sd).sum()
+    factors = {name: rates for name, rates in regime.rate_factors.items() if (rates != 1).any()}
+    summary = {
+        "name": scenario.name,
+        "controller": scenario.farm.controller.model,
+        "from_year": regime.start_s // YEAR_S + 1,
+        "energy_gwh_per_year": float(own_kw.sum() * _YEAR_GWH_PER_KW),
+        "wake_loss": float(1 - own_kw.sum() / free_kw) if free_kw else 0.0,
+        "gain_over_baseline": float(own_kw.sum() / baseline_kw.sum() - 1) if baseline_kw.any() else 0.0,
+        "rate_factors": {
+            name: {"mean": float(rates.mean()), "min": float(rates.min()), "max": float(rates.max())}
+            for name, rates in factors.items()
+        },
+        "life_years": {name: float(1 / each.mean()) for name, each in regime.damage_per_year.items() if each.any()},
+        "tables": [str(path) for path in paths],
+    }
+    columns = {"x_m": layout.x_m, "y_m": layout.y_m, "mean_power_kw": own_kw}
+    columns |= {f"rate_factor.{name}": regime.rate_factors[name] for name in scenario.components}
+    return Wakes(summary, pd.DataFrame(columns, pd.Index(layout.names, name="turbine")), stored[-1].table)

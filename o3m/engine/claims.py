@@ -1,0 +1,78 @@
+"""Which job a vessel may take, given that other fleets may have more urgent work for the same technicians."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from o3m.engine.fleets import Fleet, Vessel
+from o3m.engine.jobs import Job
+from o3m.timebase import NEVER_S
+
+_FIRST_CALL = -1  # This rank comes before the urgency of any job.
+
+
+class Claim(NamedTuple):
+    """A team that another fleet is about to need. A lower rank goes first."""
+
+    rank: int
+    technicians: int
+
+
+def claims_against(fleet: Fleet, until_s: int) -> list[Claim]:
+    """The teams that the crew's other fleets could put to work before that time."""
+    if len(fleet.crew.fleets) == 1 or _has_first_call(fleet):
+        return []
+    return [claim for other in fleet.crew.fleets if other is not fleet for claim in _claims(other, until_s)]
+
+
+def next_job(vessel: Vessel, seats: int, free: int, longest_s: int, claims: list[Claim]) -> Job | None:
+    """The most urgent job that fits, and that leaves enough of the `free` technicians for more urgent claims."""
+    fleet, world = vessel.fleet, vessel.world
+    job = fleet.backlog.first(min(seats, free), longest_s)
+    while job and claims:
+        own = _rank(fleet, job)
+        unclaimed = max(free - sum(claim.technicians for claim in claims if claim.rank < own), 0)
+        if job.task.technicians <= unclaimed:
+            break
+        fleet.has_held_back = True
+        world.log.held_back(vessel.index, world.now, vessel.type.windows.at(world.now)[1])
+        job = fleet.backlog.first(min(seats, unclaimed), longest_s)
+    return job
+
+
+def _rank(fleet: Fleet, job: Job) -> int:
+    return _FIRST_CALL if _has_first_call(fleet) else job.urgency
+
+
+def _has_first_call(fleet: Fleet) -> bool:
+    """A chartered vessel that does single jobs needs only one team, and is paid for each day that it waits for it."""
+    return fleet.is_chartered and fleet.type.spec.routine == "single_jobs"
+
+
+def _claims(fleet: Fleet, until_s: int) -> Iterator[Claim]:
+    now_s = fleet.world.now
+    vessels = [vessel for vessel in fleet.vessels if not vessel.on_trip and vessel.arrives_s < until_s]
+    if not vessels or not (fleet.backlog.jobs or fleet.expected):
+        return
+    ready_s = dict.fromkeys(fleet.backlog.most_urgent(fleet.crew.size), now_s) | fleet.expected
+    for vessel in vessels:
+        from_s, seats = vessel.base.ready_s(max(now_s, vessel.arrives_s)), fleet.type.seats
+        for job in list(ready_s):
+            if job.task.technicians <= seats and _can_start(vessel, job, max(from_s, ready_s[job]), until_s):
+                del ready_s[job]
+                seats -= job.task.technicians
+                yield Claim(_rank(fleet, job), job.task.technicians)
+                if fleet.type.spec.routine == "single_jobs":
+                    break
+
+
+def _can_start(vessel: Vessel, job: Job, from_s: int, until_s: int) -> bool:
+    """Whether a window between these times lets the vessel start the job."""
+    type = vessel.type
+    while from_s < min(until_s, NEVER_S):
+        start_s, end_s, carry_s = type.windows.at(from_s)
+        start_s = max(start_s, from_s)
+        usable_s = end_s - start_s - 2 * vessel.base.leg_s(start_s) - type.transfers_per_job * type.transfer_s
+        if start_s < until_s and job.remaining_s <= type.longest_job_s(usable_s, carry_s):
+            return True
+        from_s = end_s
+    return False

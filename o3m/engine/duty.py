@@ -1,0 +1,76 @@
+"""What a vessel does while it is on hire. This is where its base and its routine meet."""
+
+from collections.abc import Callable
+
+import simpy
+
+from o3m.engine import day_trips, single_jobs
+from o3m.engine.fleets import Vessel
+from o3m.engine.world import Process
+from o3m.events import Kind
+from o3m.timebase import NEVER_S
+
+# A routine is how a vessel works its day. It books the trip that the vessel can start now, if there is one.
+ROUTINES: dict[str, Callable[[Vessel], Process | None]] = {
+    "day_trips": day_trips.next_trip,
+    "single_jobs": single_jobs.next_trip,
+}
+
+
+def serve_for_good(vessel: Vessel) -> Process:
+    """The duty of an owned vessel.
+
+    Idle vessels of one type are alike. So they queue, and only the first looks for work, however large the fleet is.
+    """
+    world, fleet, queue = vessel.world, vessel.fleet, vessel.fleet.queue
+    while True:
+        queue.append(turn := simpy.Event(world))
+        if len(queue) > 1:
+            yield turn
+        while not (trip := _next_trip(vessel)):
+            if not fleet.backlog.jobs:
+                yield vessel.await_news()
+            elif _is_worth_watching(vessel):
+                yield vessel.await_news(_next_window_s(vessel))
+            else:
+                yield world.until(_next_window_s(vessel))
+        queue.popleft()
+        if queue:
+            queue[0].succeed()
+        yield from trip
+
+
+def serve_hire(vessel: Vessel) -> Process:
+    """The duty of a chartered vessel. It ends once no job waits and the vessel has stayed its time."""
+    world, fleet = vessel.world, vessel.fleet
+    while world.now < vessel.leaves_at_s and (fleet.backlog.jobs or world.now < vessel.stays_until_s):
+        if trip := _next_trip(vessel):
+            yield from trip
+        elif not fleet.backlog.jobs:
+            yield vessel.await_news(vessel.stays_until_s)
+        elif fleet.backlog.first(fleet.crew.free, NEVER_S):
+            # There are technicians for a job, so it is the weather or the clock that keeps the vessel from it.
+            with world.log.during(Kind.STANDBY, vessel=vessel.index):
+                yield vessel.await_news(min(_next_window_s(vessel), vessel.leaves_at_s))
+        else:
+            yield vessel.await_news(min(_next_window_s(vessel), vessel.leaves_at_s))
+
+
+def _next_trip(vessel: Vessel) -> Process | None:
+    """What the vessel can set out on now: a move that its base calls for, or else a trip of its routine."""
+    is_wanted, now_s = bool(vessel.fleet.backlog.jobs), vessel.world.now
+    if move := vessel.base.next_move(is_wanted):
+        return move
+    return ROUTINES[vessel.type.spec.routine](vessel) if is_wanted and vessel.base.ready_s(now_s) == now_s else None
+
+
+def _next_window_s(vessel: Vessel) -> int:
+    """The start of the first window that has not opened yet."""
+    start_s, end_s, _ = vessel.type.windows.at(vessel.world.now)
+    return start_s if start_s > vessel.world.now else vessel.type.windows.at(end_s)[0]
+
+
+def _is_worth_watching(vessel: Vessel) -> bool:
+    """Whether a window is open with enough of it left for a trip, should a shorter job or more technicians come."""
+    start_s, end_s, _ = vessel.type.windows.at(vessel.world.now)
+    return start_s <= vessel.world.now <= end_s - vessel.type.least_overhead_s

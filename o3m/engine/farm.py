@@ -1,0 +1,79 @@
+"""Building the farm of one life, and starting its processes."""
+
+from itertools import count
+
+from o3m.engine.assets import Asset, Link
+from o3m.engine.fleets import Crew, Fleet
+from o3m.engine.handover import Handover
+from o3m.engine.hiring import hire
+from o3m.engine.maintenance import Maintenance
+from o3m.engine.paths import Path
+from o3m.engine.spares import Store
+from o3m.engine.world import Process, World
+from o3m.farm.plant import Regime
+from o3m.inputs.life import Life
+from o3m.inputs.tasks import Task
+
+
+def launch_fleets(world: World, life: Life, past: Handover) -> dict[str, Fleet]:
+    """Start one process for each vessel."""
+    crews = {name: Crew(crew.per_shift) for name, crew in life.scenario.crews.items()}
+    fleets = {name: Fleet(world, type, crews[type.spec.crew]) for name, type in life.vessel_types.items()}
+    for name, fleet in fleets.items():
+        orders = iter(past.orders.get(name, ()))
+        for vessel in fleet.vessels:
+            world.process(hire(vessel, life, next(orders, None)))
+    return fleets
+
+
+def lay_paths(world: World, life: Life, fleets: dict[str, Fleet]) -> list[Path]:
+    """One path for each task. A failure mode and the work that forestalls it share one store."""
+    stores = {task.supply: Store(task.supply) for task in life.tasks if task.supply}
+    return [
+        Path(
+            world, task, fleets[task.vessel.name] if task.vessel else None, stores[task.supply] if task.supply else None
+        )
+        for task in life.tasks
+    ]
+
+
+def commission(world: World, life: Life, paths: list[Path], past: Handover) -> list[Maintenance]:
+    """Start the clocks of the turbines, and then those of the units of the balance of plant."""
+    plant, equipment = life.plant, life.scenario.balance_of_plant
+    turbines = [Asset(world, index, index) for index in range(len(plant.turbines))]
+    on_turbines = {path.task.index: path for path in paths if path.task.component not in equipment}
+    assets = [Maintenance(turbine, on_turbines, past) for turbine in turbines]
+    numbers = {name: count() for name in equipment}
+    for circuit in plant.circuits:
+        own = {path.task.index: path for path in paths if path.task.component == circuit.equipment}
+        link = Link([turbines[index] for index in circuit.turbines], circuit.capacity_share, -len(assets))
+        for _ in circuit.units:
+            assets.append(Maintenance(Asset(world, len(assets), next(numbers[circuit.equipment]), link), own, past))
+    return assets
+
+
+def start_calendars(world: World, life: Life, assets: list[Maintenance]) -> None:
+    """Start the processes that act on fixed dates."""
+    for task in life.tasks:
+        if task.due_s:
+            world.process(_call_for_service(world, task, [each for each in assets if task.index in each.paths]))
+    for regime in life.plant.regimes[1:]:
+        world.process(_start_controller(world, regime, assets))
+
+
+def _call_for_service(world: World, service: Task, assets: list[Maintenance]) -> Process:
+    for due_s in service.due_s:
+        yield world.until(due_s)
+        for each in assets:
+            each.service_is_due(service.index)
+
+
+def _start_controller(world: World, regime: Regime, assets: list[Maintenance]) -> Process:
+    """From its start on, a controller changes the loads on the parts, and so the speed at which they wear."""
+    yield world.until(regime.start_s)
+    for each in assets:
+        for index, path in each.paths.items():
+            if path.task.part:
+                part, factor = each.parts[index], float(regime.rate_factors[path.task.component][each.asset.number])
+                if factor != part.load_factor:
+                    part.change_speed(factor, part.upkeep_factor)

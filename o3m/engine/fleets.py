@@ -1,0 +1,116 @@
+"""The state of vessels, of the fleets that they form and of the crews that they carry."""
+
+from collections import deque
+
+import simpy
+
+from o3m.engine.backlog import Backlog
+from o3m.engine.bases import BASES
+from o3m.engine.jobs import Job
+from o3m.engine.world import Signal, World
+from o3m.events import NONE
+from o3m.inputs.vessels import VesselType
+from o3m.timebase import NEVER_S
+
+
+class Crew:
+    """The technicians of one shift. Those who are not `free` are on a trip with one of the crew's fleets."""
+
+    def __init__(self, technicians: int) -> None:
+        self.size = self.free = technicians
+        self.fleets: list[Fleet] = []
+
+
+class Fleet:
+    """The vessels of one type, and the jobs that need them."""
+
+    def __init__(self, world: World, type: VesselType, crew: Crew) -> None:
+        self.world, self.type, self.crew = world, type, crew
+        self.is_chartered = type.spec.charter is not None
+        self.backlog = Backlog()
+        self.expected: dict[Job, int] = {}
+        """The jobs that will be ready within one mobilisation time, and when each will be."""
+        self.news = Signal(world)
+        """Idle vessels wait for this. It is sent whenever they might decide differently than before."""
+        self.new_job = Signal(world)
+        """Vessels on a trip wait for this while they have technicians to spare."""
+        self.queue: deque[simpy.Event] = deque()
+        """Owned vessels wait here for their turn to take the next trip."""
+        self.has_held_back = False
+        """Whether it has ever left technicians to another fleet, and so cares about what that fleet does."""
+        self.vessels = [Vessel(world, self, index) for index in type.numbers]
+        crew.fleets.append(self)
+
+    def expect(self, job: Job, ready_s: int) -> None:
+        self.expected[job] = ready_s
+        self.news.send()
+
+    def offer(self, job: Job) -> None:
+        """Put a job that is ready in the backlog."""
+        self.expected.pop(job, None)
+        self.backlog.add(job)
+        # A started job comes back from a team only when the day has no time left for it.
+        if not job.started:
+            self.new_job.send()
+        self.news.send()
+
+    def take(self, job: Job) -> None:
+        """Give a job from the backlog to a team."""
+        self.backlog.remove(job)
+        job.taken = True
+        if len(self.crew.fleets) > 1:
+            self.tell_other_fleets()
+        if self.is_chartered and not self.backlog.jobs:  # Another vessel may have stayed on hire only for this job.
+            self.news.send()
+
+    def withdraw(self, job: Job) -> None:
+        """Forget a job that is cancelled."""
+        self.expected.pop(job, None)
+        if job in self.backlog.jobs:
+            self.backlog.remove(job)
+        self.news.send()
+        self.tell_other_fleets()
+
+    def tell_other_fleets(self) -> None:
+        """Let the crew's other fleets look again, in case they were leaving technicians for this one."""
+        for fleet in self.crew.fleets:
+            if fleet is not self and fleet.has_held_back:
+                fleet.news.send()
+
+
+class Vessel:
+    """One vessel. `index` is its number in the log. Its times are set by `hiring`."""
+
+    def __init__(self, world: World, fleet: Fleet, index: int) -> None:
+        self.world, self.fleet, self.type, self.index = world, fleet, fleet.type, index
+        self.base = BASES[fleet.type.spec.base](world, fleet.type, index)
+        self.on_trip = False
+        self.arrives_s = NEVER_S if fleet.is_chartered else 0  # Its present or coming hire starts at this time.
+        self.stays_until_s = NEVER_S  # It stays on hire until this time even with nothing to do.
+        self.leaves_at_s = NEVER_S  # It starts no trip from this time on even with jobs waiting.
+
+    @property
+    def is_ordered(self) -> bool:
+        """Whether it is on its way or on hire."""
+        return self.arrives_s < NEVER_S
+
+    def board(self, technicians: int) -> None:
+        self.fleet.crew.free -= technicians
+        self.on_trip = True
+
+    def disembark(self, technicians: int) -> None:
+        self.on_trip, crew = False, self.fleet.crew
+        crew.free += technicians
+        for fleet in crew.fleets:
+            if fleet.backlog.jobs:
+                fleet.news.send()
+
+    def spend(self, kind: int, duration_s: int, job: int = NONE) -> simpy.Event:
+        """Log an activity that starts now. The event is its end."""
+        now_s = self.world.now
+        self.world.log.row(kind, now_s, now_s + duration_s, job=job, vessel=self.index)
+        return self.world.until(now_s + duration_s)
+
+    def await_news(self, until_s: int = NEVER_S) -> simpy.Event:
+        """Wait for the fleet's news, at most until that time. Vessels at the farm hear it first, as they are nearer."""
+        return self.fleet.news.wait(self.index - NEVER_S * self.base.at_farm, until_s)

@@ -1,0 +1,176 @@
+"""The maintenance of one asset: what raises its jobs, and what follows when one is closed."""
+
+from collections.abc import Iterator
+from math import prod
+
+from o3m.engine.assets import Asset
+from o3m.engine.clocks import Clocks, PacedClocks
+from o3m.engine.handover import Handover, OpenJob
+from o3m.engine.jobs import Job
+from o3m.engine.notes import Phase
+from o3m.engine.parts import Part
+from o3m.engine.paths import Path
+from o3m.engine.upkeep import Upkeep
+from o3m.inputs.pace import Pace
+from o3m.inputs.tasks import Task
+from o3m.timebase import NEVER_S
+
+
+class Maintenance:
+    """Each task has at most one open job on an asset. The dictionaries are keyed by the task's index.
+
+    A plain failure mode is only a clock. A mode whose part has an age, or is watched, has a `Part`, which the tasks
+    that forestall the failure share.
+    """
+
+    def __init__(self, asset: Asset, paths: dict[int, Path], past: Handover) -> None:
+        self.asset, self.paths, self._world = asset, paths, asset.world
+        self.open_jobs: dict[int, Job] = {}
+        self.parts: dict[int, Part] = {}
+        self._clocks: dict[int, tuple[Clocks, Iterator[int]]] = {}  # Each plain mode has a clock and its draws.
+        self._upkeep: dict[int, Upkeep] = {}
+        self._work_factors: dict[int, Iterator[float]] = {}
+        self._served_early: set[int] = set()  # The next date of each of these services is already met.
+        self._has_ended = False
+        shared: dict[tuple[bool, Pace | None], Clocks] = {}
+        for path in paths.values():
+            self._set_up(path.task, shared, past)
+
+    def _set_up(self, task: Task, shared: dict[tuple[bool, Pace | None], Clocks], past: Handover) -> None:
+        world, unit = self._world, self.asset.number
+        if task.work_factors:
+            self._work_factors[task.index] = task.work_factors.of(unit)
+        if task.overdue_factor != 1:
+            served_s = past.served_s[task.label][unit] if task.label in past.served_s else world.now
+            self._upkeep[task.index] = Upkeep(world, task, served_s, self._follow_upkeep)
+        if not task.lifetimes_s:
+            return
+        if (clocks := shared.get(key := (task.on_calendar, task.pace))) is None:
+            clocks = PacedClocks(world, self.raise_job, task.pace) if task.pace else Clocks(world, self.raise_job)
+            shared[key] = clocks
+            if not task.on_calendar:
+                self.asset.operating_clocks.append(clocks)
+        lifetimes_s = task.lifetimes_s.of(unit)
+        if task.part:
+            part = Part(task, task.part, unit, lifetimes_s, clocks, past.parts.get(task.label, {}).get(unit))
+            self.parts |= dict.fromkeys(part.tasks, part)
+        else:
+            self._clocks[task.index] = clocks, lifetimes_s
+            clocks.wind(task.index, next(lifetimes_s))
+
+    def raise_job(self, index: int) -> None:
+        """Raise a job, because a clock has run out or a service is due."""
+        task, part = self.paths[index].task, self.parts.get(index)
+        if self._has_ended or (part and part.is_seen_to(task)):
+            return
+        job = self._new_job(task)
+        if part:
+            forerunner = part.put_under(job)
+            if forerunner:  # It came too late. The new job goes on with its planning and its spare.
+                job.planned_s, job.part_s, forerunner.part_s = forerunner.planned_s, forerunner.part_s, None
+            self._open(job, part.waits_until_s(task))
+            if forerunner and not forerunner.closed:
+                self._cancel(forerunner)
+        elif index in self.open_jobs:  # The last service is still open, and stands for this one too.
+            self._world.log.job_closed(job.id, self._world.now, done=False)
+        else:
+            self._open(job, NEVER_S)
+
+    def service_is_due(self, index: int) -> None:
+        if index in self._served_early:
+            self._served_early.remove(index)
+        else:
+            self.raise_job(index)
+
+    def service_job(self, service: Task, longest_s: int) -> Job | None:
+        """The open job of a service. If it is nearly due and no longer than `longest_s`, it is raised early."""
+        index = service.index
+        is_pending = index not in self.open_jobs and index not in self._served_early
+        if is_pending and service.work_s <= longest_s and service.is_nearly_due(self._world.now):
+            self._served_early.add(index)
+            self.raise_job(index)
+        return self.open_jobs.get(index)
+
+    def wants(self, task: Task) -> bool:
+        """Whether a job that the farm's past left open still has to be done."""
+        return task.index not in self.parts or self.parts[task.index].wants(task)
+
+    def resume(self, task: Task, left: OpenJob, part_s: int | None) -> None:
+        """Go on with a job that the farm's past left open. `part_s` is when its spare comes, if it has asked."""
+        job, waits_until_s = self._new_job(task, left.share_left if left.started else 1), NEVER_S
+        job.raised_s, job.planned_s = left.raised_s, left.raised_s + task.planning_s
+        job.started, job.part_s = left.started, part_s
+        if part := self.parts.get(task.index):
+            part.resume(job)
+            waits_until_s = 0 if job.started else part.waits_until_s(task)
+        elif task.index in self._clocks:
+            self._clocks[task.index][0].unwind(task.index)
+        self._open(job, waits_until_s)
+
+    def take_back(self, job: Job) -> None:
+        """Find another team for a job that its team has left unfinished."""
+        if self._has_ended:
+            self._cancel(job)
+        else:
+            self.paths[job.task.index].offer(job)
+
+    def finish(self, job: Job) -> None:
+        task = job.task
+        for mode in task.renews:
+            self.parts[mode].renew()
+        if task.index in self._upkeep:
+            self._upkeep[task.index].served()
+        self._close(job, done=True)
+        if task.replaces_component:
+            for other in list(self.open_jobs.values()):
+                if other.task.component == task.component and not other.taken:
+                    self._cancel(other)
+
+    def _new_job(self, task: Task, share: float = 1) -> Job:
+        work_s = task.work_s
+        if task.work_factors:
+            work_s = min(round(work_s * next(self._work_factors[task.index])), NEVER_S)
+        return Job(self, self.asset, task, work_s if share == 1 else round(work_s * share))
+
+    def _open(self, job: Job, waits_until_s: int) -> None:
+        task = job.task
+        self.open_jobs[task.index] = job
+        if task.stops_turbine:
+            job.stop_asset()
+        elif task.output_limit < 1:
+            self.asset.limit(job.id, task.output_limit, job.id)
+        if task.ends_life:
+            self._end_life(job)
+        else:
+            self.paths[task.index].start(job, waits_until_s)
+
+    def _end_life(self, job: Job) -> None:
+        """This job stays open for good. The asset's other jobs are dropped, once their teams have left."""
+        self._has_ended = job.taken = True
+        self._world.log.phase(job.id, Phase.ENDED, self._world.now)
+        for other in list(self.open_jobs.values()):
+            if not other.taken:
+                self._cancel(other)
+
+    def _cancel(self, job: Job) -> None:
+        self.paths[job.task.index].withdraw(job)
+        self._close(job, done=False)
+
+    def _close(self, job: Job, done: bool) -> None:
+        """Forget a job, start the clock that it had stopped, and give the asset its output back."""
+        index, job.closed = job.task.index, True
+        self._world.log.job_closed(job.id, self._world.now, done=done)
+        del self.open_jobs[index]
+        if index in self._clocks:
+            clocks, lifetimes_s = self._clocks[index]
+            clocks.wind(index, next(lifetimes_s))
+        elif index in self.parts:
+            self.parts[index].close(job, done)
+        if job.task.output_limit < 1:
+            self.asset.limit(job.id, 1, job.id)
+        job.release_asset()
+
+    def _follow_upkeep(self) -> None:
+        factor = prod(each.factor for each in self._upkeep.values())
+        for part in dict.fromkeys(self.parts.values()):
+            part.change_speed(part.load_factor, factor)

@@ -1,0 +1,95 @@
+"""What the engine leaves behind: tables of whole numbers, from which the logbook derives the event log.
+
+Jobs, assets, tasks and vessels appear by their numbers. Times may lie beyond the horizon.
+"""
+
+from typing import NamedTuple
+
+from o3m.timebase import Floats, Ints
+
+
+class Phase:
+    """Where a job is on its path."""
+
+    PLANNING = 0
+    PART = 1
+    WAITING = 2  # It is ready, and waits for a team.
+    TRAVEL = 3
+    WORK = 4
+    PAUSED = 5  # A vessel stays with it, but cannot work.
+    ENDED = 6  # It will never be done.
+
+
+class Jobs(NamedTuple):
+    """Every job that was raised. A job's number is its position."""
+
+    asset: Ints
+    task: Ints
+    work_s: Ints
+    raised_s: Ints
+
+
+class Closes(NamedTuple):
+    """When jobs were closed. `done` is 0 for a job that was cancelled."""
+
+    job: Ints
+    done: Ints
+    time_s: Ints
+
+
+class Spells(NamedTuple):
+    """Unbroken spells of work. `taken_s` is when the team was sent to the job."""
+
+    job: Ints
+    vessel: Ints
+    taken_s: Ints
+    start_s: Ints
+    end_s: Ints
+
+
+class Phases(NamedTuple):
+    """The phases of jobs before they are ready. The later phases follow from the spells."""
+
+    job: Ints
+    start_s: Ints
+    phase: Ints
+
+
+class Rows(NamedTuple):
+    """Rows of one kind, which go into the event log as they are."""
+
+    start_s: Ints
+    end_s: Ints
+    job: Ints
+    vessel: Ints
+    technicians: Ints
+
+
+class HeldBack(NamedTuple):
+    """The times for which a vessel left technicians to another type of vessel."""
+
+    vessel: Ints
+    start_s: Ints
+    end_s: Ints
+
+
+class Limits(NamedTuple):
+    """From `start_s` on, a job caps a turbine at a share of its rated power. A share of 1 lifts the cap."""
+
+    turbine: Ints
+    start_s: Ints
+    job: Ints
+    share: Floats
+
+
+class Notes(NamedTuple):
+    """`rows` is indexed by `events.Kind`. The first `carried_over` jobs were open when the life began."""
+
+    jobs: Jobs
+    closes: Closes
+    spells: Spells
+    phases: Phases
+    rows: list[Rows]
+    held_back: HeldBack
+    limits: Limits
+    carried_over: int

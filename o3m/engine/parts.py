@@ -1,0 +1,168 @@
+"""A part that has an age, or is watched: when it fails, and what may come first."""
+
+from collections.abc import Iterator
+
+from o3m.engine.clocks import Clocks
+from o3m.engine.handover import Fate, PartState
+from o3m.engine.jobs import Job
+from o3m.inputs.tasks import PartType, Task
+from o3m.timebase import NEVER_S, YEAR_S
+
+_FOR_EVER_YEARS = 1e12
+
+
+class Part:
+    """One failure mode on one asset. At most one of its jobs is open: the failure, an early repair or a replacement.
+
+    Loads make the part age faster. The draw is the exposure that it can still take, which has no memory, so a part
+    that is renewed unasked keeps what is left of it.
+    """
+
+    def __init__(
+        self, mode: Task, type: PartType, unit: int, lifetimes_s: Iterator[int], clocks: Clocks, past: PartState | None
+    ) -> None:
+        self._mode, self._type, self._lifetimes_s, self._clocks = mode, type, lifetimes_s, clocks
+        self._detections = type.detections.of(unit)
+        self.tasks = [task.index for task in (mode, type.early, type.preventive) if task]
+        self._first_load_factor = self.load_factor = type.load_factors[unit]
+        self.upkeep_factor, self._years_per_s = 1.0, self.load_factor / YEAR_S
+        if past and type.known_age_s is None:
+            age_s, self._worn_years = past.age_s, past.worn_years
+        else:
+            age_s = type.first_age_s(unit)
+            self._worn_years = age_s * type.past_factors[unit] / YEAR_S
+        # The times below are readings of the clock.
+        self._worn_at_s = self._drawn_s = clocks.reading_s()
+        self._born_s = self._worn_at_s - age_s
+        self._fails_s = self._alarm_s = NEVER_S
+        self._limit_years = 0.0  # The part fails at this exposure.
+        self._detection = 1.0  # An alarm comes first if this is below the detection probability.
+        self._job: Job | None = None
+        if past and (fate := past.fate) and type.rate_per_year:
+            self._watch(self._wind(fate.hazard_left / type.rate_per_year), fate.detection, fate.drawn_ago_s)
+        else:
+            self._draw()
+
+    def state(self) -> PartState:
+        now_s, type = self._clocks.reading_s(), self._type
+        hazard_left = max(self._limit_years - self._exposure_years(), 0) * type.rate_per_year
+        fate = Fate(hazard_left, self._detection, now_s - self._drawn_s) if type.early else None
+        return PartState(now_s - self._born_s, self._wear_years(), fate)
+
+    def wants(self, task: Task) -> bool:
+        """A replacement from the farm's past is dropped if the part is too young for today's policy."""
+        return task is not self._type.preventive or self._clocks.reading_s() - self._born_s >= self._type.replace_at_s
+
+    def resume(self, job: Job) -> None:
+        """Go on with a job from the farm's past, whose clock has run out already."""
+        self._job, now_s = job, self._clocks.reading_s()
+        if job.task is self._mode:
+            self._unwind()
+            self._fails_s = now_s
+        elif job.task is self._type.early:
+            self._clocks.unwind(job.task.index)
+            self._alarm_s = now_s
+
+    def is_seen_to(self, task: Task) -> bool:
+        """Whether this task needs no job when its clock runs out, as help has come in time or is already on order."""
+        job = self._job
+        return job is not None and (job.taken or job.started or task is self._type.preventive)
+
+    def put_under(self, job: Job) -> Job | None:
+        """Make this the part's job. Returns the one that it replaces, if there was one."""
+        if job.task is self._mode:
+            self._unwind()
+        forerunner, self._job = self._job, job
+        return forerunner
+
+    def waits_until_s(self, task: Task) -> int:
+        """The latest start of a calm season that a job can wait for. An early repair must come before the failure."""
+        return self._clocks.time_s(self._fails_s) - self._type.margin_s if task is self._type.early else NEVER_S
+
+    def close(self, job: Job, done: bool) -> None:
+        if job is not self._job:  # Another job has taken its place.
+            return
+        self._job = None
+        if job.task is self._type.preventive:
+            self.renew()
+            return
+        if not (done and self._type.minimal_repair):
+            self._make_new()
+        self._draw()
+
+    def renew(self) -> None:
+        """Make the part new, unless a job of its own is open."""
+        if self._job:
+            return
+        type, clocks = self._type, self._clocks
+        left_years = max(self._limit_years - self._exposure_years(), 0)
+        self._make_new()
+        # That no alarm has come says something about an ageing part's draw, so a watched one cannot keep it.
+        if min(self._fails_s, self._alarm_s) <= self._born_s or (type.hazard and type.detection_probability):
+            self._draw()
+        elif type.hazard:
+            self._wind(left_years)
+        else:
+            self._limit_years = left_years
+            if type.preventive:
+                clocks.unwind(type.preventive.index)
+                clocks.wind(type.preventive.index, type.replace_at_s)
+
+    def change_speed(self, load_factor: float, upkeep_factor: float) -> None:
+        """Wear at another speed from now on. An alarm keeps its lead on the failure."""
+        type, clocks, now_s = self._type, self._clocks, self._clocks.reading_s()
+        self._worn_years, self._worn_at_s = self._wear_years(), now_s
+        self.load_factor, self.upkeep_factor = load_factor, upkeep_factor
+        self._years_per_s = load_factor * upkeep_factor / YEAR_S
+        if self._fails_s <= now_s:
+            return
+        life_s = type.life_s(self._limit_years, self._years_per_s, self._worn_years)
+        clocks.unwind(self._mode.index)
+        clocks.wind(self._mode.index, life_s)
+        if type.early and now_s < self._alarm_s < NEVER_S:
+            self._alarm_s = max(self._alarm_s + now_s + life_s - self._fails_s, now_s)
+            clocks.unwind(type.early.index)
+            clocks.wind(type.early.index, self._alarm_s - now_s)
+        self._fails_s = now_s + life_s
+
+    def _make_new(self) -> None:
+        self._born_s = self._worn_at_s = self._clocks.reading_s()
+        self._worn_years = 0
+
+    def _draw(self) -> None:
+        drawn_s = next(self._lifetimes_s)  # It is drawn for the loads of the first day.
+        life_s = self._wind(drawn_s * self._first_load_factor / YEAR_S if drawn_s < NEVER_S else _FOR_EVER_YEARS)
+        self._watch(life_s, next(self._detections) if self._type.early else 1, 0)
+
+    def _watch(self, life_s: int, detection: float, drawn_ago_s: int) -> None:
+        """Set the clock of the alarm, if one is to come before the failure."""
+        type = self._type
+        self._detection, self._drawn_s = detection, self._clocks.reading_s() - drawn_ago_s
+        quiet_s = max(life_s - min(type.warning_s, (drawn_ago_s + life_s) // 2), 0)
+        self._alarm_s = NEVER_S
+        if type.early and detection < type.detection_probability and quiet_s < life_s:
+            self._alarm_s = self._clocks.reading_s() + quiet_s
+            self._clocks.wind(type.early.index, quiet_s)
+
+    def _wind(self, left_years: float) -> int:
+        """Set the clocks for this much more exposure, and return the time to failure."""
+        type, clocks, now_s = self._type, self._clocks, self._clocks.reading_s()
+        self._unwind()
+        self._limit_years = self._exposure_years() + left_years
+        life_s = type.life_s(self._limit_years, self._years_per_s, self._wear_years())
+        self._fails_s = now_s + life_s
+        clocks.wind(self._mode.index, life_s)
+        if type.preventive:
+            clocks.wind(type.preventive.index, max(self._born_s + type.replace_at_s - now_s, 1))
+        return life_s
+
+    def _unwind(self) -> None:
+        for index in self.tasks:
+            self._clocks.unwind(index)
+
+    def _wear_years(self) -> float:
+        """The age at which a part under the baseline's mean load would be as worn."""
+        return self._worn_years + (self._clocks.reading_s() - self._worn_at_s) * self._years_per_s
+
+    def _exposure_years(self) -> float:
+        return self._type.hazard.exposure_years(self._wear_years()) if self._type.hazard else self._wear_years()

@@ -1,0 +1,105 @@
+"""The teams of one day trip, and the timetable by which their vessel drops and collects them."""
+
+from bisect import insort
+
+from o3m.engine.claims import Claim, next_job
+from o3m.engine.fleets import Vessel
+from o3m.engine.jobs import Job
+from o3m.events import Kind
+from o3m.inputs.tasks import ROUTINE
+
+
+class Teams:
+    """A vessel makes one transfer at a time.
+
+    Each transfer is booked after the one before as soon as it is decided, so the trip need not wait for any of them.
+    A team stops work in time for all teams to be aboard at `leave_by_s`. `carry_s` is the work that the weather rule
+    allows it to leave for another day.
+    """
+
+    def __init__(self, vessel: Vessel, arrival_s: int, leave_by_s: int, carry_s: int) -> None:
+        self._vessel, self._leave_by_s, self._carry_s = vessel, leave_by_s, carry_s
+        self._transfer_s = vessel.type.transfer_s
+        self.at_work: list[tuple[int, int, Job, int]] = []
+        """For each team: when it stops work, its job's number, its job and its size. The first to stop is first."""
+        self.transfers_end_s = arrival_s
+        """When the last transfer that is booked will be over."""
+        self._idle = 0  # So many technicians have been collected and have no other job.
+
+    @property
+    def next_done_s(self) -> int:
+        return self.at_work[0][0]
+
+    @property
+    def can_take_new_job(self) -> bool:
+        return self._idle > 0 and self._vessel.type.spec.reassign_teams
+
+    def book_drop(self, seats: int, technicians: int, claims: list[Claim]) -> Job | None:
+        """Book a team for the most urgent job that fits, if any does."""
+        vessel = self._vessel
+        if not vessel.fleet.backlog.jobs or min(seats, technicians) < vessel.type.smallest_team:
+            return None
+        start_s = self.transfers_end_s + self._transfer_s
+        if self._first_pickup_s() < start_s:
+            return None
+        latest_s = self._latest_stop_s()
+        if job := next_job(
+            vessel, seats, technicians, vessel.type.longest_job_s(latest_s - start_s, self._carry_s), claims
+        ):
+            self._book_transfer(job)
+            self._put_to_work(job, job.task.technicians, start_s, latest_s)
+        return job
+
+    def collect_finished(self) -> None:
+        """Book a pickup for each team that stops now, unless it stays on its turbine for a service."""
+        now_s = self._vessel.world.now
+        self.transfers_end_s = max(self.transfers_end_s, now_s)
+        while self.at_work and self.at_work[0][0] == now_s:
+            _, _, job, size = self.at_work.pop(0)
+            job.hand_back()
+            if not (job.task.opportunities and job.closed and self._stay_for_a_service(job, size)):
+                self._book_transfer(job)
+                self._idle += size
+
+    def reassign_idle(self) -> None:
+        """Form new teams from the technicians aboard. No other fleet can claim them, as they are out already."""
+        while self.can_take_new_job and (job := self.book_drop(self._idle, self._idle, [])):
+            self._idle -= job.task.technicians
+
+    def _book_transfer(self, job: Job) -> None:
+        start_s, vessel = self.transfers_end_s, self._vessel
+        self.transfers_end_s += self._transfer_s
+        vessel.world.log.row(Kind.TRANSFER, start_s, self.transfers_end_s, job=job.id, vessel=vessel.index)
+
+    def _put_to_work(self, job: Job, size: int, start_s: int, latest_s: int) -> None:
+        vessel, end_s = self._vessel, min(start_s + job.remaining_s, latest_s)
+        vessel.fleet.take(job)
+        job.book_work(vessel.index, vessel.world.now, start_s, end_s)
+        insort(self.at_work, (end_s, job.id, job, size))
+
+    def _first_pickup_s(self) -> int:
+        """When the last round of pickups would have to begin, with one more team to collect."""
+        return self._leave_by_s - (len(self.at_work) + 1) * self._transfer_s
+
+    def _latest_stop_s(self) -> int:
+        """When one more team must stop work. In the last round, it goes after each team that can go before it."""
+        slot_s = self._first_pickup_s()
+        for team in self.at_work:
+            if team[0] > slot_s:
+                break
+            slot_s += self._transfer_s
+        return slot_s
+
+    def _stay_for_a_service(self, done: Job, size: int) -> bool:
+        """Let a team go on to a service of its turbine, unless it could mend a fault elsewhere."""
+        vessel, latest_s = self._vessel, self._latest_stop_s()
+        backlog, now_s = vessel.fleet.backlog, vessel.world.now
+        longest_s = vessel.type.longest_job_s(latest_s - now_s, self._carry_s)
+        if (rival := backlog.first(size, longest_s)) and rival.urgency < ROUTINE:
+            return False
+        for service in done.task.opportunities:
+            job = done.owner.service_job(service, longest_s) if service.technicians <= size else None
+            if job and job in backlog.jobs and job.remaining_s <= longest_s:
+                self._put_to_work(job, size, now_s, latest_s)
+                return True
+        return False

@@ -1,0 +1,163 @@
+"""From expected work to costs, use of vessels and crews, and KPIs."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from o3m.estimator.expectation import YEAR_H, Expectation, Work
+from o3m.inputs.prices import Prices
+from o3m.results.costs import CATEGORIES
+from o3m.results.money import mean_factor
+from o3m.scenario.model import MONITORING, UNALLOCATED, price_growth_rate, task_label, tasks, work_hours
+from o3m.scenario.resources import Vessel
+from o3m.scenario.work import Failure, Forestalling
+from o3m.timebase import YEAR_S, Floats, Ints, month_edges_s
+
+
+class Accounts:
+    """Costs are by year, at first-day prices."""
+
+    def __init__(self, expected: Expectation) -> None:
+        self.expected, self.scenario = expected, expected.scenario
+        self.work = [each for each in expected.work if not (isinstance(each.task, Failure) and each.task.ends_life)]
+        self._lines: list[tuple[str, str, Floats]] = []
+        self._ones = np.ones(self.scenario.years)
+        self.cost_per_job = {each.key: each.task.material_cost for each in self.work}  # what a job adds
+        self.use: dict[str, dict[str, float]] = defaultdict(dict)
+        self._lines += [("materials", each.component, _jobs_y(each) * each.task.material_cost) for each in self.work]
+        self._payments: list[tuple[str, str, int, float]] = []  # What falls due on one day, and not over a year.
+        for key, task in tasks(self.scenario):
+            if task.spares and not isinstance(task, Forestalling):
+                value, last_s = task.spares.stock * task.material_cost, self.scenario.years * YEAR_S
+                self._payments.append(("materials", task_label(key)[0], 0, value))
+                self._payments.append(("materials", task_label(key)[0], last_s, -task.spares.resale_share * value))
+        for name, vessel in self.scenario.vessels.items():
+            self._add_vessel(name, vessel, [each for each in self.work if each.task.vessel == name])
+        for name in self.scenario.crews:
+            self._add_crew(name)
+        self._lines.append(("fixed", UNALLOCATED, self.scenario.economics.fixed_cost_per_year * self._ones))
+        if system := self.scenario.monitoring:
+            turbines = len(expected.plant.turbines)
+            self._lines.append(("fixed", MONITORING, system.annual_cost * turbines * self._ones))
+            self._payments.append(("fixed", MONITORING, 0, system.installation_cost * turbines))
+
+    def _share_out(self, category: str, amount_y: Floats, work: list[Work], weights: list[float], varies: bool) -> None:
+        totals = [weight * float(each.jobs_ya.sum()) for each, weight in zip(work, weights, strict=True)]
+        if not (whole := sum(totals)):
+            self._lines.append((category, UNALLOCATED, amount_y))
+            return
+        for each, weight, total in zip(work, weights, totals, strict=True):
+            self._lines.append((category, each.component, amount_y * total / whole))
+            self.cost_per_job[each.key] += varies * float(amount_y.sum()) * weight / whole
+
+    def _add_vessel(self, name: str, vessel: Vessel, work: list[Work]) -> None:
+        crew, charter, hours = self.scenario.crews[vessel.crew], vessel.charter, [each.visit.on_job_h for each in work]
+        shift_days_y = sum(
+            (_jobs_y(each) * each.visit.shift_h * _part(each, vessel, crew.per_shift) for each in work), 0 * self._ones
+        )
+        shift_days_y /= crew.shift_hours * crew.shifts
+        days_y = 365.0 * vessel.count * self._ones
+        if charter:
+            busy_days_y = shift_days_y / max(self.expected.access[name], 1e-9)
+            if months := set(charter.campaign_months or ()):
+                orders_y = vessel.count * sum((month - 2) % 12 + 1 not in months for month in months) * self._ones
+                days_y *= np.diff(month_edges_s(1))[[month - 1 for month in months]].sum() / YEAR_S
+            else:
+                # Jobs that come up while a vessel is on its way or on hire need no order of their own.
+                jobs_y = sum(map(_jobs_y, work), 1e-12 * self._ones)
+                away_days = 365 * (charter.order_at_jobs or 1) / jobs_y + charter.mobilisation_days
+                orders_y = np.minimum(
+                    np.maximum(365 - busy_days_y, 0) / away_days, 365 / (away_days + charter.minimum_days)
+                )
+                days_y = np.maximum(busy_days_y, orders_y * charter.minimum_days)
+            fee = charter.mobilisation_cost + charter.demobilisation_cost
+            self._share_out("mobilisation", orders_y * fee, work, [1] * len(work), not months)
+        amount_y = days_y * vessel.day_rate
+        if charter and charter.weather_day_rate is not None:
+            amount_y += (busy_days_y - shift_days_y) * (charter.weather_day_rate - vessel.day_rate)
+        self._share_out("vessels", amount_y, work, hours, charter is not None and not charter.campaign_months)
+        self.use["hire_days"][name] = float(days_y.sum())
+        self.use["vessel_utilisation"][name] = float(shift_days_y.sum() / max(days_y.sum(), 1e-9))
+
+    def _add_crew(self, name: str) -> None:
+        crew, vessels = self.scenario.crews[name], self.scenario.vessels
+        work = [each for each in self.work if each.task.vessel and vessels[each.task.vessel].crew == name]
+        heads = [each.task.technicians or 0 for each in work]
+        shifts = [
+            n * each.visit.shift_h / self.expected.access[each.task.vessel or ""]
+            for n, each in zip(heads, work, strict=True)
+        ]
+        if crew.paid == "always":
+            paid_shifts_y = 365.0 * crew.technicians * self._ones
+        else:
+            paid_shifts_y = sum(
+                (_jobs_y(each) * h / crew.shift_hours for each, h in zip(work, shifts, strict=True)), 0 * self._ones
+            )
+        wages_y = paid_shifts_y * ((crew.day_rate or 0) + (crew.annual_cost or 0) / 365)
+        self._share_out("technicians", wages_y, work, shifts, crew.paid != "always")
+        hands_on_h = sum(
+            n * work_hours(each.task) * float(each.jobs_ya.sum()) for n, each in zip(heads, work, strict=True)
+        )
+        self.use["technician_hours"][name] = hands_on_h
+        self.use["crew_utilisation"][name] = hands_on_h / max(float(paid_shifts_y.sum()) * crew.shift_hours, 1e-9)
+
+    def _paid(self, span: tuple[Ints, Ints], discount_rate: float) -> Iterator[tuple[str, str, float]]:
+        """Every cost by category and component, inflated and then discounted at this rate."""
+        rates = self.scenario.economics.inflation_rate, discount_rate
+        for category, component, amount_y in self._lines:
+            yield category, component, float(amount_y @ mean_factor(*span, *rates))
+        for category, component, time_s, amount in self._payments:
+            yield category, component, amount * float(mean_factor(np.array([time_s]), np.array([time_s]), *rates)[0])
+
+    def summary(self, prices: Prices) -> dict[str, Any]:
+        expected, economics, years = self.expected, self.scenario.economics, self.scenario.years
+        span = np.arange(years) * YEAR_S, np.arange(1, years + 1) * YEAR_S
+        inflation, discount = economics.inflation_rate, economics.discount_rate
+        growth = price_growth_rate(economics)
+        energy_mwh_y = (expected.potential_mwh_yt * expected.delivering_yt).sum(axis=1)
+        sales_y, capex = energy_mwh_y * prices.mean(*span), economics.capex or 0
+        opex, opex_discounted = (sum(paid for _, _, paid in self._paid(span, rate)) for rate in (0, discount))
+        revenue = sales_y @ mean_factor(*span, growth)
+        kpis = {
+            "aep_gwh": energy_mwh_y.mean() / 1000,
+            "energy_gwh": energy_mwh_y.sum() / 1000,
+            "availability_time": expected.available_yt.mean(),
+            "downtime_h": (1 - expected.available_yt).sum() * YEAR_H,
+            "failures": sum(each.jobs_ya.sum() for each in expected.work if isinstance(each.task, Failure)),
+            "opex": opex,
+            "opex_discounted": opex_discounted,
+            "revenue": revenue,
+            "profit": revenue - opex - capex,
+            "npv": sales_y @ mean_factor(*span, growth, discount) - opex_discounted - capex,
+        }
+        if economics.capex is not None and energy_mwh_y.any():
+            for name, rate in ("lcoe", 0), ("lcoe_real", inflation):
+                kpis[name] = (capex + opex_discounted) / (energy_mwh_y @ mean_factor(*span, rate, discount))
+        by_category = dict.fromkeys(CATEGORIES, 0.0)
+        by_component, downtime_h = defaultdict[str, float](float), defaultdict[str, float](float)
+        for category, component, paid in self._paid(span, 0):
+            by_category[category] += paid
+            by_component[component] += paid
+        for each in self.work:
+            downtime_h[each.component] += float(each.jobs_ya.sum()) * each.visit.stopped_h
+        breakdowns = {
+            "accessibility": expected.access,
+            "opex_by_category": by_category,
+            "opex_by_component": by_component,
+        }
+        breakdowns |= {"repair_downtime_h": downtime_h, **self.use}
+        return {
+            "kpis": {name: float(value) for name, value in kpis.items()},
+            "breakdowns": {name: dict(entries) for name, entries in breakdowns.items()},
+        }
+
+
+def _jobs_y(work: Work) -> Floats:
+    return np.asarray(work.jobs_ya.sum(axis=1))
+
+
+def _part(work: Work, vessel: Vessel, on_shift: int) -> float:
+    """How much of a vessel a job takes up. Day vessels are taken to sail full."""
+    return 1 if vessel.resident else (work.task.technicians or 0) / max(min(vessel.seats or on_shift, on_shift), 1)

@@ -1,0 +1,87 @@
+"""How often one failure mode is expected to fail, and to be replaced before it does, in each year."""
+
+import math
+
+import numpy as np
+
+from o3m.formulas.renewal import ages_after, counts_ahead, expected_counts
+from o3m.scenario.document import Key
+from o3m.scenario.model import Scenario, asset_type, failure_rate_per_year, known_age_years, renewed_by, tasks
+from o3m.scenario.work import Failure, Service
+from o3m.timebase import YEAR_S, Floats
+
+_PER_MONTH = 10
+
+
+def clock_speed_ya(scenario: Scenario, key: Key, mode: Failure, factors_ya: Floats) -> Floats:
+    """By year and asset, how fast the mode's clock goes while it runs."""
+    speed_ya: Floats = factors_ya * scenario.site.wind_factor**mode.wind_exponent
+    if (growth := scenario.ageing.failure_rates) and not mode.lifetime:
+        ages_years = scenario.farm.age_years + np.arange(scenario.years)
+        speed_ya = speed_ya * growth.curve.mean(ages_years, ages_years + 1)[:, None]
+    return speed_ya * _overdue_factor_y(scenario, key)[:, None]
+
+
+def _overdue_factor_y(scenario: Scenario, key: Key) -> Floats:
+    """If every service is done on its date."""
+    months, factor = (np.arange(12 * scenario.years * _PER_MONTH) + 0.5) / _PER_MONTH, np.ones(1)
+    for own, service in tasks(scenario):
+        if isinstance(service, Service) and service.overdue and asset_type(own) == asset_type(key):
+            first = service.from_month - 1
+            ago = min(max(service.months_since_last, 0), 12 * scenario.farm.age_years)
+            since = np.where(months < first, months + ago, (months - first) % service.every_months)
+            factor = factor * np.where(since > service.overdue.after_months, service.overdue.rate_factor, 1)
+    return factor.reshape(scenario.years, -1).mean(axis=1) if len(factor) > 1 else factor
+
+
+def counts_ya(scenario: Scenario, key: Key, mode: Failure, past_a: Floats, load: float, speed_ya: Floats) -> Floats:
+    """Failures and preventive replacements, by year and asset.
+
+    `past_a` are the load factors before the first day, and `load` is their mean from then on.
+    """
+    rate = failure_rate_per_year(scenario, key, mode)
+    hazard = mode.lifetime.hazard(rate) if mode.lifetime else None
+    renews = not mode.ends_life and not (mode.lifetime and mode.lifetime.repair == "minimal")
+    limit_years = (mode.preventive.age_years * load if mode.preventive else 0) or math.inf
+    if hazard is None and mode.preventive is None:
+        return np.stack([rate * speed_ya, 0 * speed_ya])
+
+    # The life is cut at year ends and at each service that renews the part.
+    dates_years, oldest_years = _renewals_years(scenario, key)
+    edges_years = np.union1d(np.arange(scenario.years + 1), dates_years)
+    year = edges_years[:-1].astype(int)
+    wear_ea = np.vstack([0 * past_a, np.diff(edges_years)[:, None] * speed_ya[year]]).cumsum(axis=0)
+    renewed_at = np.maximum.accumulate(np.where(np.isin(edges_years, dates_years), np.arange(len(edges_years)), -1))[
+        :-1
+    ]
+    is_first = (renewed_at < 0)[:, None]
+    spans = np.stack([wear_ea[:-1], wear_ea[1:]]) - np.where(is_first, 0, wear_ea[renewed_at])
+
+    known_years = known_age_years(scenario, key)
+    past_years_a = past_a * (min(scenario.farm.age_years, oldest_years) if known_years is None else known_years)
+    if not past_years_a.any() or (
+        known_years is None and (mode.preventive is None or mode.preventive.already_in_force)
+    ):
+        counts = np.array(expected_counts(hazard, rate, renews, limit_years, spans + is_first * past_years_a))
+    else:
+        start = ages_after(hazard, rate, renews and known_years is None, float(past_years_a.mean()))
+        counts = np.array(counts_ahead(hazard, rate, renews, limit_years, start, spans))
+        if len(dates_years):
+            counts = np.where(is_first, counts, expected_counts(hazard, rate, renews, limit_years, spans))
+    return np.add.reduceat(counts[:, 1] - counts[:, 0], np.searchsorted(year, np.arange(scenario.years)), axis=1)
+
+
+def _renewals_years(scenario: Scenario, key: Key) -> tuple[Floats, float]:
+    """When services renew the mode, and how long before the first day the last one did."""
+    dates_s: list[int] = []
+    oldest_years = math.inf
+    for own, service in tasks(scenario):
+        if (
+            isinstance(service, Service)
+            and (service.renews or service.renews_minor)
+            and key in renewed_by(scenario, own, service)
+        ):
+            dates_s += service.dates_s(scenario.years).tolist()
+            if service.months_since_last > 0:
+                oldest_years = min(oldest_years, service.months_since_last / 12)
+    return np.array(dates_s, float) / YEAR_S, oldest_years

@@ -1,0 +1,129 @@
+"""The expected jobs, downtime and energy of every year and asset."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from o3m.estimator.counts import clock_speed_ya, counts_ya
+from o3m.estimator.logistics import Visit, accessibility, vessel_waits_h, visit
+from o3m.farm.plant import wind_frequency_sd
+from o3m.inputs.prepared import Prepared
+from o3m.scenario.document import Key
+from o3m.scenario.model import asset_type, failure_rate_per_year, occurs, task_label, tasks
+from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Service
+from o3m.timebase import YEAR_S, Floats
+from o3m.weather.climate import usual_weather
+
+YEAR_H = 8760
+_ROUNDS = 4  # clocks halt during downtime, which in turn follows from the failures
+
+
+@dataclass(frozen=True)
+class Work:
+    """One kind of job."""
+
+    key: Key
+    task: AnyTask
+    visit: Visit
+    jobs_ya: Floats  # by year and asset
+
+    @property
+    def component(self) -> str:
+        return task_label(self.key)[0]
+
+
+class Expectation:
+    """Arrays are by year, and by turbine or unit."""
+
+    def __init__(self, prepared: Prepared) -> None:
+        self.scenario, self.plant = scenario, plant = prepared.scenario, prepared.plant
+        weather = usual_weather(prepared.generator, scenario.site.wind_factor)
+        self.access = accessibility(scenario, weather)
+        starts_s = [regime.start_s for regime in plant.regimes]
+        self._regime_y = np.searchsorted(starts_s, np.arange(scenario.years) * YEAR_S, "right") - 1
+        self._frequency_sd = wind_frequency_sd(scenario, weather, plant.regimes[0].power)
+        self.potential_mwh_yt = self._mean_kw_yt(math.inf) * YEAR_H / 1000
+        self._specs = {key: task for key, task in tasks(scenario) if occurs(task)}
+        waits_h = vessel_waits_h(scenario, plant)
+        self._visits = {key: visit(scenario, task, self.access, waits_h[key]) for key, task in self._specs.items()}
+
+        self.work: list[Work] = []
+        self.available_yt = self.delivering_yt = np.ones_like(self.potential_mwh_yt)
+        for name in scenario.balance_of_plant:
+            self._add_equipment(name)
+        self.available_yt, own_yt = (outside := self.available_yt), self._solve((), outside)
+        self.available_yt, self.delivering_yt = outside * own_yt, self.delivering_yt * own_yt
+
+    def factors_ya(self, component: str) -> Floats:
+        ones = np.ones(len(self.plant.turbines))
+        return np.array([each.rate_factors.get(component, ones) for each in self.plant.regimes])[self._regime_y]
+
+    def _mean_kw_yt(self, cap_kw: float) -> Floats:
+        tables_kw = (np.minimum(each.power.power_kw_sdt, cap_kw) for each in self.plant.regimes)
+        return np.array([np.tensordot(self._frequency_sd, each, 2) for each in tables_kw])[self._regime_y]
+
+    def _kept_yt(self, share: float) -> Floats:
+        """The share of its energy that a turbine keeps when it is capped at this share of rated power."""
+        if share == 0 or share >= 1 - 1e-9:
+            return np.full_like(self.potential_mwh_yt, min(share, 1))
+        capped_mwh_yt = (
+            self._mean_kw_yt(share * self.plant.capacity_mw * 1000 / len(self.plant.turbines)) * YEAR_H / 1000
+        )
+        return capped_mwh_yt / np.maximum(self.potential_mwh_yt, 1e-12)
+
+    def _add_equipment(self, name: str) -> None:
+        up_ya = self._solve(("balance_of_plant", name), np.ones_like(self.factors_ya(name)))
+        self.available_yt, self.delivering_yt, first = self.available_yt.copy(), self.delivering_yt.copy(), 0
+        for circuit in (each for each in self.plant.circuits if each.equipment == name):
+            up = up_ya[:, first : (first := first + len(circuit.units))]
+            self.available_yt[:, circuit.turbines] *= 1 - (1 - up).prod(axis=1, keepdims=True)
+            # Parallel units carry the same load and fail independently, so the number that work is binomial.
+            units, each_up = len(circuit.units), up.mean(axis=1, keepdims=True)
+            self.delivering_yt[:, circuit.turbines] *= sum(
+                math.comb(units, working)
+                * each_up**working
+                * (1 - each_up) ** (units - working)
+                * self._kept_yt(working * circuit.capacity_share)[:, circuit.turbines]
+                for working in range(1, units + 1)
+            )
+
+    def _solve(self, owner: Key, outside_ya: Floats) -> Floats:
+        """Add the work on one type of asset, and return the share of time that its own jobs leave it running."""
+        keys = [key for key in self._specs if asset_type(key) == owner]
+        up_ya = alive_ya = np.ones_like(outside_ya)
+        work: list[Work] = []
+        for _ in range(_ROUNDS):
+            work = [each for key in keys for each in self._work(key, up_ya * outside_ya)]
+            final = [each for each in work if isinstance(each.task, Failure) and each.task.ends_life]
+            # Eq. 53 is the first term of this.
+            hazard_ya = sum((each.jobs_ya for each in final), np.zeros_like(up_ya))
+            alive_ya = np.exp(hazard_ya - hazard_ya.cumsum(axis=0)) * np.divide(
+                -np.expm1(-hazard_ya), hazard_ya, out=np.ones_like(up_ya), where=hazard_ya > 0
+            )
+            repaired = (each for each in work if not any(each is other for other in final))
+            down_ya = sum((each.jobs_ya * each.visit.stopped_h / YEAR_H for each in repaired), np.zeros_like(up_ya))
+            up_ya = up_ya / (up_ya + down_ya)  # the solution itself, if all downtime grows with running time
+        self.work += [Work(each.key, each.task, each.visit, each.jobs_ya * alive_ya) for each in work]
+        return up_ya * alive_ya
+
+    def _work(self, key: Key, running_ya: Floats) -> list[Work]:
+        task, years, own = self._specs[key], self.scenario.years, self._visits[key]
+        if isinstance(task, Service):
+            return [
+                Work(key, task, own, np.bincount(task.dates_s(years) // YEAR_S, None, years)[:, None] + 0 * running_ya)
+            ]
+        if isinstance(task, FalseAlarms):
+            return [Work(key, task, own, task.rate_per_year * running_ya)]
+        if not isinstance(task, Failure):
+            return []
+        rate, factors_ya = failure_rate_per_year(self.scenario, key, task), self.factors_ya(key[1])
+        speed_ya = clock_speed_ya(self.scenario, key, task, factors_ya)
+        # A mode that is open cannot fail again.
+        blind_h = own.open_h - (0 if task.clock == "calendar" else own.stopped_h)
+        speed_ya = speed_ya / (1 + rate * speed_ya * blind_h / YEAR_H) * (1 if task.clock == "calendar" else running_ya)
+        past_a = self.plant.baseline.rate_factors[key[1]]
+        failures, replacements = counts_ya(self.scenario, key, task, past_a, float(factors_ya.mean()), speed_ya)
+        caught = failures * task.monitoring.detection_probability if task.monitoring else 0 * failures
+        counts = {key: failures - caught, (*key, "monitoring"): caught, (*key, "preventive"): replacements}
+        return [Work(k, self._specs[k], self._visits[k], jobs) for k, jobs in counts.items() if k in self._specs]

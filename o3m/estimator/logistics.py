@@ -1,0 +1,91 @@
+"""How long one job takes if it never waits for another."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from o3m.farm.plant import Plant
+from o3m.inputs.access import access_by_day
+from o3m.scenario.ageing_checks import jobs_per_year
+from o3m.scenario.document import Key
+from o3m.scenario.model import Scenario, asset_type, refusal, tasks, work_hours
+from o3m.scenario.resources import Vessel
+from o3m.scenario.work import AnyTask, Failure
+from o3m.timebase import DAY_S, month_edges_s
+from o3m.weather.series import Series
+
+
+@dataclass(frozen=True)
+class Visit:
+    """Means for one job, in hours."""
+
+    open_h: float  # from being raised to being done
+    stopped_h: float
+    on_job_h: float  # from the first work to the last, pauses included
+    shift_h: float  # that its team is out for, travel included
+
+
+def accessibility(scenario: Scenario, weather: Series) -> dict[str, float]:
+    """The share of time in which each vessel type is within its limits and its season."""
+    return {name: float(access_by_day(vessel, scenario, weather).mean()) for name, vessel in scenario.vessels.items()}
+
+
+def vessel_waits_h(scenario: Scenario, plant: Plant) -> dict[Key, float]:
+    """By task, the mean wait for a charter to be ordered and to arrive, or for a campaign or a closure's end."""
+    specs, turbines = dict(tasks(scenario)), len(plant.turbines)
+    per_year = defaultdict[str | None, float](float)
+    for key, task in specs.items():
+        units = len(plant.baseline.rate_factors[key[1]]) if asset_type(key) else turbines
+        per_year[task.vessel] += jobs_per_year(scenario, key, task) * units
+    waits_h = dict.fromkeys(specs, 0.0)
+    for name, vessel in scenario.vessels.items():
+        charter, shut_days = vessel.charter, _days_until_open(vessel)
+        for key in (key for key, task in specs.items() if task.vessel == name):
+            days = 0.0
+            if charter and not charter.campaign_months:
+                share = charter.order_at_lost_capacity
+                # A unit of the balance of plant is taken to hold back enough on its own.
+                by_capacity = (1 if asset_type(key) else math.ceil(share * turbines - 1e-9)) if share else math.inf
+                jobs = min(charter.order_at_jobs or math.inf, by_capacity) if charter.has_threshold else 1
+                batch_days = 365 * (jobs - 1) / 2 / max(per_year[name], 1e-12)
+                days = min(batch_days, charter.longest_wait_days) + charter.mobilisation_days
+            waits_h[key] = 24 * (days + shut_days)
+    return waits_h
+
+
+def _days_until_open(vessel: Vessel) -> float:
+    """From a random moment of the year."""
+    is_open = np.array(vessel.open_days)
+    if vessel.charter and (months := vessel.charter.campaign_months):
+        is_open &= np.repeat(np.isin(np.arange(1, 13), months), np.diff(month_edges_s(1)) // DAY_S)
+    if not is_open.any():
+        return 365
+    days = np.flatnonzero(is_open)
+    shut_days = np.diff(days, append=days[0] + 365) - 1
+    return float((shut_days**2).sum() / 2 / 365)
+
+
+def visit(scenario: Scenario, task: AnyTask, access: dict[str, float], vessel_wait_h: float) -> Visit:
+    """D2.1 divides the work by the accessibility. Shifts, travel and the waits that every job has are added."""
+    work_h = on_job_h = shift_h = work_hours(task)
+    ready_h = task.spares.lead_days * 24 if task.spares and not task.spares.stock else 0
+    if task.vessel:
+        vessel, share = scenario.vessels[task.vessel], access[task.vessel]
+        if not share:
+            raise refusal(scenario, ("vessels", task.vessel), "the weather is never within its limits")
+        crew, transfer_h = scenario.crews[vessel.crew], vessel.transfer_minutes / 60
+        travel_h = float(np.mean(list(compress(vessel.travel_hours(scenario.site.distance_km), vessel.open_days))))
+        useful_h = max(crew.shift_hours - (0 if vessel.resident else 2 * (travel_h + transfer_h)), 0.01)
+        day_h = 24 / crew.shifts
+        shift_h = work_h * crew.shift_hours / useful_h
+        on_job_h = work_h * day_h / useful_h / share
+        ready_h = max(ready_h, vessel_wait_h)
+        ready_h += travel_h + transfer_h + (day_h - useful_h) ** 2 / (2 * day_h)
+    open_h = task.planning_hours + ready_h + on_job_h
+    if isinstance(task, Failure) and task.stops_turbine:
+        return Visit(open_h, open_h, on_job_h, shift_h)
+    stopped_h = work_h if task.restart_between_shifts is not False else on_job_h
+    return Visit(open_h, stopped_h * task.stops_during_work, on_job_h, shift_h)

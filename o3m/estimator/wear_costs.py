@@ -1,0 +1,75 @@
+"""What another way of operating a farm costs in wear, by component and under each cost model."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from o3m.estimator.accounts import Accounts
+from o3m.formulas import cost_models as models
+from o3m.scenario.document import Key
+from o3m.scenario.model import failure_rate_per_year, known_age_years, parts
+from o3m.scenario.work import Component, Equipment, Loads
+from o3m.timebase import YEAR_S
+
+MODELS = ("failure_rate", "lifetime", "investment", "moved_maintenance", "design")
+
+
+def wear_costs(reference: Accounts, other: Accounts) -> dict[str, dict[str, float | None]]:
+    """Other minus reference, for the parts whose loads differ. None where a model lacks its inputs.
+
+    The loads alone are the other's: rates and prices are the reference's.
+    """
+    found = {}
+    for key, part in parts(reference.scenario).items():
+        before, after = reference.expected.factors_ya(key[1]), other.expected.factors_ya(key[1])
+        if key in parts(other.scenario) and before.shape == after.shape and not np.allclose(before, after, 1e-9):
+            costs = [_costs(reference, key, part, each) for each in (reference, other)]
+            change = {name: costs[1][name] - costs[0][name] if name in costs[0] else None for name in MODELS}
+            found[key[1]] = {"wear_ratio": float(after.sum() / max(before.sum(), 1e-12)), **change}
+    return found
+
+
+def _costs(accounts: Accounts, key: Key, part: Component | Equipment, operated: Accounts) -> dict[str, float]:
+    """Summed over the turbines or units, at the loads of `operated`."""
+    scenario, factors_ya = accounts.scenario, operated.expected.factors_ya(key[1])
+    years, design, loads = scenario.years, part.design, part.loads
+    known_years = known_age_years(scenario, key)
+    age_years = scenario.farm.age_years if known_years is None else known_years
+    start_years = min(operated.expected.plant.regimes[-1].start_s // YEAR_S, years)
+    costs: defaultdict[str, float] = defaultdict(float)
+    for first, last, mean in zip(*factors_ya[[0, -1]].tolist(), factors_ya.mean(axis=0).tolist(), strict=True):
+        for name, mode in part.failures.items():
+            own = (*key, "failures", name)
+            rate, cost = failure_rate_per_year(scenario, own, mode), accounts.cost_per_job.get(own, 0)
+            costs["failure_rate"] += (by_rate := models.failure_rate_cost(cost, rate, years, mean))
+            # The lifetime model sees a first failure only, so modes that do not wear out stay with their rate.
+            hazard = mode.lifetime.hazard(rate) if mode.lifetime else None
+            by_life = cost * models.failure_probability(hazard, rate, age_years, years * mean)
+            costs["lifetime"] += by_life if hazard else by_rate
+            every_years = mode.preventive.age_years if mode.preventive else math.inf
+            followed = mode.preventive and mode.preventive.already_in_force and known_years is None
+            if 0 < (due_years := every_years - (age_years % every_years if followed else age_years)) < years:
+                delay_years = _reached_years(due_years, first, last, start_years, years) - due_years
+                cost, discount = accounts.cost_per_job.get((*own, "preventive"), 0), scenario.economics.discount_rate
+                costs["moved_maintenance"] += models.moved_maintenance(cost, due_years, delay_years, discount)
+        if design:
+            costs["investment"] += models.write_off(design.investment_cost, years, mean, design.life_years or years)
+        if design and design.driven_by and loads:
+            costs["design"] += design.investment_cost * models.mass_ratio(_load_ratio(loads, mean), design.driven_by)
+    if not any(mode.lifetime for mode in part.failures.values()):
+        costs.pop("lifetime", None)
+    return dict(costs)
+
+
+def _reached_years(wear_years: float, first: float, last: float, start_years: int, years: int) -> float:
+    """When a part has had this wear, if its load factor changes from `first` to `last` when the control starts."""
+    if wear_years < start_years * first:
+        return wear_years / first
+    return start_years + models.life_with_control(wear_years - start_years * first, last, 0, years - start_years)
+
+
+def _load_ratio(loads: Loads, factor: float) -> float:
+    ratio = max(1 + (factor - 1) / (loads.share or 1), 0)
+    # The factor of del-sum follows the load itself; the others follow the damage.
+    return ratio if loads.rule == "del-sum" else models.load_ratio(ratio, loads.exponent or loads.wohler_exponent or 1)

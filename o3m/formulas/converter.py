@@ -1,0 +1,134 @@
+"""Power cycling of a converter's IGBTs, after D'Arco et al. (2018), TotalControl D2.1, section 6.1."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from o3m.formulas.cycles import count_cycles
+from o3m.timebase import YEAR_S, Floats
+
+TABLE_AMBIENT_C = 25.0
+
+# Table 6-1, for a 3.67 MW direct drive. Wind in m/s; then Hz, A, highest and lowest °C of the generator and grid side.
+_TABLE = np.array(
+    [
+        [5, 7.1, 186.5, 37.8, 33.5, 50, 159.0, 35.5, 34.0],
+        [6, 8.7, 269.2, 44.6, 38.6, 50, 178.0, 38.0, 36.0],
+        [7, 10.3, 372.1, 52.6, 45.0, 50, 230.2, 43.0, 40.0],
+        [8, 11.9, 489.4, 61.5, 52.2, 50, 304.7, 50.4, 45.7],
+        [9, 13.6, 617.1, 71.4, 60.1, 50, 404.9, 59.8, 52.8],
+        [10, 15.2, 758.8, 82.5, 69.2, 50, 532.3, 71.7, 62.2],
+        [11, 16.8, 843.6, 89.3, 75.0, 50, 644.9, 82.8, 70.8],
+        [12, 18.4, 863.1, 90.9, 76.4, 50, 680.2, 86.8, 73.8],
+        [13, 20.0, 864.8, 91.0, 76.5, 50, 687.3, 87.4, 74.3],
+    ]
+)
+
+
+def _loads() -> Floats:
+    """Standstill, then each row's power as a share of rated: the active part of its grid current.
+
+    The rest of that current is taken as constant and in quadrature. Up to 10 m/s power goes as the wind cubed,
+    which gives its size.
+    """
+    wind_ms, current_a = _TABLE[:, 0], _TABLE[:, 6]
+    cubic = wind_ms <= 10
+    active_a = np.sqrt(current_a**2 - np.polyfit(wind_ms[cubic] ** 6, current_a[cubic] ** 2, 1)[1])
+    return np.append(0.0, active_a / active_a[-1])
+
+
+LOADS = _loads()
+
+
+class _Side(NamedTuple):
+    """The steady state at each of `LOADS`."""
+
+    frequency_hz: Floats
+    current_a: Floats
+    mean_rise_k: Floats
+    swing_k: Floats
+
+
+def _side(columns: Floats) -> _Side:
+    frequency_hz, current_a, high_c, low_c = columns.T
+    running = current_a, (high_c + low_c) / 2 - TABLE_AMBIENT_C, (high_c - low_c).round(1)
+    return _Side(np.append(frequency_hz[0], frequency_hz), *(np.append(0.0, values) for values in running))
+
+
+_SIDES = {"generator": _side(_TABLE[:, 1:5]), "grid": _side(_TABLE[:, 5:9])}
+
+
+class Cycling(NamedTuple):
+    """One side's cycles that reach the threshold, and their Miner damage."""
+
+    slow_cycles_per_year: float
+    slow_damage_per_year: float
+    fast_cycles_per_year: float
+    fast_damage_per_year: float
+
+    @property
+    def damage_per_year(self) -> float:
+        return self.slow_damage_per_year + self.fast_damage_per_year
+
+
+@dataclass(frozen=True)
+class Igbt:
+    """A power module under the CIPS 2008 law (Bayerer et al., 2008)."""
+
+    cips_constant: float
+    blocking_voltage_v: float
+    bond_wire_diameter_um: float
+    bond_wires: int
+    threshold_k: float
+    min_heating_s: float
+    max_heating_s: float
+
+    def cycles_to_failure(self, swing_k: Floats, low_c: Floats, heating_s: Floats, current_a: Floats) -> Floats:
+        return np.asarray(
+            self.cips_constant
+            * swing_k**-4.416
+            * np.exp(1285 / (low_c + 273))
+            * np.clip(heating_s, self.min_heating_s, self.max_heating_s) ** -0.463
+            * (current_a / self.bond_wires) ** -0.716
+            * (self.blocking_voltage_v / 100) ** -0.761
+            * self.bond_wire_diameter_um**-0.5
+        )
+
+    def cycling(self, load_n: Floats, step_s: int, ambient_c: float | Floats) -> dict[str, Cycling]:
+        """By side, for one series of power as a share of rated. Loads beyond 0 and 1 count as those."""
+        load_n = np.clip(load_n, 0, 1)
+        years = len(load_n) * step_s / YEAR_S
+        # Under a constant ambient both sides' temperatures rise with the load alone, so they share its cycles.
+        shared = count_cycles(load_n) if np.ndim(ambient_c) == 0 else None
+        sides = {}
+        for name, side in _SIDES.items():
+            mean_c = ambient_c + np.interp(load_n, LOADS, side.mean_rise_k)
+            first, second, count = shared or count_cycles(mean_c)
+            slow = self._miner(
+                count / years,
+                swing_k=np.abs(mean_c[first] - mean_c[second]),
+                low_c=np.minimum(mean_c[first], mean_c[second]),
+                heating_s=(second - first) * float(step_s),
+                current_a=np.interp(np.maximum(load_n[first], load_n[second]), LOADS, side.current_a),
+            )
+            sides[name] = Cycling(*slow, *self._fast(side, load_n, mean_c))
+        return sides
+
+    def _fast(self, side: _Side, load_n: Floats, mean_c: Floats) -> tuple[float, float]:
+        """One cycle in each electrical period, heating for half of it."""
+        if side.swing_k.max() < self.threshold_k:
+            return 0.0, 0.0
+        frequency_hz, current_a, swing_k = (
+            np.interp(load_n, LOADS, values) for values in (side.frequency_hz, side.current_a, side.swing_k)
+        )
+        per_year = frequency_hz * YEAR_S / len(load_n)
+        return self._miner(per_year, swing_k, mean_c - swing_k / 2, 0.5 / frequency_hz, current_a)
+
+    def _miner(
+        self, count: Floats, swing_k: Floats, low_c: Floats, heating_s: Floats, current_a: Floats
+    ) -> tuple[float, float]:
+        """The cycles that count, and their damage. Without current, the law gives none."""
+        hard = (swing_k >= self.threshold_k) & (current_a > 0)
+        endured = self.cycles_to_failure(swing_k[hard], low_c[hard], heating_s[hard], current_a[hard])
+        return float(count[hard].sum()), float((count[hard] / endured).sum())

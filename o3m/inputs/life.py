@@ -1,0 +1,59 @@
+"""All that one life of the farm needs. The engine plays it, and the logbook reads it again afterwards."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from o3m.farm.plant import Plant
+from o3m.inputs.tasks import Task, tasks_of
+from o3m.inputs.vessels import VesselType, vessel_types_of
+from o3m.scenario.document import Key
+from o3m.scenario.model import Scenario
+from o3m.scenario.past import past_of
+from o3m.streams import Luck
+from o3m.timebase import YEAR_S
+from o3m.weather.climate import weather_of_life
+from o3m.weather.series import Generator, Series
+
+
+@dataclass(frozen=True)
+class Life:
+    """Playing a life changes nothing in it. Its weather and all that follows are worked out when first needed."""
+
+    scenario: Scenario
+    """The scenario with this life's values in place of the distributions."""
+    drawn: dict[Key, float]
+    """Those values."""
+    reference: Scenario
+    """The scenario that says how the farm was run before its first day."""
+    plant: Plant
+    generator: Generator
+    meters_every_step: bool
+    luck: Luck
+
+    @property
+    def built_s(self) -> int:
+        """When the farm was built. It is negative for an aged farm, and may be positive for a farm's past."""
+        return round(-self.scenario.farm.age_years * YEAR_S)
+
+    @property
+    def horizon_s(self) -> int:
+        return self.scenario.years * YEAR_S
+
+    @cached_property
+    def weather(self) -> Series:
+        return weather_of_life(self.generator, self.scenario.site.wind_factor, self.scenario.years, self.luck)
+
+    @cached_property
+    def vessel_types(self) -> dict[str, VesselType]:
+        return vessel_types_of(self.scenario, self.weather)
+
+    @cached_property
+    def tasks(self) -> list[Task]:
+        return tasks_of(self.scenario, self.plant, self.weather, self.vessel_types, self.luck)
+
+    def past(self) -> "Life":
+        """The years that lead up to an aged farm's first day, as a life of their own. No controller acts in them."""
+        plant = replace(self.plant, regimes=[self.plant.baseline])
+        return replace(
+            self, scenario=past_of(self.scenario, self.reference), plant=plant, luck=(*self.luck[:2], "past")
+        )

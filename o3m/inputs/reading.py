@@ -1,0 +1,176 @@
+"""Getting a scenario ready in two steps: read and check everything, and only then compute tables."""
+
+import re
+import shlex
+from dataclasses import dataclass, replace
+from typing import Any
+
+from o3m.errors import InputError
+from o3m.executors import Effort
+from o3m.farm.layout import is_windio
+from o3m.farm.plant import FarmInputs, Yardstick, build_plant, follows_wind, read_farm, wake_tables
+from o3m.farm.wakes.store import Stored
+from o3m.inputs.feasibility import scarce_windows
+from o3m.inputs.memo import Memo
+from o3m.inputs.prepared import Prepared
+from o3m.inputs.prices import Prices, read_prices
+from o3m.inputs.shear_law import check_law, far_carried, for_its_weather, naming_its_law
+from o3m.scenario.ageing_checks import jobs_per_year
+from o3m.scenario.checks import doubts
+from o3m.scenario.export import snapshot
+from o3m.scenario.loading import load
+from o3m.scenario.model import Scenario, describe, refusal, tasks
+from o3m.scenario.reference import reference_doubts, scales_to
+from o3m.tables.account import collecting, notes_of
+from o3m.weather.climate import weather_of_life
+from o3m.weather.series import Generator, Series
+from o3m.weather.sources import open_generator
+
+_MAX_JOBS = 5_000_000
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """A scenario with every file that it names read and checked."""
+
+    scenario: Scenario
+    farm: FarmInputs
+    generator: Generator
+    first_life: Series
+    """The weather of the first replication, before site.wind_factor. The checks try the scenario on it."""
+    prices: Prices
+    warnings: list[str]
+    memo: Memo
+    reference: "Inputs | None" = None
+    """The farm that gives this one its yardstick for loads and its past, if that is another."""
+
+    def prepare(self, effort: Effort) -> Prepared:
+        """Compute the tables. That is slow if there is no wake table for the farm yet."""
+        scenario, reference = self.scenario, self.reference
+        plant = self.memo.get(
+            ("plant", self.conditions, follows_wind(scenario), reference and reference.conditions),
+            lambda: build_plant(scenario, self.farm, self._tables(effort), self.generator, self.yardstick(effort)),
+        )
+        past = reference.scenario if reference and scenario.farm.age_years else None
+        return Prepared(scenario, plant, self.generator, self.prices.is_series, past)
+
+    def yardstick(self, effort: Effort) -> Yardstick | None:
+        """The farm against which loads are measured, or None if that is this farm's own baseline."""
+        if not ((other := self.reference) and scales_to(self.scenario, other.scenario)):
+            return None
+        return self.memo.get(
+            ("yardstick", other.conditions), lambda: Yardstick.of(other.scenario, other.farm, other.generator, effort)
+        )
+
+    @property
+    def conditions(self) -> tuple[Any, ...]:
+        """What the loads depend on, as a key for the memo."""
+        return id(self.farm), id(self.generator), self.scenario.site.shear_exponent, self.scenario.site.wind_factor
+
+    def files(self, effort: Effort) -> dict[str, bytes]:
+        """The files, by name, that a folder needs to run the scenario again."""
+        layout = self.scenario.farm.layout
+        layout_csv = self.farm.layout.as_csv() if self.farm.layout and layout and is_windio(layout) else None
+        tables = {table.path.name: table.content for table in self._tables(effort)}
+        scenario = naming_its_law(self.scenario, self.first_life)
+        return snapshot(scenario, layout_csv, tables, self.reference.files(effort) if self.reference else {})
+
+    def _tables(self, effort: Effort) -> list[Stored]:
+        return self.memo.get(("wakes", id(self.farm)), lambda: wake_tables(self.farm, effort))
+
+
+def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | None = None) -> Inputs:
+    """Read and check a scenario's files. `base` is the scenario that a study varies, or a comparison's reference.
+
+    Raises InputError if a file is unusable, or the weather lacks something that a vessel's limit needs.
+    """
+    memo, scenario = memo or Memo(), for_its_weather(scenario)
+    inputs, reference = _read(scenario, memo), base
+    if path := scenario.reference_farm or (base and base.reference_farm):
+        try:
+            reference = memo.get(["reference", path], lambda: load(path))
+        except InputError as error:
+            raise refusal(scenario, ("reference_farm",), str(error)) from None
+    if reference is None:
+        return inputs
+    own = for_its_weather(reference)
+    notes = [*inputs.warnings, *(describe(scenario, *each) for each in reference_doubts(scenario, own))]
+    if not (scenario.farm.age_years or scales_to(scenario, own)):
+        return replace(inputs, warnings=notes)
+    return replace(inputs, warnings=notes, reference=memo.get(["inputs", id(reference)], lambda: _read(own, memo)))
+
+
+def open_weather(scenario: Scenario) -> tuple[Generator, list[str]]:
+    """The generator of a scenario's weather, and what the user should know about its source."""
+    weather = scenario.site.weather
+    try:
+        return open_generator(weather.source, weather.model, weather, scenario.farm.turbine.hub_height_m)
+    except InputError as error:
+        raise refusal(scenario, ("site", "weather", "source"), str(error)) from None
+
+
+def _read(scenario: Scenario, memo: Memo) -> Inputs:
+    weather, hub_m = scenario.site.weather, scenario.farm.turbine.hub_height_m
+    generator, notes = memo.get([weather, hub_m], lambda: open_weather(scenario))
+    if not generator.has_waves:
+        _refuse_wave_limits(scenario, notes)
+    if scenario.farm.has_wakes and not generator.has_directions:
+        problem = f"wakes need wind directions, but {weather.source.name} has none; set direction_source"
+        raise refusal(scenario, ("site", "weather"), problem)
+    loads = {name: component.loads for name, component in scenario.components.items()}
+    topology = {
+        name: each.model_dump(exclude={"failures", "services"}) for name, each in scenario.balance_of_plant.items()
+    }
+    farm, farm_notes = memo.get([scenario.farm, loads, topology, list(scenario.vessels)], lambda: _read_farm(scenario))
+    _check_size(scenario, farm)
+    economics, years = scenario.economics, scenario.years
+    prices, price_notes = memo.get([economics.price_per_mwh, economics.currency, years], lambda: read_prices(scenario))
+    first_life = memo.get([id(generator), years], lambda: weather_of_life(generator, 1, years, (scenario.seed, 0)))
+    check_law(scenario, first_life)
+    met = first_life.scaled(scenario.site.wind_factor)
+    problems = *doubts(scenario), *far_carried(scenario, farm.curve, met), *scarce_windows(scenario, met)
+    return Inputs(
+        scenario,
+        farm,
+        generator,
+        first_life,
+        prices,
+        [*notes, *farm_notes, *price_notes, *(describe(scenario, *each) for each in problems)],
+        memo,
+    )
+
+
+def _refuse_wave_limits(scenario: Scenario, notes: list[str]) -> None:
+    """Refuse all wave limits at once. The weather's notes follow, since one may say why it has no waves."""
+    weather = scenario.site.weather
+    if limited := [name for name, vessel in scenario.vessels.items() if vessel.max_wave_m is not None]:
+        removal = " ".join(f"--set {shlex.quote(f'vessels.{name}.max_wave_m=null')}" for name in limited)
+        other = "" if weather.model == "rose" else "set wave_source or wave_column, or "
+        problem = f"the weather in {weather.source.name} has no waves for the limit of {', '.join(limited)}"
+        lines = [f"{problem}; {other}remove the limit{'s' * (len(limited) > 1)} with {removal}"]
+        lines += [note for note in notes if re.search("is land|wave height|no valid values", note)]
+        raise refusal(scenario, ("vessels", limited[0], "max_wave_m"), "\n".join(lines))
+
+
+def _read_farm(scenario: Scenario) -> tuple[FarmInputs, list[str]]:
+    with collecting() as accounts:
+        return read_farm(scenario), notes_of(accounts)
+
+
+def _check_size(scenario: Scenario, farm: FarmInputs) -> None:
+    jobs = 0.0
+    for key, task in tasks(scenario):
+        units = sum(
+            len(circuit.units) for circuit in farm.circuits if key[:2] == ("balance_of_plant", circuit.equipment)
+        )
+        per_year = jobs_per_year(scenario, key, task)
+        jobs += per_year * (units or len(farm.turbines)) * scenario.years
+    if jobs > _MAX_JOBS:
+        raise refusal(
+            scenario, ("years",), f"turbines × years × rates give {jobs:,.0f} jobs a life; the limit is {_MAX_JOBS:,}"
+        )
+
+
+def prepare(scenario: Scenario) -> Prepared:
+    """Both steps at once, for a scenario that stands alone."""
+    return read_inputs(scenario).prepare(Effort())

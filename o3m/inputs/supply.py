@@ -1,0 +1,43 @@
+"""What a job may have to wait for before a vessel is called: its spare part, and the calm season."""
+
+from collections.abc import Iterator
+from itertools import repeat
+
+import numpy as np
+
+from o3m.inputs.draws import Draws, lognormal
+from o3m.scenario.model import Scenario
+from o3m.scenario.work import Spares
+from o3m.streams import Luck
+from o3m.timebase import HOUR_S, YEAR_S, month_edges_s, seconds
+
+
+class Supply:
+    """How many of one spare part are kept, and how long an order for it takes."""
+
+    def __init__(self, scenario: Scenario, spares: Spares, luck: Luck, label: tuple[str, str]) -> None:
+        self.stock, self._lead_days, self._age_years = spares.stock, spares.lead_days, scenario.farm.age_years
+        self._growth = scenario.ageing.lead_times.curve if scenario.ageing.lead_times else None
+        self._factors = Draws(luck, ("lead", *label), 1, lognormal(spares.lead_cv)) if spares.lead_cv else None
+
+    def random_factors(self) -> Iterator[float]:
+        """A factor on the lead time for each order in turn."""
+        return self._factors.of(0) if self._factors else repeat(1)
+
+    def lead_s(self, order_s: int, random_factor: float) -> int:
+        age_years = self._age_years + order_s // HOUR_S / 8760
+        scarcity = float(self._growth.mean(age_years, age_years + 1 / 8760)) if self._growth else 1
+        return seconds(self._lead_days * 24 * scarcity * random_factor)
+
+
+class CalmSeason:
+    """The months for which work that forestalls a failure would rather wait."""
+
+    def __init__(self, months: list[int]) -> None:
+        self._edges_s = month_edges_s(2)
+        self._calm = np.isin(np.arange(24) % 12 + 1, months)
+
+    def opening_s(self, time_s: int) -> int:
+        """The time itself if it lies in the season, or else the start of the next season."""
+        month = int(np.searchsorted(self._edges_s, time_s % YEAR_S, "right")) - 1
+        return max(time_s, time_s // YEAR_S * YEAR_S + int(self._edges_s[month + self._calm[month:].argmax()]))

@@ -1,0 +1,219 @@
+"""The scenario's kinds of job as one life meets them: in seconds, and with their random draws."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache, partial
+
+import numpy as np
+
+from o3m.events import Kind
+from o3m.farm.plant import Plant
+from o3m.formulas.hazard import Hazard
+from o3m.inputs.draws import Draws, lifetimes_s, lognormal
+from o3m.inputs.history import ages_s
+from o3m.inputs.pace import Pace, pace_of
+from o3m.inputs.supply import CalmSeason, Supply
+from o3m.inputs.vessels import VesselType
+from o3m.scenario.document import Key
+from o3m.scenario.model import (
+    MONITORING,
+    Scenario,
+    asset_type,
+    failure_rate_per_year,
+    known_age_years,
+    renewed_by,
+    task_label,
+    tasks,
+    work_hours,
+)
+from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Forestalling, Service
+from o3m.streams import Luck
+from o3m.timebase import NEVER_S, YEAR_S, Floats, seconds
+from o3m.weather.series import Series
+
+Label = tuple[str, str]  # A task is labelled by its component and its name.
+STOPPED, FAULT, ROUTINE = 0, 1, 2  # These are the urgencies of jobs. The lowest goes first.
+
+
+@dataclass(slots=True, eq=False)
+class Task:
+    """A kind of job: a failure mode, work that forestalls one, an inspection after a false alarm, or a service."""
+
+    index: int
+    label: Label
+    work_s: int
+    planning_s: int
+    technicians: int
+    restarts: bool  # The asset runs while started work is paused.
+    stops_during_work: bool
+    vessel: VesselType | None  # Work without a vessel is done remotely.
+    supply: Supply | None = None
+    work_factors: Draws | None = None
+    raised_as: int = Kind.FAILURE
+    urgency: int = FAULT  # This holds while the job does not keep its asset stopped.
+    renews: list[int] = field(default_factory=list)  # Its work makes the parts of these modes new.
+    opportunities: list[Task] = field(default_factory=list)  # Its team may stay on for these services.
+    season: CalmSeason | None = None
+
+    # The next fields describe a task that a clock raises.
+    lifetimes_s: Draws | None = None
+    on_calendar: bool = False
+    pace: Pace | None = None
+    part: PartType | None = None
+    stops_turbine: bool = False
+    output_limit: float = 1
+    replaces_component: bool = False
+    ends_life: bool = False
+
+    # The next fields describe a service.
+    due_s: list[int] = field(default_factory=list)  # Work on it may start at each of these times.
+    last_date_s: int = 0  # Its calendar would have had this date before its first.
+    opportunity_s: int = 0
+    overdue_after_s: int = NEVER_S
+    overdue_factor: float = 1
+
+    @property
+    def component(self) -> str:
+        return self.label[0]
+
+    def is_nearly_due(self, time_s: int) -> bool:
+        """Whether a service is near enough for a team that is on the asset anyway to do it now."""
+        ahead = bisect_right(self.due_s, time_s)
+        return ahead < len(self.due_s) and self.due_s[ahead] - time_s <= self.opportunity_s
+
+
+@dataclass(slots=True, eq=False)
+class PartType:
+    """The part behind a failure mode that has an age, is watched, or meets loads that change. Lists are by unit."""
+
+    hazard: Hazard | None  # It is None if the hazard is constant.
+    rate_per_year: float
+    load_factors: list[float]
+    past_factors: list[float]  # These held before the first day, when no controller acted.
+    minimal_repair: bool
+    known_age_s: int | None
+    history_s: Callable[[], list[int]]  # It gives the ages that earlier failures and renewals have left.
+    detections: Draws
+    oldest_s: int = NEVER_S  # No part starts older than this, because a service has kept renewing it.
+    early: Task | None = None  # This task repairs the part after an alarm.
+    detection_probability: float = 0
+    warning_s: int = 0
+    margin_s: int = 0
+    preventive: Task | None = None  # This task replaces the part at an age.
+    replace_at_s: int = NEVER_S
+
+    def life_s(self, exposure_years: float, years_per_s: float, worn_years: float = 0) -> int:
+        """The time until a part that wears at this speed, and has done so for `worn_years`, has had that exposure."""
+        age_years = self.hazard.age_years(exposure_years) if self.hazard else exposure_years
+        return max(round(min((age_years - worn_years) / years_per_s, NEVER_S)), 1) if years_per_s else NEVER_S
+
+    def first_age_s(self, unit: int) -> int:
+        """The age of a unit's part when the life begins, if no simulated past hands it over."""
+        return min(self.history_s()[unit], self.oldest_s) if self.known_age_s is None else self.known_age_s
+
+
+def tasks_of(
+    scenario: Scenario, plant: Plant, weather: Series, vessels: dict[str, VesselType], luck: Luck
+) -> list[Task]:
+    """All tasks, in the scenario's order."""
+    # Modes of one pace get the same object, and so share their clocks.
+    pace = cache(partial(pace_of, scenario, plant, weather))
+    built: dict[Key, Task] = {}
+    specs = dict(tasks(scenario))
+    neglectable = {asset_type(key) for key, spec in specs.items() if isinstance(spec, Service) and spec.overdue}
+    for index, (key, spec) in enumerate(specs.items()):
+        label = task_label(key)
+        factors, *later = (each.rate_factors.get(label[0], np.ones(len(plant.turbines))) for each in plant.regimes)
+        built[key] = task = Task(
+            index,
+            label,
+            work_s=seconds(work_hours(spec)),
+            planning_s=seconds(spec.planning_hours),
+            technicians=(spec.technicians or 0) if spec.vessel else 0,
+            restarts=spec.restart_between_shifts is not False
+            and not (isinstance(spec, Failure) and spec.stops_turbine),
+            stops_during_work=spec.stops_during_work,
+            vessel=vessels[spec.vessel] if spec.vessel else None,
+        )
+        if spec.work_cv:
+            task.work_factors = Draws(luck, ("work", *label), len(factors), lognormal(spec.work_cv))
+        if isinstance(spec, Forestalling):
+            _forestall(scenario, key, task, built[key[:-1]], spec.mode)
+            continue
+        task.supply = Supply(scenario, spec.spares, luck, label) if spec.spares else None
+        if isinstance(spec, Service):
+            _schedule(scenario, task, spec)
+        elif isinstance(spec, FalseAlarms):
+            task.raised_as, task.lifetimes_s = Kind.FALSE_ALARM, lifetimes_s(luck, label, spec.rate_per_year * factors)
+        else:
+            task.lifetimes_s = lifetimes_s(luck, label, failure_rate_per_year(scenario, key, spec) * factors)
+            task.stops_turbine, task.replaces_component = spec.stops_turbine, spec.replaces_component
+            task.ends_life = spec.ends_life
+            task.on_calendar, task.output_limit = spec.clock == "calendar", spec.output_limit or 1
+            task.pace = pace(spec.wind_exponent, None if spec.lifetime else scenario.ageing.failure_rates)
+            changes_speed = asset_type(key) in neglectable or any((each != factors).any() for each in later)
+            if spec.lifetime or spec.monitoring or spec.preventive or changes_speed:
+                task.part = _part_type(scenario, plant, key, spec, factors, luck)
+    _connect(scenario, built, specs)
+    return list(built.values())
+
+
+def _schedule(scenario: Scenario, task: Task, service: Service) -> None:
+    task.raised_as, task.urgency = Kind.SERVICE_DUE, ROUTINE
+    # A farm that is built in the course of its simulated past has no dates before that.
+    dates_s, first_s = service.dates_s(scenario.years), max(round(-scenario.farm.age_years * YEAR_S), 0)
+    task.due_s = np.maximum(dates_s[dates_s >= first_s] - seconds(service.margin_days * 24), first_s).tolist()
+    task.last_date_s = -service.months_since_last * YEAR_S // 12
+    task.opportunity_s = seconds((service.opportunity_days or 0) * 24)
+    if overdue := service.overdue:
+        task.overdue_after_s, task.overdue_factor = round(overdue.after_months * YEAR_S / 12), overdue.rate_factor
+
+
+def _part_type(scenario: Scenario, plant: Plant, key: Key, mode: Failure, factors: Floats, luck: Luck) -> PartType:
+    known_years, rate_per_year = known_age_years(scenario, key), failure_rate_per_year(scenario, key, mode)
+    past_factors = plant.baseline.rate_factors[key[1]]
+    return PartType(
+        mode.lifetime.hazard(rate_per_year) if mode.lifetime else None,
+        rate_per_year,
+        factors.tolist(),
+        past_factors.tolist(),
+        minimal_repair=mode.lifetime is not None and mode.lifetime.repair == "minimal",
+        known_age_s=None if known_years is None else round(known_years * YEAR_S),
+        history_s=cache(partial(ages_s, scenario, key, past_factors, luck)),
+        detections=Draws(luck, ("detection", *task_label(key)), len(factors)),
+    )
+
+
+def _forestall(scenario: Scenario, key: Key, task: Task, failure: Task, mode: Failure) -> None:
+    """Tie an early repair or a preventive replacement to its failure mode, whose spares it uses."""
+    task.supply, task.replaces_component, part = failure.supply, failure.replaces_component, failure.part
+    task.season = CalmSeason(scenario.site.calm_months) if scenario.site.calm_months else None
+    if part and mode.monitoring and key[-1] == MONITORING:
+        task.raised_as, part.early = Kind.ALARM, task
+        part.detection_probability = mode.monitoring.detection_probability
+        part.warning_s = seconds(mode.monitoring.warning_days * 24)
+        part.margin_s = seconds(mode.monitoring.margin_days * 24)
+    elif part and mode.preventive:
+        task.raised_as, task.urgency, part.preventive = Kind.PREVENTIVE_DUE, ROUTINE, task
+        part.replace_at_s = round(mode.preventive.age_years * YEAR_S)
+
+
+def _connect(scenario: Scenario, built: dict[Key, Task], specs: dict[Key, AnyTask]) -> None:
+    """Work out which parts each task renews, and which services its team may stay for."""
+    for key, task in built.items():
+        spec = specs[key]
+        if task.replaces_component:
+            task.renews = [mode.index for mode in built.values() if mode.part and mode.component == task.component]
+        if not isinstance(spec, Service):
+            continue
+        for mode in (built[other] for other in renewed_by(scenario, key, spec)):
+            if mode.part:
+                task.renews.append(mode.index)
+                if task.last_date_s < 0:
+                    mode.part.oldest_s = min(mode.part.oldest_s, -task.last_date_s)
+        for other, first in built.items() if spec.opportunity_days is not None else ():
+            if first is not task and first.vessel is task.vessel and asset_type(other) == asset_type(key):
+                first.opportunities.append(task)

@@ -1,0 +1,62 @@
+"""The log's rows of jobs and vessels, derived from the engine's notes."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from o3m.engine.notes import Notes
+from o3m.events import NONE, RAISING, Kind
+from o3m.inputs.life import Life
+from o3m.timebase import Flags, Ints
+
+
+class Block(NamedTuple):
+    """Rows of one kind. A column that is the same throughout may be a single number."""
+
+    start_s: Ints
+    end_s: Ints
+    job: Any = NONE
+    vessel: Any = NONE
+    technicians: Any = NONE
+    cause: Any = NONE
+    asset: Any = NONE  # It is given only where it is neither the job's asset nor the vessel.
+    output_limit: Any = np.nan
+    task: Any = NONE  # It is given only for rows without a job.
+
+    def where(self, rows: Flags | Ints) -> "Block":
+        return Block(*(column[rows] if isinstance(column, np.ndarray) else column for column in self))
+
+    def of_vessels(self, vessels: Sequence[int]) -> "Block":
+        return self.where(np.flatnonzero(np.isin(self.vessel, vessels, kind="table")))
+
+
+def joined(*blocks: Block) -> Block:
+    filled = [block for block in blocks if len(block.start_s)] or [blocks[0]]
+    if len(filled) == 1:
+        return filled[0]
+    columns = zip(*(np.broadcast_arrays(*block) for block in filled), strict=True)
+    return Block(*map(np.concatenate, columns))
+
+
+def rows_of(life: Life, notes: Notes) -> list[Block]:
+    """The rows that start within the horizon, by kind. Downtime and production are added later."""
+    jobs, closes, spells, tasks = notes.jobs, notes.closes, notes.spells, life.tasks
+    blocks = [Block(*rows) for rows in notes.rows]
+
+    raised_as = np.array([task.raised_as for task in tasks], np.int64)[jobs.task]
+    raised_as[: notes.carried_over] = Kind.CARRIED_OVER
+    for kind in RAISING:
+        job = np.flatnonzero(raised_as == kind)
+        blocks[kind] = Block(jobs.raised_s[job], jobs.raised_s[job], job)
+    for done, kind in enumerate((Kind.CANCELLED, Kind.DONE)):
+        blocks[kind] = Block(closes.time_s, closes.time_s, closes.job).where(closes.done == done)
+    team = np.array([task.technicians for task in tasks], np.int64)[jobs.task[spells.job]]
+    blocks[Kind.WORK] = Block(spells.start_s, spells.end_s, spells.job, spells.vessel, team)
+
+    # Of the tasks that share a supply, the failure comes first, and its name goes on the stock.
+    supplies = {task.supply: task.index for task in reversed(tasks) if task.supply}
+    part = np.repeat(np.array([*supplies.values()], np.int64), [supply.stock for supply in supplies])
+    blocks[Kind.FIRST_STOCK] = Block(0 * part, 0 * part, task=part)
+    end_s = life.horizon_s
+    return [each.where(each.start_s < end_s) if each.start_s.max(initial=0) >= end_s else each for each in blocks]

@@ -1,0 +1,172 @@
+"""The results of a run, as Python sees them."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from o3m.engine.replication import play
+from o3m.errors import InputError, suggest
+from o3m.farm.layout import read_layout
+from o3m.inputs.prepared import Prepared
+from o3m.inputs.reading import prepare
+from o3m.inputs.shear_law import load_stored
+from o3m.logbook.writing import write_up
+from o3m.results import advice
+from o3m.results import folder as layout
+from o3m.results.kpis import KPIS, OPTIONAL_KPIS, more_is_better
+from o3m.results.rarity import Stake, risks_of
+from o3m.results.risk import last_paying_year, sources_of_spread
+from o3m.results.statistics import Summary, mean_with_interval, summarise
+from o3m.scenario.loading import load
+from o3m.scenario.model import Scenario
+from o3m.tables.account import collecting
+
+
+class Run:
+    """What `o3m.run` and `o3m.open_run` return."""
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        replications: pd.DataFrame,
+        doubts: list[str],
+        folder: Path | None,
+        prepared: Prepared | None = None,
+        stakes: Iterable[Stake] = (),
+    ) -> None:
+        self.scenario = scenario
+        """The scenario as it was run."""
+        self.replications = replications
+        """One row per replication: `replication`, each KPI, then each `breakdown.entry`."""
+        self._doubts, self._stakes = doubts, list(stakes)
+        if prepared:
+            self._prepared = prepared
+        self.folder = folder
+        """The run folder, if one was written."""
+
+    def __repr__(self) -> str:
+        return f"<Run of {self.scenario.name}: {len(self.replications)} replications>"
+
+    @cached_property
+    def _prepared(self) -> Prepared:
+        return prepare(self.scenario)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Doubts about the input, and then about the results."""
+        table = self.replications
+        kpis = {name: mean_with_interval(table[name].to_numpy()) for name in KPIS if name in table}
+        rare = advice.about_rare_events(
+            risks_of(self._stakes), len(table), kpis, self.scenario.economics.currency, "lives"
+        )
+        sample = advice.about_the_sample(len(table), kpis["opex"])
+        return [*self._doubts, *advice.about_the_farm(self.scenario, table), *rare, *sample]
+
+    @cached_property
+    def summary(self) -> dict[str, Any]:
+        """The content of summary.json."""
+        kpis: dict[str, Summary] = {}
+        breakdowns: dict[str, dict[str, Summary]] = {}
+        for column in self.replications.columns.drop("replication"):
+            name, _, entry = column.partition(".")
+            group = breakdowns.setdefault(name, {}) if entry else kpis
+            group[entry or name] = summarise(self.replications[column].to_numpy(), more_is_better(column))
+        return {
+            "name": self.scenario.name,
+            "replications": len(self.replications),
+            "seed": self.scenario.seed,
+            "years": self.scenario.years,
+            "currency": self.scenario.economics.currency,
+            "kpis": kpis,
+            "breakdowns": breakdowns,
+            "last_paying_year": last_paying_year(breakdowns["earnings_by_year"]),
+            "spread": sources_of_spread(self.replications),
+            "warnings": self.warnings,
+        }
+
+    @property
+    def kpis(self) -> pd.DataFrame:
+        """One row per KPI: mean, std, ci95_low, ci95_high, p50, p75, p90."""
+        return as_frame(self.summary["kpis"], "kpi")
+
+    def breakdown(self, name: str) -> pd.DataFrame:
+        """A breakdown such as `opex_by_category` or `downtime_h_by_cause`, with the columns of `kpis`."""
+        breakdowns = self.summary["breakdowns"]
+        if name not in breakdowns:
+            raise InputError(f"unknown breakdown {name}; {suggest(name, breakdowns)}")
+        return as_frame(breakdowns[name], name)
+
+    def events(self, replications: int | Iterable[int] = 0) -> pd.DataFrame:
+        """The event log of these replications. A run without a folder simulates them again."""
+        wanted = list(replications) if isinstance(replications, Iterable) else [replications]
+        if not wanted or any(number not in range(len(self.replications)) for number in wanted):
+            raise InputError(f"choose replications from 0 to {len(self.replications) - 1}")
+        if self.folder:
+            logs = (layout.read_log(self.folder, number) for number in wanted)
+        else:
+            lives = (self._prepared.life(self.scenario.seed, int(number)) for number in wanted)
+            logs = (write_up(life, play(life)) for life in lives)
+        tables = [log.to_arrow(number) for log, number in zip(logs, wanted, strict=True)]
+        frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
+        return frame
+
+
+def turbine_table(prepared: Prepared) -> pd.DataFrame:
+    """Under the controller. Positions and mean power are there if the farm has a layout and wakes."""
+    plant, regime = prepared.plant, prepared.plant.regimes[-1]
+    columns: dict[str, Any] = {"turbine": plant.turbines}
+    if plant.layout:
+        columns |= {"x_m": plant.layout.x_m, "y_m": plant.layout.y_m}
+    if regime.mean_kw is not None:
+        columns["mean_power_kw"] = regime.mean_kw
+    return pd.DataFrame(
+        columns | {f"rate_factor.{name}": regime.rate_factors[name] for name in prepared.scenario.components}
+    )
+
+
+def as_frame(summaries: dict[str, Summary], index: str) -> pd.DataFrame:
+    rows = {}
+    for name, summary in summaries.items():
+        rest = dict(summary)
+        low, high = rest.pop("ci95")
+        rows[name] = {
+            "mean": rest.pop("mean"),
+            "std": rest.pop("std"),
+            "ci95_low": low,
+            "ci95_high": high,
+            **rest,
+        }
+    return pd.DataFrame.from_dict(rows, orient="index").astype(float).rename_axis(index)
+
+
+def open_run(folder: str | Path) -> Run:
+    """The results in a run folder. Raises InputError if it is none, or its run did not finish."""
+    path = Path(folder)
+    manifest = layout.read_manifest(path, layout.RUN)
+    replications = layout.read_table(path / layout.REPLICATIONS)
+    if lacking := [name for name in KPIS if name not in replications and name not in OPTIONAL_KPIS]:
+        raise InputError(f"{path / layout.REPLICATIONS} lacks {lacking[0]}; repeat the run from its {layout.SCENARIO}")
+    stakes = [Stake(**each) for each in manifest.get("stakes", ())]
+    scenario = load_stored(path / layout.SCENARIO)
+    if manifest["format_version"] == 1:
+        scenario = _with_its_turbines(scenario, path)
+    return Run(scenario, replications, manifest["warnings"], path.resolve(), None, stakes)
+
+
+def _with_its_turbines(scenario: Scenario, folder: Path) -> Scenario:
+    """Version 1 read some layouts otherwise. The logs are of the turbines that the folder lists, so those hold."""
+    spec, listed = scenario.farm.layout, folder / layout.TURBINES
+    if not (spec and spec.file and listed.is_file()):
+        return scenario
+    then = layout.read_table(listed)
+    with collecting(), suppress(InputError):
+        now = read_layout(spec.file, None)
+        if list(now.names) == then.turbine.tolist() and np.array_equal([now.x_m, now.y_m], [then.x_m, then.y_m]):
+            return scenario
+    return load(scenario, {"farm.layout": listed})

@@ -1,0 +1,36 @@
+"""The results of a sweep, a sensitivity study or an optimisation, as Python sees them."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from o3m.files import read_text
+from o3m.results import folder as layout
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """What `o3m.sweep`, `o3m.sensitivity`, `o3m.optimise` and `o3m.open_study` return."""
+
+    summary: dict[str, Any]
+    """The content of summary.json."""
+    table: pd.DataFrame
+    """The tidy results: one row per case or input, and KPI."""
+    replications: pd.DataFrame
+    """One row per case and replication: `case`, `replication`, each KPI."""
+    folder: Path | None
+    """The output folder, if one was written."""
+
+    def __repr__(self) -> str:
+        return f"<Study of {self.summary['name']}: {self.summary['study']}>"
+
+
+def open_study(folder: str | Path) -> Study:
+    """The results in a study's folder. Raises InputError if it is none, or did not finish."""
+    path = Path(folder)
+    layout.read_manifest(path, layout.STUDY)
+    tables = (layout.read_table(path / name) for name in (layout.RESULTS, layout.REPLICATIONS))
+    return Study(json.loads(read_text(path / layout.SUMMARY)), next(tables), next(tables), path.resolve())

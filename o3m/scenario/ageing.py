@@ -1,0 +1,81 @@
+"""Scenario sections about how failure rates change with age."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from o3m.formulas.ageing import DECADE_YEARS, Law
+from o3m.formulas.hazard import Bathtub, Hazard, Weibull
+from o3m.scenario.fields import Section
+
+Years = Annotated[float, Field(ge=0.01, le=1000)]
+Age = Annotated[float, Field(ge=0, le=100)]
+
+
+class Lifetime(Section):
+    """A hazard that depends on the part's age."""
+
+    model: Literal["weibull", "bathtub"] = "weibull"
+    """weibull: the mean life is 1 ÷ rate_per_year. bathtub: rate_per_year is the floor."""
+    shape: Annotated[float, Field(ge=0.2, le=20)]
+    """Weibull shape, of the bathtub's wear-out. 1 is a constant hazard, and more wears out."""
+    repair: Literal["renewal", "minimal"] = "renewal"
+    """Whether a repair leaves the part as good as new, or as old as it was."""
+    early_factor: Annotated[float, Field(ge=1, le=1000)] | None = None
+    """For bathtub: a new part's hazard, as a multiple of the floor."""
+    early_years: Years | None = None
+    """For bathtub: the time in which that excess falls to 37%."""
+    wear_out_years: Years | None = None
+    """For bathtub: the age at which wear has doubled the hazard."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_no_scale(cls, data: Any) -> Any:
+        if isinstance(data, dict) and any(str(key).startswith("scale") for key in data):
+            raise ValueError("has no scale; give the mode a rate_per_year of 1 ÷ (scale × Γ(1 + 1/shape))")
+        return data
+
+    @model_validator(mode="after")
+    def _fits_its_model(self) -> Self:
+        for key in "early_factor", "early_years", "wear_out_years":
+            if (getattr(self, key) is None) == (self.model == "bathtub"):
+                raise ValueError(f"a bathtub needs {key}" if self.model == "bathtub" else f"{key} needs model: bathtub")
+        if self.model == "bathtub" and self.shape <= 1:
+            raise ValueError("a bathtub's shape must be above 1")
+        return self
+
+    def hazard(self, rate_per_year: float) -> Hazard | None:
+        """None if it is constant."""
+        if self.early_factor and self.early_years and self.wear_out_years:
+            return Bathtub(self.early_factor, self.early_years, self.wear_out_years, self.shape)
+        return Weibull(rate_per_year, self.shape) if self.shape != 1 and rate_per_year else None
+
+
+class Growth(Section):
+    """A factor that grows with the farm's age by a law of Albers (2009). It averages 1 over the first decade."""
+
+    law: Literal["step", "exponential", "logarithmic"]
+    """The logarithmic law becomes infinite at an age that decade_ratio decides: 26.18 years for 2."""
+    decade_ratio: Annotated[float, Field(ge=1, le=20)] = 2
+    """The second decade's mean ÷ the first's."""
+    step_years: Annotated[float, Field(ge=1, le=10)] | None = None
+    """For the step law: the time between steps. By default 10."""
+
+    @model_validator(mode="after")
+    def _steps_need_their_law(self) -> Self:
+        if self.step_years is not None and self.law != "step":
+            raise ValueError("step_years needs law: step")
+        return self
+
+    @property
+    def curve(self) -> Law:
+        return Law(self.law, self.decade_ratio, self.step_years or DECADE_YEARS)
+
+
+class Ageing(Section):
+    """What gets worse as the farm gets older."""
+
+    failure_rates: Growth | None = None
+    """Of every mode that has no lifetime of its own."""
+    lead_times: Growth | None = None
+    """Of all spares."""

@@ -1,0 +1,23 @@
+"""Telling what happens in a scenario from what it costs."""
+
+import json
+from typing import Any
+
+from o3m.scenario.document import is_distribution
+from o3m.scenario.model import PRICES, Scenario, as_written
+
+
+def physics(scenario: Scenario) -> str:
+    """Everything that the engine sees. Scenarios that agree in it have the same event logs."""
+
+    def without_prices(node: Any) -> Any:
+        if not isinstance(node, dict):
+            return node
+        return {key: without_prices(each) for key, each in node.items() if key not in PRICES or is_named(each)}
+
+    def is_named(value: Any) -> bool:
+        """A mapping under a price's key is a thing that the user gave that name."""
+        return isinstance(value, dict) and not is_distribution(value)
+
+    content = without_prices(as_written(scenario) | {"economics": None, "description": None})
+    return json.dumps(content, default=str)

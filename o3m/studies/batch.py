@@ -1,0 +1,86 @@
+"""Simulating cases on common random numbers, so that no finished life is ever simulated twice."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+
+import pandas as pd
+
+from o3m.executors import Effort, Workers
+from o3m.results.kpis import Sheet, Values
+from o3m.results.neglect import neglect
+from o3m.results.rarity import Risk, risks_between
+from o3m.scenario.physics import physics
+from o3m.studies.case import Case
+from o3m.studies.lives import Item, Lives, Outcome
+from o3m.studies.shelves import Shelf
+
+
+class Batch:
+    """The cases of one command, and the results of their lives so far.
+
+    Cases that differ only in prices form a group, and share its simulations. `group_of` gives each case's group.
+    """
+
+    def __init__(self, cases: list[Case], group_of: list[int], shelf: Shelf, workers: Workers[Item, Outcome]) -> None:
+        self.cases, self.group_of, self._shelf, self._workers = cases, group_of, shelf, workers
+        self._sheets = [Sheet() for _ in cases]
+        self._members = _members(group_of)
+
+    @property
+    def simulations(self) -> int:
+        """The number of lives that the results so far rest on."""
+        return sum(len(self._sheets[members[0]]) for members in self._members)
+
+    def evaluate(self, cases: Iterable[int], replications: range) -> None:
+        """Make sure that these cases have results for these replications."""
+        self.evaluate_each(dict.fromkeys(cases, replications))
+
+    def evaluate_each(self, replications: Mapping[int, range]) -> None:
+        """Take what the shelf holds, simulate the rest, and put each life on the shelf as soon as it is over."""
+        for item, values in self._shelf.recall(self._missing(replications)):
+            self._add(item, values)
+        missing = self._missing(replications)
+        for position, (values, log) in self._workers.map(missing, self.cases[0].scenario.name, "life"):
+            self._shelf.keep(missing[position], values, log)
+            self._add(missing[position], values)
+
+    def table(self, case: int, replications: range | None = None) -> pd.DataFrame:
+        """One row for each of a case's replications, by default for all so far."""
+        return self._sheets[case].frame(replications)
+
+    def risks(self, reference: int, case: int) -> list[Risk]:
+        """The rare events in which two cases differ."""
+        return risks_between(self.cases[reference].stakes, self.cases[case].stakes)
+
+    def neglect(self, winner: int, rival: int, replications: range | None = None) -> str | None:
+        """The unpriced work that the winner leaves undone and the rival does, in words, if there is any."""
+        return neglect(*((self.cases[case].scenario, self.table(case, replications)) for case in (winner, rival)))
+
+    def _missing(self, replications: Mapping[int, range]) -> list[Item]:
+        groups = {self.group_of[case]: own for case, own in replications.items()}
+        sheets = {group: self._sheets[self._members[group][0]] for group in groups}
+        return [Item(group, number) for group, own in groups.items() for number in sheets[group].missing(own)]
+
+    def _add(self, item: Item, values: Sequence[Values]) -> None:
+        for case, each in zip(self._members[item.group], values, strict=True):
+            self._sheets[case].add(item.replication, each)
+
+
+@contextmanager
+def open_batch(cases: list[Case], shelf: Shelf, effort: Effort, blocks: Sequence[int] | None = None) -> Iterator[Batch]:
+    """A batch with its workers. `blocks` numbers the cases; those of different blocks share no simulation."""
+    numbers: dict[tuple[str, bool, int], int] = {}
+    group_of = [
+        numbers.setdefault((physics(case.scenario), case.prepared.meters_every_step, block), len(numbers))
+        for case, block in zip(cases, blocks or [0] * len(cases), strict=True)
+    ]
+    groups = [[cases[case] for case in members] for members in _members(group_of)]
+    with Workers(Lives(groups, shelf.takes_logs), effort) as workers:
+        yield Batch(cases, group_of, shelf, workers)
+
+
+def _members(group_of: list[int]) -> list[list[int]]:
+    members: list[list[int]] = [[] for _ in set(group_of)]
+    for case, group in enumerate(group_of):
+        members[group].append(case)
+    return members

@@ -1,0 +1,45 @@
+"""One of the scenarios that a run, a comparison or a study simulates."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from o3m.estimator.stakes import stakes_of
+from o3m.events import Events
+from o3m.executors import Effort
+from o3m.inputs.prepared import Prepared
+from o3m.inputs.prices import Prices, read_prices
+from o3m.inputs.reading import Inputs
+from o3m.results.kpis import DRAWN, FarmSize, Values, measure
+from o3m.results.rarity import Stake
+from o3m.scenario.model import Scenario
+
+
+@dataclass(frozen=True)
+class Case:
+    """A scenario that is ready to be played and priced. `stakes` say how rare and how dear its failures are."""
+
+    prepared: Prepared
+    prices: Prices
+    warnings: list[str]
+    stakes: list[Stake]
+
+    @classmethod
+    def of(cls, inputs: Inputs, effort: Effort) -> Self:
+        scenario, prepared = inputs.scenario, inputs.prepare(effort)
+        stakes = stakes_of(scenario, prepared.plant, inputs.first_life.scaled(scenario.site.wind_factor), inputs.prices)
+        return cls(prepared, inputs.prices, inputs.warnings, stakes)
+
+    @property
+    def scenario(self) -> Scenario:
+        return self.prepared.scenario
+
+    @property
+    def size(self) -> FarmSize:
+        return FarmSize(len(self.prepared.plant.turbines), self.prepared.plant.capacity_mw)
+
+    def price(self, events: Events, replication: int) -> Values:
+        """The KPIs of one replication's log, and the values that it drew for the uncertain inputs."""
+        life = self.prepared.life(self.scenario.seed, replication)
+        prices = read_prices(life.scenario)[0] if ("economics", "price_per_mwh") in life.drawn else self.prices
+        drawn = {f"{DRAWN}.{'.'.join(key)}": float(value) for key, value in life.drawn.items()}
+        return measure(events, life.scenario, self.size, prices) | drawn

@@ -1,0 +1,132 @@
+"""What a sweep, a sensitivity study and an optimisation share: their folder, and how they end."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from o3m.errors import InputError, announce
+from o3m.files import read_bytes
+from o3m.inputs.reading import Inputs
+from o3m.results import advice, folder
+from o3m.results.kpis import KPIS, more_is_better
+from o3m.results.run import as_frame
+from o3m.results.statistics import Summary, summarise
+from o3m.results.study import Study
+from o3m.scenario.model import as_written
+from o3m.studies.batch import Batch, open_batch
+from o3m.studies.case import Case
+from o3m.studies.options import Plan
+from o3m.studies.shelves import Shelf, StudyShelf
+from o3m.studies.variants import label, shown
+
+
+@dataclass
+class Inquiry:
+    """A study that is under way. `notes` are the warnings about its input."""
+
+    kind: str
+    batch: Batch
+    notes: list[str]
+    out: Path | None
+    manifest: dict[str, Any]
+
+    def conclude(self, findings: Summary, table: pd.DataFrame, doubts: Iterable[str]) -> Study:
+        """Complete the folder. `doubts` are the study's own warnings about its findings."""
+        batch, scenario = self.batch, self.batch.cases[0].scenario
+        facts = {"study": self.kind, "name": scenario.name, "seed": scenario.seed}
+        facts |= {"currency": scenario.economics.currency, "simulations": batch.simulations}
+        announce(notes := [*doubts, *_advice(batch, findings)])
+        summary = facts | findings | {"warnings": [*self.notes, *notes]}
+        lives = {case: batch.table(case).filter(["replication", *KPIS]) for case in range(len(batch.cases))}
+        replications = pd.concat(lives, names=["case"]).reset_index(level=0).reset_index(drop=True)
+        study = Study(json.loads(json.dumps(summary, default=str)), table, replications, self.out)
+        if self.out:
+            folder.write_table(self.out / folder.RESULTS, table)
+            folder.write_table(self.out / folder.REPLICATIONS, replications)
+            folder.finish(self.out, self.manifest, study.summary, self.notes)
+        return study
+
+
+@contextmanager
+def open_inquiry(
+    kind: str,
+    base: Inputs,
+    variants: list[Inputs],
+    plan: Plan,
+    request: dict[str, Any],
+    keep_events: bool,
+    blocks: Sequence[int] | None = None,
+) -> Iterator[Inquiry]:
+    """Prepare the variants, and hold the output folder. `request` is all else that decides the results."""
+    if keep_events and plan.destination is None:
+        raise InputError("keep_events needs an output folder")
+    announce(notes := list(dict.fromkeys(note for each in variants for note in each.warnings)))
+    cases, scenario = [Case.of(each, plan.effort) for each in variants], base.scenario
+    out, manifest, shelf = None, {}, Shelf()
+    with ExitStack() as stack:
+        if plan.destination:
+            files = base.files(plan.effort)
+            request = request | {"kind": kind, "keep_events": keep_events, "precision": asdict(plan.precision)}
+            request["cases"] = _digest(cases)
+            facts = {"name": f"{scenario.name}-{kind}", "seed": scenario.seed, "replications": scenario.replications}
+            manifest = folder.new_manifest(folder.STUDY, files, json.loads(json.dumps(request, default=str)), **facts)
+            out = stack.enter_context(plan.destination.claim(manifest, files))
+            shelf = StudyShelf(out, keep_events)
+        yield Inquiry(kind, stack.enter_context(open_batch(cases, shelf, plan.effort, blocks)), notes, out, manifest)
+
+
+def _advice(batch: Batch, findings: Summary) -> Iterator[str]:
+    """Warnings about the case that a decision would rest on. In a sweep, that is the first case with a problem."""
+    cases = [findings["best"]] if findings.get("best") else findings.get("cases", [{"case": 0, "values": {}}])
+    found = [
+        (case, notes)
+        for case in cases
+        if (notes := list(advice.about_the_farm(batch.cases[case["case"]].scenario, batch.table(case["case"]))))
+    ]
+    for case, notes in found[:1]:
+        yield from (f"with {label(case['values'])}: {note}" for note in notes)
+    if len(found) > 1:
+        yield f"{len(found)} of the {len(cases)} cases have such a warning"
+    if findings.get("method") != "sobol":
+        yield from advice.about_the_sample(findings["replications"])
+
+
+def kpis_of(table: pd.DataFrame) -> dict[str, Summary]:
+    return {name: summarise(table[name].to_numpy(), more_is_better(name)) for name in KPIS if name in table}
+
+
+def tidy(cases: list[Summary], *columns: str) -> pd.DataFrame:
+    """A row per case and KPI, with a column per varied path. A path with values of mixed kinds is text."""
+    values = pd.DataFrame([case["values"] for case in cases], dtype=object)
+    for path in values:
+        plain = all(type(value) in (int, float) for value in values[path])
+        values[path] = pd.to_numeric(values[path]) if plain else values[path].map(shown)
+    facts = pd.DataFrame([{name: case[name] for name in columns} for case in cases])
+    kpis = pd.concat({n: as_frame(case["kpis"], "kpi") for n, case in enumerate(cases)}, names=["row"]).reset_index(
+        level=1
+    )
+    table: pd.DataFrame = facts[["case"]].join([values, facts.drop(columns="case")]).join(kpis).reset_index(drop=True)
+    return table
+
+
+def _digest(cases: list[Case]) -> str:
+    """It covers the content of every file that any case reads, wherever the file lies."""
+    known: dict[Any, str] = {}
+
+    def content(path: Path) -> str:
+        return known.get(path) or known.setdefault(
+            path, hashlib.sha256(read_bytes(path)).hexdigest() if path.is_file() else "-"
+        )
+
+    digest = hashlib.sha256()
+    for case in cases:
+        digest.update(json.dumps(as_written(case.scenario), default=content).encode())
+    for plant in {id(case.prepared.plant): case.prepared.plant for case in cases}.values():
+        digest.update(plant.regimes[-1].power.power_kw_sdt.tobytes())  # A windIO layout may include further files.
+    return digest.hexdigest()

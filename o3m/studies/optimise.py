@@ -1,0 +1,58 @@
+"""`o3m optimise`: the best of a grid by NPV, found by racing its candidates."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from o3m.errors import InputError, announce
+from o3m.inputs.memo import Memo
+from o3m.inputs.reading import read_inputs
+from o3m.results.study import Study
+from o3m.scenario.loading import Source
+from o3m.studies.inquiry import open_inquiry, tidy
+from o3m.studies.options import Plan
+from o3m.studies.race import Race
+from o3m.studies.study_file import read_study
+from o3m.studies.variants import Base, as_flags, label, read_variant
+
+
+def race_candidates(
+    scenario: Source, plan: Plan, keep_events: bool, vary: Mapping[str, Any] | None, min_availability: float | None
+) -> Study:
+    memo = Memo()
+    scenario, paths, given = read_study(scenario, vary, plan.settings, min_availability=min_availability)
+    floor = given["min_availability"]
+    if plan.precision.targets or scenario.replications < 2:
+        raise InputError("optimise takes no precision" if plan.precision.targets else "optimise needs 2 replications")
+    if not 0 <= (floor or 0) <= 1:
+        raise InputError(f"min_availability must be a fraction from 0 to 1, got {floor:g}")
+    base, values, variants, skipped = Base.of(scenario), [], [], []
+    for each in base.grid(paths):
+        base.changes(each)  # A path that matches nothing is a mistake, not an impossible candidate.
+        try:
+            variants.append(read_variant(scenario, base, each, memo))
+            values.append(each)
+        except InputError as error:
+            skipped.append(" ".join(str(error).splitlines()[:2]))
+    if not variants:
+        raise InputError(f"no candidate is possible; {skipped[0]}")
+    skips = [f"skipped as impossible: {len(skipped)} of the candidates, the first {skipped[0]}"] if skipped else []
+    announce(skips)
+
+    request = {"values": values, "flags": {"vary": as_flags(paths), **given}}
+    with open_inquiry("optimise", read_inputs(scenario, memo), variants, plan, request, keep_events) as inquiry:
+        batch = inquiry.batch
+        inquiry.notes += skips
+        race = Race(batch, floor or 0, [label(each) for each in values])
+        race.run(scenario.replications)
+        findings = race.confirm(scenario.replications)
+        cases = [case | {"values": values[case["case"]]} for case in findings.pop("cases")]
+        findings |= {
+            "replications": scenario.replications,
+            "min_availability": floor,
+            "full_grid_simulations": len(set(batch.group_of)) * scenario.replications,
+            "best": next((case for case in cases if case["status"] == "best"), None),
+            "indistinguishable": [case["values"] for case in cases if case["status"] == "indistinguishable"],
+            "cases": cases,
+        }
+        table = tidy(cases, "case", "status", "replications", "log")
+        return inquiry.conclude(findings, table, findings["caveats"])

@@ -1,0 +1,99 @@
+"""`o3m compare`: runs whose lives are paired, so that they meet the same weather and the same luck."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+
+from o3m.errors import InputError, announce
+from o3m.executors import Effort
+from o3m.inputs.memo import Memo
+from o3m.inputs.reading import Inputs, read_inputs
+from o3m.results import folder
+from o3m.results.comparison import Comparison
+from o3m.results.folder import Destination
+from o3m.results.rarity import risks_between
+from o3m.results.run import Run
+from o3m.scenario.document import Problems
+from o3m.scenario.loading import Source, load
+from o3m.scenario.model import Scenario, describe, refusal, tasks
+from o3m.studies.options import Plan, Sample
+from o3m.studies.runs import make_runs, order_of
+
+
+def compare(sources: list[Source], plan: Plan) -> Comparison:
+    if len(sources) < 2:
+        raise InputError("a comparison needs a reference and at least one other scenario")
+    scenarios = [load(source, plan.settings) for source in sources]
+    reference = scenarios[0]
+    notes = [describe(other, *problem) for other in scenarios[1:] for problem in _mismatches(reference, other)]
+    shared, memo = {"seed": reference.seed, "replications": reference.replications}, Memo()
+    inputs = {
+        name: read_inputs(load(scenario, {"name": name} | shared), memo, None if scenario is reference else reference)
+        for name, scenario in zip(distinct_names(scenarios, sources), scenarios, strict=True)
+    }
+    notes = list(dict.fromkeys([*notes, *(note for each in inputs.values() for note in each.warnings)]))
+    announce(notes)
+    orders = {name: order_of(each, plan) for name, each in inputs.items()}
+    announce(scaled := [note for name, each in inputs.items() for note in _rescaling(name, each, plan.effort)])
+    notes += scaled
+    members = {name: f"{folder.RUNS}/{number}-{folder.safe_name(name)}" for number, name in enumerate(orders)}
+    prints = {members[name]: each.manifest["fingerprint"].encode() for name, each in orders.items()}
+    facts = {"name": "-vs-".join(list(orders)[1::-1]), "seed": reference.seed, "replications": reference.replications}
+    manifest = folder.new_manifest(folder.COMPARISON, prints, {}, **facts, runs=members)
+
+    def differences(runs: list[Run]) -> Iterator[Sample]:
+        first = next(iter(orders.values())).case.stakes
+        for name, kpis in Comparison(dict(zip(orders, runs, strict=True)), notes, None).summary["differences"].items():
+            yield kpis, risks_between(first, orders[name].case.stakes)
+
+    with ExitStack() as held:
+        out = held.enter_context(plan.destination.claim(manifest, {})) if plan.destination else None
+        destinations = [Destination(out / member) for member in members.values()] if out else []
+        runs, imprecise = make_runs(list(orders.values()), destinations, plan, differences)
+        notes += imprecise
+        result = Comparison(dict(zip(orders, runs, strict=True)), notes, out)
+        if out:
+            folder.write_table(out / folder.DIFFERENCES, result.replications)
+            folder.finish(out, manifest, result.summary, notes)
+    announce(result.warnings[len(notes) :])
+    return result
+
+
+def _rescaling(name: str, inputs: Inputs, effort: Effort) -> Iterator[str]:
+    """A scenario fails at other rates here than when it is run alone, which its author must know."""
+    if inputs.yardstick(effort) and not inputs.scenario.reference_farm:
+        own, alone = (each.prepare(effort).plant.baseline for each in (inputs, replace(inputs, reference=None)))
+        ratios = {
+            part: rates.mean() / (alone.rate_factors[part].mean() or 1) for part, rates in own.rate_factors.items()
+        }
+        if changes := [f"{part} × {ratio:.3g}" for part, ratio in ratios.items() if ratio and abs(ratio - 1) > 0.005]:
+            yield f"{name}: loads are measured against the reference's, which scales rates: {', '.join(changes)}"
+
+
+def _mismatches(reference: Scenario, other: Scenario) -> Problems:
+    if other.economics.currency != reference.economics.currency:
+        problem = f"{other.economics.currency} cannot be compared with the reference's {reference.economics.currency}"
+        raise refusal(other, ("economics", "currency"), problem)
+    for key in "seed", "replications":
+        if getattr(other, key) != getattr(reference, key):
+            yield (key,), f"pairing needs the reference's, so {getattr(reference, key)} is used"
+    if other.years != reference.years:
+        yield ("years",), f"differs from the reference's {reference.years}, so totals cover different lives"
+    if other.economics.price_per_mwh != reference.economics.price_per_mwh:
+        yield ("economics", "price_per_mwh"), "differs from the reference's; the break-even price is one for both"
+    if (other.economics.capex is None) != (reference.economics.capex is None):
+        yield ("economics", "capex"), "is given in only one of the scenarios, and counts as 0 in the other"
+    own, theirs = ({key for key, _ in tasks(each) if key[0] == "components"} for each in (other, reference))
+    if own and theirs and not own & theirs:
+        yield ("components",), "shares no failure mode's name with the reference, so only the weather is paired"
+
+
+def distinct_names(scenarios: Sequence[Scenario], sources: Sequence[Source]) -> Iterator[str]:
+    """A name that is taken gives way to the file's, or else gets a number."""
+    taken: list[str] = []
+    for scenario, source in zip(scenarios, sources, strict=True):
+        options = [scenario.name, *([] if isinstance(source, Scenario) else [Path(source).stem])]
+        options += [f"{scenario.name}-{number + 2}" for number in range(len(scenarios))]
+        taken.append(next(name for name in options if name not in taken))
+        yield taken[-1]

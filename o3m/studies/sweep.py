@@ -1,0 +1,70 @@
+"""`o3m sweep`: a grid or a Latin hypercube over any keys."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from o3m.inputs.memo import Memo
+from o3m.inputs.reading import read_inputs
+from o3m.results.advice import about_rare_events
+from o3m.results.rarity import risks_of
+from o3m.results.statistics import Summary
+from o3m.results.study import Study
+from o3m.scenario.loading import Source
+from o3m.studies.batch import Batch
+from o3m.studies.inquiry import kpis_of, open_inquiry, tidy
+from o3m.studies.options import Plan, Sample
+from o3m.studies.study_file import read_study
+from o3m.studies.variants import Base, as_flags, label, read_variant
+
+
+def sweep_cases(
+    scenario: Source, plan: Plan, keep_events: bool, vary: Mapping[str, Any] | None, samples: int | None
+) -> Study:
+    memo = Memo()
+    scenario, paths, given = read_study(scenario, vary, plan.settings, samples=samples)
+    base = Base.of(scenario)
+    values = base.grid(paths) if given["samples"] is None else base.hypercube(paths, given["samples"], scenario.seed)
+    variants = [read_variant(scenario, base, each, memo) for each in values]
+    numbers = range(len(values))
+    request = {"values": values, "flags": {"vary": as_flags(paths), **given}}
+    with open_inquiry("sweep", read_inputs(scenario, memo), variants, plan, request, keep_events) as inquiry:
+        batch = inquiry.batch
+
+        def summaries(count: int) -> Iterator[Sample]:
+            batch.evaluate(numbers, range(count))
+            return ((kpis_of(batch.table(case)), risks_of(batch.cases[case].stakes)) for case in numbers)
+
+        inquiry.notes += plan.precision.reach(scenario, summaries)
+        cases: list[Summary] = [
+            {"case": case, "values": values[case], "log": batch.group_of[case], "kpis": kpis_of(batch.table(case))}
+            for case in numbers
+        ]
+        findings = {"replications": len(batch.table(0)), "cases": cases}
+        return inquiry.conclude(findings, tidy(cases, "case", "log"), _doubts(batch, cases))
+
+
+def _doubts(batch: Batch, cases: list[Summary]) -> Iterator[str]:
+    count, currency = len(batch.table(0)), batch.cases[0].scenario.economics.currency
+    rare = [
+        f"with {label(case['values'])}: {note}"
+        for case in cases
+        for note in about_rare_events(
+            risks_of(batch.cases[case["case"]].stakes), count, case["kpis"], currency, "lives"
+        )
+    ]
+    yield from rare[:1]
+    if len(rare) > 1:
+        yield f"{len(rare)} of the {len(cases)} cases have such a rare event"
+    # A reader's eye goes to the best figure in a column.
+    leaders: dict[int, list[str]] = {}
+    for kpi, name in ("npv", "NPV"), ("availability_time", "availability"):
+        leaders.setdefault(int(np.argmax([case["kpis"][kpi]["mean"] for case in cases])), []).append(name)
+    thorough = sorted(cases, key=lambda case: -case["kpis"]["services_done"]["mean"])
+    for leader, names in leaders.items():
+        for rival in thorough:
+            if undone := batch.neglect(leader, rival["case"]):
+                lead = f"{label(cases[leader]['values'])} has the highest {' and '.join(names)}"
+                yield f"{lead}, but gains on {label(rival['values'])} by neglect: {undone}"
+                break

@@ -1,0 +1,16 @@
+"""Sampling a site's climate. All weather that o3m makes for a farm comes from these two functions."""
+
+from o3m.streams import Luck, stream
+from o3m.weather.series import Generator, Series
+
+_USUAL_YEARS = 100
+
+
+def weather_of_life(generator: Generator, wind_factor: float, years: int, luck: Luck) -> Series:
+    """The weather that one replication meets."""
+    return generator.sample(years, stream(*luck, "weather")).scaled(wind_factor)
+
+
+def usual_weather(generator: Generator, wind_factor: float, years: int = _USUAL_YEARS) -> Series:
+    """A long sample for means and frequencies. No seed changes it."""
+    return generator.sample(years, stream(0, 0, "climate")).scaled(wind_factor)
