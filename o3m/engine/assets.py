@@ -26,7 +26,7 @@ class Asset:
     def stop_for(self, source: int) -> None:
         if not self._stoppers:
             for clocks in self.operating_clocks:
-                clocks.halt(self.world.now)
+                clocks.halted_at_s = self.world.now
         self._stoppers.add(source)
         if self._link:
             self._link.update()

@@ -6,8 +6,6 @@ A new way of basing a vessel is one more class here, with an entry in `BASES`.
 
 from abc import ABC, abstractmethod
 
-import simpy
-
 from o3m.engine.world import Process, World
 from o3m.events import Kind
 from o3m.inputs.vessels import VesselType
@@ -35,22 +33,17 @@ class Base(ABC):
     def leg_s(self, departure_s: int) -> int:
         """How long a trip takes to reach the turbines, and again to return from them."""
 
-    @abstractmethod
-    def sail_out(self, leg_s: int) -> Process:
-        """The first leg of a trip."""
+    def sail_out(self, departure_s: int, leg_s: int) -> int:
+        """Book the first leg of a trip, and return its end."""
+        return departure_s + leg_s
 
-    @abstractmethod
-    def sail_back(self, leg_s: int) -> Process:
-        """The last leg of a trip."""
+    def sail_back(self, departure_s: int, leg_s: int) -> int:
+        """Book the last leg of a trip, and return its end."""
+        return departure_s + leg_s
 
     @abstractmethod
     def go_home(self) -> Process:
         """Return to port at the end of a hire."""
-
-    def _sail(self, kind: int, duration_s: int) -> simpy.Event:
-        now_s = self._world.now
-        self._world.log.row(kind, now_s, now_s + duration_s, vessel=self._vessel)
-        return self._world.until(now_s + duration_s)
 
 
 class InPort(Base):
@@ -65,11 +58,13 @@ class InPort(Base):
     def leg_s(self, departure_s: int) -> int:
         return self._type.passage_s(departure_s)
 
-    def sail_out(self, leg_s: int) -> Process:
-        yield self._sail(Kind.SAIL_OUT, leg_s)
+    def sail_out(self, departure_s: int, leg_s: int) -> int:
+        self._world.log.row(Kind.SAIL_OUT, departure_s, departure_s + leg_s, vessel=self._vessel)
+        return departure_s + leg_s
 
-    def sail_back(self, leg_s: int) -> Process:
-        yield self._sail(Kind.SAIL_BACK, leg_s)
+    def sail_back(self, departure_s: int, leg_s: int) -> int:
+        self._world.log.row(Kind.SAIL_BACK, departure_s, departure_s + leg_s, vessel=self._vessel)
+        return departure_s + leg_s
 
     def go_home(self) -> Process:
         yield from ()
@@ -92,23 +87,22 @@ class AtFarm(Base):
     def leg_s(self, departure_s: int) -> int:
         return 0
 
-    def sail_out(self, leg_s: int) -> Process:
-        yield from ()
-
-    def sail_back(self, leg_s: int) -> Process:
-        yield from ()
-
     def go_home(self) -> Process:
         world = self._world
         if self.at_farm:
             self.at_farm = False
             while (departure_s := self._departure_s(self._type.homeward, world.now)) > world.now:
                 yield world.until(departure_s)
-            yield self._sail(Kind.SAIL_BACK, self._type.passage_s(world.now))
+            yield from self._make_passage(Kind.SAIL_BACK)
 
     def _take_station(self) -> Process:
-        yield self._sail(Kind.SAIL_OUT, self._type.passage_s(self._world.now))
+        yield from self._make_passage(Kind.SAIL_OUT)
         self.at_farm = True
+
+    def _make_passage(self, kind: int) -> Process:
+        now_s = self._world.now
+        self._world.log.row(kind, now_s, end_s := now_s + self._type.passage_s(now_s), vessel=self._vessel)
+        yield self._world.until(end_s)
 
     def _departure_s(self, windows: Windows, time_s: int) -> int:
         """The first moment from this one on at which the passage, at this day's speed, fits in one window."""

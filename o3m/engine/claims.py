@@ -45,7 +45,7 @@ def _rank(fleet: Fleet, job: Job) -> int:
 
 def _has_first_call(fleet: Fleet) -> bool:
     """A chartered vessel that does single jobs needs only one team, and is paid for each day that it waits for it."""
-    return fleet.is_chartered and fleet.type.spec.routine == "single_jobs"
+    return fleet.is_chartered and fleet.type.routine == "single_jobs"
 
 
 def _claims(fleet: Fleet, until_s: int) -> Iterator[Claim]:
@@ -61,7 +61,7 @@ def _claims(fleet: Fleet, until_s: int) -> Iterator[Claim]:
                 del ready_s[job]
                 seats -= job.task.technicians
                 yield Claim(_rank(fleet, job), job.task.technicians)
-                if fleet.type.spec.routine == "single_jobs":
+                if fleet.type.routine == "single_jobs":
                     break
 
 

@@ -19,13 +19,13 @@ class Clocks:
         # This heap holds the reading at which each task is due. Its first entry keeps it from being empty.
         self._due = [(2 * NEVER_S, -1)]
         self._lag_s = 0  # The halts so far have put the reading this far behind.
-        self._halted_at_s: int | None = None
+        self.halted_at_s: int | None = None  # Setting this halts the clocks until `resume`.
         self._timer_s = NEVER_S
 
     def wind(self, task: int, life_s: int) -> None:
         """Start a task's clock."""
         heappush(self._due, (self.reading_s() + life_s, task))
-        if self._halted_at_s is None:
+        if self.halted_at_s is None:
             self._set_timer()
 
     def unwind(self, task: int) -> None:
@@ -35,37 +35,32 @@ class Clocks:
 
     def reading_s(self) -> int:
         """How long the clocks have run."""
-        return (self._world.now if self._halted_at_s is None else self._halted_at_s) - self._lag_s
+        return (self._world.now if self.halted_at_s is None else self.halted_at_s) - self._lag_s
 
     def time_s(self, reading_s: int) -> int:
         """When the clocks will show this reading, if they are not halted before."""
         return reading_s + self._lag_s
 
-    def halt(self, now_s: int) -> None:
-        self._halted_at_s = now_s
-
     def resume(self, now_s: int) -> None:
-        if self._halted_at_s is not None:
-            self._lag_s += self._missed_s(self._halted_at_s, now_s)
-            self._halted_at_s = None
-            self._set_timer()
-
-    def _missed_s(self, start_s: int, end_s: int) -> int:
-        return end_s - start_s
+        if self.halted_at_s is not None:
+            self._lag_s += now_s - self.halted_at_s
+            self.halted_at_s = None
+            if self._due[0][0] + self._lag_s < self._timer_s:
+                self._set_timer()
 
     def _set_timer(self) -> None:
         if (due_s := self.time_s(self._due[0][0])) < self._timer_s:
             self._timer_s = due_s
             self._world.call_at(due_s, self._ring)
 
-    def _ring(self) -> None:
+    def _ring(self, _: object) -> None:
         now_s = self._world.now
         if now_s != self._timer_s:  # An earlier timer has taken this one's place.
             return
         self._timer_s = NEVER_S
-        if self._halted_at_s is None and self.time_s(self._due[0][0]) == now_s:
+        if self.halted_at_s is None and self.time_s(self._due[0][0]) == now_s:
             self._run_out(heappop(self._due)[1])
-        if self._halted_at_s is None:
+        if self.halted_at_s is None:
             self._set_timer()
 
 
@@ -77,10 +72,13 @@ class PacedClocks(Clocks):
         self._pace = pace
 
     def reading_s(self) -> int:
-        return self._pace.reading_s(self._world.now if self._halted_at_s is None else self._halted_at_s) - self._lag_s
+        return self._pace.reading_s(self._world.now if self.halted_at_s is None else self.halted_at_s) - self._lag_s
 
     def time_s(self, reading_s: int) -> int:
         return max(self._pace.time_s(reading_s + self._lag_s), self._world.now)
 
-    def _missed_s(self, start_s: int, end_s: int) -> int:
-        return self._pace.reading_s(end_s) - self._pace.reading_s(start_s)
+    def resume(self, now_s: int) -> None:
+        if self.halted_at_s is not None:
+            self._lag_s += self._pace.reading_s(now_s) - self._pace.reading_s(self.halted_at_s)
+            self.halted_at_s = None
+            self._set_timer()

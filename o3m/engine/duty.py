@@ -10,6 +10,7 @@ from o3m.engine.world import Process
 from o3m.events import Kind
 from o3m.timebase import NEVER_S
 
+_HEAD_OF_QUEUE = -1
 # A routine is how a vessel works its day. It books the trip that the vessel can start now, if there is one.
 ROUTINES: dict[str, Callable[[Vessel], Process | None]] = {
     "day_trips": day_trips.next_trip,
@@ -24,7 +25,7 @@ def serve_for_good(vessel: Vessel) -> Process:
     """
     world, fleet, queue = vessel.world, vessel.fleet, vessel.fleet.queue
     while True:
-        queue.append(turn := simpy.Event(world))
+        queue.append(turn := simpy.Event(world.env))
         if len(queue) > 1:
             yield turn
         while not (trip := _next_trip(vessel)):
@@ -35,8 +36,10 @@ def serve_for_good(vessel: Vessel) -> Process:
             else:
                 yield world.until(_next_window_s(vessel))
         queue.popleft()
-        if queue:
+        if queue and fleet.backlog.jobs:
             queue[0].succeed()
+        elif queue:  # The next vessel would find nothing to do, so its turn comes with the news.
+            fleet.news.waiting[_HEAD_OF_QUEUE] = queue[0]
         yield from trip
 
 
@@ -50,7 +53,7 @@ def serve_hire(vessel: Vessel) -> Process:
             yield vessel.await_news(vessel.stays_until_s)
         elif fleet.backlog.first(fleet.crew.free, NEVER_S):
             # There are technicians for a job, so it is the weather or the clock that keeps the vessel from it.
-            with world.log.during(Kind.STANDBY, vessel=vessel.index):
+            with world.during(Kind.STANDBY, vessel=vessel.index):
                 yield vessel.await_news(min(_next_window_s(vessel), vessel.leaves_at_s))
         else:
             yield vessel.await_news(min(_next_window_s(vessel), vessel.leaves_at_s))
@@ -61,7 +64,7 @@ def _next_trip(vessel: Vessel) -> Process | None:
     is_wanted, now_s = bool(vessel.fleet.backlog.jobs), vessel.world.now
     if move := vessel.base.next_move(is_wanted):
         return move
-    return ROUTINES[vessel.type.spec.routine](vessel) if is_wanted and vessel.base.ready_s(now_s) == now_s else None
+    return ROUTINES[vessel.type.routine](vessel) if is_wanted and vessel.base.ready_s(now_s) == now_s else None
 
 
 def _next_window_s(vessel: Vessel) -> int:

@@ -22,7 +22,7 @@ def launch_fleets(world: World, life: Life, past: Handover) -> dict[str, Fleet]:
     for name, fleet in fleets.items():
         orders = iter(past.orders.get(name, ()))
         for vessel in fleet.vessels:
-            world.process(hire(vessel, life, next(orders, None)))
+            world.env.process(hire(vessel, life, next(orders, None)))
     return fleets
 
 
@@ -56,9 +56,9 @@ def start_calendars(world: World, life: Life, assets: list[Maintenance]) -> None
     """Start the processes that act on fixed dates."""
     for task in life.tasks:
         if task.due_s:
-            world.process(_call_for_service(world, task, [each for each in assets if task.index in each.paths]))
+            world.env.process(_call_for_service(world, task, [each for each in assets if task.index in each.paths]))
     for regime in life.plant.regimes[1:]:
-        world.process(_start_controller(world, regime, assets))
+        world.env.process(_start_controller(world, regime, assets))
 
 
 def _call_for_service(world: World, service: Task, assets: list[Maintenance]) -> Process:

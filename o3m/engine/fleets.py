@@ -47,12 +47,12 @@ class Fleet:
 
     def offer(self, job: Job) -> None:
         """Put a job that is ready in the backlog."""
-        self.expected.pop(job, None)
         self.backlog.add(job)
         # A started job comes back from a team only when the day has no time left for it.
-        if not job.started:
+        if self.new_job.waiting and not job.started:
             self.new_job.send()
-        self.news.send()
+        if self.news.waiting:
+            self.news.send()
 
     def take(self, job: Job) -> None:
         """Give a job from the backlog to a team."""
@@ -83,7 +83,7 @@ class Vessel:
 
     def __init__(self, world: World, fleet: Fleet, index: int) -> None:
         self.world, self.fleet, self.type, self.index = world, fleet, fleet.type, index
-        self.base = BASES[fleet.type.spec.base](world, fleet.type, index)
+        self.base = BASES[fleet.type.base](world, fleet.type, index)
         self.on_trip = False
         self.arrives_s = NEVER_S if fleet.is_chartered else 0  # Its present or coming hire starts at this time.
         self.stays_until_s = NEVER_S  # It stays on hire until this time even with nothing to do.
@@ -102,7 +102,7 @@ class Vessel:
         self.on_trip, crew = False, self.fleet.crew
         crew.free += technicians
         for fleet in crew.fleets:
-            if fleet.backlog.jobs:
+            if fleet.news.waiting and fleet.backlog.jobs:
                 fleet.news.send()
 
     def spend(self, kind: int, duration_s: int, job: int = NONE) -> simpy.Event:

@@ -24,15 +24,11 @@ def hire(vessel: Vessel, life: Life, order: Order | None) -> Process:
     """The process of one vessel, under the policy that its keys ask for. `order` comes from the farm's past."""
     charter = vessel.type.spec.charter
     if charter is None:
-        return _owned(vessel)
+        vessel.world.log.row(Kind.HIRE, 0, NEVER_S, vessel=vessel.index)
+        return serve_for_good(vessel)
     if charter.campaign_months:
         return _by_campaign(vessel, charter, life.scenario.years, on_hire=order is not None and not order.arrives_s)
     return _on_demand(vessel, charter, len(life.plant.turbines), open_steps(vessel.type.spec, life.horizon_s), order)
-
-
-def _owned(vessel: Vessel) -> Process:
-    with vessel.world.log.during(Kind.HIRE, vessel=vessel.index):
-        yield from serve_for_good(vessel)
 
 
 def _on_demand(vessel: Vessel, charter: Charter, turbines: int, is_open: Steps, order: Order | None) -> Process:
@@ -85,7 +81,7 @@ def _arrive(vessel: Vessel, charter: Charter, is_open: Steps, stays_until_s: int
 def _on_hire(vessel: Vessel, charter: Charter, stays_until_s: int, leaves_at_s: int) -> Process:
     world = vessel.world
     vessel.stays_until_s, vessel.leaves_at_s = stays_until_s, leaves_at_s
-    with world.log.during(Kind.HIRE, vessel=vessel.index):
+    with world.during(Kind.HIRE, vessel=vessel.index):
         yield from serve_hire(vessel)
     world.log.row(Kind.RELEASE, world.now, world.now, vessel=vessel.index)
     _dismiss(vessel)

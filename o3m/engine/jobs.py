@@ -35,20 +35,18 @@ class Job:
         "stops_asset",
         "taken",
         "task",
+        "urgency",
     )
 
     def __init__(self, owner: Owner, asset: Asset, task: Task, work_s: int) -> None:
         self.owner, self.asset, self.task, self.remaining_s = owner, asset, task, work_s
         self.raised_s = now_s = asset.world.now
         self.id = asset.world.log.job_raised(asset.index, task.index, work_s, now_s)
+        self.urgency = task.urgency
         self.planned_s = now_s + task.planning_s
         self.part_s: int | None = None  # Once it has asked for its spare, this is when the spare is at hand.
         self.preparation: simpy.Process | None = None
         self.started = self.taken = self.closed = self.stops_asset = False
-
-    @property
-    def urgency(self) -> int:
-        return STOPPED if self.stops_asset else self.task.urgency
 
     @property
     def lost_turbines(self) -> float:
@@ -56,12 +54,12 @@ class Job:
         return self.asset.turbines_served * (1 if self.stops_asset else 1 - self.task.output_limit)
 
     def stop_asset(self) -> None:
-        self.stops_asset = True
+        self.stops_asset, self.urgency = True, STOPPED
         self.asset.stop_for(self.id)
 
     def release_asset(self) -> None:
         if self.stops_asset:
-            self.stops_asset = False
+            self.stops_asset, self.urgency = False, self.task.urgency
             self.asset.release(self.id)
 
     def book_work(self, vessel: int, taken_s: int, start_s: int, end_s: int) -> None:
@@ -85,12 +83,15 @@ class Job:
 
     def hand_back(self) -> None:
         """End the work and let the team go. What remains of the job waits for another team."""
-        self.end_work()
-        if self.remaining_s:
-            self.taken = False
-            self.owner.take_back(self)
+        if not self.remaining_s:
+            self.owner.finish(self)
+            return
+        if self.task.restarts:
+            self.release_asset()
+        self.taken = False
+        self.owner.take_back(self)
 
-    def _begin_work(self) -> None:
+    def _begin_work(self, _: object = None) -> None:
         self.started = True
         if self.task.stops_during_work:
             self.stop_asset()

@@ -1,5 +1,7 @@
 """The path of a job from being raised to being ready: planning, the spare part, and the wait for the calm season."""
 
+from collections.abc import Callable
+
 import simpy
 
 from o3m.engine.fleets import Fleet
@@ -17,22 +19,15 @@ class Path:
     def __init__(self, world: World, task: Task, fleet: Fleet | None, store: Store | None) -> None:
         self._world, self.task, self._fleet, self.store = world, task, fleet, store
         self._needs_preparation = bool(task.planning_s or store or task.season)
+        self.offer: Callable[[Job], None] = fleet.offer if fleet else self._work_remotely
+        """This takes a job that is ready."""
 
     def start(self, job: Job, waits_until_s: int) -> None:
         """`waits_until_s` is the latest start of a calm season that the job can afford to wait for."""
         if self._needs_preparation:
-            job.preparation = self._world.process(self._prepare(job, waits_until_s))
+            job.preparation = self._world.env.process(self._prepare(job, waits_until_s))
         else:
             self.offer(job)
-
-    def offer(self, job: Job) -> None:
-        """Pass on a job that is ready."""
-        if self._fleet:
-            self._fleet.offer(job)
-        else:
-            now_s, job.taken = self._world.now, True
-            job.book_work(NONE, now_s, now_s, end_s := now_s + job.remaining_s)
-            self._world.call_at(end_s, job.hand_back)
 
     def withdraw(self, job: Job) -> None:
         """Take a cancelled job off the path, wherever it is."""
@@ -42,6 +37,11 @@ class Path:
             job.preparation.interrupt()
         else:
             self._return_part(job)
+
+    def _work_remotely(self, job: Job) -> None:
+        now_s, job.taken = self._world.now, True
+        job.book_work(NONE, now_s, now_s, end_s := now_s + job.remaining_s)
+        self._world.call_at(end_s, lambda _: job.hand_back())
 
     def _prepare(self, job: Job, waits_until_s: int) -> Process:
         world = self._world
@@ -55,6 +55,8 @@ class Path:
             self._return_part(job)
         else:
             world.log.phase(job.id, Phase.WAITING, world.now)
+            if self._fleet:
+                self._fleet.expected.pop(job, None)
             self.offer(job)
 
     def _await_part_and_season(self, job: Job, waits_until_s: int) -> Process:
@@ -66,7 +68,7 @@ class Path:
             if earliest_s < (opening_s := season.opening_s(earliest_s)) <= waits_until_s:
                 ready_s = opening_s
         # The fleet hears of the job just in time for a chartered vessel to arrive when the job is ready.
-        world.call_at(max(world.now, ready_s - mobilisation_s), lambda: self._announce(job, ready_s))
+        world.call_at(max(world.now, ready_s - mobilisation_s), lambda _: self._announce(job, ready_s))
         if self.store:
             world.log.phase(job.id, Phase.PART, world.now)
             yield from self._wait(job, Kind.SPARE_WAIT, at_hand_s)
@@ -74,7 +76,7 @@ class Path:
             yield from self._wait(job, Kind.DEFERRED, ready_s)
 
     def _wait(self, job: Job, kind: int, until_s: int) -> Process:
-        with self._world.log.during(kind, job=job.id):
+        with self._world.during(kind, job=job.id):
             yield self._world.until(until_s)
 
     def _announce(self, job: Job, ready_s: int) -> None:

@@ -1,12 +1,12 @@
 """The calls by which the processes say what happens. `notes.py` describes the tables that they fill."""
 
 import struct
+from itertools import chain
 
 import numpy as np
-import simpy
 
 from o3m.engine.notes import Closes, HeldBack, Jobs, Limits, Notes, Phases, Rows, Spells
-from o3m.events import KINDS, NONE
+from o3m.events import KINDS, NONE, Kind
 from o3m.timebase import NEVER_S, Ints
 
 
@@ -28,31 +28,13 @@ class _Table:
         return np.frombuffer(bytes(self._packed), np.int64).reshape(-1, self._width).T.copy()
 
 
-class _Span:
-    """A row that lasts as long as a `with` block. It is written without an end, which is filled in on leaving."""
-
-    __slots__ = ("_clock", "_open", "_table", "row")
-
-    def __init__(self, clock: simpy.Environment, table: _Table, open: dict["_Span", _Table], row: list[int]) -> None:
-        self._clock, self._table, self._open, self.row = clock, table, open, row
-
-    def __enter__(self) -> None:
-        self._open[self] = self._table
-
-    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
-        # Python closes the processes that are still waiting when it frees a finished life. That ends nothing.
-        if error is not GeneratorExit:
-            self.row[1] = int(self._clock.now)
-            self._open.pop(self).cells += self.row
-
-
 class Recorder:
-    def __init__(self, clock: simpy.Environment) -> None:
-        self._clock = clock
+    def __init__(self) -> None:
         self._jobs, self._closes, self._spells = _Table(Jobs._fields), _Table(Closes._fields), _Table(Spells._fields)
         self._phases, self._held_back = _Table(Phases._fields), _Table(HeldBack._fields)
         self._rows = [_Table(Rows._fields) for _ in KINDS]
-        self._open: dict[_Span, _Table] = {}
+        self._transfers = self._rows[Kind.TRANSFER]
+        self._open_rows: list[list[list[int]]] = [[] for _ in KINDS]
         self._limits: list[tuple[int, int, int, float]] = []
         self._job_count = self._carried_over = 0
 
@@ -85,11 +67,16 @@ class Recorder:
         """Log something whose end is known. It may lie in the future."""
         self._rows[kind].cells += start_s, end_s, job, vessel, NONE
 
-    def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> _Span:
-        """Log something that lasts as long as the `with` block in which this is used."""
-        return _Span(
-            self._clock, self._rows[kind], self._open, [int(self._clock.now), NEVER_S, job, vessel, technicians]
-        )
+    def transfer(self, job: int, vessel: int, start_s: int, end_s: int) -> None:
+        self._transfers.cells += start_s, end_s, job, vessel, NONE
+
+    def open_row(self, kind: int, start_s: int, *, job: int, vessel: int, technicians: int) -> list[int]:
+        """Log something that lasts until `close_row` is called with what this returns, or else for ever."""
+        self._open_rows[kind].append(row := [start_s, NEVER_S, job, vessel, technicians])
+        return row
+
+    def close_row(self, row: list[int], end_s: int) -> None:
+        row[1] = end_s
 
     def compact(self) -> None:
         """Pack what has been logged so far. It is quickest while the lists are still in the processor's cache."""
@@ -97,9 +84,8 @@ class Recorder:
             table.compact()
 
     def finish(self) -> Notes:
-        """End the record. What is still under way lasts for ever."""
-        for span, table in self._open.items():
-            table.cells += span.row
+        for table, rows in zip(self._rows, self._open_rows, strict=True):
+            table.cells += chain.from_iterable(rows)
         limits = np.array(self._limits, float).reshape(-1, 4).T
         turbine, start_s, job = limits[:3].astype(np.int64)
         return Notes(

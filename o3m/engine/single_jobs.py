@@ -26,8 +26,9 @@ def _see_through(vessel: Vessel, job: Job, window_end_s: int) -> Process:
     world, type, base = vessel.world, vessel.type, vessel.base
     technicians, taken_s = job.task.technicians, world.now
     vessel.board(technicians)
-    with world.log.during(Kind.MISSION, job=job.id, vessel=vessel.index, technicians=technicians):
-        yield from base.sail_out(base.leg_s(world.now))
+    with world.during(Kind.MISSION, job=job.id, vessel=vessel.index, technicians=technicians):
+        if (arrival_s := base.sail_out(world.now, base.leg_s(world.now))) > world.now:
+            yield world.until(arrival_s)
         if type.transfer_s:
             yield vessel.spend(Kind.TRANSFER, type.transfer_s, job.id)
         while True:
@@ -40,6 +41,5 @@ def _see_through(vessel: Vessel, job: Job, window_end_s: int) -> Process:
             taken_s, window_end_s = type.windows.next_with(world.now, min(job.remaining_s, type.min_work_s))
             yield vessel.spend(Kind.STANDBY, taken_s - world.now, job.id)
         if leg_s := base.leg_s(world.now):
-            yield vessel.spend(Kind.STANDBY, type.homeward.next_with(world.now, leg_s)[0] - world.now)
-        yield from base.sail_back(leg_s)
+            yield world.until(base.sail_back(type.homeward.next_with(world.now, leg_s)[0], leg_s))
     vessel.disembark(technicians)

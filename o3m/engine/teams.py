@@ -1,11 +1,11 @@
 """The teams of one day trip, and the timetable by which their vessel drops and collects them."""
 
 from bisect import insort
+from math import inf
 
 from o3m.engine.claims import Claim, next_job
 from o3m.engine.fleets import Vessel
 from o3m.engine.jobs import Job
-from o3m.events import Kind
 from o3m.inputs.tasks import ROUTINE
 
 
@@ -17,6 +17,8 @@ class Teams:
     allows it to leave for another day.
     """
 
+    __slots__ = ("_carry_s", "_leave_by_s", "_transfer_s", "_vessel", "at_work", "idle", "transfers_end_s")
+
     def __init__(self, vessel: Vessel, arrival_s: int, leave_by_s: int, carry_s: int) -> None:
         self._vessel, self._leave_by_s, self._carry_s = vessel, leave_by_s, carry_s
         self._transfer_s = vessel.type.transfer_s
@@ -24,52 +26,53 @@ class Teams:
         """For each team: when it stops work, its job's number, its job and its size. The first to stop is first."""
         self.transfers_end_s = arrival_s
         """When the last transfer that is booked will be over."""
-        self._idle = 0  # So many technicians have been collected and have no other job.
+        self.idle = 0
+        """How many technicians have been collected and have no other job."""
 
-    @property
-    def next_done_s(self) -> int:
-        return self.at_work[0][0]
+    def drop(self, seats: int, free: int, enough: float, claims: list[Claim]) -> int:
+        """Book teams for the most urgent jobs that fit, until they number `enough`. Returns how many they number.
 
-    @property
-    def can_take_new_job(self) -> bool:
-        return self._idle > 0 and self._vessel.type.spec.reassign_teams
-
-    def book_drop(self, seats: int, technicians: int, claims: list[Claim]) -> Job | None:
-        """Book a team for the most urgent job that fits, if any does."""
-        vessel = self._vessel
-        if not vessel.fleet.backlog.jobs or min(seats, technicians) < vessel.type.smallest_team:
-            return None
-        start_s = self.transfers_end_s + self._transfer_s
-        if self._first_pickup_s() < start_s:
-            return None
-        latest_s = self._latest_stop_s()
-        if job := next_job(
-            vessel, seats, technicians, vessel.type.longest_job_s(latest_s - start_s, self._carry_s), claims
-        ):
-            self._book_transfer(job)
+        They take no more than the `seats` and the `free` technicians, and respect the claims of other fleets.
+        """
+        vessel, transfer_s, dropped = self._vessel, self._transfer_s, 0
+        backlog, type = vessel.fleet.backlog, vessel.type
+        most = min(seats, free)
+        while backlog.jobs and dropped + type.smallest_team <= most and dropped < enough:
+            start_s, latest_s = self.transfers_end_s + transfer_s, self._first_pickup_s()
+            if latest_s < start_s:
+                break
+            if self.at_work and self.at_work[0][0] <= latest_s:
+                latest_s = self._latest_stop_s(latest_s)
+            longest_s = type.longest_job_s(latest_s - start_s, self._carry_s)
+            job = backlog.first(most - dropped, longest_s)
+            if job and claims:
+                job = next_job(vessel, most - dropped, free - dropped, longest_s, claims)
+            if not job:
+                break
+            vessel.world.log.transfer(job.id, vessel.index, self.transfers_end_s, start_s)
+            self.transfers_end_s = start_s
             self._put_to_work(job, job.task.technicians, start_s, latest_s)
-        return job
+            dropped += job.task.technicians
+        return dropped
 
     def collect_finished(self) -> None:
         """Book a pickup for each team that stops now, unless it stays on its turbine for a service."""
-        now_s = self._vessel.world.now
-        self.transfers_end_s = max(self.transfers_end_s, now_s)
-        while self.at_work and self.at_work[0][0] == now_s:
-            _, _, job, size = self.at_work.pop(0)
+        vessel, at_work, now_s = self._vessel, self.at_work, self._vessel.world.now
+        if self.transfers_end_s < now_s:
+            self.transfers_end_s = now_s
+        while at_work and at_work[0][0] == now_s:
+            _, _, job, size = at_work.pop(0)
             job.hand_back()
             if not (job.task.opportunities and job.closed and self._stay_for_a_service(job, size)):
-                self._book_transfer(job)
-                self._idle += size
+                start_s = self.transfers_end_s
+                self.transfers_end_s = end_s = start_s + self._transfer_s
+                vessel.world.log.transfer(job.id, vessel.index, start_s, end_s)
+                self.idle += size
 
     def reassign_idle(self) -> None:
         """Form new teams from the technicians aboard. No other fleet can claim them, as they are out already."""
-        while self.can_take_new_job and (job := self.book_drop(self._idle, self._idle, [])):
-            self._idle -= job.task.technicians
-
-    def _book_transfer(self, job: Job) -> None:
-        start_s, vessel = self.transfers_end_s, self._vessel
-        self.transfers_end_s += self._transfer_s
-        vessel.world.log.row(Kind.TRANSFER, start_s, self.transfers_end_s, job=job.id, vessel=vessel.index)
+        if self.transfers_end_s + (len(self.at_work) + 2) * self._transfer_s <= self._leave_by_s:
+            self.idle -= self.drop(self.idle, self.idle, inf, [])
 
     def _put_to_work(self, job: Job, size: int, start_s: int, latest_s: int) -> None:
         vessel, end_s = self._vessel, min(start_s + job.remaining_s, latest_s)
@@ -81,9 +84,8 @@ class Teams:
         """When the last round of pickups would have to begin, with one more team to collect."""
         return self._leave_by_s - (len(self.at_work) + 1) * self._transfer_s
 
-    def _latest_stop_s(self) -> int:
-        """When one more team must stop work. In the last round, it goes after each team that can go before it."""
-        slot_s = self._first_pickup_s()
+    def _latest_stop_s(self, slot_s: int) -> int:
+        """When one more team must stop work, given the first slot of that round. Teams that stop sooner go first."""
         for team in self.at_work:
             if team[0] > slot_s:
                 break
@@ -92,7 +94,7 @@ class Teams:
 
     def _stay_for_a_service(self, done: Job, size: int) -> bool:
         """Let a team go on to a service of its turbine, unless it could mend a fault elsewhere."""
-        vessel, latest_s = self._vessel, self._latest_stop_s()
+        vessel, latest_s = self._vessel, self._latest_stop_s(self._first_pickup_s())
         backlog, now_s = vessel.fleet.backlog, vessel.world.now
         longest_s = vessel.type.longest_job_s(latest_s - now_s, self._carry_s)
         if (rival := backlog.first(size, longest_s)) and rival.urgency < ROUTINE:

@@ -1,36 +1,62 @@
 """The SimPy environment of one life, and the ways in which its processes wait."""
 
 from collections.abc import Callable, Generator
-from functools import partial
 from typing import Any
 
 import simpy
 
 from o3m.engine.recorder import Recorder
+from o3m.events import NONE
 from o3m.timebase import NEVER_S
 
 Process = Generator[simpy.Event, Any, None]
 
 
-class World(simpy.Environment):
-    """A clock in whole seconds, and the log of what happens by it.
+class World:
+    """A SimPy environment that counts whole seconds, and the log of what happens in it.
 
     Things that are set for the same second happen in the order in which they were set.
     """
 
-    now: int
-
     def __init__(self) -> None:
-        super().__init__(0)
-        self.log = Recorder(self)
+        self.env = simpy.Environment(0)
+        self.now = 0
+        """The environment's time. It is read so often that a plain attribute is worth keeping."""
+        self.log = Recorder()
+
+    def run(self, end_s: int) -> None:
+        """Let all happen that is set for a time before this one."""
+        peek, step = self.env.peek, self.env.step
+        while (now_s := peek()) < end_s:
+            self.now = now_s  # type: ignore[assignment]
+            step()
+        self.env.run(end_s)
+        self.now = end_s
 
     def until(self, time_s: int) -> simpy.Event:
         """An event that happens at that time."""
-        return simpy.Timeout(self, time_s - self.now)
+        return simpy.Timeout(self.env, time_s - self.now)
 
-    def call_at(self, time_s: int, action: Callable[[], None]) -> None:
-        """Set a timer for something that is too brief to need a process."""
-        simpy.Timeout(self, time_s - self.now).callbacks.append(lambda _: action())
+    def call_at(self, time_s: int, action: Callable[[simpy.Event], None]) -> None:
+        """Set a timer for something that is too brief to need a process. The action is given the timer."""
+        simpy.Timeout(self.env, time_s - self.now).callbacks.append(action)
+
+    def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> "_Span":
+        """Log something that lasts as long as the `with` block in which this is used."""
+        return _Span(self, self.log.open_row(kind, self.now, job=job, vessel=vessel, technicians=technicians))
+
+
+class _Span:
+    def __init__(self, world: World, row: list[int]) -> None:
+        self._world, self._row = world, row
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
+        # Python closes the processes that are still waiting when it frees a finished life. That ends nothing.
+        if error is not GeneratorExit:
+            self._world.log.close_row(self._row, self._world.now)
 
 
 class Signal:
@@ -42,17 +68,13 @@ class Signal:
 
     def wait(self, place: int, until_s: int = NEVER_S) -> simpy.Event:
         """An event that happens with the news or at that time. The news reaches the lowest `place` first."""
-        self.waiting[place] = event = simpy.Event(self._world)
-        if until_s < NEVER_S:
-            self._world.until(until_s).callbacks.append(partial(self._time_out, place, event))
+        event = self._world.until(until_s) if until_s < NEVER_S else simpy.Event(self._world.env)
+        self.waiting[place] = event
         return event
 
     def send(self) -> None:
         """Wake all that wait. They run later in this second, so they see whatever else has happened in it."""
-        if self.waiting:
-            for place in sorted(self.waiting):
-                self.waiting.pop(place).succeed()
-
-    def _time_out(self, place: int, event: simpy.Event, _: simpy.Event) -> None:
-        if self.waiting.get(place) is event:
-            self.waiting.pop(place).succeed()
+        for place in sorted(self.waiting):
+            # What waits for an event is in its callbacks. Moving those costs far less than SimPy's `either | or`.
+            if callbacks := (event := self.waiting.pop(place)).callbacks:
+                self._world.until(self._world.now).callbacks, event.callbacks = callbacks, []

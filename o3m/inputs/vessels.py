@@ -18,6 +18,7 @@ class VesselType:
     def __init__(self, name: str, numbers: range, scenario: Scenario, weather: Series) -> None:
         self.name, self.numbers = name, numbers
         self.spec = spec = scenario.vessels[name]
+        self.routine, self.base = spec.routine, spec.base
         self.crew_size = scenario.crews[spec.crew].per_shift
         self.seats = self.crew_size if spec.seats is None else spec.seats
         teams = (task.technicians or 0 for _, task in tasks(scenario) if task.vessel == name)

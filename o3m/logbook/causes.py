@@ -70,7 +70,7 @@ def _phases(notes: Notes, tasks: Sequence[Task], holds: Flags, horizon_s: int) -
     """The phase of each job over time. One that stops its asset only for its spells counts as always at work."""
     held = holds[notes.jobs.task]
     job, _, taken_s, start_s, end_s = (column[held[notes.spells.job]] for column in notes.spells)
-    attended = np.array([bool(task.vessel and task.vessel.spec.routine == "single_jobs") for task in tasks], bool)[
+    attended = np.array([bool(task.vessel and task.vessel.routine == "single_jobs") for task in tasks], bool)[
         notes.jobs.task[job]
     ]
     of_spells = Phase.TRAVEL, Phase.WORK, np.where(attended, Phase.PAUSED, Phase.WAITING)

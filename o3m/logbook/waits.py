@@ -32,9 +32,9 @@ class Waits:
 
         same_crew = [n for each in life.vessel_types.values() if each.spec.crew == type.spec.crew for n in each.numbers]
         on_trip, engaged = level(Kind.MISSION), level(Kind.MISSION, same_crew, by_heads=True)
-        moving = level(Kind.SAIL_OUT) if type.spec.base == "farm" else constant(0)
+        moving = level(Kind.SAIL_OUT) if type.base == "farm" else constant(0)
         # A vessel that does single jobs is worth waiting for at any hour, but one on day trips only while it can sail.
-        can_sail = _time_to_sail(type) if type.spec.routine == "day_trips" else constant(1)
+        can_sail = _time_to_sail(type) if type.routine == "day_trips" else constant(1)
         own = np.isin(notes.held_back.vessel, type.numbers)
         held_back = Steps.level(notes.held_back.start_s[own], notes.held_back.end_s[own])
 
@@ -76,7 +76,7 @@ def _weather_or_clock(type: VesselType) -> Steps:
     windows = type.homeward
     (start_s, end_s), calm, free = windows.shifts_s, windows.calm, windows.unhindered
     is_round_the_clock = start_s[0] == 0 and (start_s[1:] == end_s[:-1]).all()
-    if type.spec.routine == "single_jobs" and is_round_the_clock:
+    if type.routine == "single_jobs" and is_round_the_clock:
         return constant(Cause.WEATHER)
     storms = np.flatnonzero(calm.values == 0)  # Each has an end, because the last step is calm.
     # Count one for a storm and one for a shift, and take one off for each window that only the clock limits.
