@@ -1,6 +1,8 @@
 """The SimPy environment of one life, and the ways in which its processes wait."""
 
 from collections.abc import Callable, Generator
+from heapq import heappop, heappush
+from itertools import count
 from typing import Any
 
 import simpy
@@ -10,12 +12,13 @@ from o3m.events import NONE
 from o3m.timebase import NEVER_S
 
 Process = Generator[simpy.Event, Any, None]
+Timer = Callable[[simpy.Event], None]
 
 
 class World:
     """A SimPy environment that counts whole seconds, and the log of what happens in it.
 
-    Things that are set for the same second happen in the order in which they were set.
+    Things that are set for the same second happen in the order in which they were set, but distant timers go last.
     """
 
     def __init__(self) -> None:
@@ -23,13 +26,23 @@ class World:
         self.now = 0
         """The environment's time. It is read so often that a plain attribute is worth keeping."""
         self.log = Recorder()
+        # This heap holds the time, the order and the action of each distant timer. Its first entry is never reached.
+        self._distant: list[tuple[int, int, Timer]] = [(2 * NEVER_S, -1, lambda _: None)]
+        self._order = count()
 
     def run(self, end_s: int) -> None:
         """Let all happen that is set for a time before this one."""
-        peek, step = self.env.peek, self.env.step
-        while (now_s := peek()) < end_s:
-            self.now = now_s  # type: ignore[assignment]
-            step()
+        peek, step, distant = self.env.peek, self.env.step, self._distant
+        while True:
+            next_s: Any = peek()
+            if distant[0][0] <= next_s and distant[0][0] < end_s:
+                time_s, _, action = heappop(distant)
+                self.call_at(time_s, action)
+            elif next_s < end_s:
+                self.now = next_s
+                step()
+            else:
+                break
         self.env.run(end_s)
         self.now = end_s
 
@@ -37,9 +50,13 @@ class World:
         """An event that happens at that time."""
         return simpy.Timeout(self.env, time_s - self.now)
 
-    def call_at(self, time_s: int, action: Callable[[simpy.Event], None]) -> None:
+    def call_at(self, time_s: int, action: Timer) -> None:
         """Set a timer for something that is too brief to need a process. The action is given the timer."""
         simpy.Timeout(self.env, time_s - self.now).callbacks.append(action)
+
+    def call_much_later(self, time_s: int, action: Timer) -> None:
+        """The same, for timers that every asset has. SimPy gets each only in its turn, which keeps its queue short."""
+        heappush(self._distant, (time_s, next(self._order), action))
 
     def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> "_Span":
         """Log something that lasts as long as the `with` block in which this is used."""
