@@ -10,20 +10,20 @@ from unittest import mock
 import simpy
 
 import o3m
-from o3m.engine import replication
 from o3m.engine.world import World
 from o3m.executors import Effort
+from o3m.inputs import life as life_inputs
 from o3m.inputs.reading import read_inputs
-from o3m.studies import lives
-from o3m.timebase import YEAR_S
+from o3m.studies import case, lives
+from o3m.studies.case import Case
 
 ROUNDS = 5
 
 
 def life(changes: dict) -> Callable[[int], object]:
     """Simulated, priced and encoded."""
-    work = lives.Lives([[read_inputs(o3m.load("dinwoodie-base", changes)).prepare(Effort())]], with_logs=True)
-    return lambda number: work((0, number))
+    work = lives.Lives([[Case.of(read_inputs(o3m.load("dinwoodie-base", changes)), Effort())]], with_logs=True)
+    return lambda number: work(lives.Item(0, number))
 
 
 def cpu_s(work: Callable[[], object]) -> float:
@@ -66,27 +66,27 @@ def bare_events(count: int = 100_000) -> int:
 
 def shares() -> None:
     parts = {
-        "weather": (replication.Prepared, "weather"),
-        "events": (World, "run_until"),
-        "causes, energy and rows": (replication, "write_up"),
-        "KPIs": (lives, "measure"),
+        "weather": (life_inputs, "weather_of_life"),
+        "events": (World, "run"),
+        "causes, energy and rows": (lives, "write_up"),
+        "KPIs": (case, "measure"),
         "Parquet": (lives.folder, "encode_log"),
     }
-    spent_s, events, whole_s, bare_s = dict.fromkeys(parts, 0.0), 0, 0.0, 0.0
+    spent_s, whole_s, bare_s = dict.fromkeys(parts, 0.0), 0.0, 0.0
 
     def timed(name: str, function: Callable) -> Callable:
         def call(*arguments):
-            nonlocal events
             started = time.process_time()
             result = function(*arguments)
             spent_s[name] += time.process_time() - started
-            if name == "events" and arguments[1] == 10 * YEAR_S:
-                events += next(arguments[0]._eid)
             return result
 
         return call
 
     work = life({})
+    with mock.patch.object(simpy.Environment, "step", autospec=True, side_effect=simpy.Environment.step) as step:
+        work(0)
+    events = 4 * ROUNDS * step.call_count
     for name, (owner, attribute) in parts.items():
         mock.patch.object(owner, attribute, timed(name, getattr(owner, attribute))).start()
     for number in range(4 * ROUNDS):

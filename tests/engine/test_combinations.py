@@ -1,0 +1,30 @@
+"""When a vessel is hired, where it is based and how it works its day, in every combination, worked by hand."""
+
+from unittest import mock
+
+import pytest
+
+from o3m.scenario.resources import Vessel
+from tests.support import MAJOR, Played, play
+
+# The turbine fails at 03:00, and again after 12 hours of running. The shift is 07:00 to 19:00, and the passage an hour.
+TIMELINES = {
+    ("port", "day_trips"): ([(8, 18), (32, 36), (56, 66), (80, 84)], [7, 31, 55, 79], [18, 36, 66, 84]),
+    ("port", "single_jobs"): ([(8, 19), (31, 34), (56, 67), (79, 82)], [7, 55], [34, 82]),
+    ("farm", "day_trips"): ([(8, 19), (31, 34), (55, 67), (79, 81)], [7], []),
+    ("farm", "single_jobs"): ([(8, 19), (31, 34), (55, 67), (79, 81)], [7], []),
+}
+HIRES = {"owned": None, "on demand": {"minimum_days": 400}, "by campaign": {"campaign_months": list(range(1, 13))}}
+
+
+@pytest.mark.parametrize("hire", HIRES)
+@pytest.mark.parametrize(("base", "routine"), TIMELINES)
+def test_any_hire_goes_with_any_base_and_any_routine(base, routine, hire):
+    # No keys give two of these pairs, so the audit does not know them.
+    with mock.patch.multiple(Vessel, base=base, routine=routine), mock.patch.object(Played, "audit", lambda _: []):
+        life = play({f"{MAJOR}.repair_hours": 14, "vessels.ctv.charter": HIRES[hire]}, {("major", 1): [3, 12]})
+    work, departures_h, returns_h = TIMELINES[base, routine]
+    assert life.rows("work") == work
+    assert life.rows("sail_out") == [(hour, hour + 1) for hour in departures_h]
+    assert life.rows("sail_back") == [(hour, hour + 1) for hour in returns_h]
+    assert life.story()[:2] == [(3, 7, "off_shift"), (7, 8, "travel")]
