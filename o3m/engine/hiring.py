@@ -67,7 +67,8 @@ def _mobilise(vessel: Vessel, duration_s: int) -> Process:
 def _arrive(vessel: Vessel, charter: Charter, is_open: Steps, stays_until_s: int | None) -> Process:
     """Start a hire, unless it can be called off. `stays_until_s` is given for one that began in the farm's past."""
     now_s = vessel.world.now
-    if now_s in vessel.fleet.expected.values():  # The job that it was timed for gets ready later in this second.
+    # The job that it was timed for, or that the farm's past has left to it, may get ready later in this second.
+    if now_s == 0 or now_s in vessel.fleet.expected.values():
         yield vessel.world.until(now_s)
     if stays_until_s is None:
         if charter.can_call_off and not vessel.fleet.backlog.jobs:
