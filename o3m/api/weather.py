@@ -16,6 +16,7 @@ from o3m import bundled
 from o3m.errors import InputError, announce
 from o3m.files import claim
 from o3m.pointer import Pointer, TableSource, path_of
+from o3m.report.blocks import json_rows
 from o3m.scenario.messages import explain
 from o3m.scenario.site import Weather, is_fitted
 from o3m.timebase import HOUR_S, Floats, month_edges_s, whole_years
@@ -62,7 +63,7 @@ def inspect_weather(series: TableSource, *, max_wave_m: float = 1.5, **reading: 
             for name, each in channels.items()
         },
         "max_wave_m": max_wave_m,
-        "months": records(table.drop(0).dropna(how="all")),
+        "months": json_rows(table.drop(0).dropna(how="all")),
         "warnings": notes,
     }
 
@@ -157,12 +158,6 @@ def check_weather(
     table = table.dropna(how="all")
     table.attrs = {"model": spec.model, "years": years, "max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
     return table
-
-
-def records(table: pd.DataFrame) -> list[dict[Any, Any]]:
-    """Rows for JSON, with None for NaN."""
-    flat = table.reset_index().astype(object)
-    return flat.where(flat.notna(), None).to_dict("records")
 
 
 def _spec(source: TableSource, settings: dict[str, Any]) -> Weather:

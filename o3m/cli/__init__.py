@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from o3m.cli import forecast, inspect, scenarios, simulate, wear, weather
+from o3m.cli import forecast, inspect, options, scenarios, simulate, wear, weather
 from o3m.errors import InputError, InputWarning, WorkError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -50,7 +50,7 @@ def _root(
 def _show_warning(shown: set[str], message: Warning | str, *_: Any) -> None:
     if str(message) not in shown:
         shown.add(str(message))
-        print(f"warning: {message}", file=sys.stderr)
+        options.print_warnings([message])
 
 
 def main(args: list[str] | None = None) -> None:

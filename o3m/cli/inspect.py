@@ -1,7 +1,5 @@
 """`o3m inspect`."""
 
-import json
-import sys
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -11,7 +9,7 @@ import o3m
 from o3m.cli import options
 
 
-@options.with_flags(options.TABLE_FLAGS)
+@options.with_flags(**options.TABLE_FLAGS)
 def inspect(
     file: Annotated[str, typer.Argument(metavar="FILE", help="Any input: a table, a scenario, a model and so on.")],
     kind: Annotated[str | None, typer.Option(help="What to read it as, such as prices or layout.")] = None,
@@ -29,9 +27,7 @@ def inspect(
     """
     from o3m.report.inspection import inspection_text
 
-    reading = {"height_m": height_m, "latitude": latitude, "longitude": longitude}
-    given = {key: value for key, value in reading.items() if value is not None}
+    given = options.given({"height_m": height_m, "latitude": latitude, "longitude": longitude})
     found = o3m.inspect(replace(options.pointer(file, flags), time_zone=time_zone), kind=kind, crs=crs, **given)
-    for warning in found["warnings"]:
-        print(f"warning: {warning}", file=sys.stderr)
-    print(json.dumps(found, indent=2) if as_json else inspection_text(found))
+    options.print_warnings(found["warnings"])
+    options.print_result(found, as_json, inspection_text)

@@ -1,6 +1,8 @@
-"""Arguments and options that several commands share."""
+"""What the commands share: their arguments and flags, and the way they print."""
 
-from collections.abc import Callable, Mapping
+import json
+import sys
+from collections.abc import Callable, Iterable, Mapping
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,9 +20,11 @@ Set = Annotated[
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. Default: all cores.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier output in that place.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of text.")]
+DateOrder = Annotated[str | None, typer.Option(help="day-first or month-first.")]
+TimeZone = Annotated[str | None, typer.Option(help="Of times without an offset, such as Europe/Berlin. Default: UTC.")]
 
-# The flags of every command that reads a table. `pointer` takes them out of a command's arguments.
-TABLE_FLAGS = {
+# Every command that reads a table has these flags. `pointer` takes them out of the command's arguments.
+TABLE_FLAGS: dict[str, Any] = {
     "sheet": Annotated[str | None, typer.Option(help="The sheet of a workbook.")],
     "table_columns": Annotated[
         list[str] | None,
@@ -34,7 +38,7 @@ Command = Callable[..., None]
 
 
 def pointer(file: str, flags: dict[str, Any]) -> Pointer:
-    """Where a name is given more than once, its values make a list."""
+    """Take the table flags out of `flags`, and apply them to this file. A repeated name gets a list of values."""
     settings: dict[str, dict[str, Any]] = {}
     for key, name in ("columns", "table_columns"), ("units", "units"), ("where", "where"):
         found: dict[str, list[str]] = {}
@@ -49,8 +53,13 @@ def pointer(file: str, flags: dict[str, Any]) -> Pointer:
     )
 
 
-def with_flags(flags: Mapping[str, Any]) -> Callable[[Command], Command]:
-    """Give a command one option for each of these annotations, in place of its `**` parameter."""
+def optional(kind: Any, help: str) -> Any:
+    """The annotation of a flag that may be left out."""
+    return Annotated[kind | None, typer.Option(help=help)]
+
+
+def with_flags(**flags: Any) -> Callable[[Command], Command]:
+    """Give a command one flag for each of these annotations. Their values arrive in its `**` parameter."""
 
     def add(function: Command) -> Command:
         own = list(signature(function).parameters.values())[:-1]
@@ -62,3 +71,39 @@ def with_flags(flags: Mapping[str, Any]) -> Callable[[Command], Command]:
         return function
 
     return add
+
+
+def given(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The flags that the user gave, so that the called function's own defaults hold for the rest."""
+    return {name: value for name, value in flags.items() if value is not None}
+
+
+def settings(pairs: Iterable[str] | None) -> dict[str, Any]:
+    """Turn the values of `--set` into the `set` argument of the public functions."""
+    from o3m.scenario.loading import parse_settings
+
+    return parse_settings(pairs or ())
+
+
+def print_result(
+    result: Any, as_json: bool, text: Callable[[Any], str], document: Callable[[Any], Any] | None = None
+) -> None:
+    """Print a result as text or as JSON. `document` converts a result that JSON cannot hold as it is."""
+    print(json.dumps(document(result) if document else result, indent=2) if as_json else text(result))
+
+
+def with_rows(key: str) -> Callable[[Any], dict[str, Any]]:
+    """A `document` for `print_result` that gives a DataFrame's `attrs`, and its rows under this key."""
+    from o3m.report.blocks import json_rows
+
+    return lambda table: {**table.attrs, key: json_rows(table)}
+
+
+def print_note(note: str, as_json: bool) -> None:
+    """Print a note after a result. With --json it goes to stderr, so that stdout stays one JSON document."""
+    print(note, file=sys.stderr if as_json else sys.stdout)
+
+
+def print_warnings(warnings: Iterable[object]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)

@@ -1,7 +1,6 @@
 """Commands about scenario files."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -77,25 +76,23 @@ def check(
     Examples: o3m check farm.yaml; o3m check runs/my-run
     """
     from o3m.results.wording import plural
-    from o3m.scenario.loading import parse_settings
 
     if target not in bundled.catalogue("scenario") and Path(target).is_dir():
         if set:
             raise InputError("--set does not apply to a run folder: its logs are audited as they are")
         _audit(Path(target), workers)
         return
-    warnings = o3m.check(target, parse_settings(set or ()))
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    warnings = o3m.check(target, options.settings(set))
+    options.print_warnings(warnings)
     print(f"{target} is valid" + (f", with {plural(len(warnings), 'warning')}" if warnings else ""))
 
 
 def _audit(folder: Path, workers: int | None, most: int = 30) -> None:
-    from o3m.api.audits import audit_run, runs_in
+    from o3m.api.audits import runs_in
     from o3m.audit import INVARIANTS
     from o3m.results.wording import plural
 
-    findings = audit_run(folder, workers=workers, progress=True)
+    findings = o3m.audit_run(folder, workers=workers, progress=True)
     for name, number, invariant, problem in findings.head(most).itertuples(index=False):
         print(f"{name}, replication {number}: {invariant}: {problem}")
     logs = plural(sum(len(run.replications) for run in runs_in(folder)), "log")

@@ -1,7 +1,5 @@
 """Commands that simulate."""
 
-import json
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -14,23 +12,21 @@ from o3m.errors import InputError
 from o3m.process import keep_freed_memory
 
 _simulating = options.with_flags(
-    {
-        "replications": Annotated[
-            int | None, typer.Option("-n", "--replications", min=1, help="Lives to simulate. Default: the scenario's.")
-        ],
-        "seed": Annotated[int | None, typer.Option(min=0, help="Fixes all randomness. Default: the scenario's.")],
-        "set": options.Set,
-        "precision": Annotated[
-            list[str] | None,
-            typer.Option(metavar="KPI=RELATIVE", help="Add replications until the 95% half-width is this share."),
-        ],
-        "max_replications": Annotated[int | None, typer.Option(help="The cap for --precision. Default: 2000.")],
-        "workers": options.Workers,
-        "scheduler": Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")],
-        "out": Annotated[Path | None, typer.Option(metavar="FOLDER", help="Where results go. Default: under runs/.")],
-        "overwrite": options.Overwrite,
-        "as_json": options.Json,
-    }
+    replications=Annotated[
+        int | None, typer.Option("-n", "--replications", min=1, help="Lives to simulate. Default: the scenario's.")
+    ],
+    seed=Annotated[int | None, typer.Option(min=0, help="Fixes all randomness. Default: the scenario's.")],
+    set=options.Set,
+    precision=Annotated[
+        list[str] | None,
+        typer.Option(metavar="KPI=RELATIVE", help="Add replications until the 95% half-width is this share."),
+    ],
+    max_replications=Annotated[int | None, typer.Option(help="The cap for --precision. Default: 2000.")],
+    workers=options.Workers,
+    scheduler=Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")],
+    out=Annotated[Path | None, typer.Option(metavar="FOLDER", help="Where results go. Default: under runs/.")],
+    overwrite=options.Overwrite,
+    as_json=options.Json,
 )
 Subject = Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario, or a study file.")]
 Vary = Annotated[
@@ -146,14 +142,13 @@ def report(
     """
     from o3m.report.studies import study_table
     from o3m.report.text import comparison_table, run_table
-    from o3m.scenario.loading import parse_settings
 
-    settings = parse_settings(set or ())
+    settings = options.settings(set)
     result = o3m.write_report(folder, set=settings, out=out, overwrite=overwrite, workers=workers, progress=True)
     table = {o3m.Run: run_table, o3m.Comparison: comparison_table, o3m.Study: study_table}[type(result)]
-    print(json.dumps(result.summary, indent=2) if as_json else table(result.summary))
+    options.print_result(result.summary, as_json, table)
     what = "and the tables at the new prices" if settings else "and the tables"
-    print(f"\nWrote {(out or folder) / 'report.html'} {what}", file=sys.stderr if as_json else sys.stdout)
+    options.print_note(f"\nWrote {(out or folder) / 'report.html'} {what}", as_json)
 
 
 def wakes(
@@ -168,10 +163,9 @@ def wakes(
     Example: o3m wakes norcowe-offshore-steering --set farm.layout=layout.csv
     """
     from o3m.report.text import wakes_table
-    from o3m.scenario.loading import parse_settings
 
-    summary = o3m.wakes(scenario, set=parse_settings(set or ()), workers=workers, out=out, progress=True).summary
-    print(json.dumps(summary, indent=2) if as_json else wakes_table(summary))
+    summary = o3m.wakes(scenario, set=options.settings(set), workers=workers, out=out, progress=True).summary
+    options.print_result(summary, as_json, wakes_table)
 
 
 def estimate(
@@ -187,15 +181,13 @@ def estimate(
     Example: o3m estimate lillgrund lillgrund-derated
     """
     from o3m.report.estimate import estimate_text
-    from o3m.scenario.loading import parse_settings
 
-    summary = o3m.estimate(scenario, other, set=parse_settings(set or ())).summary
-    print(json.dumps(summary, indent=2) if as_json else estimate_text(summary))
+    summary = o3m.estimate(scenario, other, set=options.settings(set)).summary
+    options.print_result(summary, as_json, estimate_text)
 
 
 def _simulate(verb: Callable[..., Any], table: Callable[..., str], *arguments: Any, **flags: Any) -> None:
     from o3m.results.folder import Destination
-    from o3m.scenario.loading import parse_settings
 
     keep_freed_memory()
     as_json, precision = flags.pop("as_json"), {}
@@ -205,8 +197,8 @@ def _simulate(verb: Callable[..., Any], table: Callable[..., str], *arguments: A
             precision[kpi] = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
         except ValueError:
             raise InputError(f"--precision {target}: expected KPI=RELATIVE, such as opex=0.01") from None
-    flags |= {"set": parse_settings(flags["set"] or ()), "precision": precision, "progress": True}
+    flags |= {"set": options.settings(flags["set"]), "precision": precision, "progress": True}
     result = verb(*arguments, **flags | {"out": Destination(flags["out"], flags["overwrite"])})
-    print(json.dumps(result.summary, indent=2) if as_json else table(result.summary))
+    options.print_result(result.summary, as_json, table)
     shown = result.folder.relative_to(Path.cwd()) if result.folder.is_relative_to(Path.cwd()) else result.folder
-    print(f"\nResults are in {shown}; open {shown / 'report.html'}", file=sys.stderr if as_json else sys.stdout)
+    options.print_note(f"\nResults are in {shown}; open {shown / 'report.html'}", as_json)

@@ -1,14 +1,14 @@
 """The `o3m weather` commands."""
 
-import json
-import sys
 from itertools import count
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+import o3m
 from o3m.cli import options
+from o3m.cli.options import optional
 from o3m.errors import InputError
 from o3m.pointer import Pointer
 
@@ -24,31 +24,27 @@ _MODELS = f"spliced, {', '.join(_FITTED)}, bootstrap, historic"
 Years = Annotated[int, typer.Option(help="How many to generate.")]
 Seed = Annotated[int, typer.Option(help="As in a run.")]
 
-_READING: dict[str, tuple[Any, str]] = {
-    "height_m": (float, "The wind's height: states it, or chooses among several."),
-    "wave_source": (str, "A second file, with the waves: a path, or {file: ..., columns: ...}."),
-    "direction_source": (str, "A second file, with the wind direction."),
-    "time_column": (str, "Header of the time."),
-    "wind_column": (str, "Header of the wind speed."),
-    "direction_column": (str, "Header of the wind direction."),
-    "wave_column": (str, "Header of the significant wave height."),
-    "wind_unit": (str, "m/s, km/h, knots, mph, ft/s, cm/s or '0.1 m/s'."),
-    "wave_unit": (str, "m, ft or cm."),
-    "date_order": (str, "day-first or month-first."),
-    "time_zone": (str, "Of times without an offset, such as Europe/Berlin. Default: UTC."),
-    "latitude": (float, "Of the grid point to read."),
-    "longitude": (float, "Of the grid point to read."),
-    "max_gap_hours": (float, "Longest gap to fill. Default: 6."),
-}
-
-
-def _command(function: options.Command) -> None:
-    flags = {name: Annotated[kind | None, typer.Option(help=text)] for name, (kind, text) in _READING.items()}
-    app.command()(options.with_flags(flags | options.TABLE_FLAGS)(function))
+_reading = options.with_flags(
+    height_m=optional(float, "The wind's height: states it, or chooses among several."),
+    wave_source=optional(str, "A second file, with the waves: a path, or {file: ..., columns: ...}."),
+    direction_source=optional(str, "A second file, with the wind direction."),
+    time_column=optional(str, "Header of the time."),
+    wind_column=optional(str, "Header of the wind speed."),
+    direction_column=optional(str, "Header of the wind direction."),
+    wave_column=optional(str, "Header of the significant wave height."),
+    wind_unit=optional(str, "m/s, km/h, knots, mph, ft/s, cm/s or '0.1 m/s'."),
+    wave_unit=optional(str, "m, ft or cm."),
+    date_order=options.DateOrder,
+    time_zone=options.TimeZone,
+    latitude=optional(float, "Of the grid point to read."),
+    longitude=optional(float, "Of the grid point to read."),
+    max_gap_hours=optional(float, "Longest gap to fill. Default: 6."),
+    **options.TABLE_FLAGS,
+)
 
 
 def _source(file: str, flags: dict[str, Any]) -> Pointer:
-    """Takes the table's flags out of `flags`. They apply to this file, so a second file may be a mapping."""
+    """Take the table flags out of `flags`. They apply only to this file, so a second file may be given as a mapping."""
     from o3m.bundled import find
     from o3m.scenario.document import parse_value
 
@@ -58,7 +54,8 @@ def _source(file: str, flags: dict[str, Any]) -> Pointer:
     return options.pointer(str(find(file, kind="weather model")), flags)
 
 
-@_command
+@app.command()
+@_reading
 def inspect(
     series: File,
     max_wave_m: Annotated[float, typer.Option(min=0, help="The limit for monthly access.")] = 1.5,
@@ -69,16 +66,15 @@ def inspect(
 
     Example: o3m weather inspect buoy.txt --height-m 4
     """
-    from o3m.api.weather import inspect_weather
     from o3m.report.weather import inspection_text
 
-    found = inspect_weather(_source(series, reading), max_wave_m=max_wave_m, **reading)
-    for warning in found["warnings"]:
-        print(f"warning: {warning}", file=sys.stderr)
-    print(json.dumps(found, indent=2) if as_json else inspection_text(found))
+    found = o3m.inspect_weather(_source(series, reading), max_wave_m=max_wave_m, **reading)
+    options.print_warnings(found["warnings"])
+    options.print_result(found, as_json, inspection_text)
 
 
-@_command
+@app.command()
+@_reading
 def fit(
     series: File,
     out: Annotated[Path | None, typer.Option(help="The model file. Default: FILE's name with .json.")] = None,
@@ -93,16 +89,16 @@ def fit(
 
     Example: o3m weather fit wind.csv --wave-source waves.csv --out site.json
     """
-    from o3m.api.weather import fit_weather
 
     if model not in _FITTED:
         raise InputError(f"--model {model}: only {', '.join(_FITTED)} are fitted; others use their source as it is")
     out = out or Path(f"{Path(series).stem}.json")
     source = _source(series, reading)
-    print(f"Wrote {fit_weather(source, out, description=description, overwrite=overwrite, **reading)}")
+    print(f"Wrote {o3m.fit_weather(source, out, description=description, overwrite=overwrite, **reading)}")
 
 
-@_command
+@app.command()
+@_reading
 def sample(
     source: Annotated[str, typer.Argument(metavar="SOURCE", help="A bundled name, a model, a time series or a rose.")],
     out: Annotated[Path, typer.Option(help="A .parquet or .csv file.")],
@@ -120,12 +116,11 @@ def sample(
 
     Example: o3m weather sample german-bight --years 25 --out weather.parquet
     """
-    from o3m.api.weather import sample_weather
     from o3m.files import atomic, claim
 
     if out.suffix.lower() not in (".parquet", ".csv"):
         raise InputError(f"{out}: the name must end in .parquet or .csv")
-    frame = sample_weather(
+    frame = o3m.sample_weather(
         _source(source, reading),
         model=model,
         persistence_hours=persistence_hours,
@@ -143,7 +138,8 @@ def sample(
     print(f"Wrote {out}: {len(frame):,} steps, wind at {frame.attrs['height_m']:g} m")
 
 
-@_command
+@app.command()
+@_reading
 def check(
     series: File,
     model: Annotated[str | None, typer.Option(help=f"{_MODELS}. Default: as in a run.")] = None,
@@ -160,17 +156,16 @@ def check(
 
     Example: o3m weather check site.csv --model markov-years --max-wave-m 2
     """
-    from o3m.api.weather import check_weather, records
     from o3m.files import claim, write_text
     from o3m.report.weather import check_page, check_text
 
     limits: dict[str, Any] = {"max_wave_m": max_wave_m, "max_wind_ms": max_wind_ms}
-    table = check_weather(_source(series, reading), model=model, years=years, seed=seed, **limits, **reading)
-    if out is None:  # an earlier page keeps its name
+    table = o3m.check_weather(_source(series, reading), model=model, years=years, seed=seed, **limits, **reading)
+    if out is None:  # The new page gets a number, so that an earlier one is not replaced.
         stem = f"{Path(series).stem}-{table.attrs['model']}"
         names = (Path(f"{stem}{f'-{n}' if n > 1 else ''}.html") for n in count(1))
         out = next(name for name in names if overwrite or not name.exists())
     claim(out, overwrite)
     write_text(out, check_page(table, Path(series).name))
-    print(json.dumps({**table.attrs, "statistics": records(table)}, indent=2) if as_json else check_text(table))
-    print(f"\nPlots are in {out}", file=sys.stderr if as_json else sys.stdout)
+    options.print_result(table, as_json, check_text, options.with_rows("statistics"))
+    options.print_note(f"\nPlots are in {out}", as_json)

@@ -1,7 +1,10 @@
 """What results are told in: sentences and tables, for a terminal or a page."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Grid(NamedTuple):
@@ -29,3 +32,9 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:
         ).rstrip()
         for row in rows
     )
+
+
+def json_rows(table: "pd.DataFrame") -> list[dict[Any, Any]]:
+    """A table's rows in a form that JSON can hold, with None for NaN."""
+    flat = table.reset_index().astype(object)
+    return flat.where(flat.notna(), None).to_dict("records")
