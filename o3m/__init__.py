@@ -65,25 +65,25 @@ __all__ = [
     "write_report",
 ]
 
-# Imported on first use, so that the command line and worker processes start quickly.
+# Each name is imported on first use, so that the command line and worker processes start quickly.
 _HOMES = {
-    "api.estimates": ("Estimate", "estimate"),
-    "errors": ("InputError", "InputWarning", "WorkError"),
-    "api.inspection": ("inspect",),
-    "api.simulations": ("compare", "optimise", "run", "sensitivity", "sweep"),
-    "api.reports": ("write_report",),
-    "scenario.loading": ("load",),
-    "scenario.model": ("Scenario",),
-    "results.run": ("Run", "open_run"),
     "api.audits": ("audit_run",),
-    "results.comparison": ("Comparison", "open_comparison"),
     "api.electrical_life": ("converter_life", "transformer_life"),
+    "api.estimates": ("Estimate", "estimate"),
     "api.forecasts": ("forecast",),
+    "api.inspection": ("inspect",),
     "api.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
+    "api.reports": ("write_report",),
     "api.scenarios": ("check",),
-    "results.study": ("Study", "open_study"),
+    "api.simulations": ("compare", "optimise", "run", "sensitivity", "sweep"),
     "api.wake_tables": ("Wakes", "wakes"),
     "api.weather": ("check_weather", "fit_weather", "inspect_weather", "sample_weather"),
+    "errors": ("InputError", "InputWarning", "WorkError"),
+    "results.comparison": ("Comparison", "open_comparison"),
+    "results.run": ("Run", "open_run"),
+    "results.study": ("Study", "open_study"),
+    "scenario.loading": ("load",),
+    "scenario.model": ("Scenario",),
 }
 
 
