@@ -21,7 +21,6 @@ from o3m.pointer import KEYS, Pointer, TableSource
 from o3m.records.databases import statistics_of
 from o3m.records.event_table import read_events
 from o3m.records.power_series import read_power
-from o3m.records.reading import COMPONENT
 from o3m.records.yearly_record import MAX_YEARS, YEAR, read_years
 from o3m.scenario import site
 from o3m.scenario.document import read_document
@@ -32,6 +31,7 @@ from o3m.scenario.model import tasks
 from o3m.studies.study_file import read_study
 from o3m.tables import column_key, read_table
 from o3m.tables.account import Account, collecting, notes_of, open_account
+from o3m.tables.names import COMPONENT
 from o3m.timebase import YEAR_S
 from o3m.weather.rose_table import read_rose
 from o3m.weather.storage import read_model

@@ -10,12 +10,12 @@ import pandas as pd
 from o3m.errors import InputError, announce
 from o3m.files import claim, write_text
 from o3m.records import reading
-from o3m.records.reading import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source
+from o3m.records.reading import ONLY_MODE, Source
 from o3m.tables import Table, path_of
+from o3m.tables.names import COMPONENT, DOWNTIME, MODE, RATE, REPAIR
 
 CLOCKS = ("calendar", "operating")
 MEANS = ("downtime_hours", "repair_hours", "technicians", "material_cost")  # per failure
-_RATE = "rate_per_year|failure_rate(_per_year)?|failures_per_year"
 _DERIVED = ("ci95_low", "ci95_high", "_cod", "_cv", "_skewness", "agreement_p", "databases")
 
 
@@ -42,7 +42,7 @@ def statistics_of(table: Table) -> pd.DataFrame:
     names = {"component": table.require("component", COMPONENT), "mode": table.find("mode", MODE)}
     names |= {name: table.find(name, name) for name in ("database", "group", "clock")}
     size = table.require("turbine_years", "(turbine|wt)_years")
-    count, rate = table.find("failures", "failures"), table.find("rate_per_year", _RATE)
+    count, rate = table.find("failures", "failures"), table.find("rate_per_year", RATE)
 
     rows = pd.DataFrame({"turbine_years": table.numbers(size, 1e-6, 1e12)})
     rows["place"] = [f"{table.path}:{line}" for line in table.load().index]

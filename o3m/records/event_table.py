@@ -7,9 +7,10 @@ import pandas as pd
 
 from o3m.errors import InputError
 from o3m.records import reading
-from o3m.records.reading import COMPONENT, DOWNTIME, MODE, ONLY_MODE, REPAIR, Source
+from o3m.records.reading import ONLY_MODE, Source
 from o3m.tables import Table, column_key
 from o3m.tables.account import Account
+from o3m.tables.names import COMPONENT, DOWNTIME, MODE, REPAIR
 from o3m.tables.numerals import MISSING
 from o3m.tables.times import Clock
 from o3m.timebase import HOUR_S, HOURS, Floats

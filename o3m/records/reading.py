@@ -17,11 +17,7 @@ from o3m.tables.numerals import MISSING
 from o3m.timebase import HOURS, Floats
 
 Source = TableSource | pd.DataFrame
-COMPONENT = "component|subassembly|sub_assembly|subsystem"
-MODE = "mode|failure_mode|severity|category"
 ONLY_MODE = "failure"  # where a table has no modes
-DOWNTIME = "downtime|down_time|duration"
-REPAIR = "repair|repair_time"
 
 
 def open_records(source: Source, header: str, label: str = "DataFrame") -> Table:

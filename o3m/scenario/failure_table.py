@@ -10,15 +10,13 @@ from o3m.errors import InputError, suggest
 from o3m.scenario.document import Document, Key
 from o3m.scenario.work import Failure, Spares
 from o3m.tables import Table, TableSource, column_key, read_table
+from o3m.tables.names import COMPONENT, MODE, RATE_NAMES
 from o3m.timebase import HOURS
 
-_NAMES = {"component": "component|subassembly|sub_assembly|subsystem", "mode": "mode|failure_mode|severity|category"}
+_NAMES = {"component": COMPONENT, "mode": MODE}
 _ALIASES = {
-    "failure_rate": "rate_per_year",
-    "failure_rate_per_year": "rate_per_year",
-    "failures_per_year": "rate_per_year",
-    "repair_time_h": "repair_hours",
-    "repair_time_hours": "repair_hours",
+    **dict.fromkeys(RATE_NAMES, "rate_per_year"),
+    **dict.fromkeys(("repair_time_h", "repair_time_hours"), "repair_hours"),
 }
 _SECTIONS = ("spares", "lifetime", "monitoring", "preventive")
 _FIELDS = {name: field for name, field in (Failure.model_fields | Spares.model_fields).items() if name not in _SECTIONS}
@@ -71,7 +69,7 @@ def key_of(name: str) -> str:
 
 def read_failure_rows(source: TableSource) -> tuple[Table, list[str], list[str], dict[str, list[Any]]]:
     """The table, each row's component and mode, and the cells by the key of a failure that they set."""
-    with read_table(source, _NAMES["component"]) as table:
+    with read_table(source, COMPONENT) as table:
         names = [table.find(*item) for item in _NAMES.items()]
         for what, column in zip(_NAMES, names, strict=True):
             if column is None:
