@@ -13,8 +13,8 @@ from o3m.results import folder as layout
 from o3m.results.kpis import DRAWN, more_is_better
 from o3m.results.neglect import neglect
 from o3m.results.paired import break_even, differences, paired
-from o3m.results.rarity import Risk, guarded, in_words, risks_between, unseen_in
-from o3m.results.run import Run, as_frame, open_run
+from o3m.results.rarity import Risk, guarded, in_words, unseen_in
+from o3m.results.run import Run, as_frame, open_run, risks_between_runs
 from o3m.results.statistics import Summary
 from o3m.results.wording import verdict
 from o3m.timebase import Floats
@@ -52,7 +52,7 @@ class Comparison:
             yield from () if rare else advice.about_a_difference(name, len(table), kpis["npv"])
 
     def _risks(self, name: str) -> list[Risk]:
-        return risks_between(self._reference._stakes, self._others[name]._stakes)
+        return risks_between_runs(self._reference, self._others[name])
 
     def _verdict(self, name: str, kpis: dict[str, Summary]) -> str:
         count, currency = len(self._reference.replications), self._reference.scenario.economics.currency
@@ -125,7 +125,7 @@ class Comparison:
         }
 
     def _break_even(self, other: Run, kpis: dict[str, Summary]) -> Summary:
-        risks, count = risks_between(self._reference._stakes, other._stakes), len(other.replications)
+        risks, count = risks_between_runs(self._reference, other), len(other.replications)
         if not kpis["npv"]["resolved"] and unseen_in(risks, count, "npv", kpis["npv"]):
             return {"price_per_mwh": None, "ci95": [None, None], "pays": None}
         costs, energies = [], []

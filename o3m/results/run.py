@@ -20,7 +20,7 @@ from o3m.logbook.writing import write_up
 from o3m.results import advice
 from o3m.results import folder as layout
 from o3m.results.kpis import KPIS, OPTIONAL_KPIS, more_is_better
-from o3m.results.rarity import Stake, risks_of
+from o3m.results.rarity import Risk, Stake, risks_between, risks_of
 from o3m.results.risk import last_paying_year, sources_of_spread
 from o3m.results.statistics import Summary, mean_with_interval, summarise
 from o3m.scenario.loading import load
@@ -115,6 +115,11 @@ class Run:
         tables = [log.to_arrow(number) for log, number in zip(logs, wanted, strict=True)]
         frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
         return frame
+
+
+def risks_between_runs(reference: Run, other: Run) -> list[Risk]:
+    """The rare events in which two runs differ."""
+    return risks_between(reference._stakes, other._stakes)
 
 
 def turbine_table(prepared: Prepared) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from o3m.inputs.prices import read_prices
 from o3m.inputs.reading import read_inputs
 from o3m.inputs.shear_law import load_stored
 from o3m.results.comparison import Comparison
-from o3m.results.folder import SCENARIO, STUDY, log_path, read_manifest
+from o3m.results.folder import COMPARISON, RUN, SCENARIO, STUDY, log_path, read_manifest
 from o3m.results.kpis import Sheet
 from o3m.results.run import Run
 from o3m.results.study import Study
@@ -35,7 +35,7 @@ def repriced(result: Result, folder: Path, settings: Mapping[str, Any], effort: 
     if isinstance(result, Run):
         return _run(result, folder, settings, effort)
     runs = {name: _run(run, run.folder or folder, settings, effort) for name, run in result.runs.items()}
-    return Comparison(runs, result._doubts, folder)
+    return Comparison(runs, read_manifest(folder, COMPARISON)["warnings"], folder)
 
 
 def _at_prices(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
@@ -78,4 +78,4 @@ def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) ->
         if values is None:
             raise InputError(f"{log_path(folder, numbers[position])}: missing or damaged event log")
         sheet.add(numbers[position], values)
-    return Run(scenario, sheet.frame(), run._doubts, folder, case.prepared, case.stakes)
+    return Run(scenario, sheet.frame(), read_manifest(folder, RUN)["warnings"], folder, case.prepared, case.stakes)
