@@ -76,8 +76,8 @@ def _print_life(verb: Callable[..., Any], text: Callable[..., str], series: str,
     options.print_result(verb(source, set=settings, **flags), as_json, text, _document)
 
 
-def _document(table: "pd.DataFrame") -> dict[str, Any]:
-    """JSON has no infinity, so an endless life is null."""
+def _document(table: "pd.DataFrame") -> dict[Any, Any]:
+    """The lives as a JSON document. JSON has no infinity, so an endless life is null."""
     rows = table.reset_index().to_dict("records")
     lives = [row | {"life_years": None} if math.isinf(row["life_years"]) else row for row in rows]
     return {**table.attrs, "lives": lives}
