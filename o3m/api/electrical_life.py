@@ -19,7 +19,7 @@ from o3m.timebase import HOUR_S, YEAR_S, Floats
 Model = TypeVar("Model", bound=Section)
 
 _RANGES = {"rated_kw": (1e-3, 1e8), "years": (0, 1000)}
-_OVERLOAD = 1.05  # a turbine's ordinary overshoot stays below this
+_OVERLOAD = 1.05  # A turbine's ordinary overshoot stays below this share of rated power.
 
 
 def converter_life(

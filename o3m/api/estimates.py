@@ -17,7 +17,7 @@ from o3m.scenario.model import describe, parts, refusal, tasks, uncertain
 from o3m.scenario.work import Failure, Service
 from o3m.studies.pairs import distinct_names
 
-_QUEUES_FROM = 0.5  # of the time in which the weather lets a vessel work
+_QUEUES_FROM = 0.5  # Jobs queue once a vessel is needed for this share of the time in which the weather lets it work.
 
 
 @dataclass(frozen=True, repr=False)
@@ -25,11 +25,11 @@ class Estimate:
     """What `o3m.estimate` returns."""
 
     summary: dict[str, Any]
-    """What `--json` prints."""
+    """The document that `--json` prints."""
     table: pd.DataFrame
     """One row per KPI or `breakdown.entry`, and one column per scenario."""
     cost_models: pd.DataFrame
-    """For two scenarios: other minus reference, by component and cost model."""
+    """The second scenario's cost of wear minus the first's, by component and cost model. It is empty for one."""
 
 
 def estimate(scenario: Source, other: Source | None = None, *, set: Settings = None) -> Estimate:

@@ -146,7 +146,7 @@ def _extend(what: str, trend: Trend, ages: Floats, uncertainty: float | None) ->
 def _wind(
     seen: pd.DataFrame, teething_years: float, potential_mwh: float | None, uncertainty: float | None
 ) -> dict[str, float]:
-    """What is not given comes from the energy that the recorded years would have had with no downtime."""
+    """The yearly potential energy and its uncertainty. What the user did not give is taken from the record."""
     usable = seen[(seen.index - 1 >= teething_years) & (seen["loss"] < 1) & (seen["energy_mwh"] > 0)]
     yields = (usable["energy_mwh"] / (1 - usable["loss"])).to_numpy()
     if potential_mwh is None:
@@ -167,7 +167,7 @@ def _wind(
 
 
 def _add_earnings(frame: pd.DataFrame, market: dict[str, float]) -> dict[str, int | None]:
-    """Returns the last paying year at each level."""
+    """Add the revenue and the earnings to `frame`, and return the last paying year at each level."""
     outlook = Outlook(
         potential_revenue=market["potential_mwh"] * market["price_per_mwh"],
         wind_uncertainty=market["wind_uncertainty"],

@@ -106,7 +106,7 @@ class _Attempt(NamedTuple):
 
     @property
     def resemblance(self) -> float:
-        """The columns that the reader made use of. A telling word in the headers counts for more."""
+        """How well the file fits this kind: a point for each column used, and more for a telling word in a header."""
         headers = column_key(" ".join(header for account in self.accounts for header in account.headers))
         tells = self.kind in _TELLING and re.search(_TELLING[self.kind], headers) is not None
         return max((len(account.used) for account in self.accounts), default=0) + 1.5 * tells
@@ -204,7 +204,7 @@ def _record(pointer: Pointer) -> Facts:
 
 
 def _others(pointer: Pointer, header: str) -> list[str]:
-    """The columns of a table that has one for each turbine, component or channel."""
+    """The value columns of a table that has a column for each turbine, component or channel."""
     return [key for key in read_table(pointer, header).columns if key not in (*_CONDITIONS, header)]
 
 
@@ -246,7 +246,7 @@ def _model(pointer: Pointer) -> Facts:
 
 
 def _scenario(pointer: Pointer) -> Facts:
-    """Its tables are those of all the files that it names."""
+    """Check a scenario. That opens every file that it names, so their tables are listed too."""
     _whole_file(pointer)
     scenario = load(pointer.file)
     facts = {"name": scenario.name, "years": scenario.years, "kinds_of_job": len(list(tasks(scenario)))}
@@ -269,7 +269,7 @@ def _turbine(pointer: Pointer) -> Facts:
     return sizes_m | _curve(Pointer.of(turbine.power_curve))
 
 
-# Of two readers that use as many columns, the earlier is the likelier.
+# If two readers use equally many columns, the one that is listed first wins.
 KINDS: dict[str, Callable[..., Facts]] = {
     "scenario": _scenario,
     "study": _study,

@@ -181,7 +181,7 @@ def _table(rows: list[dict[Any, Any]], repair_share: float | None) -> pd.DataFra
 
 def _whole_turbine(rows: pd.DataFrame) -> dict[str, float]:
     rates, failures = rows["rate_per_year"].to_numpy(), float(rows["failures"].sum())
-    # Where the modes' turbine-years differ, these are the ones that give the summed rate.
+    # The modes may differ in turbine-years, so the total takes the number that gives the summed rate.
     turbine_years = failures / float(rates.sum()) if failures else float(rows["turbine_years"].min())
     return _rate(failures, turbine_years) | {"downtime_hours": weighted_mean(rows["downtime_hours"].to_numpy(), rates)}
 
@@ -195,7 +195,7 @@ def _dispersion(rows: pd.DataFrame) -> dict[str, float]:
 
 
 def _between(found: pd.DataFrame) -> dict[str, Any]:
-    """How the databases differ as whole turbines."""
+    """Each database's totals for a whole turbine, and how much the databases differ in them."""
     groups = found.groupby("database")["group"]
     if (mixed := groups.nunique() > 1).any():
         raise InputError(f"the database {mixed.idxmax()} is in more than one group")

@@ -1,4 +1,4 @@
-"""`o3m check SCENARIO`."""
+"""`o3m check SCENARIO`: validating a scenario without running it."""
 
 from o3m.inputs.reading import read_inputs
 from o3m.scenario.loading import Settings, Source, load

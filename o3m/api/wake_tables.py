@@ -27,7 +27,7 @@ class Wakes:
     """What `o3m.wakes` returns."""
 
     summary: dict[str, Any]
-    """What `--json` prints: yearly energy with no downtime, wake loss, steering gain and rate factors."""
+    """The document that `--json` prints: energy with no downtime, wake loss, steering gain and rate factors."""
     turbines: pd.DataFrame
     """One row per turbine: x_m, y_m, mean_power_kw, and `rate_factor.COMPONENT`."""
     _table: WakeTable

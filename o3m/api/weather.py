@@ -161,7 +161,7 @@ def check_weather(
 
 
 def _spec(source: TableSource, settings: dict[str, Any]) -> Weather:
-    """Its files are pointers as they were given, so that messages show the user's own paths and flags."""
+    """The validated weather settings. Files stay as given, so that messages show the user's own paths and flags."""
     given = {"source": source} | {key: settings[key] for key in _SECOND_FILES if settings.get(key) is not None}
     pointers = {key: _found(each, "weather model" if key == "source" else None) for key, each in given.items()}
     try:

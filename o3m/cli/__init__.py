@@ -54,11 +54,12 @@ def _show_warning(shown: set[str], message: Warning | str, *_: Any) -> None:
 
 
 def main(args: list[str] | None = None) -> None:
-    """Exit status: 0 done, 2 bad input, 1 any other failure."""
-    gc.set_threshold(50_000)  # importing makes many objects and no garbage
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads would spin beside the workers
+    """Run the command line. The exit status is 0 when done, 2 for bad input and 1 for any other failure."""
+    gc.set_threshold(50_000)  # Importing makes many objects and no garbage, so collecting often is wasted.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # OpenBLAS's idle threads would spin beside the workers.
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name must not fail a run in an ASCII terminal
+        # Printing a name that an ASCII terminal cannot show must not fail a run.
+        sys.stdout.reconfigure(errors="backslashreplace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = partial(_show_warning, set())

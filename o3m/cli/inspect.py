@@ -1,4 +1,4 @@
-"""`o3m inspect`."""
+"""The `o3m inspect` command."""
 
 from dataclasses import replace
 from typing import Annotated, Any

@@ -27,7 +27,7 @@ def list_bundled() -> None:
     for kind in kinds:
         rows += [["", ""], [f"{kind.capitalize()}s".replace("ys", "ies"), ""]]
         for name, path in bundled.catalogue(kind).items():
-            if path.suffix == ".csv":  # described by the comment that it starts with
+            if path.suffix == ".csv":  # A table is described by the comment on its first line.
                 rows.append([f"  {name}", path.read_text("utf-8").partition("\n")[0].lstrip("# ")])
                 continue
             content = json.loads(path.read_bytes()) if path.suffix == ".json" else read_document(path).data
@@ -53,7 +53,8 @@ def init(
         raise InputError(f"no bundled scenario named {name}; {suggest(name, known)}")
     path = folder / known[name].name
     layout = read_document(known[name]).data.get("farm", {}).get("layout")
-    beside = [layout] if isinstance(layout, str) else []  # the only kind of file that one names by its path
+    # A layout is the only kind of file that a bundled scenario names by its path.
+    beside = [layout] if isinstance(layout, str) else []
     for target in path, *(folder / each for each in beside):
         claim(target, overwrite)
     for each in beside:

@@ -1,4 +1,4 @@
-"""What results are told in: sentences and tables, for a terminal or a page."""
+"""The blocks that results are shown in: sentences and tables, for a terminal or a page."""
 
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 
 class Grid(NamedTuple):
-    """Columns of text, then columns of numbers."""
+    """A table whose first `text_columns` columns hold text, and whose others hold numbers."""
 
     rows: Sequence[Sequence[str]]
     text_columns: int
@@ -23,7 +23,7 @@ def as_text(blocks: Iterable[Block]) -> str:
 
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:
-    """Columns of text to the left, then columns of numbers to the right."""
+    """Lay out rows as text, with the text columns aligned left and the numbers aligned right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(

@@ -15,11 +15,11 @@ from o3m.results.statistics import Summary
 from o3m.results.study import Study
 
 _MOST_SHEET_ROWS = 1_000_000
-_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # in XML
+_ILLEGAL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")  # XML allows none of these characters.
 
 
 def tables_of(result: Run | Comparison | Study) -> dict[str, pd.DataFrame]:
-    """By name. `results.folder` lists their files, to clear them."""
+    """A result's tables, by name. `results.folder` must list their files too, so that it can clear them."""
     if isinstance(result, Study):
         return {"results": result.table, "replications": result.replications}
     summary = result.summary
@@ -53,7 +53,7 @@ def _kpis_only(replications: pd.DataFrame) -> pd.DataFrame:
 
 
 def _quoted(cell: Any) -> Any:
-    """A CSV file cannot mark text, so an apostrophe does."""
+    """The cell, with an apostrophe before text that a spreadsheet would take for a formula."""
     return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
 
 

@@ -29,7 +29,7 @@ def forecast_text(table: pd.DataFrame) -> str:
 
 
 def _years(table: pd.DataFrame) -> str:
-    """The years to come: everything for one law, and for several the earnings, or else cost and loss."""
+    """A table of the years to come. One law gets every column; several get their earnings, or else cost and loss."""
     laws = list(table.attrs["laws"])
     earnings = {f"earnings_{level}": level.upper() for level in LEVELS if f"earnings_{level}" in table}
     basics = {name: name for name in ("cost", "loss", "revenue") if name in table}

@@ -69,7 +69,7 @@ def earnings_in_words(summary: Summary) -> str:
 
 
 def spread_in_words(summary: Summary) -> list[str]:
-    """Nothing unless inputs are uncertain."""
+    """Lines on where the spread of the results comes from. There are none unless inputs are uncertain."""
     if DRAWN not in summary["breakdowns"]:
         return []
     if not summary["spread"]:
@@ -123,7 +123,7 @@ def verdict_in_words(summary: Summary, name: str) -> str:
 
 
 def _tells_something(name: str, kpis: dict[str, Summary]) -> bool:
-    """False for a wake loss or stock of nothing, and for turbine availability without balance of plant."""
+    """Whether a KPI is worth a row. A wake loss or stock of zero is not, nor is a repeat of the time availability."""
     if name == "availability_turbine":
         return kpis[name] != kpis["availability_time"]
     return name not in ("wake_loss_gwh", "stock_left_value") or bool(kpis[name]["mean"])

@@ -9,7 +9,7 @@ import pandas as pd
 from o3m.report.blocks import aligned
 from o3m.results.wording import number, plural
 
-# label, factor, decimals
+# Each statistic has a label, a factor to the label's unit, and a number of decimals.
 _STATISTICS = {
     "mean_wind_ms": ("Mean wind, m/s", 1, 1),
     "mean_wave_m": ("Mean wave, m", 1, 2),
@@ -68,7 +68,7 @@ def _by_statistic(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def _headline(table: pd.DataFrame) -> str:
-    """The whole year's waits and spreads, as generated against observed."""
+    """A sentence that compares the generated waits and spreads of the whole year with the observed ones."""
     year, parts = table.xs(0, level="month").reindex(list(_HEADLINES)), []
     for name, observed, generated in zip(_HEADLINES.values(), year.observed, year.generated, strict=True):
         is_known = observed > 1e-9 and pd.notna(generated)
@@ -87,7 +87,7 @@ def check_text(table: pd.DataFrame) -> str:
 
 
 def check_page(table: pd.DataFrame, source: str) -> str:
-    """One file that works offline."""
+    """The plots of a weather check, as one HTML page that works offline."""
     import plotly.graph_objects as go
 
     plots: list[str] = []

@@ -11,17 +11,18 @@ from o3m.results.wording import plural, rounded_up
 from o3m.scenario.model import Scenario, tasks
 from o3m.scenario.work import Service
 
-_FEWEST = 20  # replications; with fewer, a P90 rests on one or two lives
-_WIDEST = 0.02  # half-width of OPEX, as a share of its mean
-_QUEUE_SHARE, _QUEUE_LOSS = 0.15, 0.005  # of the downtime that a vessel type's jobs cause; of all turbine time
+_FEWEST = 20  # With fewer replications, a P90 rests on one or two lives.
+_WIDEST = 0.02  # The half-width of OPEX should be at most this share of its mean.
+# A vessel type is saturated if queuing exceeds these shares of its jobs' downtime and of all turbine time.
+_QUEUE_SHARE, _QUEUE_LOSS = 0.15, 0.005
 _HIRED_SHARE, _MISSED_SHARE = 0.8, 0.1
 
 
 def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> Iterator[str]:
-    """From one row per replication."""
+    """Warnings about how the farm is run. `table` has one row per replication."""
     means, years = table.mean(), scenario.years
     middle, last = (f"open_jobs_by_year.{year}" for year in (max(years // 2, 1), years))
-    # Their number follows from two KPIs, and matters only if there is downtime.
+    # The number of turbines follows from two KPIs. It matters only if there is downtime.
     turbines = means["downtime_h"] / max(1 - means["availability_time"], 1e-12) / (8760 * years)
     rise = mean_with_interval((table[last] - table[middle]).to_numpy())
     surely = rise["mean"] if rise["ci95"][0] is None else rise["ci95"][0]

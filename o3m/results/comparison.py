@@ -37,7 +37,7 @@ class Comparison:
 
     @property
     def warnings(self) -> list[str]:
-        """Doubts about the input, and then about the results."""
+        """The warnings about the input, followed by those about the results."""
         return list(self.summary["warnings"])
 
     def _advice(self, differences: dict[str, dict[str, Summary]]) -> Iterator[str]:
@@ -93,12 +93,15 @@ class Comparison:
 
     @property
     def verdicts(self) -> dict[str, str]:
-        """For each other scenario, whether it pays, and whether the winner gains by neglect."""
+        """A verdict on each other scenario: whether it pays, and whether the winner gains by neglect."""
         return dict(self.summary["verdicts"])
 
     @property
     def differences(self) -> pd.DataFrame:
-        """By (scenario, kpi): mean, std, ci95_low, ci95_high, reference_mean, relative, resolved, wins, losses."""
+        """The paired differences, with a row per scenario and KPI.
+
+        The columns are mean, std, ci95_low, ci95_high, reference_mean, relative, resolved, wins and losses.
+        """
         frames = {name: as_frame(kpis, "kpi") for name, kpis in self.summary["differences"].items()}
         table: pd.DataFrame = pd.concat(frames, names=["scenario"]).astype({"resolved": bool})
         return table
@@ -114,7 +117,7 @@ class Comparison:
         return table.reset_index()
 
     def _pairs(self, other: Run) -> dict[str, tuple[Floats, Floats]]:
-        """A cost or downtime entry that one side lacks is zero there; any other must be on both."""
+        """Both sides' values of each shared column. An entry by component that one side lacks is zero there."""
         before, after = self._reference.replications, other.replications
         zeros = np.zeros(len(before))
         return {
@@ -138,7 +141,7 @@ class Comparison:
 
 
 def open_comparison(folder: str | Path) -> Comparison:
-    """The results in a comparison's folder. Raises InputError if it is none, or did not finish."""
+    """Open a comparison's folder. Raises InputError if it holds no finished comparison."""
     path = Path(folder)
     manifest = layout.read_manifest(path, layout.COMPARISON)
     runs = {name: open_run(path / member) for name, member in manifest["runs"].items()}

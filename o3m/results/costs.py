@@ -19,7 +19,7 @@ class Cost(NamedTuple):
     """Amounts at first-day prices, each accruing evenly over an interval that lies within one year."""
 
     category: str
-    shares: dict[str, float]  # by component; they sum to 1
+    shares: dict[str, float]  # The shares are by component, and sum to 1.
     start_s: Ints
     end_s: Ints
     amount: Floats | float
@@ -64,7 +64,7 @@ def of_task(rows: Events, key: Key) -> Flags:
 
 
 def stock_value(events: Events, key: Key, task: AnyTask) -> float:
-    """Each job pays for a part, so what was bought on the first day is still in store or on order on the last."""
+    """The cost of the first stock. Each job pays for a part, so as much is in store or on order on the last day."""
     return task.material_cost * int(of_task(events.of(Kind.FIRST_STOCK), key).sum())
 
 
@@ -92,7 +92,7 @@ def _vessel_costs(events: Events, scenario: Scenario, name: str, shares: dict[st
 
 
 def _shares(work: Events, weight: Floats) -> dict[str, float]:
-    """A shared resource's cost goes to the components in proportion to the work it did on them."""
+    """Each component's share of a vessel's or crew's cost, in proportion to the work done on it."""
     totals = np.bincount(work.component, weight, len(work.labels["component"]))
     if not totals.any():
         return {UNALLOCATED: 1}

@@ -38,7 +38,7 @@ _PACKAGES = ("o3m", "simpy", "numpy", "scipy", "pandas", "pyarrow")
 
 
 def new_manifest(format: str, inputs: dict[str, bytes], request: dict[str, Any], **facts: Any) -> dict[str, Any]:
-    """`fingerprint` covers the inputs, the request and the code, so equal fingerprints mean equal results."""
+    """A new manifest. Its `fingerprint` covers inputs, request and code, so equal fingerprints mean equal results."""
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()}
     versions = {name: metadata.version(name) for name in _PACKAGES}
     identity = json.dumps([format, hashes, request, versions["numpy"], versions["simpy"], code_digest()])
@@ -61,21 +61,21 @@ def safe_name(name: str) -> str:
 
 @dataclass(frozen=True)
 class Destination:
-    """An output folder. By default, one under runs/ that only the same inputs lead to."""
+    """An output folder. Without a path it lies under runs/, with a name that only the same inputs lead to."""
 
     path: Path | None
     overwrite: bool = False
 
     @contextlib.contextmanager
     def claim(self, manifest: dict[str, Any], inputs: dict[str, bytes]) -> Iterator[Path]:
-        """Hold the folder, ready for this work. What the same work left in it is kept.
+        """Lock the folder and make it ready for this work. What the same work left in it is kept.
 
         Raises InputError if it is in use, holds other files, or holds another run and `overwrite` is false.
         """
         folder = self.path or Path(RUNS, f"{safe_name(manifest['name'])}-{manifest['fingerprint'][:8]}")
-        lock = filelock.FileLock(folder / _LOCK)  # the system frees it when a process dies
+        lock = filelock.FileLock(folder / _LOCK)  # The system frees this lock when a process dies.
         try:
-            _held_work(folder)  # before the lock file is put among other people's files
+            _held_work(folder)  # This check comes first, so that no lock file is put among other people's files.
             folder.mkdir(parents=True, exist_ok=True)
             lock.acquire(blocking=False)
         except filelock.Timeout:
@@ -85,7 +85,7 @@ class Destination:
         try:
             if old := _held_work(folder):
                 self._vacate(folder, old, manifest, inputs)
-            for scratch in list(folder.rglob(".*.o3m-tmp")):  # left by a killed run
+            for scratch in list(folder.rglob(".*.o3m-tmp")):  # A killed run leaves these behind.
                 scratch.unlink()
             _write_json(folder / MANIFEST, manifest)
             for name, content in inputs.items():
@@ -119,7 +119,7 @@ def _held_work(folder: Path) -> dict[str, Any] | None:
 
 
 def finish(folder: Path, manifest: dict[str, Any], summary: dict[str, Any], doubts: list[str]) -> None:
-    """`doubts` are the warnings about the input; those about results follow from the results."""
+    """Write the summary, and mark the folder complete. `doubts` are the warnings that do not follow from results."""
     _write_json(folder / SUMMARY, summary)
     _write_json(
         folder / MANIFEST, manifest | {"replications": summary["replications"], "warnings": doubts, "complete": True}
@@ -127,7 +127,7 @@ def finish(folder: Path, manifest: dict[str, Any], summary: dict[str, Any], doub
 
 
 def read_manifest(folder: Path, *formats: str) -> dict[str, Any]:
-    """Raises InputError unless the folder holds finished work, of one of these kinds, that this version can read."""
+    """A folder's manifest. Raises InputError unless the work is finished, of one of these formats, and readable."""
     manifest = _manifest_or_none(folder)
     if manifest is None:
         raise InputError(f"{folder} is not a run folder: it has no readable {MANIFEST}")
@@ -170,7 +170,7 @@ def _clear(folder: Path, manifest: dict[str, Any]) -> None:
         path.unlink(missing_ok=True)
     for name in EVENTS, INPUTS, PARTS, RUNS:
         for path in (*sorted(folder.glob(f"{name}/**/*"), reverse=True), folder / name):
-            with contextlib.suppress(OSError):  # only empty ones go
+            with contextlib.suppress(OSError):  # Only empty folders are removed.
                 path.rmdir()
 
 

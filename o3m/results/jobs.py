@@ -24,7 +24,7 @@ def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
     counts |= {"false_alarms": len(events.of(Kind.FALSE_ALARM)), "lives_ended": 0}
     counts |= {"services_due": len(events.of(Kind.SERVICE_DUE)), "services_missed": 0, "services_done": 0}
     masked = unpaid = stock = service_h = 0.0
-    open_h = defaultdict[str | None, float](float)  # By vessel type, the hands-on time of its open jobs.
+    open_h = defaultdict[str | None, float](float)  # This is the hands-on time of the open jobs, by vessel type.
     for key, task in tasks(scenario):
         own = np.flatnonzero(of_task(raised, key))
         finished = int(is_done[own].sum())

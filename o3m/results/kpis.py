@@ -17,9 +17,9 @@ from o3m.results.money import mean_factor
 from o3m.scenario.model import UNALLOCATED, Scenario, price_growth_rate, task_label, tasks
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints, month_edges_s
 
-Values = dict[str, float]  # a breakdown's entries are named `breakdown.entry`
+Values = dict[str, float]  # A breakdown's entries are named `breakdown.entry`.
 
-DRAWN = "input"  # the breakdown that holds the values drawn for uncertain inputs
+DRAWN = "input"  # This breakdown holds the values drawn for uncertain inputs.
 KPIS = (
     *("availability_time", "availability_turbine", "availability_energy", "capacity_factor", "downtime_h"),
     *("energy_gwh", "energy_discounted_gwh", "lost_energy_gwh", "wake_loss_gwh"),
@@ -28,7 +28,7 @@ KPIS = (
     *("services_due", "services_missed", "services_done", "service_h"),
     *("open_jobs", "unpaid_cost", "failures_masked", "stock_left_value"),
 )
-# These need economics.capex, or are missing from folders of version 1.
+# A run may lack these KPIs: they need economics.capex, or are missing from folders of version 1.
 OPTIONAL_KPIS = (
     "lcoe",
     "lcoe_real",
@@ -38,7 +38,7 @@ OPTIONAL_KPIS = (
     "failures_masked",
     "stock_left_value",
 )
-# More of these is better. For all others, costs and losses, less is.
+# More is better for these KPIs and breakdowns. For all others, which are costs and losses, less is better.
 _GOOD = {
     "availability_time",
     "availability_turbine",
@@ -137,7 +137,8 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     values |= {name: value for name, value in counts.items() if name in KPIS}
 
     values |= opex
-    values |= _by("downtime_h_by_cause", CAUSES[: Cause.FAULT], down.cause, down_h)  # a fault only derates
+    # The cause FAULT is left out, because it only derates.
+    values |= _by("downtime_h_by_cause", CAUSES[: Cause.FAULT], down.cause, down_h)
     causes, lost_mwh = np.append(down.cause, derated.cause), np.append(down.lost_mwh, derated.lost_mwh)
     values |= _by("lost_energy_gwh_by_cause", CAUSES, causes, lost_mwh / 1000)
     values |= _by("downtime_h_by_component", down.labels["component"], down.component, down_h)

@@ -8,12 +8,12 @@ from o3m.results.statistics import Summary
 from o3m.scenario.model import Scenario, tasks
 from o3m.scenario.work import Service
 
-_NOTABLE = 0.05  # Of the rival's hours of service, or its failures.
-_UNPAID_SHARE = 0.25  # Of the gain in NPV.
+_NOTABLE = 0.05  # Neglect is notable from this share of the rival's hours of service, or of its failures.
+_UNPAID_SHARE = 0.25  # Unpaid cost is notable from this share of the gain in NPV.
 
 
 def neglect(winner: tuple[Scenario, pd.DataFrame], rival: tuple[Scenario, pd.DataFrame]) -> str | None:
-    """What the winner leaves undone and its rival does not. Each comes with its KPIs on the same replications."""
+    """Describe the work that the winner leaves undone and its rival does. Both tables cover the same replications."""
     (scenario, own), (other, theirs) = winner, rival
     if "services_done" not in own or not np.allclose(_size(own), _size(theirs), equal_nan=True):
         return None
@@ -40,5 +40,5 @@ def neglect(winner: tuple[Scenario, pd.DataFrame], rival: tuple[Scenario, pd.Dat
 
 
 def _size(table: pd.DataFrame) -> float:
-    """Rated power × time. Counts of work cannot be compared between farms that differ in it."""
+    """The farm's rated power × its life. Counts of work cannot be compared between farms that differ in it."""
     return float((table.energy_gwh / table.capacity_factor).mean())

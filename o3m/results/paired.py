@@ -5,7 +5,7 @@ import numpy as np
 from o3m.results.statistics import Summary, mean_with_interval, t95
 from o3m.timebase import Floats
 
-_ROUNDING = 1e-12  # relative; sums of the same terms in another order differ by this much
+_ROUNDING = 1e-12  # Sums of the same terms in another order can differ by this share.
 
 
 def differences(reference: Floats, other: Floats) -> Floats:
@@ -14,7 +14,7 @@ def differences(reference: Floats, other: Floats) -> Floats:
 
 
 def paired(reference: Floats, other: Floats, more_is_better: bool) -> Summary:
-    """Other minus reference. `wins` and `losses` are the shares of pairs in which other is better and worse."""
+    """Summarise other minus reference. `wins` and `losses` are the shares of pairs where other is better and worse."""
     change = differences(reference, other)
     known = np.isfinite(change)
     summary = mean_with_interval(change)

@@ -11,7 +11,7 @@ from o3m.results.wording import rounded_up
 
 # With this many events expected in a sample, Student's 95% interval of their count covers 93% or more.
 ENOUGH_EVENTS = 10
-# No interval is taken to be narrower than these shares of its mean, and of a pair's reference.
+# No half-width is taken to be less than these shares of its mean and of a pair's reference.
 _TRIFLE, _TRIFLE_OF_REFERENCE = 2e-3, 1e-5
 _MARGIN = 2  # An event's effect is a rough figure, so a claim must outlast this multiple of it.
 
@@ -21,8 +21,8 @@ class Stake:
     """One kind of event, as the scenario describes it."""
 
     name: str
-    per_year: list[float]  # Expected on the whole farm.
-    effects: dict[str, float]  # Of one event, by KPI.
+    per_year: list[float]  # These are the numbers expected on the whole farm in each year.
+    effects: dict[str, float]  # These are the effects of one event, by KPI.
 
 
 class Risk(NamedTuple):
@@ -61,7 +61,7 @@ def risks_between(reference: Iterable[Stake], other: Iterable[Stake], below_per_
 
 
 def unseen(risks: Iterable[Risk], lives: int, kpi: str, half_width: float) -> list[Risk]:
-    """Those too rare for so many lives, if they would move the mean by half of this half-width. Gravest first."""
+    """The risks too rare for these lives, gravest first, if together they move the mean by half of `half_width`."""
     rare = [risk for risk in risks if lives < risk.least_lives and risk.expected(kpi)]
     rare.sort(key=lambda risk: -abs(risk.expected(kpi)))
     total = sum(abs(risk.expected(kpi)) for risk in rare)
@@ -82,7 +82,7 @@ def allowance(risks: Iterable[Risk], kpi: str, side: float) -> float:
 
 
 def guarded(difference: Summary, risks: Iterable[Risk], lives: int, kpi: str) -> Summary:
-    """A paired difference, which is not resolved if events that the sample may lack could reverse it."""
+    """The paired difference, marked as not resolved if events that the sample may lack could reverse it."""
     if not difference["resolved"]:
         return difference
     room = allowance(unseen_in(risks, lives, kpi, difference), kpi, -difference["mean"])
@@ -90,7 +90,7 @@ def guarded(difference: Summary, risks: Iterable[Risk], lives: int, kpi: str) ->
 
 
 def in_words(risks: list[Risk], lives: int, currency: str, among: str = "lives") -> str:
-    """Names the gravest of some unseen risks, and the number of replications that all of them need."""
+    """Describe the gravest of some unseen risks, and the number of replications that all of them need."""
     risk = risks[0]
     more = ", among others," * any(other.name != risk.name for other in risks)
     often = f"in about 1 of {1 / risk.per_life:,.0f} {among}" if risk.per_life < 0.5 else f"in only some {among}"

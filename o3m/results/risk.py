@@ -7,11 +7,11 @@ from o3m.results.kpis import DRAWN, KPIS
 from o3m.results.statistics import Summary, t95
 from o3m.timebase import Floats
 
-_SPARE_REPLICATIONS = 10  # beyond one for each fitted term
+_SPARE_REPLICATIONS = 10  # A fit needs this many replications beyond one for each of its terms.
 
 
 def last_paying_year(earnings_by_year: dict[str, Summary]) -> dict[str, int | None]:
-    """At each level, the last year whose earnings are positive; None if there is none."""
+    """The last year with positive earnings at P50, P75 and P90, or None where there is none."""
     return {
         level: max((int(year) for year, each in earnings_by_year.items() if each[level] > 0), default=None)
         for level in ("p50", "p75", "p90")
@@ -19,9 +19,9 @@ def last_paying_year(earnings_by_year: dict[str, Summary]) -> dict[str, int | No
 
 
 def sources_of_spread(replications: pd.DataFrame) -> dict[str, Summary]:
-    """By KPI, the shares of its variance that the drawn inputs explain, together and each alone, and the rest.
+    """The shares of each KPI's variance that the drawn inputs explain, together and each alone, and the rest.
 
-    Empty without uncertain inputs, or with too few replications to fit a parabola in each.
+    The result is empty without uncertain inputs, or with too few replications to fit a parabola in each.
     """
     drawn = replications.filter(regex=rf"^{DRAWN}\.")
     terms = {}
@@ -45,7 +45,7 @@ def sources_of_spread(replications: pd.DataFrame) -> dict[str, Summary]:
 
 
 def _basis(terms: Floats) -> Floats:
-    """Orthonormal, with a constant. Inputs that share a stream give the same direction twice."""
+    """An orthonormal basis of the terms and a constant. Inputs that share a stream add their direction only once."""
     vectors, sizes, _ = np.linalg.svd(np.column_stack([np.ones(len(terms)), terms]), full_matrices=False)
     return np.asarray(vectors[:, sizes > 1e-8 * sizes[0]])
 

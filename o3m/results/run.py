@@ -59,7 +59,7 @@ class Run:
 
     @cached_property
     def warnings(self) -> list[str]:
-        """Doubts about the input, and then about the results."""
+        """The warnings about the input, followed by those about the results."""
         table = self.replications
         kpis = {name: mean_with_interval(table[name].to_numpy()) for name in KPIS if name in table}
         rare = advice.about_rare_events(
@@ -123,7 +123,7 @@ def risks_between_runs(reference: Run, other: Run) -> list[Risk]:
 
 
 def turbine_table(prepared: Prepared) -> pd.DataFrame:
-    """Under the controller. Positions and mean power are there if the farm has a layout and wakes."""
+    """A row per turbine, as it runs under the controller. Positions need a layout, and mean power needs wakes."""
     plant, regime = prepared.plant, prepared.plant.regimes[-1]
     columns: dict[str, Any] = {"turbine": plant.turbines}
     if plant.layout:
@@ -151,7 +151,7 @@ def as_frame(summaries: dict[str, Summary], index: str) -> pd.DataFrame:
 
 
 def open_run(folder: str | Path) -> Run:
-    """The results in a run folder. Raises InputError if it is none, or its run did not finish."""
+    """Open a run folder. Raises InputError if it holds no finished run."""
     path = Path(folder)
     manifest = layout.read_manifest(path, layout.RUN)
     replications = layout.read_table(path / layout.REPLICATIONS)
@@ -165,7 +165,7 @@ def open_run(folder: str | Path) -> Run:
 
 
 def _with_its_turbines(scenario: Scenario, folder: Path) -> Scenario:
-    """Version 1 read some layouts otherwise. The logs are of the turbines that the folder lists, so those hold."""
+    """The scenario with the turbines that its folder lists, since version 1 read some layouts differently."""
     spec, listed = scenario.farm.layout, folder / layout.TURBINES
     if not (spec and spec.file and listed.is_file()):
         return scenario

@@ -23,7 +23,7 @@ def mean_with_interval(values: Floats) -> Summary:
     values = values[np.isfinite(values)]
     if len(values) < 2:
         return {"mean": float(values[0]) if len(values) else None, "std": None, "ci95": [None, None]}
-    # Measured from the first value, so that equal values give exactly that value and no spread.
+    # Offsets from the first value are used, so that equal values give exactly that value and no spread.
     offsets = values - values[0]
     mean, std = float(values[0] + offsets.mean()), float(offsets.std(ddof=1))
     half = float(t95(len(values)) * std / np.sqrt(len(values)))

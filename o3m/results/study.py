@@ -29,7 +29,7 @@ class Study:
 
 
 def open_study(folder: str | Path) -> Study:
-    """The results in a study's folder. Raises InputError if it is none, or did not finish."""
+    """Open a study's folder. Raises InputError if it holds no finished study."""
     path = Path(folder)
     layout.read_manifest(path, layout.STUDY)
     tables = (layout.read_table(path / name) for name in (layout.RESULTS, layout.REPLICATIONS))

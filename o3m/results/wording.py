@@ -15,7 +15,7 @@ def rounded_up(count: float) -> int:
 
 
 def decimals(kpi: Summary, scale: float) -> int:
-    """Two digits of the interval's half-width, or else four of the mean. Negative for tens and above."""
+    """The decimals that show two digits of the half-width, or else four of the mean. They may be negative."""
     low, high = kpi["ci95"]
     size = abs(kpi["mean"] or 0) * scale
     half = 0 if low is None else (high - low) / 2 * scale

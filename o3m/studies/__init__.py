@@ -1,1 +1,1 @@
-"""Many replications: executors and the studies built on them."""
+"""Running many replications: single runs, comparisons, sweeps, sensitivity studies and optimisations."""

@@ -68,7 +68,7 @@ class Batch:
 
 @contextmanager
 def open_batch(cases: list[Case], shelf: Shelf, effort: Effort, blocks: Sequence[int] | None = None) -> Iterator[Batch]:
-    """A batch with its workers. `blocks` numbers the cases; those of different blocks share no simulation."""
+    """Open a batch with its workers. `blocks` gives each case a number; only equal numbers share simulations."""
     numbers: dict[tuple[str, bool, int], int] = {}
     group_of = [
         numbers.setdefault((physics(case.scenario), case.prepared.meters_every_step, block), len(numbers))

@@ -63,7 +63,7 @@ def open_inquiry(
     keep_events: bool,
     blocks: Sequence[int] | None = None,
 ) -> Iterator[Inquiry]:
-    """Prepare the variants, and hold the output folder. `request` is all else that decides the results."""
+    """Prepare the variants, and claim the output folder. `request` holds everything else that decides the results."""
     if keep_events and plan.destination is None:
         raise InputError("keep_events needs an output folder")
     announce(notes := list(dict.fromkeys(note for each in variants for note in each.warnings)))
@@ -102,7 +102,7 @@ def kpis_of(table: pd.DataFrame) -> dict[str, Summary]:
 
 
 def tidy(cases: list[Summary], *columns: str) -> pd.DataFrame:
-    """A row per case and KPI, with a column per varied path. A path with values of mixed kinds is text."""
+    """A table with a row per case and KPI, and a column per varied path. Values of mixed kinds become text."""
     values = pd.DataFrame([case["values"] for case in cases], dtype=object)
     for path in values:
         plain = all(type(value) in (int, float) for value in values[path])
@@ -116,7 +116,7 @@ def tidy(cases: list[Summary], *columns: str) -> pd.DataFrame:
 
 
 def _digest(cases: list[Case]) -> str:
-    """It covers the content of every file that any case reads, wherever the file lies."""
+    """A hash of all cases and of the content of every file that they read, wherever the file lies."""
     known: dict[Any, str] = {}
 
     def content(path: Path) -> str:
@@ -128,5 +128,6 @@ def _digest(cases: list[Case]) -> str:
     for case in cases:
         digest.update(json.dumps(as_written(case.scenario), default=content).encode())
     for plant in {id(case.prepared.plant): case.prepared.plant for case in cases}.values():
-        digest.update(plant.regimes[-1].power.power_kw_sdt.tobytes())  # A windIO layout may include further files.
+        # A windIO layout may include further files, which only the power table reflects.
+        digest.update(plant.regimes[-1].power.power_kw_sdt.tobytes())
     return digest.hexdigest()

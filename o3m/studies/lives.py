@@ -21,12 +21,13 @@ class Item(NamedTuple):
     replication: int
 
 
-Outcome = tuple[list[Values], bytes | None]  # These are the KPIs of each case of the group, and the log as Parquet.
+# An outcome holds the KPIs of each case of the group, and the log as Parquet.
+Outcome = tuple[list[Values], bytes | None]
 
 
 @dataclass(frozen=True)
 class Lives:
-    """The cases of a group differ only in prices. Nothing here touches a file, so workers need no shared disk."""
+    """Simulates a life once and prices it for each case of its group. It touches no file, so workers need no disk."""
 
     groups: list[list[Case]]
     with_logs: bool
@@ -69,7 +70,7 @@ def _simulate(case: Case, replication: int) -> Events:
 
 @contextmanager
 def _one_collection() -> Iterator[None]:
-    """Collect garbage once, at the end. A life's objects form cycles, which would else outlive several lives."""
+    """Collect garbage once, at the end. A life's objects form cycles, which would otherwise outlive several lives."""
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""What every simulating command is told, besides its scenarios."""
+"""The options that every simulating command takes, besides its scenarios."""
 
 import math
 from collections.abc import Callable, Iterable, Mapping
@@ -14,10 +14,11 @@ from o3m.results.rarity import Risk, in_words, unseen
 from o3m.results.statistics import Summary
 from o3m.scenario.model import MAX_REPLICATIONS, Scenario
 
-_FEWEST = 10  # an interval from fewer replications is itself too uncertain to stop on
+_FEWEST = 10  # An interval from fewer replications is itself too uncertain to stop on.
 _DEFAULT_CAP = 2000
 
-Sample = tuple[Mapping[str, Summary], list[Risk]]  # The KPIs or differences so far, and the rare events in them.
+# A sample holds the KPIs or differences so far, and the rare events that affect them.
+Sample = tuple[Mapping[str, Summary], list[Risk]]
 
 
 class Options(TypedDict, total=False):
@@ -37,15 +38,15 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True)
 class Precision:
-    """The widest half-width of each KPI's 95% interval, as a share of its mean."""
+    """The precision asked for: each KPI's widest 95% half-width as a share of its mean, and a cap on replications."""
 
     targets: dict[str, float]
     cap: int
 
     def reach(self, scenario: Scenario, samples: Callable[[int], Iterable[Sample]]) -> list[str]:
-        """Ask for ever more replications until all are tight enough, and have met their rare events.
+        """Ask for more replications until every sample is precise enough and has met its rare events.
 
-        Returns warnings.
+        Returns a warning if the cap is reached first.
         """
         count = scenario.replications
         if not self.targets:
@@ -99,7 +100,7 @@ class Plan:
 
     @classmethod
     def of(cls, options: Options) -> "Plan":
-        """`out` may also be a `Destination`, as from the command line."""
+        """Check the options, and make a plan of them. The command line passes a `Destination` as `out`."""
         for name in options.keys() - Options.__annotations__.keys():
             raise TypeError(f"unexpected argument {name}; {suggest(name, Options.__annotations__)}")
         targets, cap = dict(options.get("precision") or {}), options.get("max_replications")

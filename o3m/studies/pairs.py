@@ -61,7 +61,7 @@ def compare(sources: list[Source], plan: Plan) -> Comparison:
 
 
 def _rescaling(name: str, inputs: Inputs, effort: Effort) -> Iterator[str]:
-    """A scenario fails at other rates here than when it is run alone, which its author must know."""
+    """Warn if a scenario's failure rates in this comparison differ from those that it has when run alone."""
     if inputs.yardstick(effort) and not inputs.scenario.reference_farm:
         own, alone = (each.prepare(effort).plant.baseline for each in (inputs, replace(inputs, reference=None)))
         ratios = {
@@ -90,7 +90,7 @@ def _mismatches(reference: Scenario, other: Scenario) -> Problems:
 
 
 def distinct_names(scenarios: Sequence[Scenario], sources: Sequence[Source]) -> Iterator[str]:
-    """A name that is taken gives way to the file's, or else gets a number."""
+    """A distinct name for each scenario. If its own is taken, it gets its file's name, or else a number."""
     taken: list[str] = []
     for scenario, source in zip(scenarios, sources, strict=True):
         options = [scenario.name, *([] if isinstance(source, Scenario) else [Path(source).stem])]

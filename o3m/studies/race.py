@@ -14,7 +14,7 @@ from o3m.timebase import Floats
 
 _FIRST_ROUND = 8
 _GROWTH = 1.5
-_RISK = 0.005  # Of dropping a candidate wrongly, at one look.
+_RISK = 0.005  # This is the accepted chance of dropping a candidate wrongly in one round.
 _FEWEST_FRESH = 10
 _ORDER = ("best", "better afresh", "indistinguishable", "worse", "below the floor")
 _AVAILABILITY = "availability_time"
@@ -25,7 +25,7 @@ class Race:
         self.batch, self.floor, self._labels = batch, floor, labels
         self.alive = list(range(len(batch.cases)))
         self.dropped: dict[int, str] = {}
-        self.seen: dict[int, range] = {}  # The replications on which each candidate was last judged.
+        self.seen: dict[int, range] = {}  # These are the replications on which each candidate was last judged.
 
     def run(self, most: int) -> None:
         count = min(_FIRST_ROUND, most)
@@ -42,14 +42,14 @@ class Race:
             count = min(math.ceil(count * _GROWTH), most)
 
     def confirm(self, most: int) -> Summary:
-        """The race's winner is flattered by having won; fresh replications are not."""
+        """Test the race's winner on fresh replications, because those on which it won flatter it."""
         self._drop("below the floor", [n for n in self.alive if not self._meets_floor(n)])
         winner = max(self.alive, key=lambda n: self._of(n, "npv").mean(), default=None)
         status, count = self.dropped | dict.fromkeys(self.alive, "best"), max(most // 3, _FEWEST_FRESH)
         unresolved, undone = [], []
         if winner is not None:
             if len(self.alive) == 1 and (beaten := [n for n in self.dropped if self.dropped[n] == "worse"]):
-                # It is tested against the runner-up: the best of those that lasted longest.
+                # A lone winner is tested against the runner-up, which is the best of those that lasted longest.
                 self.alive.append(max(beaten, key=lambda n: (len(self.seen[n]), self._of(n, "npv").mean())))
             self._look(range(most, most + count))
             rare = [risk for n in self.alive for risk in self._unseen_against(n, winner)] + self._unseen_below(winner)
@@ -69,7 +69,7 @@ class Race:
         return {"confirmed": holds and not unresolved, "caveats": caveats, "fresh_replications": count, "cases": cases}
 
     def _unresolved(self, winner: int, status: dict[int, str]) -> Iterator[str]:
-        """Where an event that the lives may lack could put another candidate first, or the winner below the floor."""
+        """Warn where an event too rare for these lives could put a rival first, or the winner below the floor."""
         count, currency = len(self.seen[winner]), self.batch.cases[winner].scenario.economics.currency
         for case in self.alive:
             against = [risk for risk in self._unseen_against(case, winner) if risk.expected("npv") > 0]
@@ -105,7 +105,7 @@ class Race:
         return _bound(self._of(case, _AVAILABILITY), side) + side * room
 
     def _gap_bound(self, case: int, lead: int) -> float:
-        """The most that a candidate's NPV can exceed the leader's by."""
+        """An upper bound on the amount by which a candidate's NPV exceeds the leader's."""
         room = allowance(self._unseen_against(case, lead), "npv", +1)
         return _bound(self._of(case, "npv") - self._of(lead, "npv"), +1) + room
 
@@ -116,7 +116,7 @@ class Race:
         return "indistinguishable" if not gap["resolved"] else "worse" if gap["mean"] < 0 else "better afresh"
 
     def _gap(self, case: int, winner: int) -> Summary:
-        """On the replications that the case was last judged on, which the winner has run too."""
+        """A case's NPV minus the winner's, on the replications on which the case was last judged."""
         gap = paired(self.batch.table(winner, self.seen[case]).npv.to_numpy(), self._of(case, "npv"), True)
         return guarded(gap, self.batch.risks(winner, case), len(self.seen[case]), "npv")
 

@@ -29,7 +29,7 @@ Result = Run | Comparison | Study
 
 
 def repriced(result: Result, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Result:
-    """Raises InputError if a setting would change what happens, and not only what it costs."""
+    """The result at new prices. Raises InputError if a setting would change what happens, and not only its cost."""
     if isinstance(result, Study):
         return _study(result.summary["study"], folder, settings, effort)
     if isinstance(result, Run):
@@ -47,7 +47,7 @@ def _at_prices(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
 
 
 def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Study:
-    """A study keeps no logs, and new prices could change which cases it needs, so it is made again."""
+    """Run a study again, because it keeps no logs and new prices could change which cases it needs."""
     scenario, request = _at_prices(load_stored(folder / SCENARIO), settings), read_manifest(folder, STUDY)["request"]
     flags, precision = dict(request["flags"]), request["precision"]
     options = Options(workers=effort.workers, progress=effort.progress, replications=flags.pop("replications", None))

@@ -29,7 +29,7 @@ _SOBOL_SAMPLES, _SOBOL_REPLICATIONS = 64, 2
 class Input(NamedTuple):
     name: str
     pattern: str
-    inverse: bool = False  # a travel time is changed through the speed
+    inverse: bool = False  # A travel time is changed through the speed, which moves the other way.
 
     @property
     def is_price(self) -> bool:
@@ -110,7 +110,7 @@ def rank_inputs(
 
 
 def _usual_inputs(scenario: Scenario, base: Base) -> Iterator[Input]:
-    """Those of D4.5, section 7.2.1, that the scenario has."""
+    """The inputs of the study in D4.5, section 7.2.1, as far as the scenario has them."""
     inputs = []
     for section, names in ("components", scenario.components), ("balance_of_plant", scenario.balance_of_plant):
         for name in names:

@@ -14,12 +14,12 @@ from o3m.studies.lives import Item, KeptLives
 
 
 class Shelf:
-    """This one keeps nothing, and serves commands without an output folder."""
+    """A store of finished lives. This base class keeps nothing, and serves commands without an output folder."""
 
     takes_logs = False
 
     def recall(self, items: list[Item]) -> Iterator[tuple[Item, list[Values]]]:
-        """Those of the lives that it holds undamaged, each with the KPIs of its group's cases."""
+        """The lives among `items` that the shelf holds undamaged, each with the KPIs of its group's cases."""
         yield from ()
 
     def keep(self, item: Item, values: list[Values], log: bytes | None) -> None:
@@ -27,12 +27,12 @@ class Shelf:
 
 
 class RunShelf(Shelf):
-    """Each case is a group of its own, and has a run folder. That keeps the logs, which are priced again."""
+    """Keeps each case's logs in its run folder, and prices them again on recall. Each case is a group of its own."""
 
     takes_logs = True
 
     def __init__(self, cases: list[Case], outs: list[Path], effort: Effort) -> None:
-        # A cluster's workers may not see the folder.
+        # Kept logs are priced locally, because a cluster's workers may not see the folder.
         self._cases, self._outs, self._effort = cases, outs, replace(effort, scheduler=None)
         for out in outs:
             (out / folder.EVENTS).mkdir(exist_ok=True)
@@ -51,7 +51,7 @@ class RunShelf(Shelf):
 
 
 class StudyShelf(Shelf):
-    """A study's folder keeps the KPIs of each life, and its log only if asked."""
+    """Keeps the KPIs of each life in a study's folder, and its log only if asked."""
 
     def __init__(self, out: Path, takes_logs: bool) -> None:
         self._out, self.takes_logs = out, takes_logs

@@ -16,13 +16,13 @@ from o3m.studies.variants import check_count
 from o3m.timebase import Floats
 
 _RESAMPLES = 1000
-_EVENTS_PER_SAMPLE = 3  # Of a rare event that tells a sample's two points apart. With fewer, noise drowns its index.
+_EVENTS_PER_SAMPLE = 3  # A sample's lives must meet a rare event this often, or else noise drowns the event's index.
 _FEWEST_SAMPLES, _WIDEST = 32, 0.6
-_MOST_LIVES = 32  # That a sample gets unasked.
+_MOST_LIVES = 32  # A sample gets at most this many lives, unless the user asks for more.
 
 
 def saltelli(inputs: int, samples: int, seed: int) -> Floats:
-    """The rows of A, of B, and for each input of A with that column from B."""
+    """Saltelli's design: the rows of A, the rows of B, and for each input those of A with its column from B."""
     from scipy.stats import qmc
 
     if samples < 4 or samples & (samples - 1):
@@ -33,7 +33,10 @@ def saltelli(inputs: int, samples: int, seed: int) -> Floats:
 
 
 class Sobol:
-    """The cases of one sample meet the same lives, and no other sample's, so resampling them includes the noise."""
+    """Estimates Sobol's indices, with intervals from resampling.
+
+    The cases of one sample meet the same lives, and no other sample's, so the intervals include the lives' noise.
+    """
 
     def __init__(self, batch: Batch, samples: int, kpi: str) -> None:
         self._batch, self._samples, self._kpi = batch, samples, kpi
@@ -47,10 +50,10 @@ class Sobol:
             self.simulate(min(math.ceil(_EVENTS_PER_SAMPLE / rare.per_life), _MOST_LIVES), False)
 
     def indices(self) -> list[dict[str, Summary]]:
-        """For each input, by the estimators of Jansen (1999)."""
+        """Each input's first-order and total index, by the estimators of Jansen (1999)."""
         values = self._values()
         whole, parts = values[1] - values[0], values[2:] - values[0]
-        # Twice the variance, and twice each input's first-order and total part of it, by sample.
+        # By sample, these are twice the variance, and twice each input's first-order and total part of it.
         variance = _product(whole, whole)
         shares = np.stack([_product(parts, 2 * whole - parts), _product(parts, parts)])
         draws = stream(self._batch.cases[0].scenario.seed, 0, "resample").integers(
@@ -86,14 +89,14 @@ class Sobol:
             yield "one replication cannot tell an input's effect from the noise that it adds; use at least 2"
 
     def _values(self) -> Floats:
-        """By matrix of the design, sample and life."""
+        """The KPI's values, by matrix of the design, sample and life."""
         values = np.array([self._batch.table(case)[self._kpi] for case in range(len(self._batch.cases))])
         if not np.isfinite(values).all():
             raise InputError(f"{self._kpi} is undefined in some lives, so it has no indices")
         return values.reshape(-1, self._samples, self.lives)
 
     def _too_rare(self) -> Risk | None:
-        """The rarest event that is too rare for these lives, of those that give much of the noise."""
+        """The rarest event that causes much of the noise and that these lives meet too seldom, if there is one."""
         per_life, noise = defaultdict[str, float](float), defaultdict[str, float](float)
         for sample in range(self._samples):
             stakes = (self._batch.cases[case].stakes for case in (sample, self._samples + sample))

@@ -57,7 +57,7 @@ def _doubts(batch: Batch, cases: list[Summary]) -> Iterator[str]:
     yield from rare[:1]
     if len(rare) > 1:
         yield f"{len(rare)} of the {len(cases)} cases have such a rare event"
-    # A reader's eye goes to the best figure in a column.
+    # Readers pick the best figure in a column, so the leading cases are checked for neglect.
     leaders: dict[int, list[str]] = {}
     for kpi, name in ("npv", "NPV"), ("availability_time", "availability"):
         leaders.setdefault(int(np.argmax([case["kpis"][kpi]["mean"] for case in cases])), []).append(name)

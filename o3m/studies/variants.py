@@ -22,11 +22,11 @@ from o3m.streams import stream
 
 MAX_CASES = 20_000
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
-Values = dict[str, Any]  # by dotted path, as the user wrote them
+Values = dict[str, Any]  # The keys are dotted paths, and the values are as the user wrote them.
 
 
 def parse_vary(flags: Sequence[str]) -> dict[str, Any]:
-    """`PATH=A,B,C` and `PATH=LOW..HIGH` as the `vary` argument. The values are YAML."""
+    """Turn `PATH=A,B,C` and `PATH=LOW..HIGH` into the `vary` argument. The values are YAML."""
     vary: dict[str, Any] = {}
     for flag in flags:
         path, _, text = (part.strip() for part in flag.partition("="))
@@ -40,7 +40,7 @@ def parse_vary(flags: Sequence[str]) -> dict[str, Any]:
 
 
 def as_flags(vary: Mapping[str, Any]) -> list[str]:
-    """What `parse_vary` reads."""
+    """Turn the `vary` argument back into the flags that `parse_vary` reads."""
 
     def written(value: Any) -> str:
         return value if isinstance(value, str) and re.fullmatch(r"[\w.%+-]+", value) else json.dumps(value, default=str)
@@ -51,7 +51,7 @@ def as_flags(vary: Mapping[str, Any]) -> list[str]:
 
 
 def factor_of(value: Any) -> float | None:
-    """1.1 for `x1.1` and for `+10%`; None for a value that is not relative."""
+    """The factor that a relative value stands for, such as 1.1 for `x1.1` or `+10%`. Other values give None."""
     if isinstance(value, str) and (found := re.fullmatch(rf"x({_NUMBER})|(?=[+-])({_NUMBER})%", value)):
         return float(found[1]) if found[1] else 1 + float(found[2]) / 100
     return None
@@ -104,7 +104,7 @@ class Base:
         return changes
 
     def grid(self, vary: Mapping[str, Any]) -> list[Values]:
-        """Every combination, the last path changing fastest."""
+        """Every combination of the values, with the last path changing fastest."""
         for path, values in vary.items():
             if _range(values):
                 raise InputError(f"{path}: the range {values} needs --samples; for a grid, list its values")

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from o3m.results.statistics import Summary
 from o3m.results.wording import number
 
-# Okabe and Ito's colours, which stay apart for colour-blind readers; dashes and patterns back them up.
+# Okabe and Ito's colours stay apart for colour-blind readers. Dashes and patterns back them up.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 BLUE, ORANGE, GREY = COLOURS[0], COLOURS[1], "#555555"
 DIVERGING = [[0, "#0072B2"], [0.5, "#F2F2F2"], [1, "#D55E00"]]
@@ -29,7 +29,7 @@ class Chart(NamedTuple):
 
 
 def label(text: str, width: int = _LINE_CHARACTERS) -> str:
-    """Text as text, in lines short enough for a phone. The middle of a very long one is left out."""
+    """The text with its markup escaped, in lines short enough for a phone. A very long text loses its middle."""
     lines = [""]
     for word in re.findall(rf"[^ ._-]{{1,{width}}}[ ._-]?|[ ._-]", text):
         if len(lines[-1] + word.rstrip()) > width and lines[-1]:
@@ -54,7 +54,7 @@ def axis(title: str, **more: Any) -> Json:
 
 
 def named_axis(names: Sequence[str], **more: Any) -> Json:
-    """By position, so that names which look alike, or like numbers, stay apart."""
+    """An axis that places names by position, so that names which look alike, or like numbers, stay apart."""
     ticks = {"tickvals": list(range(len(names))), "ticktext": [label(name) for name in names]}
     return (
         {"automargin": True, "showgrid": False, "zeroline": False, "ticksuffix": " ", "ticklabelstandoff": 6}
@@ -79,7 +79,7 @@ def figure(traces: list[Json], x: Json, y: Json, height: int = 320, **more: Any)
             "traceorder": "normal",
         },
         "showlegend": named > 1,
-        "dragmode": False,  # so that a finger scrolls the page
+        "dragmode": False,  # Without dragging, a finger on the chart scrolls the page.
         "xaxis": x,
         "yaxis": y,
     }
@@ -87,7 +87,7 @@ def figure(traces: list[Json], x: Json, y: Json, height: int = 320, **more: Any)
 
 
 def ends(kpis: Sequence[Summary]) -> tuple[list[float], list[float], list[float]]:
-    """Means and the ends of their intervals; NaN where there is none."""
+    """The means and the ends of their intervals, with NaN where there is none."""
     means, lows, highs = np.array([[each["mean"], *each["ci95"]] for each in kpis], float).reshape(-1, 3).T.tolist()
     return means, lows, highs
 
@@ -104,7 +104,7 @@ def whiskers(kpis: Sequence[Summary], scale: float) -> Json:
 
 
 def bars(names: Sequence[str], series: Mapping[str, Sequence[Summary]], unit: str, scale: float, **more: Any) -> Json:
-    """Lying bars with their 95% intervals, the first on top."""
+    """A chart of horizontal bars with their 95% intervals. The first bar is on top."""
     traces = [
         {"type": "bar", "orientation": "h", "name": label(name, 40), "y": list(range(len(names)))}
         | {"x": numbers(ends(kpis)[0], scale), "error_x": whiskers(kpis, scale), "hoverinfo": "x+y"}
@@ -140,7 +140,7 @@ def line(name: str, x: ArrayLike, y: ArrayLike, scale: float = 1, n: int = 0) ->
 
 
 def curves(x: ArrayLike, series: Mapping[str, Sequence[Summary]], x_axis: Json, unit: str, scale: float) -> Json:
-    """Means, each in the band of its 95% interval."""
+    """A chart of means, each in the band of its 95% interval."""
     traces = []
     for n, (name, kpis) in enumerate(series.items()):
         mean, low, high = ends(kpis)
@@ -158,7 +158,7 @@ def stacks(x: ArrayLike, series: Mapping[str, ArrayLike], x_axis: Json, unit: st
 
 
 def histogram(values: ArrayLike, marks: Mapping[str, float], unit: str, scale: float) -> Json:
-    """With an upright line at each mark."""
+    """A histogram with an upright line at each mark."""
     known = np.asarray(values, float) * scale
     known = known[np.isfinite(known)]
     spread = max(float(np.ptp(known)), 1e-3 * float(np.abs(known).max()), 1e-9)
@@ -176,7 +176,7 @@ def histogram(values: ArrayLike, marks: Mapping[str, float], unit: str, scale: f
 
 
 def colour_bar(unit: str) -> Json:
-    """Above the plot, where a phone has room for it."""
+    """A colour bar above the plot, where a phone has room for it."""
     return {
         "title": {"text": label(unit, 40), "side": "top"},
         "orientation": "h",
@@ -191,7 +191,7 @@ def colour_bar(unit: str) -> Json:
 def farm_map(
     names: Sequence[str], x_m: ArrayLike, y_m: ArrayLike, values: ArrayLike, unit: str, centre: float | None
 ) -> Json:
-    """With a `centre`, the colours part from it in both directions."""
+    """A map of the turbines, coloured by value. With a `centre`, the colours diverge from it in both directions."""
     x_km, y_km = ((np.asarray(each) - np.min(each)) / 1000 for each in (x_m, y_m))
     colours = {"colorscale": "Viridis"} if centre is None else {"colorscale": DIVERGING, "cmid": centre}
     marker = {

@@ -122,7 +122,7 @@ def _precision(request: dict[str, Any]) -> str:
 
 
 def page(result: Run | Comparison | Study, folder: Path, facts: dict[str, str], settings: dict[str, Any]) -> str:
-    """Nothing in it is fetched, and only its own two scripts may run."""
+    """The report as one HTML page. It fetches nothing, and only its own two scripts may run."""
     if isinstance(result, Run):
         content = _run(result, folder)
     else:
@@ -152,7 +152,7 @@ def page(result: Run | Comparison | Study, folder: Path, facts: dict[str, str], 
 
 @cache
 def _scripts() -> list[str]:
-    # Read as a file, because importing Plotly takes longer than the rest of the report.
+    # Plotly's script is read as a file, because importing Plotly takes longer than the rest of the report.
     spec = find_spec("plotly")
     plotly = Path(spec.origin if spec and spec.origin else "plotly").with_name("package_data") / "plotly.min.js"
     return [path.read_text("utf-8") for path in (plotly, _HERE / "draw.js")]

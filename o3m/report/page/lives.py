@@ -31,7 +31,7 @@ def year_axis(years: int) -> Json:
 
 
 def ranked(title: str, groups: Mapping[str, Mapping[str, Summary]], unit: str, scale: float) -> Iterator[Chart]:
-    """The largest entries of one breakdown, for each scenario. Nothing if all are zero."""
+    """A chart of the largest entries of one breakdown, for each scenario. There is none if all are zero."""
     sizes: dict[str, float] = {}
     for group in groups.values():
         sizes |= {name: max(abs(each["mean"] or 0), sizes.get(name, 0)) for name, each in group.items()}
@@ -94,7 +94,7 @@ def money(runs: Mapping[str, Run]) -> Iterator[Chart]:
 
 def distribution(title: str, values: Floats, more_is_better: bool, unit: str, scale: float) -> Chart:
     kpi = summarise(values, more_is_better)
-    digits = decimals(kpi, scale) - 1  # a percentile is less sure than the mean
+    digits = decimals(kpi, scale) - 1  # A percentile is less sure than the mean, so it gets one digit fewer.
     marks = {f"{level.upper()} {number(kpi[level], scale, digits)}": kpi[level] for level in ("p50", "p90")}
     return Chart(
         title, "P90 is met or bettered in 90% of the replications.", charts.histogram(values, marks, unit, scale)

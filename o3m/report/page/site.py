@@ -23,7 +23,7 @@ _MOST_MAPS, _MOST_LANES, _MOST_SPELLS = 8, 12, 4000
 
 
 def _mapped(turbines: pd.DataFrame) -> dict[str, Floats]:
-    """Mean power in MW under the empty name, and the rate factors of each component. Nothing without positions."""
+    """The values to map: mean power in MW under the name "", and each component's rate factors. Maps need a layout."""
     columns = turbines.filter(regex=r"^(mean_power_kw$|rate_factor\.)") if "x_m" in turbines else ()
     return {
         name.partition(".")[2]: turbines[name].to_numpy() / (1 if "." in name else 1000) for name in map(str, columns)
@@ -68,7 +68,7 @@ def access(scenario: Scenario, generator: Generator) -> Iterator[Chart]:
 
 
 def timeline(scenario: Scenario, generator: Generator, turbines: list[str], events: Events) -> Chart:
-    """One year of the first replication: the one with most downtime."""
+    """A chart of the first replication's year of most downtime."""
     scenario, down = draw(scenario, scenario.seed, 0)[0], events.of(Kind.DOWNTIME)
     year = int(np.bincount(down.start_s // YEAR_S, down.hours, 1).argmax())
     weather = weather_of_life(generator, scenario.site.wind_factor, year + 1, (scenario.seed, 0))
@@ -93,7 +93,7 @@ def timeline(scenario: Scenario, generator: Generator, turbines: list[str], even
         lane = getattr(rows, column)
         rows = rows.where((rows.start_s // YEAR_S == year) & (lane >= 0) & (lane < count))
         spells = _spells(getattr(rows, column), rows.start_s - year * YEAR_S, rows.end_s - year * YEAR_S)
-        style = style | {"simplify": False}  # or Plotly drops the spells that are shorter than a pixel
+        style = style | {"simplify": False}  # Otherwise Plotly drops the spells that are shorter than a pixel.
         traces.append(
             {"type": "scatter", "mode": "lines", "name": name, "line": style, "hoverinfo": "skip"} | spells | more
         )
@@ -129,7 +129,7 @@ def timeline(scenario: Scenario, generator: Generator, turbines: list[str], even
 
 
 def _spells(lane: Ints, start_s: Ints, end_s: Ints) -> Json:
-    """Joined where they touch, as separate strokes. Of very many, the longest are kept."""
+    """The spells as separate strokes, joined where they touch. If there are very many, only the longest are kept."""
     level = Steps.level(keyed(lane + 1, start_s), keyed(lane + 1, end_s))
     level = Steps(level.times_s, np.minimum(level.values, 1)).simplified()
     starts, ends = level.times_s[1::2], level.times_s[2::2]

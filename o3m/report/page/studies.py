@@ -111,7 +111,7 @@ def _named(path: str, names: list[str]) -> Json:
 
 
 def _places(path: str, values: list[Any]) -> tuple[list[float], Json]:
-    """Numbers stand at their value, and anything else in its turn."""
+    """The values' places on an axis, and that axis. Numbers stand at their value, and anything else in order."""
     if all(type(value) in (int, float) for value in values):
         return values, charts.axis(path, **({"tickvals": sorted(set(values))} if len(set(values)) <= 6 else {}))
     factors = [factor for value in values if (factor := factor_of(value)) is not None]
