@@ -34,7 +34,7 @@ def violations(life: LoggedLife) -> list[tuple[str, str]]:
     found = []
     for name, invariant in INVARIANTS.items():
         try:
-            for problem in invariant(life):  # one by one, to keep those found before an error
+            for problem in invariant(life):  # Problems are added one by one, to keep those found before an error.
                 found.append((name, problem))
         except (KeyError, IndexError, ValueError, AttributeError) as error:
             found.append((name, f"cannot be checked, because the log is inconsistent: {error!r}"))

@@ -1,4 +1,4 @@
-"""The reported KPIs against the log, and against each other."""
+"""Checks of the reported KPIs against the log, and against each other."""
 
 import math
 from collections.abc import Iterator

@@ -16,7 +16,7 @@ class Calendar:
         crew = scenario.crews[vessel.crew]
         self.transfer_s = seconds(vessel.transfer_minutes / 60)
         self._travel_s = np.array([seconds(hours) for hours in vessel.travel_hours(scenario.site.distance_km)])
-        # A row for each day, from well before the life to well after it: its first shift's start, and every end.
+        # Each day, from before the life until after it, gets a row: its first shift's start and every shift's end.
         days, ahead_s = np.arange(-3, scenario.years * 365 + 4), offsets_s(scenario.site.time_zone)
         firsts_s = np.array([day * DAY_S + seconds(crew.shift_start) - ahead_s[day % 365] for day in days.tolist()])
         into_s = np.rint(np.arange(crew.shifts + 1) * crew.shift_hours * HOUR_S).astype(int)
@@ -42,7 +42,7 @@ class Calendar:
         return np.asarray(self._travel_s[np.asarray(time_s) // DAY_S % 365])
 
     def calm_until_s(self, time_s: Any) -> Ints:
-        """The time itself if the limits are exceeded then."""
+        """The moment at which the weather or a closure next bars the vessel. It is the time itself if one does then."""
         step_start_s = np.asarray(time_s) // self._step_s * self._step_s
         return np.asarray(np.maximum(self._barred_s[np.searchsorted(self._barred_s, step_start_s)], time_s))
 
@@ -56,7 +56,7 @@ class Calendar:
         )
 
     def working_s(self, time_s: Any) -> Ints:
-        """A clock that runs only during shifts."""
+        """The reading at each time of a clock that runs only during shifts."""
         last = np.searchsorted(self._starts_s, time_s, "right") - 1
         return np.asarray(self._worked_s[last] - np.maximum(self._ends_s[last] - np.asarray(time_s), 0))
 

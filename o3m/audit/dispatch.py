@@ -10,7 +10,7 @@ from o3m.timebase import DAY_S, Flags, Ints, seconds
 
 
 def no_idle_vessel(life: LoggedLife) -> Findings:
-    """Looks at every moment at which a job, a vessel, a team or a window becomes available."""
+    """No vessel idles beside work that it could do, whenever a job, vessel, team or window becomes available."""
     for fleet, vessel in life.scenario.vessels.items():
         calendar, waits = Calendar(life, fleet), _waits(life, fleet)
         hires, crewed = life.rows("hire", fleet=fleet), crew_missions(life, vessel.crew)
@@ -54,7 +54,7 @@ def _claimable(life: LoggedLife, fleet: str, times: Ints) -> Ints:
 
 
 def _waits(life: LoggedLife, fleet: str) -> Rows:
-    """When jobs were certainly in the queue: from being ready, or left, until the mission that took them began."""
+    """The spans in which jobs were surely queued: from being ready, or left, until a mission took them."""
     jobs = life.jobs[life.jobs.fleet == fleet]
     missions = life.whole("mission", fleet=fleet)
     if life.scenario.vessels[fleet].resident:
@@ -184,7 +184,7 @@ def backlog_drains(life: LoggedLife) -> Findings:
 
 
 def _going_home(life: LoggedLife, fleet: str) -> Rows:
-    """From each release at the farm until the vessel is back in port."""
+    """The spans from each release at the farm until the vessel is back in port."""
     releases = life.rows("release", fleet=fleet)
     out, back = life.whole("sail_out", fleet=fleet), life.whole("sail_back", fleet=fleet)
     ends = []

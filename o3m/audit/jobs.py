@@ -44,7 +44,7 @@ def one_clock(life: LoggedLife) -> Findings:
     stops = dict(list(life.rows("downtime", "outage").groupby("asset", observed=True)))
     for asset, own in faults[~faults.on_calendar].groupby("asset", observed=True):
         if asset in stops:
-            # The second before a failure must have been one of running.
+            # The asset must have been running in the second before a failure.
             last = np.searchsorted(stops[asset].start, own.start, "left") - 1
             stopped = (last >= 0) & (stops[asset].end.to_numpy()[last] > own.start)
             yield from report(own, stopped, "a mode fails while its clock is halted")
@@ -71,7 +71,7 @@ def service_calendar(life: LoggedLife) -> Findings:
             units = [unit for each in life.plant.circuits if each.equipment == component for unit in each.units]
             assets = units or life.plant.turbines
             own = due[(due.component == component) & (due.task == name)]
-            # One that a team stayed for stands for the next date.
+            # A service that a team stayed on for comes due early, and counts as that of the next date.
             early = own[~own.start.isin(dates_s)]
             date_s = np.append(dates_s, 2 * life.horizon_s)[np.searchsorted(dates_s, own.start)]
             ahead_s = seconds((service.opportunity_days or 0) * 24)

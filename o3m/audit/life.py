@@ -27,9 +27,8 @@ class LoggedLife:
     weather: Series
     events: pd.DataFrame
     kpis: Mapping[str, float]
-    format_version: int = (
-        2  # Of its folder. Logs of version 1 were made before hire ran from arrival and stock was paid.
-    )
+    # This is the folder's version. Logs of version 1 were made before hire ran from arrival and stock was paid.
+    format_version: int = 2
 
     @property
     def horizon_s(self) -> int:
@@ -37,7 +36,7 @@ class LoggedLife:
 
     @cached_property
     def log(self) -> Rows:
-        """With `start` and `end` in seconds, `fleet`, and -1 for a missing job or team."""
+        """The log with `start` and `end` in seconds, a column `fleet`, and -1 for a missing job or team."""
         events = self.events
         log = events.assign(
             start=np.rint(events.start_h * HOUR_S).astype(int),
@@ -53,7 +52,7 @@ class LoggedLife:
         return self.log[chosen if fleet is None else chosen & (self.log.fleet == fleet)]
 
     def whole(self, *kinds: str, fleet: str | None = None) -> Rows:
-        """The same with the pieces that year ends made joined again."""
+        """The rows of these kinds, with those that were cut at a year's end joined again."""
         same = ["kind", "asset", "job", "technicians"]
         rows = self.rows(*kinds, fleet=fleet).sort_values(same, kind="stable")
         before = rows.shift()
@@ -64,7 +63,7 @@ class LoggedLife:
 
     @cached_property
     def jobs(self) -> Rows:
-        """By job: its raising row, its task's settings, and when it was ready, first worked on and closed."""
+        """A row per job: the row that raised it, its task's settings, and when it was ready, begun and closed."""
         jobs = self.rows(*RAISING).drop_duplicates("job").set_index("job", drop=False)
         jobs = jobs[["job", "kind", "asset", "component", "task", "start", "end", "work_h"]].rename_axis(None)
         carried = (jobs.kind == "carried_over").to_numpy()
@@ -86,7 +85,7 @@ class LoggedLife:
             done=jobs.job.isin(self.rows("done").job),
             cancelled=jobs.job.isin(self.rows("cancelled").job),
         )
-        # A job that takes the place of one that came too late goes on with its planning.
+        # A job that replaces an early repair or replacement that came too late continues that job's planning.
         before = jobs.groupby(["asset", "component", "mode"], observed=True)[["kind", "closed", "cancelled"]].shift()
         succeeds = before.kind.isin(FORESTALLING) & (before.closed == jobs.start) & before.cancelled.eq(True)
         chain = (~succeeds).groupby([jobs.asset, jobs.component, jobs["mode"]], observed=True).cumsum()
@@ -100,7 +99,7 @@ class LoggedLife:
         return jobs.assign(succeeds=succeeds, planning_s=np.maximum(planned_s - jobs.start, 0))
 
     def end_s(self, assets: Any) -> Ints:
-        """When a failure ended each asset's life; beyond the horizon if none did."""
+        """The time at which a failure ended each asset's life, or a time beyond the horizon if none did."""
         ends = self.jobs[self.jobs.ends].astype({"asset": str}).groupby("asset").start.min()
         return np.asarray(ends.reindex(np.asarray(assets, str), fill_value=2 * self.horizon_s), np.int64)
 
@@ -148,7 +147,7 @@ def _settings(key: tuple[str, ...], task: Any) -> tuple[Any, ...]:
 
 
 def report(rows: Rows, broken: Any, problem: str) -> Findings:
-    """One finding for all the broken rows, placed at the first."""
+    """Report all the broken rows as one finding, which names the first of them."""
     bad = rows[np.asarray(broken, bool)]
     if len(bad):
         first = bad.iloc[0]
@@ -169,7 +168,7 @@ def level(rows: Rows, times: Any, weight: str | None = None) -> Ints:
 
 
 def coincide(rows: Rows, others: Rows) -> Flags:
-    """Whether another row starts on the same asset at the same moment."""
+    """Whether each row starts on the same asset and at the same moment as one of `others`."""
     moments = set(zip(others.asset, others.start, strict=True))
     return np.array([moment in moments for moment in zip(rows.asset, rows.start, strict=True)], bool)
 

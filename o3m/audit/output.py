@@ -34,7 +34,7 @@ def full_output(life: LoggedLife) -> Findings:
         np.concatenate([rows[end] for rows in (stops, logged, *caps.values()) for end in ("start", "end")])
     )
     asset, time_s = np.divmod(edges, 2**40)
-    # A turbine is looked at whenever it, or a unit that it is behind, changes.
+    # A turbine is checked whenever its own state changes, or that of a unit that carries its power.
     moments = [edges[asset < len(life.plant.turbines)]]
     for circuit in life.plant.circuits:
         changes_s = time_s[np.isin(asset, [number[unit] for unit in circuit.units])]

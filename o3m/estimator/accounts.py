@@ -17,17 +17,19 @@ from o3m.timebase import YEAR_S, Floats, Ints, month_edges_s
 
 
 class Accounts:
-    """Costs are by year, at first-day prices."""
+    """A scenario's expected costs, and its use of vessels and crews. Costs are by year, at first-day prices."""
 
     def __init__(self, expected: Expectation) -> None:
         self.expected, self.scenario = expected, expected.scenario
         self.work = [each for each in expected.work if not (isinstance(each.task, Failure) and each.task.ends_life)]
         self._lines: list[tuple[str, str, Floats]] = []
         self._ones = np.ones(self.scenario.years)
-        self.cost_per_job = {each.key: each.task.material_cost for each in self.work}  # what a job adds
+        # This is the cost that one more job adds.
+        self.cost_per_job = {each.key: each.task.material_cost for each in self.work}
         self.use: dict[str, dict[str, float]] = defaultdict(dict)
         self._lines += [("materials", each.component, _jobs_y(each) * each.task.material_cost) for each in self.work]
-        self._payments: list[tuple[str, str, int, float]] = []  # What falls due on one day, and not over a year.
+        # Payments fall due on one day, whereas lines accrue over a year.
+        self._payments: list[tuple[str, str, int, float]] = []
         for key, task in tasks(self.scenario):
             if task.spares and not isinstance(task, Forestalling):
                 value, last_s = task.spares.stock * task.material_cost, self.scenario.years * YEAR_S
@@ -159,5 +161,5 @@ def _jobs_y(work: Work) -> Floats:
 
 
 def _part(work: Work, vessel: Vessel, on_shift: int) -> float:
-    """How much of a vessel a job takes up. Day vessels are taken to sail full."""
+    """The share of a vessel that a job takes up. Day vessels are taken to sail full."""
     return 1 if vessel.resident else (work.task.technicians or 0) / max(min(vessel.seats or on_shift, on_shift), 1)

@@ -14,7 +14,7 @@ _PER_MONTH = 10
 
 
 def clock_speed_ya(scenario: Scenario, key: Key, mode: Failure, factors_ya: Floats) -> Floats:
-    """By year and asset, how fast the mode's clock goes while it runs."""
+    """How fast the mode's clock goes while it runs, by year and asset."""
     speed_ya: Floats = factors_ya * scenario.site.wind_factor**mode.wind_exponent
     if (growth := scenario.ageing.failure_rates) and not mode.lifetime:
         ages_years = scenario.farm.age_years + np.arange(scenario.years)
@@ -23,7 +23,7 @@ def clock_speed_ya(scenario: Scenario, key: Key, mode: Failure, factors_ya: Floa
 
 
 def _overdue_factor_y(scenario: Scenario, key: Key) -> Floats:
-    """If every service is done on its date."""
+    """The mean factor by which overdue services raise the rates in each year, if each is done on its date."""
     months, factor = (np.arange(12 * scenario.years * _PER_MONTH) + 0.5) / _PER_MONTH, np.ones(1)
     for own, service in tasks(scenario):
         if isinstance(service, Service) and service.overdue and asset_type(own) == asset_type(key):
@@ -35,7 +35,7 @@ def _overdue_factor_y(scenario: Scenario, key: Key) -> Floats:
 
 
 def counts_ya(scenario: Scenario, key: Key, mode: Failure, past_a: Floats, load: float, speed_ya: Floats) -> Floats:
-    """Failures and preventive replacements, by year and asset.
+    """The expected failures and preventive replacements, by year and asset.
 
     `past_a` are the load factors before the first day, and `load` is their mean from then on.
     """
@@ -72,7 +72,7 @@ def counts_ya(scenario: Scenario, key: Key, mode: Failure, past_a: Floats, load:
 
 
 def _renewals_years(scenario: Scenario, key: Key) -> tuple[Floats, float]:
-    """When services renew the mode, and how long before the first day the last one did."""
+    """The dates on which services renew the mode, and how long before the first day the last one did."""
     dates_s: list[int] = []
     oldest_years = math.inf
     for own, service in tasks(scenario):

@@ -16,17 +16,17 @@ from o3m.timebase import YEAR_S, Floats
 from o3m.weather.climate import usual_weather
 
 YEAR_H = 8760
-_ROUNDS = 4  # clocks halt during downtime, which in turn follows from the failures
+_ROUNDS = 4  # Clocks halt during downtime, which in turn follows from the failures, so the two are solved in rounds.
 
 
 @dataclass(frozen=True)
 class Work:
-    """One kind of job."""
+    """The expected jobs of one kind."""
 
     key: Key
     task: AnyTask
     visit: Visit
-    jobs_ya: Floats  # by year and asset
+    jobs_ya: Floats  # The numbers of jobs are by year and asset.
 
     @property
     def component(self) -> str:
@@ -34,7 +34,7 @@ class Work:
 
 
 class Expectation:
-    """Arrays are by year, and by turbine or unit."""
+    """A scenario's expected work, availability and energy. Its arrays are by year, and by turbine or unit."""
 
     def __init__(self, prepared: Prepared) -> None:
         self.scenario, self.plant = scenario, plant = prepared.scenario, prepared.plant
@@ -96,14 +96,14 @@ class Expectation:
         for _ in range(_ROUNDS):
             work = [each for key in keys for each in self._work(key, up_ya * outside_ya)]
             final = [each for each in work if isinstance(each.task, Failure) and each.task.ends_life]
-            # Eq. 53 is the first term of this.
+            # This is the chance that the asset is still alive. Eq. 53 is the first term of its series.
             hazard_ya = sum((each.jobs_ya for each in final), np.zeros_like(up_ya))
             alive_ya = np.exp(hazard_ya - hazard_ya.cumsum(axis=0)) * np.divide(
                 -np.expm1(-hazard_ya), hazard_ya, out=np.ones_like(up_ya), where=hazard_ya > 0
             )
             repaired = (each for each in work if not any(each is other for other in final))
             down_ya = sum((each.jobs_ya * each.visit.stopped_h / YEAR_H for each in repaired), np.zeros_like(up_ya))
-            up_ya = up_ya / (up_ya + down_ya)  # the solution itself, if all downtime grows with running time
+            up_ya = up_ya / (up_ya + down_ya)  # This step is exact if all downtime grows with running time.
         self.work += [Work(each.key, each.task, each.visit, each.jobs_ya * alive_ya) for each in work]
         return up_ya * alive_ya
 

@@ -20,12 +20,12 @@ from o3m.weather.series import Series
 
 @dataclass(frozen=True)
 class Visit:
-    """Means for one job, in hours."""
+    """The mean durations of one job, in hours."""
 
-    open_h: float  # from being raised to being done
+    open_h: float  # A job is open from being raised until it is done.
     stopped_h: float
-    on_job_h: float  # from the first work to the last, pauses included
-    shift_h: float  # that its team is out for, travel included
+    on_job_h: float  # This runs from the first work to the last, pauses included.
+    shift_h: float  # This is the shift time for which the team is out, travel included.
 
 
 def accessibility(scenario: Scenario, weather: Series) -> dict[str, float]:
@@ -34,7 +34,7 @@ def accessibility(scenario: Scenario, weather: Series) -> dict[str, float]:
 
 
 def vessel_waits_h(scenario: Scenario, plant: Plant) -> dict[Key, float]:
-    """By task, the mean wait for a charter to be ordered and to arrive, or for a campaign or a closure's end."""
+    """Each task's mean wait for a charter to be ordered and to arrive, or for a campaign or a closure's end."""
     specs, turbines = dict(tasks(scenario)), len(plant.turbines)
     per_year = defaultdict[str | None, float](float)
     for key, task in specs.items():
@@ -47,7 +47,7 @@ def vessel_waits_h(scenario: Scenario, plant: Plant) -> dict[Key, float]:
             days = 0.0
             if charter and not charter.campaign_months:
                 share = charter.order_at_lost_capacity
-                # A unit of the balance of plant is taken to hold back enough on its own.
+                # One stopped unit of the balance of plant is taken to hold back enough power to trigger an order.
                 by_capacity = (1 if asset_type(key) else math.ceil(share * turbines - 1e-9)) if share else math.inf
                 jobs = min(charter.order_at_jobs or math.inf, by_capacity) if charter.has_threshold else 1
                 batch_days = 365 * (jobs - 1) / 2 / max(per_year[name], 1e-12)
@@ -57,7 +57,7 @@ def vessel_waits_h(scenario: Scenario, plant: Plant) -> dict[Key, float]:
 
 
 def _days_until_open(vessel: Vessel) -> float:
-    """From a random moment of the year."""
+    """The mean wait from a random moment of the year until the vessel's season or campaign is open."""
     is_open = np.array(vessel.open_days)
     if vessel.charter and (months := vessel.charter.campaign_months):
         is_open &= np.repeat(np.isin(np.arange(1, 13), months), np.diff(month_edges_s(1)) // DAY_S)
@@ -69,7 +69,7 @@ def _days_until_open(vessel: Vessel) -> float:
 
 
 def visit(scenario: Scenario, task: AnyTask, access: dict[str, float], vessel_wait_h: float) -> Visit:
-    """D2.1 divides the work by the accessibility. Shifts, travel and the waits that every job has are added."""
+    """The durations of one job. D2.1 divides the work by the accessibility; this adds shifts, travel and waits."""
     work_h = on_job_h = shift_h = work_hours(task)
     ready_h = task.spares.lead_days * 24 if task.spares and not task.spares.stock else 0
     if task.vessel:

@@ -20,12 +20,12 @@ from o3m.weather.series import Series
 
 
 class _Reach(NamedTuple):
-    """In turbines: those that a stopped unit stops, the power that it holds back, and what a second one would add."""
+    """What a stopped unit stops, what it holds back, and what a second one would add, all counted in turbines."""
 
     stopped: float
     held_back: float
     by_second: float
-    others: int  # The units in parallel with it.
+    others: int  # This many other units work in parallel with it.
 
 
 def stakes_of(scenario: Scenario, plant: Plant, weather: Series, prices: Prices) -> list[Stake]:
@@ -80,7 +80,7 @@ class _Farm:
             yield Stake(f"a second failure of {name} during the first", (per_year * together).tolist(), effects)
 
     def _per_year(self, key: Key, mode: Failure) -> Floats:
-        """On all units together, taken to be alike and always running."""
+        """The expected failures in each year on all units together, which are taken to be alike and always running."""
         plant = self._plant
         factors_y = np.empty(self._scenario.years)
         for regime in plant.regimes:
@@ -100,7 +100,7 @@ class _Farm:
         return _Reach(0 if others else behind, first, both - first, others)
 
     def _job(self, key: Key, task: AnyTask, reach: _Reach) -> dict[str, float]:
-        """With its spare at hand."""
+        """The effects of one job on the KPIs, if its spare is at hand."""
         if isinstance(task, Failure) and task.ends_life:
             effects = self._effects(0, self._life_h / 2 * reach.stopped, self._life_h / 2 * reach.held_back)
             return effects | {"failures": 1, "lives_ended": 1}
@@ -118,7 +118,7 @@ class _Farm:
         return effects | {"failures" if isinstance(task, Failure) else "early_repairs": 1}
 
     def _effects(self, cost: float, stopped_h: float, lost_h: float) -> dict[str, float]:
-        """Hours are summed over turbines. Nothing is discounted."""
+        """The effects of a cost and of lost time on the KPIs. Hours are summed over turbines; nothing is discounted."""
         all_h, lost_mwh = self._life_h * len(self._plant.turbines), lost_h * self._mean_mw
         lost = lost_mwh * self._price
         by_size = {

@@ -16,9 +16,9 @@ MODELS = ("failure_rate", "lifetime", "investment", "moved_maintenance", "design
 
 
 def wear_costs(reference: Accounts, other: Accounts) -> dict[str, dict[str, float | None]]:
-    """Other minus reference, for the parts whose loads differ. None where a model lacks its inputs.
+    """The other's cost of wear minus the reference's, for each part whose loads differ.
 
-    The loads alone are the other's: rates and prices are the reference's.
+    Only the loads are the other's; rates and prices are the reference's. A model that lacks its inputs gives None.
     """
     found = {}
     for key, part in parts(reference.scenario).items():
@@ -31,7 +31,7 @@ def wear_costs(reference: Accounts, other: Accounts) -> dict[str, dict[str, floa
 
 
 def _costs(accounts: Accounts, key: Key, part: Component | Equipment, operated: Accounts) -> dict[str, float]:
-    """Summed over the turbines or units, at the loads of `operated`."""
+    """A part's cost under each model, summed over the turbines or units, at the loads of `operated`."""
     scenario, factors_ya = accounts.scenario, operated.expected.factors_ya(key[1])
     years, design, loads = scenario.years, part.design, part.loads
     known_years = known_age_years(scenario, key)
@@ -63,7 +63,7 @@ def _costs(accounts: Accounts, key: Key, part: Component | Equipment, operated: 
 
 
 def _reached_years(wear_years: float, first: float, last: float, start_years: int, years: int) -> float:
-    """When a part has had this wear, if its load factor changes from `first` to `last` when the control starts."""
+    """The time at which a part has this wear, if the control changes its load factor from `first` to `last`."""
     if wear_years < start_years * first:
         return wear_years / first
     return start_years + models.life_with_control(wear_years - start_years * first, last, 0, years - start_years)

@@ -31,7 +31,7 @@ class Law:
             return float("inf")
         # With u = 10/L the ratio is ln((1 - u)/(1 - 2u)) / -ln(1 - u), which rises from 1 without bound.
         low, high = 0.0, 0.5
-        for _ in range(60):  # bisection, so that a worker need not import SciPy
+        for _ in range(60):  # Bisection spares a worker the import of SciPy.
             u = (low + high) / 2
             if 2 * u < 1 and np.log1p(-2 * u) > (1 + self.decade_ratio) * np.log1p(-u):
                 low = u

@@ -10,7 +10,8 @@ from o3m.timebase import YEAR_S, Floats
 
 TABLE_AMBIENT_C = 25.0
 
-# Table 6-1, for a 3.67 MW direct drive. Wind in m/s; then Hz, A, highest and lowest °C of the generator and grid side.
+# This is table 6-1, for a 3.67 MW direct drive. The first column is the wind in m/s. Then come Hz, A, and the highest
+# and lowest °C, first of the generator side and then of the grid side.
 _TABLE = np.array(
     [
         [5, 7.1, 186.5, 37.8, 33.5, 50, 159.0, 35.5, 34.0],
@@ -27,7 +28,7 @@ _TABLE = np.array(
 
 
 def _loads() -> Floats:
-    """Standstill, then each row's power as a share of rated: the active part of its grid current.
+    """The power at standstill and in each row, as a share of rated. It is the active part of the grid current.
 
     The rest of that current is taken as constant and in quadrature. Up to 10 m/s power goes as the wind cubed,
     which gives its size.
@@ -96,7 +97,7 @@ class Igbt:
         )
 
     def cycling(self, load_n: Floats, step_s: int, ambient_c: float | Floats) -> dict[str, Cycling]:
-        """By side, for one series of power as a share of rated. Loads beyond 0 and 1 count as those."""
+        """Each side's cycles under one series of power, as a share of rated. Loads are clipped to the range 0 to 1."""
         load_n = np.clip(load_n, 0, 1)
         years = len(load_n) * step_s / YEAR_S
         # Under a constant ambient both sides' temperatures rise with the load alone, so they share its cycles.
@@ -116,7 +117,7 @@ class Igbt:
         return sides
 
     def _fast(self, side: _Side, load_n: Floats, mean_c: Floats) -> tuple[float, float]:
-        """One cycle in each electrical period, heating for half of it."""
+        """The fast cycles and their damage. Each electrical period is one cycle, and heats for half of its length."""
         if side.swing_k.max() < self.threshold_k:
             return 0.0, 0.0
         frequency_hz, current_a, swing_k = (
@@ -128,7 +129,7 @@ class Igbt:
     def _miner(
         self, count: Floats, swing_k: Floats, low_c: Floats, heating_s: Floats, current_a: Floats
     ) -> tuple[float, float]:
-        """The cycles that count, and their damage. Without current, the law gives none."""
+        """The number of cycles that reach the threshold, and their damage. A cycle without current does not count."""
         hard = (swing_k >= self.threshold_k) & (current_a > 0)
         endured = self.cycles_to_failure(swing_k[hard], low_c[hard], heating_s[hard], current_a[hard])
         return float(count[hard].sum()), float((count[hard] / endured).sum())

@@ -5,7 +5,7 @@ import rainflow
 
 from o3m.timebase import Floats, Ints
 
-_FEW = 24  # with fewer closed cycles than this, a pass of NumPy costs more than it saves
+_FEW = 24  # With fewer closed cycles than this, a pass of NumPy costs more than it saves.
 
 
 def count_cycles(series: Floats) -> tuple[Ints, Ints, Floats]:
@@ -22,7 +22,7 @@ def count_cycles(series: Floats) -> tuple[Ints, Ints, Floats]:
 
 
 def _turning_points(series: Floats) -> Ints:
-    """With both ends. A plateau turns at its first step."""
+    """The places at which the series turns, with both its ends. A plateau turns at its first step."""
     moved = np.flatnonzero(np.diff(series, prepend=np.nan))
     keep = np.ones(len(moved), bool)
     keep[1:-1] = np.diff(np.diff(series[moved]) > 0)
@@ -30,6 +30,6 @@ def _turning_points(series: Floats) -> Ints:
 
 
 def _closed(turns: Floats) -> Ints:
-    """Where a range starts that lies within both its neighbours: a whole cycle, whatever else the series does."""
+    """The start of each range that lies within both its neighbours, and so is a whole cycle whatever follows."""
     ranges = np.abs(np.diff(turns))
     return np.flatnonzero((ranges[1:-1] < ranges[:-2]) & (ranges[1:-1] <= ranges[2:])) + 1

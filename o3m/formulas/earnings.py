@@ -14,9 +14,9 @@ LEVELS = {"p50": 0.5, "p75": 0.75, "p90": 0.9}
 class Outlook:
     """Expected values by year, and their standard uncertainties in the same units."""
 
-    potential_revenue: float  # in a year of average wind with no downtime
-    wind_uncertainty: float  # relative
-    loss: Floats  # share of the potential energy
+    potential_revenue: float  # This is the revenue of a year of average wind with no downtime.
+    wind_uncertainty: float  # This one uncertainty is relative.
+    loss: Floats  # The loss is a share of the potential energy.
     loss_std: Floats
     cost: Floats
     cost_std: Floats

@@ -8,7 +8,7 @@ _OLDEST_YEARS = 1e6
 
 
 class Hazard(Protocol):
-    """Exposure is accumulated hazard ÷ the mode's rate, so at a constant hazard it equals the age."""
+    """A law of ageing. Exposure is accumulated hazard ÷ the mode's rate, so at a constant hazard it equals the age."""
 
     def exposure_years(self, age_years: float) -> float: ...
 
@@ -51,7 +51,8 @@ class Bathtub:
     def age_years(self, exposure_years: float) -> float:
         from scipy.optimize import brentq
 
-        oldest_years = min(exposure_years, _OLDEST_YEARS)  # the hazard is never below the floor
+        # The hazard is never below its floor, so the age is at most the exposure.
+        oldest_years = min(exposure_years, _OLDEST_YEARS)
         if self.exposure_years(oldest_years) <= exposure_years:
             return oldest_years
         return brentq(lambda age: self.exposure_years(age) - exposure_years, 0, oldest_years, xtol=1e-9, maxiter=500)

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 YEAR_H = 8760
-STUDIED_RATIOS = (0.2, 2.2)  # of the failure rate to today's, in the paper
+STUDIED_RATIOS = (0.2, 2.2)  # The paper studies failure rates between these multiples of today's.
 
 
 @dataclass(frozen=True)
 class Costs:
-    """The two shares of CAPEX are present values over the whole life, not yearly amounts."""
+    """The inputs of the cost model. The two shares of CAPEX are present values over the life, not yearly amounts."""
 
     rated_mw: float
     capex_per_mw: float
@@ -19,14 +19,14 @@ class Costs:
     preventive_share: float
     labour_per_hour: float
     cost_per_failure: float
-    repair_share: float  # of downtime
+    repair_share: float  # This is the hands-on time as a share of the downtime.
     years: int = 25
     capacity_factor: float = 0.4
     discount_rate: float = 0.1
     preventive_exponent: float = 1
 
 
-# The paper's table 7, in pounds.
+# These are the cases of the paper's table 7, in pounds.
 CASES = {
     "offshore": Costs(5, 1.82e6, 0.10, 0.15, 300, 30_000, 0.2),
     "onshore": Costs(2, 1.07e6, 0.08, 0.12, 200, 20_000, 0.4),
@@ -56,7 +56,7 @@ def evaluate(costs: Costs, rate_per_year: float, downtime_hours: float, ratio: f
 
 
 def optimal_ratio(costs: Costs, rate_per_year: float, downtime_hours: float) -> float:
-    """The failure rate with the lowest cost of energy, over today's."""
+    """The failure rate with the lowest cost of energy, as a multiple of today's."""
     never_runs = YEAR_H / (rate_per_year * downtime_hours)
     best = minimize_scalar(
         lambda log_ratio: evaluate(costs, rate_per_year, downtime_hours, float(np.exp(log_ratio)))["lcoe"],

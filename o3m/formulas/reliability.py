@@ -25,7 +25,7 @@ def mean_interval(values: Floats) -> tuple[float, float]:
 
 
 def weighted_mean(values: Floats, weights: Floats) -> float:
-    """Over the values that are known; NaN if these have no weight."""
+    """The weighted mean of the values that are known, or NaN if they have no weight."""
     known = ~np.isnan(values)
     return float(np.average(values[known], weights=weights[known])) if weights[known].sum() else np.nan
 
@@ -47,7 +47,7 @@ def dispersion(values: Floats) -> dict[str, float]:
 
 
 def discrepancies(rates: Floats) -> Floats:
-    """Each rate's deviation from their plain mean, over the largest such deviation."""
+    """Each rate's deviation from the plain mean, divided by the largest such deviation."""
     deviations: Floats = rates - rates.mean()
     largest = float(np.abs(deviations).max())
     return deviations / largest if largest > 1e-12 * rates.mean() else np.zeros(len(rates))

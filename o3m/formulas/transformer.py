@@ -9,7 +9,7 @@ from o3m.timebase import HOUR_S, YEAR_S, Floats
 
 PaperName = Literal["kraft", "upgraded"]
 
-_GAS_J_PER_MOL_K = 8.31  # as table 6-2 rounds it; 8.314 would shorten every life by 2%
+_GAS_J_PER_MOL_K = 8.31  # Table 6-2 rounds the gas constant like this; 8.314 would shorten every life by 2%.
 _ZERO_C_K = 273.15
 
 
@@ -24,7 +24,7 @@ class Heating:
     winding_exponent: float
 
     def rise_k(self, current: Floats) -> Floats:
-        """The hot spot over the ambient, for a current as a share of the rated one, in either direction."""
+        """The hot spot's rise over the ambient. The current is a share of the rated one, and may flow either way."""
         losses = (1 + self.loss_ratio * current**2) / (1 + self.loss_ratio)
         winding_k = self.hot_spot_gradient_k * np.abs(current) ** self.winding_exponent
         return np.asarray(self.top_oil_rise_k * losses**self.oil_exponent + winding_k)
@@ -41,13 +41,13 @@ class Paper:
 
     @classmethod
     def of(cls, name: PaperName, water_pct: float, oxygen_factor: float, new_dp: float, end_dp: float) -> Self:
-        """Eq. 29."""
+        """The named kind of paper, with this much water and oxygen (eq. 29)."""
         if name == "kraft":
             return cls(111_000, 4e8 * water_pct * oxygen_factor, new_dp, end_dp)
         return cls(86_000, (13_000 * water_pct + 14_000) * oxygen_factor, new_dp, end_dp)
 
     def damage_per_year(self, hot_spot_c: Floats) -> Floats:
-        """1 ÷ the life at each constant temperature (eq. 34)."""
+        """The damage per year, which is 1 ÷ the life, at each constant temperature (eq. 34)."""
         return np.asarray(self._limit_per_year * np.exp(-self._activation_k / (hot_spot_c + _ZERO_C_K)))
 
     def equivalent_hot_spot_c(self, damage_per_year: float) -> float:
@@ -55,7 +55,7 @@ class Paper:
         return float(self._activation_k / np.log(self._limit_per_year / damage_per_year) - _ZERO_C_K)
 
     def dp(self, damage: float) -> float:
-        """Once this share of the life is used (eq. 32)."""
+        """The degree of polymerisation once this share of the life is used (eq. 32)."""
         return 1 / (1 / self.new_dp + damage * (1 / self.end_dp - 1 / self.new_dp))
 
     @property

@@ -14,16 +14,17 @@ RATIO_LIMITS = (0.25, 10.0)
 
 @dataclass(frozen=True)
 class Trend:
-    """`level` is the mean of the first decade. Year 1 runs from age 0 to age 1."""
+    """A fitted ageing law. `level` is the mean of the first decade, and year 1 runs from age 0 to age 1."""
 
     law: Law
     level: float
-    scatter: float  # of single years about the law, relative; NaN if the years are too few to show any
+    # This is the relative scatter of single years about the law, or NaN if they are too few to show any.
+    scatter: float
     years: Floats
     ratio_fitted: bool
 
     def expected(self, years: Floats) -> Floats:
-        """NaN from the year in which the logarithmic law ends."""
+        """The expected value in each year. It is NaN from the year in which the logarithmic law ends."""
         return self.level * _factor(self.law, years)
 
     def uncertainty(self, years: Floats) -> Floats:
@@ -41,7 +42,7 @@ class Trend:
 
 
 def fit_trend(law: Law, years: Floats, values: Floats, fit_ratio: bool = False) -> Trend:
-    """By the gamma quasi-likelihood, which admits years of zero. Raises InputError if this law cannot be fitted."""
+    """Fit a law by the gamma quasi-likelihood, which admits years of zero. Raises InputError if that fails."""
     if fit_ratio:
         law = replace(law, decade_ratio=_best_ratio(law, years, values))
     if years.max() >= law.life_years:
@@ -60,7 +61,7 @@ def _best_ratio(law: Law, years: Floats, values: Floats) -> float:
 
     def misfit(log_ratio: float) -> float:
         factor = _factor(replace(law, decade_ratio=float(np.exp(log_ratio))), years)
-        if np.isnan(factor).any():  # the law ends too early; slope back towards the ratios that work
+        if np.isnan(factor).any():  # The law ends too early, so the misfit slopes back towards the ratios that work.
             return 1e6 + log_ratio
         return float(np.log((values / factor).mean()) + np.log(factor).mean())
 

@@ -15,12 +15,13 @@ from o3m.tables import Table, path_of
 from o3m.tables.names import COMPONENT, DOWNTIME, MODE, RATE, REPAIR
 
 CLOCKS = ("calendar", "operating")
-MEANS = ("downtime_hours", "repair_hours", "technicians", "material_cost")  # per failure
+# Each of these columns holds a mean per failure.
+MEANS = ("downtime_hours", "repair_hours", "technicians", "material_cost")
 _DERIVED = ("ci95_low", "ci95_high", "_cod", "_cv", "_skewness", "agreement_p", "databases")
 
 
 def read_databases(sources: Sequence[Source]) -> pd.DataFrame:
-    """A row per database, component and mode. Raises InputError."""
+    """Read the databases into one table, with a row per database, component and mode. Raises InputError."""
     tables = [_read(source, f"DataFrame {number}") for number, source in enumerate(sources, 1)]
     rows = pd.concat(tables, ignore_index=True)
     for row in rows[rows.duplicated(["database", "component", "mode"])].itertuples():
@@ -75,7 +76,7 @@ def statistics_of(table: Table) -> pd.DataFrame:
 def save(
     table: pd.DataFrame, sources: Sequence[Source], out: str | Path | None, database: str | Path | None, overwrite: bool
 ) -> None:
-    """Write the failure table `out` and the statistics `database`, neither unless both may be."""
+    """Write the failure table `out` and the statistics `database`. Both paths are checked before either is written."""
     paths = [Path(path) for path in (out, database) if path is not None]
     taken = [path_of(source).resolve() for source in sources if not isinstance(source, pd.DataFrame)]
     if overwrite and not paths:
@@ -96,7 +97,7 @@ def save(
 def _failure_table(table: pd.DataFrame) -> pd.DataFrame:
     written = table.reindex(columns=["rate_per_year", "clock", *MEANS[1:]])
     written["technicians"] = written["technicians"].round()
-    if written["repair_hours"].notna().any():  # a scenario needs a value even where nothing ever fails
+    if written["repair_hours"].notna().any():  # A scenario needs a value even where nothing ever fails.
         written.loc[written["rate_per_year"] == 0, "repair_hours"] = 0
     if lacking := written["repair_hours"].isna().sum():
         note = f"{lacking} of {len(table)} rows have no repair_hours, and downtime is not hands-on repair time"

@@ -23,7 +23,7 @@ _STATUS = "(event_)?(status|state|type)"
 
 
 def read_events(source: Source, date_order: str | None, time_zone: str | None) -> tuple[pd.DataFrame, bool]:
-    """A row per event, and whether its times were dates. Raises InputError."""
+    """A table with a row per event, and whether the log's times were dates. Raises InputError."""
     with reading.open_records(source, f"{COMPONENT}|({_STAMP})_start") as table:
         events = _names(table)
         start_h, end_h, dated = _times(table, date_order, time_zone)
@@ -50,7 +50,8 @@ def _names(table: Table) -> pd.DataFrame:
         raise InputError(
             f"{table.lacks('column component')}; name it{' and the rows to count' * bool(rows)}, as in {line}"
         )
-    if column_key(table.unit(component)) not in ("", "text", "name"):  # A first event was taken for a row of units.
+    # Such a unit means that the first event was taken for a row of units.
+    if column_key(table.unit(component)) not in ("", "text", "name"):
         raise InputError(f"{table.path}: the row under the header has no number, nor a time like 2020-01-31 18:00")
     mode, turbine = table.find("mode", MODE), table.find("turbine", _TURBINE)
     events = pd.DataFrame({"component": reading.keys(table, component)})
@@ -61,7 +62,7 @@ def _names(table: Table) -> pd.DataFrame:
 
 
 def _stops(table: Table) -> dict[str, str]:
-    """A status export lists warnings and normal running too. This is the likely choice of its failures."""
+    """The `where` that most likely picks the failures out of a status export, which also lists normal running."""
     for column in table.matching(_STATUS):
         values = table.load()[column].dropna().astype(str).unique().tolist()
         if 1 < len(values) <= 30:
@@ -75,7 +76,7 @@ def _note_doubts(table: Table, events: pd.DataFrame) -> None:
     if not table.pointer.where and (choice := _stops(table)):
         line = table.pointer.line(where=choice)
         note(f"every row counts as a failure, whatever its {next(iter(choice))}; to choose, write {line}")
-    # An hour allows for rounding.
+    # A repair may outlast its stop by an hour, to allow for rounding.
     if (
         "repair_hours" in events
         and (longer := (events["repair_hours"] > events["downtime_hours"] + 1).to_numpy()).any()
@@ -88,7 +89,7 @@ def _note_doubts(table: Table, events: pd.DataFrame) -> None:
 
 
 def _times(table: Table, date_order: str | None, time_zone: str | None) -> tuple[Floats, Floats, bool]:
-    """Starts and ends in hours, with NaN for those not given; and whether they were dates."""
+    """The starts and ends in hours, with NaN for those not given, and whether they were dates."""
     absent = np.full(len(table), np.nan)
     stamps = [_stamps(table, role) for role in _STEMS]
     if stamps[0] is None:
@@ -107,7 +108,7 @@ def _times(table: Table, date_order: str | None, time_zone: str | None) -> tuple
     end, ends = stamps[1] or (start, starts[:0])
     table.refuse(start, starts.isna().to_numpy(), "is not a time")
     closed = ends.notna().to_numpy()
-    # They are read as one column, so that both have the same order of day and month.
+    # Starts and ends are read as one column, so that both have the same order of day and month.
     cells = pd.concat([starts, ends[closed]]).to_frame(0)
     label = " or ".join(dict.fromkeys(table.headers[n] for n in (start, end)))
     pointer = replace(table.pointer, columns={}, units={}, where={}, time_zone=table.time_zone)
@@ -126,7 +127,7 @@ def _times(table: Table, date_order: str | None, time_zone: str | None) -> tuple
 
 
 def _stamps(table: Table, role: str) -> tuple[int, "pd.Series[str]"] | None:
-    """A column of times, or of dates joined to one of clock times. Empty cells are NaN."""
+    """The position and text of a column of times, or of dates joined to clock times. Empty cells are NaN."""
     stems = _STEMS[role]
     found: list[int | None] = [*table.named(role)] or [
         table.find(role, f"(({stems})_date|date_({stems})){_ZONE}"),

@@ -34,7 +34,7 @@ class Survey:
 
 
 def read_log(source: Source, survey: Survey) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row per failure, and the `turbine_years` and `clock` of each component and mode. Raises InputError."""
+    """A table of the failures, and one of each mode's `turbine_years` and `clock`. Raises InputError."""
     events, dated = read_events(source, survey.date_order, survey.time_zone)
     if not isinstance(source, pd.DataFrame):
         survey = replace(survey, time_zone=survey.time_zone or Pointer.of(source).time_zone)
@@ -60,7 +60,7 @@ def read_log(source: Source, survey: Survey) -> tuple[pd.DataFrame, pd.DataFrame
 
 
 def _coverage(events: pd.DataFrame, dated: bool, survey: Survey) -> tuple[float, tuple[float, float]]:
-    """Turbine-years, and the period in the log's hours."""
+    """The turbine-years that the log covers, and its period in the log's own hours."""
     always = -np.inf, np.inf
     period = {"start": survey.start, "end": survey.end}
     if survey.turbine_years is not None:
@@ -98,7 +98,7 @@ def _moment_h(name: str, value: str | float | None, dated: bool, zone: str | Non
 
 
 def _stopped_h(events: pd.DataFrame, period_h: tuple[float, float]) -> float:
-    """Turbine-hours stopped within the period. Stops that overlap on one turbine count once."""
+    """The turbine-hours stopped within the period. Stops that overlap on one turbine count once."""
     if "turbine" not in events or events["start_h"].isna().all() or events["downtime_hours"].isna().all():
         raise InputError("--clock operating needs each event's turbine, start, and end or downtime")
     stops = events.sort_values("start_h")

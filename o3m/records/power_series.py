@@ -15,23 +15,24 @@ from o3m.timebase import DAY_S, Floats, Ints
 
 _KW = {"kw": 1.0, "mw": 1e3, "w": 1e-3}
 _POWER = {"power", "leistung", "wirkleistung"}
-# Columns in kW that are not the power produced.
+# Columns with these words are not the power produced, even if they are in kW.
 _OTHER = (
     r"(^|_)(reactive|apparent|rated|nominal|capacity|available|possible|potential|theoretical|expected|forecast"
     r"|lost|set_?point|limit|factor|min|minimum|max|maximum|std|stddev|deviation|m2|h|voltage|current|phase)(_|$)"
 )
 _AMBIENT = r"(ambient|(ambient|air|outdoor|outside)_?temp(erature)?|temp(erature)?|t2m|t_amb)(_(deg_?)?[cfk])?"
-# Scale and offset to °C.
+# Each unit has a scale and an offset that convert it to °C.
 _CELSIUS = dict.fromkeys(("", "c", "celsius"), (1.0, 0.0)) | {"k": (1.0, -273.15), "f": (5 / 9, -160 / 9)}
 _TURBINE = r"(wind_)?turbine(_(name|id))?|wtg|asset"
 _MISSING_CODES = (-999, -999.9, -9999, -99999)
-_MOST_REPEATS = 0.01  # Loggers stumble when the clocks change; more than this is a second series.
+# Loggers repeat a few times when the clocks change. A larger share of repeats means a second series.
+_MOST_REPEATS = 0.01
 _LOAD_LIMITS = (-0.2, 1.5)
 
 
 @dataclass(frozen=True)
 class PowerSeries:
-    """By time, in order: power as a share of rated with a column per series, and NaN in gaps."""
+    """Power as a share of rated, with a row per time in order, a column per series, and NaN in gaps."""
 
     loads: pd.DataFrame
     ambient_c: pd.DataFrame | None
@@ -44,7 +45,7 @@ class PowerSeries:
         return self.loads[name].to_numpy(float)[seen], ambient_c
 
     def total(self) -> "PowerSeries":
-        """All series as one, at the times that they share."""
+        """The mean of all series, at the times at which each has a value."""
         loads = self.loads.mean(axis=1, skipna=False).to_frame("total")
         if loads["total"].count() < 2:
             raise InputError("--total needs times at which every turbine has a value")
@@ -64,7 +65,7 @@ def read_power(
     date_order: str | None,
     time_zone: str | None,
 ) -> PowerSeries:
-    """Without `rated_kw`, the loads are in kW and unchecked. Raises InputError."""
+    """Read a time series of power. Without `rated_kw`, the loads are in kW and unchecked. Raises InputError."""
     if date_order not in (None, "day-first", "month-first"):
         raise InputError(f"--date-order must be day-first or month-first, got {date_order!r}")
     with open_records(_with_named_times(source), times.HEADER) as table:
@@ -133,7 +134,7 @@ def _with_named_times(source: Source) -> Source:
 
 
 def _power_columns(table: Table, named: Sequence[str]) -> dict[int, float]:
-    """Each one's position, and its unit in kW."""
+    """The position of each power column, with the factor that converts its unit to kW."""
     found = [*map(table.headed, named), *table.named("power")] or [
         n
         for n in table.matching(".*")
@@ -181,7 +182,7 @@ def _load(table: Table, column: int, unit_kw: float, rated_kw: float | None) -> 
 
 
 def _with_values(table: Table, loads: pd.DataFrame) -> pd.DataFrame:
-    """Without the series that are empty."""
+    """The loads without the series that have fewer than two values."""
     enough = loads.count() > 1
     notes = [f"{table.path}: {name} has fewer than two values" for name in loads.columns[~enough]]
     if not enough.any():
@@ -193,7 +194,7 @@ def _with_values(table: Table, loads: pd.DataFrame) -> pd.DataFrame:
 
 
 def _step_s(table: Table, time_s: Ints) -> int:
-    """The usual interval. Every row weighs the same, so the others must be gaps of whole steps."""
+    """The commonest interval between rows. Every row weighs the same, so other intervals must be whole steps."""
     if len(time_s) < 2:
         raise InputError(f"{table.path}: a time series needs two or more times")
     intervals_s = np.diff(time_s)

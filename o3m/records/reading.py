@@ -17,7 +17,7 @@ from o3m.tables.numerals import MISSING
 from o3m.timebase import HOURS, Floats
 
 Source = TableSource | pd.DataFrame
-ONLY_MODE = "failure"  # where a table has no modes
+ONLY_MODE = "failure"  # Every row gets this mode if a table has no column of modes.
 
 
 def open_records(source: Source, header: str, label: str = "DataFrame") -> Table:
@@ -61,7 +61,7 @@ def keys(table: Table, column: int) -> list[str]:
 
 
 def warn_of_unread(table: Table, expected: Iterable[int] = ()) -> None:
-    """Call it when all is read. `expected` are columns that need no mention."""
+    """Once reading is done, note the columns that were not used. Those in `expected` need no mention."""
     read = {*table.account.used, *expected}
     if unread := [name for n, name in enumerate(table.headers) if n not in read and table.keys[n] in table.columns]:
         table.account.note(f"columns not read: {', '.join(unread)[:600]}")
@@ -90,5 +90,5 @@ def flag(name: str) -> str:
 
 
 def known(values: Mapping[str, Any]) -> dict[str, Any]:
-    """For JSON, with None for NaN."""
+    """The values in a form that JSON can hold, with None for NaN."""
     return {name: None if pd.isna(value) else value for name, value in values.items()}

@@ -15,7 +15,7 @@ from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 
 def read_run(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row per failure of a turbine, and the `turbine_years` and `clock` of each mode. Raises InputError."""
+    """A table of the turbines' failures, and one of each mode's `turbine_years` and `clock`. Raises InputError."""
     run = open_run(folder)
     scenario, turbines = run.scenario, read_farm(run.scenario).turbines
     clocks = {
@@ -78,7 +78,7 @@ def _failures(log: Events, horizon_s: int) -> pd.DataFrame:
 
 
 def _stopped_until_s(stops: Events, asset: Ints, time_s: Ints, horizon_s: int) -> Floats:
-    """Downtime so far, on a timeline that lays the turbines' lives end to end."""
+    """The downtime up to each time, on a timeline that lays the turbines' lives end to end."""
     if not len(stops):
         return np.zeros(len(time_s))
     start_s = stops.asset * horizon_s + stops.start_s

@@ -19,7 +19,7 @@ _MWH = {"mwh": 1, "gwh": 1e3, "kwh": 1e-3}
 
 
 def read_years(source: Source, first_year: int | None) -> pd.DataFrame:
-    """`cost`, `loss` and `energy_mwh` by operating year, with NaN for what is not given. Raises InputError."""
+    """A table of `cost`, `loss` and `energy_mwh` by operating year, with NaN for gaps. Raises InputError."""
     with open_records(source, YEAR) as table:
         return _by_year(table, first_year)
 
