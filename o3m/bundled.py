@@ -15,7 +15,7 @@ ROOT = _PACKAGE / "_data" if (_PACKAGE / "_data").is_dir() else _PACKAGE.parent
 _PATTERNS: dict[Kind, tuple[str, ...]] = {
     "scenario": ("scenarios/*.yaml",),
     "turbine": ("data/turbines/*.yaml",),
-    "weather model": ("weather_data/*.json", "weather_data/*.csv"),  # fitted models, and wind roses
+    "weather model": ("weather_data/*.json", "weather_data/*.csv"),  # The CSV files are wind roses.
     "failure table": ("data/failure_tables/*.csv",),
     "study": ("scenarios/studies/*.yaml",),
 }

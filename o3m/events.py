@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from o3m.timebase import HOUR_S, Flags, Floats, Ints
 
-NONE = -1  # an empty cell in an integer or coded column
-FARM = "farm"  # the asset of rows about the whole farm
+NONE = -1  # This marks an empty cell in an integer or coded column.
+FARM = "farm"  # Rows about the whole farm have this asset.
 
 
-# Plain integers, not enums: the engine reads and stores hundreds of thousands of them in a life.
+# Kinds and causes are plain integers, not enums, because the engine handles hundreds of thousands in a life.
 class Kind:
     """What a row records. docs/outputs.md describes each."""
 
@@ -66,7 +66,7 @@ class Cause:
     FAULT = 13
 
 
-RAISING = range(Kind.CARRIED_OVER + 1)  # the kinds of row with which a job begins
+RAISING = range(Kind.CARRIED_OVER + 1)  # A job begins with a row of one of these kinds.
 KINDS = tuple(name.lower() for name in vars(Kind) if name.isupper())
 CAUSES = tuple(name.lower() for name in vars(Cause) if name.isupper())
 _CODED = ("kind", "asset", "cause", "component", "task", "vessel")
@@ -75,7 +75,7 @@ _FLOATS = ("lost_mwh", "energy_mwh", "potential_mwh", "gross_mwh", "output_limit
 
 
 def unit_name(type_name: str, number: int | str) -> str:
-    """Names in a scenario hold no dot, so the type can always be read back."""
+    """The name of one unit, such as `ctv.2`. A scenario's names hold no dot, so the type can be read back."""
     return f"{type_name}.{number}"
 
 
@@ -175,6 +175,6 @@ class _Selection(Events):
 
 
 def _nullable(values: NDArray[Any], valid: Flags) -> pa.Array:
-    """Without a copy."""
+    """An Arrow array that is null where `valid` is false, and shares the values' memory."""
     buffers = [pa.py_buffer(np.packbits(valid, bitorder="little")), pa.py_buffer(values)]
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)

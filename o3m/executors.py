@@ -18,18 +18,18 @@ from o3m.process import keep_freed_memory
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_IDLE_S = 30  # a worker whose parent was killed ends after this long
+_IDLE_S = 30  # A worker whose parent was killed ends after this long.
 _WORKER_ENV = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "NUMEXPR_NUM_THREADS"), "1")
-_work: Callable[[Any], Any]  # set once in each local worker process
+_work: Callable[[Any], Any]  # This is set once in each local worker process.
 
 
 @dataclass(frozen=True)
 class Effort:
-    """How to get work done. By default on every core that this process may use, in silence."""
+    """How to get work done. The default is to use every core that this process may use, and to show no progress."""
 
     workers: int | None = None
     progress: bool = False
-    scheduler: Any = None  # a Dask scheduler's address, or a client
+    scheduler: Any = None  # This is a Dask scheduler's address, or a client.
 
     def __post_init__(self) -> None:
         if self.workers is not None and self.workers < 1:
@@ -54,7 +54,7 @@ class Workers(Generic[Item, Result]):
         self._stack.__exit__(*error)
 
     def map(self, items: Sequence[Item], label: str, unit: str) -> Iterator[tuple[int, Result]]:
-        """Each item's position with its result, in the order they finish."""
+        """Yield each item's position with its result, in the order in which they finish."""
         if items and self._submit is None:
             self._submit = self._start_local(len(items)) if self._effort.scheduler is None else self._join_cluster()
         finished = self._gather(self._submit, items) if self._submit else enumerate(map(self._work, items))
@@ -62,7 +62,7 @@ class Workers(Generic[Item, Result]):
         yield from tqdm(finished, label, len(items), unit=unit, leave=False, disable=not self._effort.progress or None)
 
     def _gather(self, submit: Callable[[Item], Future[Result]], items: Sequence[Item]) -> Iterator[tuple[int, Result]]:
-        """Only a few items are under way at once, so memory does not grow with their number."""
+        """Submit only a few items at a time, so that memory does not grow with their number."""
         waiting = enumerate(items)
         running: dict[Future[Result], int] = {}
         try:
@@ -71,7 +71,8 @@ class Workers(Generic[Item, Result]):
                     running[submit(item)] = position
                 if not running:
                     return
-                for future in wait(running, 5, FIRST_COMPLETED).done:  # the limit lets a cluster grow meanwhile
+                # The timeout lets workers that join a cluster meanwhile get items.
+                for future in wait(running, 5, FIRST_COMPLETED).done:
                     result = future.result()
                     yield running.pop(future), result
         except Exception as error:
@@ -84,7 +85,7 @@ class Workers(Generic[Item, Result]):
                 future.cancel()
 
     def _start_local(self, items: int) -> Callable[[Item], Future[Result]] | None:
-        import loky  # unlike multiprocessing, it needs no __main__ guard in the user's script
+        import loky  # Unlike multiprocessing, loky needs no __main__ guard in the user's script.
 
         count = min(self._effort.workers or loky.cpu_count(), items)
         if count == 1:
@@ -109,7 +110,7 @@ class Workers(Generic[Item, Result]):
                 client = self._stack.enter_context(distributed.Client(client, set_as_default=False))
             except (OSError, ValueError, TypeError) as error:
                 raise WorkError(f"cannot reach the scheduler {client}: {error}") from None
-        # A task, not scattered data, so that the scheduler can rebuild it if every holder dies.
+        # The work is sent as a task and not as scattered data, so the scheduler can rebuild it if every holder dies.
         work = client.submit(_unpack, pickle.dumps(self._work), code_digest(), pure=False)
         executor = client.get_executor(pure=False)
         self._slots = lambda: max(sum(client.nthreads().values()), 1)
@@ -119,7 +120,7 @@ class Workers(Generic[Item, Result]):
 def execute(
     work: Callable[[Item], Result], items: Sequence[Item], effort: Effort, label: str, unit: str
 ) -> Iterator[tuple[int, Result]]:
-    """`Workers.map` for a single batch."""
+    """Start workers, `map` the work over one list of items, and stop them."""
     with Workers(work, effort) as workers:
         yield from workers.map(items, label, unit)
 
@@ -128,7 +129,7 @@ def _install(work: Callable[[Any], Any]) -> None:
     global _work
     _work = work
     keep_freed_memory()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent process handles Ctrl-C.
 
 
 def _call_installed(item: Any) -> Any:

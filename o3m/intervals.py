@@ -6,7 +6,7 @@ import numpy as np
 
 from o3m.timebase import Ints
 
-_KEY_S = 2**41  # keeps each key's times in a range of their own
+_KEY_S = 2**41  # Keys lie this far apart, so that each key's times have a range of their own.
 
 
 class Pieces(NamedTuple):
@@ -23,7 +23,7 @@ def ranges(first: Ints, last: Ints) -> tuple[Ints, Ints]:
     counts = last - first + 1
     ends = np.cumsum(counts)
     row = np.zeros(ends[-1] if len(ends) else 0, np.int64)
-    row[ends[:-1]] = 1  # far quicker than np.repeat
+    row[ends[:-1]] = 1  # This and the sum below are far quicker than np.repeat.
     np.cumsum(row, out=row)
     return row, np.arange(len(row)) + (last + 1 - ends)[row]
 

@@ -15,8 +15,8 @@ Flags = NDArray[np.bool_]
 HOUR_S = 3600
 DAY_S = 24 * HOUR_S
 YEAR_S = 365 * DAY_S
-NEVER_S = 2**39  # about 17,000 years: beyond any horizon
-# The length in hours of each unit that a table may give durations in.
+NEVER_S = 2**39  # This is about 17,000 years, and so beyond any horizon.
+# A table may give durations in these units. The values are their lengths in hours.
 HOURS = {"hours": 1, "h": 1, "hr": 1, "hrs": 1, "minutes": 1 / 60, "min": 1 / 60, "days": 24, "d": 24, "s": 1 / 3600}
 
 _MONTH_START_S = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30]) * DAY_S
@@ -37,7 +37,7 @@ def month_edges_s(years: int) -> Ints:
 def shifts_s(
     start_hour: float, shift_hours: float, per_day: int, horizon_s: int, offsets_s: tuple[int, ...]
 ) -> tuple[Ints, Ints]:
-    """Start and end of every shift that overlaps the horizon. A night shift is under way at time 0.
+    """The start and end of every shift that overlaps the horizon. A night shift is under way at time 0.
 
     `offsets_s` is the local clock's lead on each day of the year. The arrays are shared, so leave them unchanged.
     """
@@ -54,12 +54,15 @@ def shifts_s(
 
 
 def month_of(time_s: Ints) -> Ints:
-    """For seconds since 1970; 0 is January."""
+    """The month of each time in seconds since 1970. January is 0."""
     return time_s.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64) % 12
 
 
 def place_in_years(time_s: Ints, step_s: int) -> tuple[Ints, Ints, Flags]:
-    """For seconds since 1970: the year from the first, the step within a year of 365 days, and whether it has one."""
+    """Each time's year from the first, its step in a year of 365 days, and whether it is outside 29 February.
+
+    The times are in seconds since 1970.
+    """
     time, month = time_s.astype("datetime64[s]"), month_of(time_s)
     in_month_s = (time - time.astype("datetime64[M]")).astype(np.int64)
     year = time.astype("datetime64[Y]").astype(np.int64)

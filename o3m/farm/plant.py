@@ -22,7 +22,7 @@ from o3m.timebase import YEAR_S, Floats
 from o3m.weather.climate import usual_weather
 from o3m.weather.series import Generator, Series
 
-_CYCLING_YEARS = 2  # of weather in which load cycles are counted
+_CYCLING_YEARS = 2  # Load cycles are counted in this many years of weather.
 _THINNING = 15
 
 
@@ -34,7 +34,7 @@ class FarmInputs:
     layout: Layout | None
     curve: Curve
     factors: dict[str, Floats]
-    load_tables: dict[str, LoadTable]  # by component
+    load_tables: dict[str, LoadTable]  # The load tables are by component.
     wakes: WakeProblem | None
     circuits: list[Circuit]
 
@@ -45,9 +45,11 @@ class Regime:
 
     start_s: int
     power: PowerTable
-    rate_factors: dict[str, Floats]  # by component, one per turbine; and by balance of plant, one per unit
-    damage_per_year: dict[str, Floats]  # likewise, where the load rule gives a physical life
-    mean_kw: Floats | None = None  # by turbine, where there are wakes
+    # A component has one factor per turbine, and a type of balance of plant has one per unit.
+    rate_factors: dict[str, Floats]
+    # The damage has the same layout, but only for load rules that give a physical life.
+    damage_per_year: dict[str, Floats]
+    mean_kw: Floats | None = None  # Each turbine's mean power is known only where there are wakes.
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,11 @@ class Plant:
     turbines: tuple[str, ...]
     layout: Layout | None
     capacity_mw: float
-    regimes: list[Regime]  # two if the controller starts later than the farm
-    baseline: Regime  # How it runs without its controller.
+    regimes: list[Regime]  # There are two regimes if the controller starts later than the farm.
+    baseline: Regime  # This is how the farm runs without its controller.
     circuits: list[Circuit]
-    usual_wind_ms: Floats  # equally likely hub-height speeds of the source's climate; empty if no hazard follows wind
+    # These are equally likely hub-height speeds of the source's climate. It is empty if no hazard follows the wind.
+    usual_wind_ms: Floats
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -66,7 +69,7 @@ class Plant:
 
 
 def read_farm(scenario: Scenario) -> FarmInputs:
-    """Raises InputError if a table that the scenario names is unusable."""
+    """Read and check the farm's files. Raises InputError if a table that the scenario names is unusable."""
     farm = scenario.farm
     layout = build_layout(farm.layout, farm.turbine.rotor_diameter_m) if farm.layout else None
     turbines = layout.names if layout else numbered(farm.turbines or 0)
@@ -74,7 +77,8 @@ def read_farm(scenario: Scenario) -> FarmInputs:
         if name == FARM or name.rpartition(".")[0] in (*scenario.vessels, *scenario.balance_of_plant):
             raise refusal(scenario, ("farm", "layout"), f"the log uses the turbine name {name} for something else")
     curve = read_curve(farm.turbine.power_curve, farm.turbine.rotor_diameter_m)
-    if curve.rated_kw < 0.005 * farm.turbine.rotor_diameter_m**2:  # real rotors make 0.15 to 0.5 kW per D²
+    # Real rotors make 0.15 to 0.5 kW times the square of their diameter in metres.
+    if curve.rated_kw < 0.005 * farm.turbine.rotor_diameter_m**2:
         problem = (
             f"peaks at {curve.rated_kw:g} kW, far too little for this rotor; if it is in MW, name its column power_mw"
         )
@@ -93,7 +97,7 @@ def read_farm(scenario: Scenario) -> FarmInputs:
 
 
 def wake_tables(inputs: FarmInputs, effort: Effort) -> list[store.Stored]:
-    """None without wakes; else the baseline's table, and then the controller's if that is another."""
+    """The baseline's wake table, and then the controller's if there is one. The list is empty without wakes."""
     return [store.obtain(problem, effort) for problem in _problems(inputs)]
 
 
@@ -105,7 +109,7 @@ def _problems(inputs: FarmInputs) -> list[WakeProblem]:
 
 @dataclass(frozen=True)
 class Yardstick:
-    """The farm at whose mean baseline loads the failure rates are those that a scenario gives."""
+    """The farm for whose mean baseline loads a scenario's failure rates hold."""
 
     scenario: Scenario
     inputs: FarmInputs
@@ -117,7 +121,7 @@ class Yardstick:
         return cls(scenario, inputs, _duties(scenario, baseline, wake_tables(baseline, effort), generator)[0])
 
     def wear(self, scenario: Scenario, inputs: FarmInputs) -> dict[str, Floats]:
-        """Measured by another scenario's rules. Its converters and transformers are this farm's own, though."""
+        """This farm's wear by another scenario's load rules, but with its own converters and transformers."""
         own, rules = load_rules(self.scenario), {}
         for name, spec in load_rules(scenario).items():
             if name in scenario.components or name in self.scenario.balance_of_plant:
@@ -133,7 +137,7 @@ def build_plant(
     generator: Generator,
     yardstick: Yardstick | None,
 ) -> Plant:
-    """Without a yardstick, loads are measured against the farm's own baseline."""
+    """Compute the farm's tables. Without a yardstick, loads are measured against the farm's own baseline."""
     curve, ones = inputs.curve, np.ones(len(inputs.turbines))
     rates = {name: inputs.factors.get(name, ones) for name in scenario.components}
     for name in scenario.balance_of_plant:
@@ -164,7 +168,7 @@ def build_plant(
 
 
 def load_rules(scenario: Scenario) -> dict[str, Loads]:
-    """By component, and by type of balance of plant."""
+    """The load rules, by component or type of balance of plant."""
     return {key[1]: part.loads for key, part in parts(scenario).items() if part.loads}
 
 

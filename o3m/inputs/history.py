@@ -13,7 +13,7 @@ from o3m.scenario.work import Failure
 from o3m.streams import Luck
 from o3m.timebase import NEVER_S, YEAR_S, Floats
 
-_LONGEST_HISTORY = 100  # After so many lives, a part's age no longer depends on the farm's.
+_LONGEST_HISTORY = 100  # After this many lives, a part's age no longer depends on the farm's.
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class _Renewals:
     """What makes one mode's part new: its failure, unless the repair is minimal, and its age limit."""
 
     hazard: Hazard | None
-    rate_per_year: float  # It is 0 if failures renew nothing.
+    rate_per_year: float  # The rate is 0 if failures renew nothing.
     limit_s: int
     draws: Draws
 
@@ -36,12 +36,12 @@ class _Renewals:
 
 
 def ages_s(scenario: Scenario, key: Key, factors: Floats, luck: Luck) -> list[int]:
-    """By unit, the age of the part of the mode under this key when the scenario starts."""
+    """The age of each unit's part when the scenario starts, for the mode under this key."""
     farm_age_s = round(max(scenario.farm.age_years, 0) * YEAR_S)
     if not farm_age_s:
         return [0] * len(factors)
     modes = {(*key[:3], name): mode for name, mode in parts(scenario)[key[:2]].failures.items()}
-    # Every mode of the component draws these from the same streams, and so finds the same last replacement.
+    # Every mode of the component draws whole replacements from the same streams, so all find the same last one.
     whole = [
         _renewals(scenario, own, mode, len(factors), luck) for own, mode in modes.items() if mode.replaces_component
     ]

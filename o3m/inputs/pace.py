@@ -12,7 +12,7 @@ from o3m.weather.series import Series
 
 
 class Pace:
-    """The reading of a clock against the time. Readings are whole seconds, and rise evenly within a weather step."""
+    """A failure clock's reading over time. Readings are whole seconds, and rise evenly within a weather step."""
 
     def __init__(self, speeds: Floats, step_s: int) -> None:
         self._step_s = step_s
@@ -20,7 +20,7 @@ class Pace:
 
     def reading_s(self, time_s: int) -> int:
         step, into_s = divmod(time_s, self._step_s)
-        if not into_s:  # That includes the horizon, where no step follows.
+        if not into_s:  # This case includes the horizon, where no step follows.
             return self._readings_s[step]
         before_s, after_s = self._readings_s[step : step + 2]
         return before_s + (after_s - before_s) * into_s // self._step_s

@@ -32,7 +32,7 @@ def read_price_table(source: TableSource, currency: str | None) -> tuple[int, Fl
 
 def _price_column(table: Table, currency: str | None) -> int:
     def filled(columns: list[int]) -> list[int]:
-        """Exports carry columns for prices that their market does not have."""
+        """The columns that hold any price. Exports carry empty ones for prices that their market does not have."""
         kept = [
             n for n in columns if not numerals.is_missing(pa.array(table.load()[n].astype("string").fillna(""))).all()
         ]
@@ -42,7 +42,7 @@ def _price_column(table: Table, currency: str | None) -> int:
     found = found or filled(table.matching(_PRICED))
     if len(found) == 1:
         return found[0]
-    # Only the currency can make one column likelier; an example of a zone would be copied.
+    # The message names a column only if the currency singles it out, since users copy whatever it suggests.
     own = [table.headers[n] for n in found if currency in _currencies(table.headers[n])]
     raise table.lacks("single column of prices", "price", own[0] if len(own) == 1 else "HEADER")
 
@@ -101,7 +101,7 @@ def _by_year(table: Table, column: int) -> Floats:
 
 
 def _by_hour(table: Table, column: int) -> Floats:
-    """Each price holds until the next, and the last for as long as the one before it."""
+    """The hourly prices of whole years. Each price holds until the next, and the last as long as the one before."""
     clock = times.find_clock(table)
     blank = np.isnan(table.numbers(column, -1e18, 1e18, gaps=True))
     time_s = clock.times_s(advice="write dates like 2020-01-31", void=blank)
@@ -138,7 +138,7 @@ def _by_hour(table: Table, column: int) -> Floats:
 
 
 def _end_s(last_s: int, step_s: int) -> int:
-    """When the last price ends. A step of months follows the calendar."""
+    """The time at which the last price ends. A step of months follows the calendar."""
     if step_s < 27 * DAY_S:
         return last_s + step_s
     # A local month may begin on the day before in UTC.
@@ -163,7 +163,7 @@ def _check_steps(table: Table, clock: times.Clock, time_s: Ints, order: Ints, st
 
 
 def _how_to_choose(table: Table, repeats: Flags, clock: times.Clock) -> str:
-    """Rows for one time are usually told apart by a column with few values."""
+    """Advice on choosing among rows with the same time, which a column with few values usually tells apart."""
     cells = table.load()[repeats]
     for column in (
         n for n in range(len(table.headers)) if n not in table.account.used and n not in clock.columns.values()

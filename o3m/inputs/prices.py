@@ -13,7 +13,7 @@ from o3m.timebase import YEAR_S, Floats, Ints
 
 @dataclass(frozen=True)
 class Prices:
-    """Each holds for `step_s`, from the first day, and they repeat."""
+    """Electricity prices from the first day on. Each holds for `step_s`, and after the last they repeat."""
 
     step_s: int
     per_mwh: Floats
@@ -23,7 +23,7 @@ class Prices:
         return self.step_s < YEAR_S
 
     def mean(self, start_s: Ints, end_s: Ints) -> Floats:
-        """Over intervals that each lie within one step, or cover whole steps."""
+        """The mean price over each interval. An interval must lie within one step, or cover whole steps."""
         if not self.is_series:
             return self.per_mwh[start_s // self.step_s % len(self.per_mwh)]
         totals = np.append(0, np.cumsum(np.resize(self.per_mwh, end_s.max() // self.step_s)))

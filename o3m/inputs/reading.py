@@ -42,7 +42,7 @@ class Inputs:
     warnings: list[str]
     memo: Memo
     reference: "Inputs | None" = None
-    """The farm that gives this one its yardstick for loads and its past, if that is another."""
+    """The farm that gives this one its yardstick for loads and its past, if it is not this farm itself."""
 
     def prepare(self, effort: Effort) -> Prepared:
         """Compute the tables. That is slow if there is no wake table for the farm yet."""
@@ -172,5 +172,5 @@ def _check_size(scenario: Scenario, farm: FarmInputs) -> None:
 
 
 def prepare(scenario: Scenario) -> Prepared:
-    """Both steps at once, for a scenario that stands alone."""
+    """Read a scenario that stands alone, and compute its tables."""
     return read_inputs(scenario).prepare(Effort())

@@ -17,7 +17,7 @@ from o3m.weather.shear import SEA_EXPONENT
 
 _KEY = ("site", "shear_exponent")
 _FAR = 1.8  # Wind is carried far if one height is more than this many times the other.
-_DOUBT = 0.03  # The spread of the exponents that Hsu et al. (1994) measured.
+_DOUBT = 0.03  # This is the spread of the exponents that Hsu et al. (1994) measured.
 _LAWS = {
     "fitted": "the fitted shear",
     "sea": f"the sea's exponent of {SEA_EXPONENT}",
@@ -26,7 +26,7 @@ _LAWS = {
 
 
 def for_its_weather(scenario: Scenario) -> Scenario:
-    """A bundled scenario names the law for its bundled weather. A user's own weather chooses anew."""
+    """The scenario without a bundled shear law if the weather is the user's own, which then chooses the law."""
     is_bundled = describe(scenario, _KEY, "").startswith(str(bundled.ROOT / "scenarios"))
     source = path_of(scenario.site.weather.source)
     if is_bundled and source not in bundled.catalogue("weather model").values() and scenario.site.shear_exponent:
@@ -35,12 +35,12 @@ def for_its_weather(scenario: Scenario) -> Scenario:
 
 
 def naming_its_law(scenario: Scenario, weather: Series) -> Scenario:
-    """To be stored, so that no later default changes what the folder means."""
+    """The scenario with its shear law spelled out, so that no later default changes what a stored copy means."""
     return _with_law(scenario, weather.shear_law) if scenario.site.shear_exponent is None else scenario
 
 
 def load_stored(file: Path) -> Scenario:
-    """A folder that names no law was made when Justus's was the only one."""
+    """Load a folder's scenario. One that names no shear law was made when Justus's was the only one."""
     scenario = load(file)
     return _with_law(scenario, "justus") if scenario.site.shear_exponent is None else scenario
 
@@ -56,7 +56,7 @@ def check_law(scenario: Scenario, weather: Series) -> None:
 
 
 def far_carried(scenario: Scenario, curve: Curve, weather: Series) -> Iterator[tuple[Key, str]]:
-    """For the hub and each vessel's limit that lie far from the weather's heights, the size of the effect."""
+    """Warn how much rests on the shear law where the hub or a vessel's limit lies far from the weather's heights."""
     given, hub_m = scenario.site.shear_exponent, scenario.farm.turbine.hub_height_m
     law = weather.shear_law if given is None else given
     by = _LAWS[law] if isinstance(law, str) else f"an exponent of {law:g}"

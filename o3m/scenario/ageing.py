@@ -45,7 +45,7 @@ class Lifetime(Section):
         return self
 
     def hazard(self, rate_per_year: float) -> Hazard | None:
-        """None if it is constant."""
+        """The hazard for a mode with this rate, or None if it is constant."""
         if self.early_factor and self.early_years and self.wear_out_years:
             return Bathtub(self.early_factor, self.early_years, self.wear_out_years, self.shape)
         return Weibull(rate_per_year, self.shape) if self.shape != 1 and rate_per_year else None

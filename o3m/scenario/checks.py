@@ -14,7 +14,7 @@ from o3m.zones import offsets_s
 
 
 def errors(scenario: Scenario) -> Problems:
-    """What makes the scenario impossible to run."""
+    """The problems that make the scenario impossible to run."""
     for name in (SERVICES, MONITORING, UNALLOCATED):
         if name in scenario.components:
             yield ("components", name), "results use this name for something else; choose another"
@@ -34,7 +34,7 @@ def errors(scenario: Scenario) -> Problems:
                 f"unknown crew {vessel.crew}; {suggest(vessel.crew, scenario.crews)}",
             )
     for key, task in tasks(scenario):
-        # An inherited mistake is reported once, at the failure.
+        # An early repair inherits its failure's settings, so a mistake in them is reported only at the failure.
         if not (isinstance(task, Forestalling) and any(_task_errors(scenario, key, task.mode))):
             yield from _task_errors(scenario, key, task)
     yield from ageing_checks.errors(scenario)
@@ -43,7 +43,7 @@ def errors(scenario: Scenario) -> Problems:
 
 
 def doubts(scenario: Scenario) -> Problems:
-    """Settings that would have no effect."""
+    """Warnings about settings that would have no effect, or not the intended one."""
     yield from ageing_checks.doubts(scenario)
     yield from farm_checks.doubts(scenario)
     yield from load_checks.doubts(scenario)
@@ -104,7 +104,7 @@ def _campaign_days(months: list[int]) -> list[bool]:
 
 
 def _shortest_gap_days(months: list[int]) -> int:
-    """0 if the months make one campaign that never ends, or none."""
+    """The fewest days between two campaigns. It is 0 if there is no campaign, or one that never ends."""
     runs = [(hired, len(list(days))) for hired, days in groupby(_campaign_days(months) * 3)]
     return min((days for hired, days in runs[1:-1] if not hired), default=0)
 

@@ -16,7 +16,7 @@ from o3m.pointer import KEYS
 Key = tuple[str, ...]
 Problems = Iterator[tuple[Key, str]]
 
-_MAX_VALUES = 200_000  # aliases can make a small file expand without bound
+_MAX_VALUES = 200_000  # YAML aliases can make a small file expand without bound.
 _MAX_DEPTH = 30
 _MAX_MB = 1
 _TAG = "tag:yaml.org,2002:"
@@ -38,7 +38,7 @@ class Document:
     origins: dict[Key, str] = field(default_factory=dict)
 
     def describe(self, key: Key, problem: str) -> str:
-        """`file:line: dotted.key: problem`, placed at the key or its nearest written parent."""
+        """A problem as `file:line: dotted.key: problem`. The line is that of the key, or of its nearest parent."""
         origin = next((self.origins[key[:n]] for n in range(len(key), -1, -1) if key[:n] in self.origins), "")
         return ": ".join(part for part in (origin, ".".join(key), problem) if part)
 
@@ -64,13 +64,13 @@ def _merge(base: Mapping[str, Any], over: Mapping[str, Any]) -> dict[str, Any]:
         if _refines_a_file(merged.get(name), value):
             merged[name] = {"file": merged[name], **value}
         elif type(value) is dict and isinstance(value.get("file"), str | Path) and value.keys() <= set(KEYS):
-            merged[name] = value  # What was said of another file does not hold for this one.
+            merged[name] = value  # The settings that described the inherited file do not hold for this one.
         elif value is None and merged.get(name) is not None:
             del merged[name]
         elif type(value) is dict and isinstance(merged.get(name), dict) and not is_distribution(value):
             merged[name] = _merge(merged[name], value)
         else:
-            merged[name] = value  # a null that removes nothing stays, so that a misspelt key is caught
+            merged[name] = value  # A null that removes nothing stays, so that a misspelt key is caught.
     return merged
 
 
@@ -79,7 +79,7 @@ def _refines_a_file(base: Any, over: Any) -> bool:
 
 
 def read_document(path: Path) -> Document:
-    """Raises InputError unless the file is one YAML mapping with unique keys and plain values."""
+    """Read a YAML file. Raises InputError unless it is one mapping with unique keys and plain values."""
     parser = _Parser(str(path), path.parent)
     data = parser.parse(read_text(path, _MAX_MB))
     if not isinstance(data, dict):
@@ -88,7 +88,7 @@ def read_document(path: Path) -> Document:
 
 
 def parse_value(text: str, origin: str) -> Any:
-    """One YAML value, as typed on the command line."""
+    """Parse one YAML value, as typed on the command line."""
     return _Parser(origin, Path(), lines=False).parse(text)
 
 
@@ -162,7 +162,8 @@ class _Parser:
                         raise self.error(name_node, key, "<< takes a mapping, or a list of them")
                     shared = self.build(source, key, depth) | shared
             else:
-                if value_node.value == "":  # an empty value is marked where the next token starts
+                # The parser places an empty value at the next token, which may be on a later line.
+                if value_node.value == "":
                     value_node.start_mark = name_node.start_mark
                 own[name] = self.build(value_node, (*key, name), depth)
         self.origins.update({(*key, name): self.place(lines[name]) for name in own})

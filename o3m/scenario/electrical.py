@@ -50,7 +50,7 @@ class Converter(Section):
         return Igbt(**{key: getattr(self, key) for key in Igbt.__dataclass_fields__})
 
     def damage_per_year(self, load_nt: Floats, step_s: int) -> Floats:
-        """By turbine, for power as a share of rated by step and turbine. The two sides are in series, so they add."""
+        """Each turbine's yearly damage, from its share of rated power. The two sides are in series, so they add."""
         igbt = self.igbt
         turbines = (igbt.cycling(load_n, step_s, self.ambient_c) for load_n in load_nt.T)
         return np.array([sum(side.damage_per_year for side in sides.values()) for sides in turbines], float)
@@ -97,11 +97,11 @@ class Transformer(Section):
         return Paper.of(self.paper, self.water_pct, self.oxygen_factor, self.new_dp, self.end_dp)
 
     def hot_spot_c(self, load: Floats, ambient_c: Floats | None = None) -> Floats:
-        """At each constant load: power ÷ the turbines' rated power. `ambient_c` stands in for the key."""
+        """The hot spot's temperature at each constant share of rated power. A given `ambient_c` overrides the key."""
         gradient_k = self.hot_spot_factor * self.winding_rise_k
         heating = Heating(self.top_oil_rise_k, gradient_k, self.loss_ratio, self.oil_exponent, self.winding_exponent)
         return heating.rise_k(load / self.rating_ratio) + (self.ambient_c if ambient_c is None else ambient_c)
 
     def damage_per_year(self, load: Floats) -> Floats:
-        """1 ÷ the life in years at each constant load."""
+        """The damage per year, which is 1 ÷ the life, at each constant load."""
         return self.insulation.damage_per_year(self.hot_spot_c(load))

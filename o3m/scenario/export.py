@@ -40,7 +40,8 @@ def snapshot(
         if not isinstance(value, Path):
             return value
         number = sum(name.startswith(f"{INPUTS}/{key}") for name in files)
-        name = f"{INPUTS}/{key}{number + 1 if number else ''}/{value.name}"  # a file's name can say what it holds
+        # The file keeps its name, because the name can say what it holds.
+        name = f"{INPUTS}/{key}{number + 1 if number else ''}/{value.name}"
         files[name] = read_bytes(value)
         return name
 
@@ -52,7 +53,7 @@ def snapshot(
 
 
 def json_schema() -> dict[str, Any]:
-    """The scenario format. No key is required and any may be null, because a file may extend another."""
+    """The JSON Schema of scenario files. No key is required and any may be null, as a file may extend another."""
     schema: dict[str, Any] = _relaxed(Scenario.model_json_schema())
     schema["properties"]["extends"] = {
         "description": "A bundled scenario or a file, over which this one is merged.",

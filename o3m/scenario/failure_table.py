@@ -24,7 +24,7 @@ _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0
 
 
 def read_failure_table(source: TableSource, defaults: Document) -> Document:
-    """`defaults` holds the keys under `failure_table`; its `modes` fill in what the table leaves empty."""
+    """The components that a table describes. `defaults` is the `failure_table` section, whose `modes` fill gaps."""
     table, components, modes, columns = read_failure_rows(source)
     path = table.path
     shared = defaults.data.get("modes") or {}
@@ -63,7 +63,7 @@ def read_failure_table(source: TableSource, defaults: Document) -> Document:
 
 
 def key_of(name: str) -> str:
-    """`Major Repair` and `MajorRepair` are `major_repair`. What remains cannot be a spreadsheet formula."""
+    """A name as a key, such as `major_repair` for `Major Repair` or `MajorRepair`. A key is never a formula."""
     return column_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name)))
 
 
@@ -90,7 +90,7 @@ def read_failure_rows(source: TableSource) -> tuple[Table, list[str], list[str],
 
 
 def _cells(table: Table, column: str, key: str) -> list[Any]:
-    """None where a cell is empty. The scenario's validation does the rest."""
+    """A column's values, with None for empty cells. The scenario's validation checks them later."""
     annotation = _FIELDS[key].annotation
     kinds = (annotation, *typing.get_args(annotation))
     table.refuse_errors(column)
@@ -106,7 +106,7 @@ def _cells(table: Table, column: str, key: str) -> list[Any]:
 
 
 def _factor(table: Table, column: str, key: str) -> float:
-    """The key names the unit, unless the user or a units row gives another."""
+    """The factor that converts a column to the unit in its key, if the user or a units row gives another unit."""
     stated, own_h = column_key(table.unit(column)), HOURS.get(key.rpartition("_")[2])
     if not own_h:
         if table.given_unit(column):

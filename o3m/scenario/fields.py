@@ -67,7 +67,7 @@ def _name(name: str) -> str:
 
 
 def file_of(kind: bundled.Kind | None = None) -> BeforeValidator:
-    """Resolves a bundled name, or a path from the folder of the file that holds it."""
+    """A validator that resolves a bundled name, or a path relative to the file in which it is written."""
 
     def resolve(value: Any) -> Path:
         if not isinstance(value, str | Path):
@@ -131,8 +131,8 @@ class TableFile(Section):
 
 
 def or_table(plain: Any) -> Any:
-    """The type of a key that takes this, or a mapping that points at a table."""
-    # Error messages leave out the parts of a path that are in brackets.
+    """The type of a key that takes either a `plain` value or a mapping that points at a table."""
+    # The tags are in brackets, so that error messages leave them out of a key's path.
     either = Annotated[plain, Tag("[plain]")] | Annotated[TableFile, Tag("[table]")]
     return Annotated[
         either, Discriminator(lambda value: "[table]" if isinstance(value, dict | TableFile) else "[plain]")
@@ -150,7 +150,7 @@ def _price(value: Any) -> float | list[float] | Path:
     return [float(each) for each in value] if isinstance(value, list) else float(value)
 
 
-WHOLE = BeforeValidator(_whole)  # 1e3 is a count too
+WHOLE = BeforeValidator(_whole)  # This lets a float such as 1e3 serve as a count.
 
 Name = Annotated[str, AfterValidator(_name)]
 TurbineName = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]

@@ -16,7 +16,7 @@ def types_at(annotation: Any, key: Key) -> Iterator[Any]:
         yield from types_at(arguments[1], key[1:])
     elif origin is typing.Annotated:
         yield from types_at(arguments[0], key)
-    elif origin not in (None, dict, list, typing.Literal):  # It is a union.
+    elif origin not in (None, dict, list, typing.Literal):  # Any other generic type is a union.
         for option in arguments:
             yield from types_at(option, key)
     elif not key:

@@ -39,7 +39,7 @@ def load(scenario: Source, set: Mapping[str, Any] | None = None) -> Scenario:
         document = _read(bundled.find(scenario, kind="scenario"), ())
     for path, value in (set or {}).items():
         document = document.merged(_expanded(_override(path, value)))
-        for length in range(1, path.count(".") + 1):  # sections that only this path brought into being
+        for length in range(1, path.count(".") + 1):  # A section that only this path creates has `--set` as its origin.
             document.origins.setdefault(tuple(path.split(".")[:length]), "--set")
     return _with_distributions(_with_failure_table(document))
 
@@ -56,7 +56,7 @@ def draw(scenario: Scenario, seed: int, replication: int) -> tuple[Scenario, dic
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
-    """`PATH=VALUE` strings as the `set` argument of `load`. The values are YAML."""
+    """Turn `PATH=VALUE` strings into the `set` argument of `load`. The values are YAML."""
     values: dict[str, Any] = {}
     for setting in settings:
         path, _, text = (part.strip() for part in setting.partition("="))
@@ -78,7 +78,7 @@ def _override(path: str, value: Any) -> Document:
 
 
 def _plain(value: Any) -> Any:
-    """Tuples and NumPy values as Python's own, which strict validation accepts."""
+    """The value with tuples and NumPy values turned into the plain types that strict validation accepts."""
     if isinstance(value, Mapping):
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
@@ -130,7 +130,7 @@ def _expanded(document: Document) -> Document:
     if isinstance(farm.get("layout"), dict) and _names_a_file(farm["layout"]):  # A file replaces an inherited grid.
         farm["layout"] = Whole(farm["layout"])
     if isinstance(layout := farm.get("layout"), dict) and (pointing := _table_keys(layout)):
-        # They describe the layout's file, and so belong under it.
+        # These keys describe the layout's file, and so belong under it.
         table = {key: layout.pop(key) for key in ("file", *pointing) if key in layout}
         layout["file"] = table
     return document
@@ -142,7 +142,7 @@ def _names_a_file(section: dict[str, Any]) -> bool:
 
 
 def _table_keys(section: dict[str, Any]) -> list[str]:
-    """Those of its keys that point into a table. A grid has columns too, but as a number."""
+    """The section's keys that say how to read a table. A grid also has `columns`, but as a number."""
     return [key for key in KEYS[1:] if key in section and (key != "columns" or isinstance(section[key], dict))]
 
 
@@ -150,7 +150,7 @@ def _with_failure_table(document: Document) -> Document:
     spec = document.data.pop("failure_table", None)
     if spec is None:
         return document
-    from o3m.scenario.failure_table import read_failure_table  # brings in pandas
+    from o3m.scenario.failure_table import read_failure_table  # This brings in pandas, which is slow to import.
 
     key, spec = ("failure_table",), spec if isinstance(spec, dict) else {"source": spec}
     if "file" in spec or _table_keys(spec):
@@ -189,7 +189,7 @@ def _follow(document: Document, key: Key, name: Any, kind: bundled.Kind) -> Path
 
 
 def _with_distributions(document: Document) -> Scenario:
-    """Validated at the means, and then at both ends of the distributions."""
+    """Build the scenario. It is validated at the means of its distributions, and then at both their ends."""
     found = {}
     for key, written in distributions_in(document.data).items():
         if is_fixed(key):
@@ -209,7 +209,7 @@ def _with_distributions(document: Document) -> Scenario:
 
 
 def _with_numbers(data: dict[str, Any], numbers: dict[Key, float]) -> dict[str, Any]:
-    """Those that stand for a count are rounded."""
+    """A copy of the data with these numbers put in. Those that stand for a count are rounded."""
     return with_values(data, {key: round(each) if is_count(Scenario, key) else each for key, each in numbers.items()})
 
 

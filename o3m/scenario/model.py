@@ -16,9 +16,10 @@ from o3m.scenario.uncertain import Distribution, with_values
 from o3m.scenario.work import AnyTask, Component, Equipment, Failure, Forestalling, Monitoring, Service
 
 FORMAT = 1
-SHORT_FORMS = {"layout": "file", "controller": "model", "wakes": "model"}  # under farm, text stands for this key
+# Under `farm`, plain text in place of one of these sections stands for the key given here.
+SHORT_FORMS = {"layout": "file", "controller": "model", "wakes": "model"}
 MAX_REPLICATIONS = 100_000
-# With all of `economics`, the keys that the engine never sees.
+# The engine never sees these keys, nor any in `economics`.
 PRICES = (
     "material_cost",
     "day_rate",
@@ -31,9 +32,9 @@ PRICES = (
     "paid",
     "resale_share",
 )
-SERVICES = "services"  # stands in for the component of a service
-MONITORING = "monitoring"  # and for that of the monitoring system and its false alarms
-UNALLOCATED = "unallocated"  # stands in for the component of a cost that no work accounts for
+SERVICES = "services"  # Logs and results show this as the component of a service.
+MONITORING = "monitoring"  # This is shown as the component of the monitoring system and its false alarms.
+UNALLOCATED = "unallocated"  # This is shown as the component of a cost that no work accounts for.
 
 
 class Economics(Section):
@@ -96,12 +97,12 @@ class Scenario(Section):
 
 
 def uncertain(scenario: Scenario) -> dict[Key, Distribution]:
-    """The keys that hold the mean of a distribution."""
+    """The distribution of each uncertain key. The scenario itself holds their means."""
     return scenario._uncertain
 
 
 def as_written(scenario: Scenario, **options: Any) -> dict[str, Any]:
-    """`model_dump` with these options, and the distributions in place of their means."""
+    """The scenario's `model_dump` with these options, and with the distributions in place of their means."""
     written = {key: each.model_dump(exclude_none=True) for key, each in scenario._uncertain.items()}
     return with_values(scenario.model_dump(**options), written)
 
@@ -113,7 +114,7 @@ def parts(scenario: Scenario) -> dict[Key, Component | Equipment]:
 
 
 def tasks(scenario: Scenario) -> Iterator[tuple[Key, AnyTask]]:
-    """Every kind of job, with its key in the file. Those that forestall a failure follow it."""
+    """Every kind of job, with its key in the file. A failure is followed by the jobs that forestall it."""
     for name, component in scenario.components.items():
         for mode, failure in component.failures.items():
             yield from _with_forestalling(("components", name, "failures", mode), failure)
@@ -146,7 +147,7 @@ def asset_type(key: Key) -> Key:
 
 
 def failure_rate_per_year(scenario: Scenario, key: Key, mode: Failure) -> float:
-    """Before loads and age. `farm.rate_factor` scales only the turbines' own modes."""
+    """A mode's rate before loads and age. `farm.rate_factor` scales only the turbines' own modes."""
     return mode.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
 
 
@@ -191,7 +192,7 @@ def work_hours(task: AnyTask) -> float:
 
 
 def describe(scenario: Scenario, key: Key, problem: str) -> str:
-    """`file:line: dotted.key: problem`."""
+    """A problem as `file:line: dotted.key: problem`."""
     return Document(origins=scenario._origins).describe(key, problem)
 
 

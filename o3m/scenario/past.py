@@ -17,7 +17,7 @@ _MOST_YEARS = 10
 
 
 def past_of(scenario: Scenario, reference: Scenario) -> Scenario:
-    """Its farm.age_years is negative if the farm was built during those years."""
+    """The scenario of the farm's last years. Its farm.age_years is negative if the farm was built during them."""
     kept = {name: vessel for name, vessel in reference.vessels.items() if vessel.count or name not in scenario.vessels}
     usual = {
         "site": scenario.site.model_copy(update=reference.site.model_dump(include={"distance_km", "calm_months"})),
@@ -35,7 +35,7 @@ def past_of(scenario: Scenario, reference: Scenario) -> Scenario:
     }
     past = scenario.model_copy(update=usual)
     longest_years = max((_open_years(past, task) for _, task in tasks(past) if occurs(task)), default=0)
-    # That is long enough for the slowest job to go through, and for queues to form behind it.
+    # The past is made long enough for the slowest job to go through, and for queues to form behind it.
     return _earlier(past, min(math.ceil(1.25 * longest_years + 0.5), math.ceil(scenario.farm.age_years), _MOST_YEARS))
 
 
@@ -50,13 +50,13 @@ def _as_run(part: Part, usual: Part | None) -> Part:
 def _as_handled(mode: Failure, usual: Failure | None) -> Failure:
     if usual and occurs(usual):
         facts = {key: getattr(mode, key) for key in _FACTS}
-        if mode.lifetime:  # How well a part is repaired is a policy.
+        if mode.lifetime:  # How well a part is repaired is a policy, so it comes from the reference.
             repair = usual.lifetime.repair if usual.lifetime else "renewal"
             facts["lifetime"] = mode.lifetime.model_copy(update={"repair": repair})
         mode = usual.model_copy(update=facts)
     if mode.preventive and not mode.preventive.already_in_force:
         mode = mode.model_copy(update={"preventive": None})
-    # The scenario's turbines are those that are still there on the first day.
+    # All the scenario's turbines are still there on the first day, so no failure in the past ends a life.
     return mode.model_copy(update={"rate_per_year": 0, "monitoring": None}) if mode.ends_life else mode
 
 
@@ -74,7 +74,7 @@ def _open_years(scenario: Scenario, task: AnyTask) -> float:
 
 def _earlier(scenario: Scenario, years: int) -> Scenario:
     def calendar(services: dict[str, Service]) -> dict[str, Service]:
-        """One that first comes due later than its own interval has not been done before."""
+        """The services with their dates moved back. One first due later than its own interval has no past."""
         return {
             name: each.model_copy(update={"from_month": (each.from_month - 1 + 12 * years) % each.every_months + 1})
             for name, each in services.items()

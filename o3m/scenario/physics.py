@@ -16,7 +16,7 @@ def physics(scenario: Scenario) -> str:
         return {key: without_prices(each) for key, each in node.items() if key not in PRICES or is_named(each)}
 
     def is_named(value: Any) -> bool:
-        """A mapping under a price's key is a thing that the user gave that name."""
+        """Whether a value under a price's key is no price, but a section to which the user gave that name."""
         return isinstance(value, dict) and not is_distribution(value)
 
     content = without_prices(as_written(scenario) | {"economics": None, "description": None})

@@ -7,7 +7,7 @@ from o3m.scenario.model import Scenario, parts
 
 
 def scales_to(scenario: Scenario, reference: Scenario) -> bool:
-    """Whether the reference's baseline can be the yardstick, and is another than the scenario's own."""
+    """Whether the scenario's loads are measured against the reference's baseline, because it differs from its own."""
     return (
         _follows_loads(scenario) and not _obstacle(scenario, reference) and _baseline(scenario) != _baseline(reference)
     )
@@ -34,7 +34,7 @@ def _obstacle(scenario: Scenario, reference: Scenario) -> str | None:
 
 
 def _baseline(scenario: Scenario) -> list[Any]:
-    """All that decides the loads without a controller."""
+    """Every setting that decides the loads without a controller."""
     farm, site = scenario.farm, scenario.site
     circuits = [
         each.model_dump(exclude={"failures", "services", "design"}) for each in scenario.balance_of_plant.values()

@@ -37,7 +37,7 @@ _ShearLaw = Literal["fitted", "sea", "justus"]
 
 
 def _law_or_exponent(value: Any) -> Any:
-    """One message, where the union would give one for each of its members."""
+    """Check the value here to give one message, where the union would give one for each of its members."""
     is_exponent = isinstance(value, int | float) and not isinstance(value, bool) and 0 <= value <= 1
     if not (is_exponent or value in get_args(_ShearLaw)):
         raise ValueError(f"expected a number from 0 to 1, or one of {', '.join(get_args(_ShearLaw))}; got {value!r}")
@@ -108,7 +108,10 @@ class Weather(Reading):
 
     @model_validator(mode="after")
     def _default_model(self) -> Self:
-        """A stored run then names its model. The key still counts as unset, so another source chooses anew."""
+        """Choose a fitted source's model, so that a stored run names it.
+
+        The key still counts as unset, so another source chooses anew.
+        """
         if "model" not in self.model_fields_set and is_fitted(self.source):
             # A search is far quicker than parsing, and a scenario is validated for every life that draws inputs.
             has_years = re.search(r'"markov-years"\s*:', read_text(path_of(self.source)))

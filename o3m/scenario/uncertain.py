@@ -7,7 +7,7 @@ from pydantic import model_validator
 from o3m.scenario.document import Key, is_distribution
 from o3m.scenario.fields import Amount, Section
 
-TAIL = 1e-4  # draws stay this far inside the ends, so that their whole range can be validated beforehand
+TAIL = 1e-4  # Draws stay this far inside the ends, so that their whole range can be validated beforehand.
 _NEEDS = {
     "normal": ("mean", "std"),
     "lognormal": ("mean", "std"),

@@ -188,12 +188,12 @@ class Service(Task):
     """Without this key a late or missed service does no harm."""
 
     def dates_s(self, years: int) -> Ints:
-        """When it comes due in a life of so many years."""
+        """The times at which the service comes due in a life of so many years."""
         return month_edges_s(years)[self.from_month - 1 : -1 : self.every_months]
 
     @property
     def months_since_last(self) -> int:
-        """How long before the first day its calendar last had a date. It is 0 or less if there was none."""
+        """The months from the service's last date until the first day. They are 0 or fewer if it had no such date."""
         return self.every_months + 1 - self.from_month
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from o3m.intervals import Steps
 from o3m.timebase import NEVER_S, Flags, Ints
 
-# Start, end, and how much of a started job the weather rule allows to be left at the end.
+# A window has a start, an end, and the work that the weather rule lets a started job have left at that end.
 Window = tuple[int, int, int]
 
 
 def calm_steps(within_limits: Flags, step_s: int) -> Steps:
-    """1 while the weather is within limits. After the last step it is taken to be so."""
+    """A step function that is 1 while the weather is within limits, and also after the weather's last step."""
     values = np.append(within_limits, True).astype(np.int64)
     return Steps(np.arange(len(values)) * step_s, values).simplified()
 
@@ -29,29 +29,29 @@ class Windows:
             keep &= to_shift_end & (pieces.start_s == shift_start[pieces.row])
         start, end, spell = pieces.start_s[keep], pieces.end_s[keep], pieces.segment[keep]
         to_shift_end = to_shift_end[keep]
-        if spans_shifts and len(start):  # work goes on across a change of shift
+        if spans_shifts and len(start):  # Windows that touch are joined, because work goes on across a change of shift.
             apart = start[1:] != end[:-1]
             first, last = np.append(True, apart), np.append(apart, True)
             start, end, spell, to_shift_end = start[first], end[last], spell[first], to_shift_end[last]
 
         if rule != "whole_job":
             carry = np.full(len(start), NEVER_S)
-        elif spans_shifts:  # the job must end within this calm spell
+        elif spans_shifts:  # The job must end within this calm spell.
             worked = np.cumsum(end - start)
             carry = worked[np.searchsorted(spell, spell, "right") - 1] - worked
             carry[spell == len(calm.times_s)] = NEVER_S
-        else:  # only the end of the shift may interrupt the job
+        else:  # Only the end of the shift may interrupt the job.
             carry = np.where(to_shift_end, NEVER_S, 0)
 
         self.calm, self.shifts_s = calm, shifts_s
         self.start_s, self.end_s, self.carry_s = start, end, carry
-        self.unhindered = to_shift_end & (carry == NEVER_S)  # only the clock limits what fits in these
+        self.unhindered = to_shift_end & (carry == NEVER_S)  # Only the shift's end limits what fits in these windows.
         self._ends_s = end.tolist()
         self._windows: list[Window] = list(zip(start.tolist(), self._ends_s, carry.tolist(), strict=True))
         self._windows.append((NEVER_S, 2 * NEVER_S, 0))
 
     def at(self, time_s: int) -> Window:
-        """The window that is open at this time, or else the next; after the last, one that never opens."""
+        """The window that is open at this time, or else the next. After the last comes one that never opens."""
         return self._windows[bisect_right(self._ends_s, time_s)]
 
     def next_with(self, time_s: int, length_s: int) -> tuple[int, int]:
