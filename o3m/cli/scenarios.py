@@ -1,7 +1,6 @@
 """Commands about scenario files."""
 
 import json
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -28,7 +27,7 @@ def list_bundled() -> None:
     for kind in kinds:
         rows += [["", ""], [f"{kind.capitalize()}s".replace("ys", "ies"), ""]]
         for name, path in bundled.catalogue(kind).items():
-            if path.suffix == ".csv":  # described by the comment that it starts with
+            if path.suffix == ".csv":  # A table is described by the comment on its first line.
                 rows.append([f"  {name}", path.read_text("utf-8").partition("\n")[0].lstrip("# ")])
                 continue
             content = json.loads(path.read_bytes()) if path.suffix == ".json" else read_document(path).data
@@ -54,7 +53,8 @@ def init(
         raise InputError(f"no bundled scenario named {name}; {suggest(name, known)}")
     path = folder / known[name].name
     layout = read_document(known[name]).data.get("farm", {}).get("layout")
-    beside = [layout] if isinstance(layout, str) else []  # the only kind of file that one names by its path
+    # A layout is the only kind of file that a bundled scenario names by its path.
+    beside = [layout] if isinstance(layout, str) else []
     for target in path, *(folder / each for each in beside):
         claim(target, overwrite)
     for each in beside:
@@ -77,25 +77,23 @@ def check(
     Examples: o3m check farm.yaml; o3m check runs/my-run
     """
     from o3m.results.wording import plural
-    from o3m.scenario.loading import parse_settings
 
     if target not in bundled.catalogue("scenario") and Path(target).is_dir():
         if set:
             raise InputError("--set does not apply to a run folder: its logs are audited as they are")
         _audit(Path(target), workers)
         return
-    warnings = o3m.check(target, parse_settings(set or ()))
-    for warning in warnings:
-        print(f"warning: {warning}", file=sys.stderr)
+    warnings = o3m.check(target, options.settings(set))
+    options.print_warnings(warnings)
     print(f"{target} is valid" + (f", with {plural(len(warnings), 'warning')}" if warnings else ""))
 
 
 def _audit(folder: Path, workers: int | None, most: int = 30) -> None:
-    from o3m.api.audits import audit_run, runs_in
+    from o3m.api.audits import runs_in
     from o3m.audit import INVARIANTS
     from o3m.results.wording import plural
 
-    findings = audit_run(folder, workers=workers, progress=True)
+    findings = o3m.audit_run(folder, workers=workers, progress=True)
     for name, number, invariant, problem in findings.head(most).itertuples(index=False):
         print(f"{name}, replication {number}: {invariant}: {problem}")
     logs = plural(sum(len(run.replications) for run in runs_in(folder)), "log")

@@ -1,11 +1,14 @@
-"""What results are told in: sentences and tables, for a terminal or a page."""
+"""The blocks that results are shown in: sentences and tables, for a terminal or a page."""
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Grid(NamedTuple):
-    """Columns of text, then columns of numbers."""
+    """A table whose first `text_columns` columns hold text, and whose others hold numbers."""
 
     rows: Sequence[Sequence[str]]
     text_columns: int
@@ -20,7 +23,7 @@ def as_text(blocks: Iterable[Block]) -> str:
 
 
 def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:
-    """Columns of text to the left, then columns of numbers to the right."""
+    """Lay out rows as text, with the text columns aligned left and the numbers aligned right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(
@@ -29,3 +32,9 @@ def aligned(rows: Sequence[Sequence[str]], text_columns: int) -> str:
         ).rstrip()
         for row in rows
     )
+
+
+def json_rows(table: "pd.DataFrame") -> list[dict[Any, Any]]:
+    """A table's rows in a form that JSON can hold, with None for NaN."""
+    flat = table.reset_index().astype(object)
+    return flat.where(flat.notna(), None).to_dict("records")
