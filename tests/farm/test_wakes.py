@@ -22,7 +22,7 @@ NO_STOPS = {"components": None, "services": None}
 
 
 def floris_model(x_m, y_m):
-    curve = pd.read_csv(bundled.ROOT / "turbines" / "dtu-10mw.csv")
+    curve = pd.read_csv(bundled.ROOT / "data" / "turbines" / "dtu-10mw.csv")
     data = {"wind_speed": curve.wind_speed_ms, "power": curve.power_kw, "thrust_coefficient": curve.thrust_coefficient}
     model = FlorisModel("defaults")
     turbine = build_cosine_loss_turbine_dict(data, "dtu", hub_height=119, rotor_diameter=178.3)
@@ -150,7 +150,7 @@ def test_a_changed_input_finds_no_stale_table(change):
 
 
 def test_a_changed_file_finds_no_stale_table_but_a_moved_one_does(tmp_path):
-    curve = shutil.copy(bundled.ROOT / "turbines" / "dtu-10mw.csv", tmp_path / "curve.csv")
+    curve = shutil.copy(bundled.ROOT / "data" / "turbines" / "dtu-10mw.csv", tmp_path / "curve.csv")
     changes = {"farm.turbine.power_curve": curve, "years": 3, "site.distance_km": 10}
     assert store.find(problem_of("norcowe-offshore", changes))
     curve.write_text(curve.read_text().replace("0.858", "0.85"))
