@@ -1,6 +1,7 @@
 """Each invariant must catch a log that breaks it."""
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pandas as pd
@@ -126,7 +127,9 @@ CASES = [
 
 @pytest.mark.parametrize(("invariant", "words", "corrupt"), CASES, ids=[case[1] for case in CASES])
 def test_a_corrupted_log_is_caught(life, invariant, words, corrupt):
-    found = replace(life, log=corrupt(life.log.copy())).audit()
+    # Only this invariant's findings count, so the others need not run.
+    with mock.patch.dict(INVARIANTS, {invariant: INVARIANTS[invariant]}, clear=True):
+        found = replace(life, log=corrupt(life.log.copy())).audit()
     assert any(name == invariant and words in problem for name, problem in found), found
 
 
