@@ -40,7 +40,8 @@ wake-tables: $(VENV)/.test
 
 # DATA holds the two weather records that are not bundled. ARGS=--record stores the new state and rewrites the tables.
 DATA ?= ../shared/data
-verify: $(VENV)/.core
+verify: $(VENV)/.test
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) -m long
 	$(BIN)/python benchmarks/rare_events.py
 	$(BIN)/python -m benchmarks.verify --data $(DATA) $(ARGS)
 

@@ -1,5 +1,7 @@
 """More of a resource, or a looser limit, must not lower availability beyond noise."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -65,8 +67,13 @@ MORE = {
 }
 
 
+@cache
+def availability_before(seed):
+    return o3m.run(random_farm(seed), workers=1).replications.availability_time.to_numpy()
+
+
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("path", MORE)
 def test_more_of_anything_on_a_random_farm(seed, path):
-    (gains,) = changes(random_farm(seed), path, ["x1", MORE[path]], "availability_time")
-    assert_not_below_zero(gains)
+    after = o3m.sweep(random_farm(seed), {path: [MORE[path]]}, workers=1).replications.availability_time
+    assert_not_below_zero(after.to_numpy() - availability_before(seed))

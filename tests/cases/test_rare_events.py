@@ -1,7 +1,9 @@
 """A sample in which a rare, costly event has not happened yet must decide nothing."""
 
 import math
+from unittest import mock
 
+import numpy as np
 import pytest
 from scipy import stats
 
@@ -10,6 +12,7 @@ from o3m.executors import Effort
 from o3m.inputs.reading import read_inputs
 from o3m.results.rarity import risks_between, risks_of
 from o3m.studies.case import Case
+from o3m.studies.sobol import Sobol, saltelli
 from tests.cases import case
 from tests.support import MAJOR, small
 
@@ -27,6 +30,14 @@ def test_the_scenario_says_how_rare_and_how_dear_a_failure_is():
     assert risk.effects["npv"] == pytest.approx(-3e6 - 90 * year_mwh * 8000 / 8760, rel=0.1)
 
 
+def test_optimise_does_not_drop_a_candidate_for_a_first_round_without_the_event():
+    # With this seed the first ten lives have no failure, so that in them replacing only costs.
+    vary = {f"{MODE}.preventive.age_years": [20.1, 99]}
+    found = o3m.optimise(PAIR[0], vary, replications=40, seed=5, workers=1).summary
+    assert list(found["best"]["values"].values()) == [20.1]
+
+
+@pytest.mark.long
 def test_optimise_keeps_the_candidate_that_avoids_the_risk():
     found = o3m.optimise(PAIR[0], {f"{MODE}.preventive.age_years": [20.1, 24, 99]}, workers=1).summary
     assert (*found["best"]["values"].values(), found["confirmed"]) == (20.1, True)
@@ -51,10 +62,11 @@ def test_a_verdict_names_the_mode_that_it_waits_for_also_from_its_folder_and_at_
         assert each.summary["break_even"]["rare-risk-replace-now"]["pays"] is None
 
 
-def test_precision_goes_on_until_the_event_has_been_met():
-    found = o3m.compare(*PAIR, replications=20, seed=5, precision={"npv": 0.001}, max_replications=150, workers=1)
+@pytest.mark.parametrize("cap", [40, pytest.param(150, marks=pytest.mark.long)])
+def test_precision_goes_on_until_the_event_has_been_met(cap):
+    found = o3m.compare(*PAIR, replications=20, seed=5, precision={"npv": 0.001}, max_replications=cap, workers=1)
     low, high = found.summary["differences"]["rare-risk-replace-now"]["npv"]["ci95"]
-    assert found.summary["replications"] == 150
+    assert found.summary["replications"] == cap
     assert low < GAIN < high
     capped = o3m.compare(*PAIR, replications=10, seed=5, precision={"npv": 0.01}, max_replications=10, workers=1)
     assert any("npv is not resolved" in each and "--max-replications" in each for each in capped.warnings)
@@ -101,6 +113,37 @@ def test_an_empty_store_is_a_rare_event():
 RATES = ["components.gearbox.failures.rare.rate_per_year", "components.pitch.failures.common.rate_per_year"]
 
 
+def test_sobol_finds_the_two_equal_shares_in_noisy_lives():
+    # Poisson counts stand in for the lives of the case, so that thousands of samples take no time.
+    samples, lives = 4096, 32
+    factors = (0.9 + 0.2 * saltelli(2, samples, 1)).reshape(4, samples, 1, 2)
+    rng, opex = np.random.default_rng(1), 0
+    for which, (count, cost) in enumerate([(2, 1e6), (200, 1e4)]):
+        # A sample's cases share their luck: each keeps its share of the failures that the highest rate would bring.
+        most = rng.poisson(1.1 * count, (samples, lives))
+        order, before, below, kept = np.argsort(factors[..., 0, which], axis=0), 0, 0, np.empty((4, samples, lives))
+        for rank in order:
+            share = factors[rank, np.arange(samples), :, which] / 1.1
+            before = before + rng.binomial(most - before, np.clip((share - below) / (1 - below), 0, 1))
+            kept[rank, np.arange(samples)], below = before, share
+        opex = opex + cost * kept
+    tables = [{"opex": each} for each in opex.reshape(-1, lives)]
+    batch = mock.Mock(cases=[mock.Mock(**{"scenario.seed": 1})] * len(tables), table=tables.__getitem__)
+    sobol = Sobol(batch, samples, "opex")
+    sobol.simulate(lives, may_add=False)
+    for each in sobol.indices():
+        for order in "first_order", "total_order":
+            low, high = each[order]["ci95"]
+            # The interval is four standard errors wide.
+            assert abs(each[order]["mean"] - 0.5) < high - low < 0.1
+
+
+def test_sobol_adds_lives_for_a_rare_event():
+    found = o3m.sensitivity(case("sobol"), RATES, method="sobol", samples=4, seed=3, set={"years": 1}, workers=1)
+    assert found.summary["replications"] > 10
+
+
+@pytest.mark.long
 def test_sobol_intervals_hold_the_two_equal_shares():
     found = o3m.sensitivity(case("sobol"), RATES, method="sobol", samples=16, seed=3, workers=1).summary
     assert found["replications"] > 10

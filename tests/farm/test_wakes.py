@@ -68,10 +68,9 @@ def test_a_sample_of_each_shipped_table_is_recomputed(name):
     assert table.turbulence_sdkt[speed, direction] == pytest.approx(turbulence, rel=1e-3)
 
 
-@pytest.mark.parametrize("uncertainty_deg", [0, 3])
-def test_without_failures_energy_is_floris_own_for_the_same_wind(uncertainty_deg):
-    changes = {"farm.layout": {"rows": 3, "columns": 3}, "farm.wakes.direction_uncertainty_deg": uncertainty_deg}
-    run = o3m.run("norcowe-offshore", set=NO_STOPS | changes | {"years": 1}, replications=1, workers=1)
+@pytest.fixture(scope="module")
+def floris_gwh():
+    """A year's energy of nine turbines, with and without wakes."""
     weather = o3m.sample_weather("german-bight", model="markov")
     row, column = np.divmod(np.arange(9), 3)
     model = floris_model(column * 7 * 178.3, row * 8 * 178.3)
@@ -83,7 +82,14 @@ def test_without_failures_energy_is_floris_own_for_the_same_wind(uncertainty_deg
     model.run()
     waked_gwh = model.get_farm_power().sum() * 3 / 1e9
     model.run_no_wake()
-    free_gwh = model.get_farm_power().sum() * 3 / 1e9
+    return waked_gwh, model.get_farm_power().sum() * 3 / 1e9
+
+
+@pytest.mark.parametrize(("uncertainty_deg", "workers"), [(0, 2), (3, 1)])
+def test_without_failures_energy_is_floris_own_for_the_same_wind(floris_gwh, uncertainty_deg, workers):
+    changes = {"farm.layout": {"rows": 3, "columns": 3}, "farm.wakes.direction_uncertainty_deg": uncertainty_deg}
+    run = o3m.run("norcowe-offshore", set=NO_STOPS | changes | {"years": 1}, replications=1, workers=workers)
+    waked_gwh, free_gwh = floris_gwh
     kpis = run.kpis["mean"]
     assert kpis.energy_gwh == pytest.approx(waked_gwh, rel=0.005)
     assert kpis.energy_gwh + kpis.wake_loss_gwh == pytest.approx(free_gwh, rel=0.005)

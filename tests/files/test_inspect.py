@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import o3m
@@ -26,7 +27,6 @@ WRITTEN = {
         ("data/turbines/v90-3mw.csv", "power-curve"),
         ("data/turbines/dtu-10mw-loads.csv", "load-table"),
         ("scenarios/layouts/lillgrund.csv", "layout"),
-        ("weather_data/inland.json", "weather-model"),
         ("weather_data/lillgrund.csv", "wind-rose"),
         ("data/failure_tables/carroll2016.csv", "failure-table"),
         (sample("going_to.csv"), "weather"),
@@ -40,6 +40,15 @@ WRITTEN = {
 )
 def test_each_kind_of_file_is_recognised(cli, path, kind):
     assert f"is taken for the kind {kind}." in cli("inspect", ROOT / path).out
+
+
+@pytest.mark.filterwarnings("ignore::o3m.InputWarning")
+def test_a_weather_model_is_recognised(cli, tmp_path):
+    # A steady wind gives a small file, and every reader of JSON files has a go at it.
+    times = pd.date_range("2001", "2002", freq="3h", inclusive="left")
+    pd.DataFrame({"time": times, "ws80": 8.0}).to_csv(tmp_path / "steady.csv", index=False)
+    model = o3m.fit_weather(tmp_path / "steady.csv", tmp_path / "steady.json")
+    assert "is taken for the kind weather-model." in cli("inspect", model).out
 
 
 @pytest.mark.parametrize("kind", WRITTEN)

@@ -16,7 +16,7 @@ import o3m
 from o3m.studies import lives, shelves
 from tests.support import small
 
-YEAR = {"years": 1}
+YEAR = {"years": 1, "farm.turbines": 20}
 COMMANDS = {
     "run": (["-n", "40"], "events/*.parquet", o3m.open_run),
     "sweep": (["-n", "20", "--vary", "vessels.ctv.count=2,3"], "parts/*/*.json", o3m.open_study),
@@ -33,7 +33,7 @@ def wait_for(folder, pattern, count):
 @pytest.mark.parametrize(("verb", "stop"), [("run", signal.SIGKILL), ("sweep", signal.SIGINT)])
 def test_a_killed_command_resumes_and_equals_an_unbroken_one(cli, tmp_path, verb, stop):
     flags, pattern, opened = COMMANDS[verb]
-    command = [verb, "dinwoodie-base", "--set", "years=1", *flags, "--out"]
+    command = [verb, "dinwoodie-base", "--set", "years=1", "--set", "farm.turbines=20", *flags, "--out"]
     process = subprocess.Popen(
         [sys.executable, "-m", "o3m", *command, "broken", "--workers", "2"],
         start_new_session=True,

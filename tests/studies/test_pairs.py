@@ -37,16 +37,18 @@ def test_changing_one_rate_leaves_the_weather_and_the_other_draws():
     assert clock_hours(one) == pytest.approx(clock_hours(two), abs=1e-6)
 
 
-def test_intervals_cover_a_known_difference_95_times_in_100():
+@pytest.mark.parametrize("seeds", [40, pytest.param(200, marks=pytest.mark.long)])
+def test_intervals_cover_a_known_difference_95_times_in_100(seeds):
     # Instant remote repairs make failures Poisson: 4 turbines × 5 more a year × 1,000 each.
     changes = BASE | {MAJOR: {"vessel": None, "technicians": None, "repair_hours": 0, "material_cost": 1000}}
     reference = small(changes | {"vessels": None, "crews": None})
     other = o3m.load(reference, {"name": "other", f"{MAJOR}.rate_per_year": 9})
-    seeds, each = 200, 4
+    each = 4
     change = o3m.compare(reference, other, replications=seeds * each, workers=1).replications.opex.to_numpy()
     intervals = [paired(np.zeros(each), sample, False)["ci95"] for sample in change.reshape(seeds, each)]
     covered = np.mean([low <= 20_000 <= high for low, high in intervals])
     assert abs(covered - 0.95) < 3 * np.sqrt(0.95 * 0.05 / seeds)
+    assert change.mean() == pytest.approx(20_000, abs=4 * stats.sem(change))
 
 
 def test_differences_wins_and_the_break_even_price():

@@ -111,9 +111,10 @@ def test_bad_studies(cli, tmp_path, arguments, message):
 
 
 def test_offshore_the_jack_ups_day_rate_leads_the_prices_by_exactly_its_hire():
-    study = o3m.sensitivity("norcowe-offshore", set={"years": 1}, replications=2, **ONE)
+    fewer = {"years": 1, "farm.wakes.model": "none", "farm.layout": {"rows": 3, "columns": 6}}
+    study = o3m.sensitivity("norcowe-offshore", set=fewer, replications=2, **ONE)
     prices = [each for each in study.summary["inputs"] if each["price_only"]]
-    hire = o3m.run("norcowe-offshore", set={"years": 1}, replications=2, **ONE).replications["hire_days.juv"] * 320_000
+    hire = o3m.run("norcowe-offshore", set=fewer, replications=2, **ONE).replications["hire_days.juv"] * 320_000
     assert prices[0]["input"] == "juv day rate"
     assert prices[0]["high"]["opex"]["mean"] == pytest.approx(0.1 * hire.mean(), rel=1e-12)
     assert prices[0]["low"]["energy_gwh"]["ci95"] == [0, 0]
@@ -140,25 +141,31 @@ def test_sobol_indices_of_a_sum(simulations):
 
 FLEET = PRICED | {"farm.turbines": 12, f"{MAJOR}.rate_per_year": 10, "vessels.ctv.seats": 4, "crews.site.day_rate": 8}
 CANDIDATES = {"vessels.ctv.count": [1, 2, 3, 4], "crews.site.technicians": [1, 2, 4, 6, 10]}
+FEW_CANDIDATES = {"vessels.ctv.count": [1, 3], "crews.site.technicians": [1, 2, 4, 10]}
 
 
-@pytest.fixture(scope="module")
-def full_grid():
-    possible = CANDIDATES | {"crews.site.technicians": [2, 4, 6, 10]}
-    return o3m.sweep(small(FLEET), possible, replications=60).summary["cases"]
-
-
-@pytest.mark.parametrize("binding", [False, True])
-def test_optimise_finds_the_full_grids_best_with_two_fifths_of_the_work(full_grid, binding):
+@pytest.mark.parametrize(
+    ("candidates", "replications", "share"),
+    [
+        pytest.param(FEW_CANDIDATES, 20, 0.8, id="few"),
+        pytest.param(CANDIDATES, 60, 0.4, id="many", marks=pytest.mark.long),
+    ],
+)
+def test_optimise_finds_the_full_grids_best_with_a_share_of_the_work(candidates, replications, share):
+    # One technician is no team.
+    possible = candidates | {"crews.site.technicians": candidates["crews.site.technicians"][1:]}
+    skipped = f"skipped as impossible: {len(candidates['vessels.ctv.count'])}"
+    full_grid = o3m.sweep(small(FLEET), possible, replications=replications).summary["cases"]
     ranked = sorted(full_grid, key=lambda case: -case["kpis"]["npv"]["mean"])
     availability = [case["kpis"]["availability_time"]["mean"] for case in ranked]
-    floor = (availability[0] + max(availability)) / 2 if binding else 0
-    with pytest.warns(o3m.InputWarning, match="skipped as impossible: 4"):
-        found = o3m.optimise(small(FLEET), CANDIDATES, replications=60, min_availability=floor).summary
-    assert found["best"]["values"] == next(
-        case["values"] for case, a in zip(ranked, availability, strict=True) if a >= floor
-    )
-    assert binding or (found["confirmed"] and found["simulations"] <= 0.4 * 16 * 60)
+    assert availability[0] < max(availability)  # Otherwise the second floor would not bind.
+    for floor in 0, (availability[0] + max(availability)) / 2:
+        with pytest.warns(o3m.InputWarning, match=skipped):
+            found = o3m.optimise(small(FLEET), candidates, replications=replications, min_availability=floor).summary
+        assert found["best"]["values"] == next(
+            case["values"] for case, a in zip(ranked, availability, strict=True) if a >= floor
+        )
+        assert floor or (found["confirmed"] and found["simulations"] <= share * len(full_grid) * replications)
 
 
 def test_optimise_names_ties_and_an_unreachable_floor(cli, tmp_path):

@@ -77,7 +77,9 @@ def test_window_statistics_by_hand():
 
 
 @pytest.mark.parametrize("model", ["spliced", "markov-years", "markov-joint", "bootstrap"])
-@pytest.mark.parametrize("limits", [{"max_wave_m": 1.5}, {"max_wave_m": 2, "max_wind_ms": 10}])
+@pytest.mark.parametrize(
+    "limits", [pytest.param({"max_wave_m": 1.5}, marks=pytest.mark.long), {"max_wave_m": 2, "max_wind_ms": 10}]
+)
 def test_access_and_persistence_match_the_record(model, limits):
     table = o3m.check_weather(shared_file("german_bight_1997_2008.csv"), model=model, years=400, **limits)
     assert table.generated["access"].to_numpy() == pytest.approx(table.observed["access"], abs=0.03)
