@@ -130,7 +130,7 @@ def charter_has_work(life: LoggedLife) -> Findings:
         jobs = life.jobs[life.jobs.fleet == fleet]
         ready = jobs.assign(start=jobs.ready, end=jobs.closed)
         if life.format_version > 1:
-            yield from _hired_on_arrival(life, fleet, charter.can_call_off, ready)
+            yield from _hired_on_arrival(life, fleet, charter.can_call_off)
         # An aged farm may start with a vessel on hire, and some of its minimum already served.
         inherited = (whole.start == 0) & ~coincide(whole, life.rows("order"))
         if charter.can_call_off or life.format_version == 1:
@@ -146,13 +146,14 @@ def charter_has_work(life: LoggedLife) -> Findings:
         yield from report(where, unused & (level(ready, times) == 0), "a vessel stays on hire with no job left")
 
 
-def _hired_on_arrival(life: LoggedLife, fleet: str, can_call_off: bool, ready: Rows) -> Findings:
+def _hired_on_arrival(life: LoggedLife, fleet: str, can_call_off: bool) -> Findings:
     orders, hires = life.rows("mobilisation", fleet=fleet), life.rows("hire", fleet=fleet)
     arrivals = life.whole("mobilisation", fleet=fleet)
     arrivals = arrivals[arrivals.end < life.horizon_s]
     hired = coincide(arrivals.assign(start=arrivals.end), hires)
     # A job that is ready only in that very second may have come before the vessel or after it.
-    wanted = level(ready.assign(start=ready.start + 1), arrivals.end) > 0
+    waits = _waits(life, fleet)
+    wanted = level(waits.assign(start=waits.start + 1), arrivals.end) > 0
     yield from report(arrivals, ~hired & (wanted | (not can_call_off)), "a vessel arrives and is not paid for")
     hires = life.whole("hire", fleet=fleet)
     arrived = coincide(hires, orders.assign(start=orders.end))

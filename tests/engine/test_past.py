@@ -47,6 +47,13 @@ def test_a_vessel_on_hire_serves_out_its_minimum():
     assert (life.rows("hire"), life.story()) == ([(0, 140)], [])
 
 
+def test_a_vessel_past_its_minimum_stays_for_the_job_that_it_is_on():
+    # The spare gives the job a path to go through again, so it is ready only later in the first second.
+    changes = JACK_UP | ANY_WEATHER | {f"{MAJOR}.spares": {"stock": 1, "lead_days": 10}}
+    life = play(changes, past=failed(48 + 1 + 10))
+    assert (life.rows("hire"), life.rows("order")) == ([(0, 21)], [])
+
+
 def test_a_campaign_across_new_year_is_mobilised_once_a_year():
     life = play(JACK_UP | ANY_WEATHER | {f"{CHARTER}.campaign_months": [12, 1]})
     assert (life.rows("hire"), life.rows("order")) == ([(0, 744), (8016, 8760)], [(7968, 7968)])
