@@ -15,9 +15,9 @@ import pandas as pd
 import o3m
 from benchmarks.bench import JUSTUS, STAND_IN_RECORD, Bench, figure, mean_of, shown, table
 from benchmarks.recorded import AGREES, MISS, Case, Figure
+from o3m.weather.climate import weather_of_life
 from o3m.weather.record import read_record
 from o3m.weather.replay import historic
-from o3m.weather.series import weather_of_life
 from o3m.weather.sources import open_generator
 
 MOST_POINTS, MOST_SPREAD_PCT = 0.7, 15
