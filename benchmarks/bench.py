@@ -14,6 +14,8 @@ from benchmarks.recorded import Figure
 STAND_IN_RECORD = "german_bight_1997_2008.csv"
 # The recorded figures rest on this law, also where a case is given other weather.
 JUSTUS = {"site.shear_exponent": "justus"}
+# The transfer vessels without the rules that bind their day, which is quicker to simulate.
+FREE_DAY = {f"vessels.ctv.{key}": None for key in ("in_field_speed_knots", "dispatch", "max_teams", "reassign_teams")}
 HINDCAST = "ec-benchmark_dataset_D.txt"
 
 

@@ -59,18 +59,27 @@ def dinwoodie_hindcast(bench):
 
 def dinwoodie(bench):
     replayed = {"site.weather": {"model": "historic", "source": bench.data / STAND_IN_RECORD}} | JUSTUS
-    return _dinwoodie(lambda case, scenario: bench.run(scenario, replayed if case == _HISTORICAL else None, 50))
+    return _dinwoodie(lambda case, scenario: bench.run(scenario, replayed if case == _HISTORICAL else None))
 
 
 def dinwoodie_rules(bench):
-    experiments = {
-        "The default weather, `markov-years`": {"site.weather.model": None},
-        "`markov`, and `partial` on the transfer vessels": {"vessels.ctv.weather_rule": "partial"},
-        "`markov`, and no reassignment of teams": {"vessels.ctv.reassign_teams": False},
+    """The rules of a day trip, added one by one, and then what else could close the gap."""
+    weather = {"site.weather": {"model": "historic", "source": bench.hindcast}} | JUSTUS
+    rules = ["in_field_speed_knots", "dispatch", "max_teams", "reassign_teams"]
+    labels = ["Transfers of 15 minutes alone", "and hops of 3 km at 10 knots", "and a plan made as the shift starts"]
+    labels += ["and at most 4 teams out", "**and one job a team and trip: `dinwoodie-base`**"]
+    experiments = {label: {f"vessels.ctv.{key}": None for key in rules[n:]} for n, label in enumerate(labels)}
+    experiments |= {
+        "That with transfers of 25 minutes": {"vessels.ctv.transfer_minutes": 25},
+        "That with `partial` on the transfer vessels": {"vessels.ctv.weather_rule": "partial"},
+        "That over all 25 years of the hindcast": {"years": 25},
     }
-    cases = {label: Case(_headline(bench.run("dinwoodie-base", changes))) for label, changes in experiments.items()}
+    cases = {
+        label: Case(_headline(bench.run("dinwoodie-base", weather | changes, 12)))
+        for label, changes in experiments.items()
+    }
     rows = [[label, *(shown(each, 1) for each in case.figures.values())] for label, case in cases.items()]
-    return table([f"Base case on {STAND_IN}, with", "Availability %", "M£ a year"], rows), cases
+    return table(["Base case on the hindcast", "Availability %", "M£ a year"], rows), cases
 
 
 def iea26(bench):
@@ -78,12 +87,10 @@ def iea26(bench):
     metrics = ["availability_time_pct", "availability_energy_pct", "total_MEUR_yr"]
     metrics += ["vessels_MEUR_yr", "spare_parts_MEUR_yr", "technicians_MEUR_yr"]
     rows = [[model, "as published", *(f"{value:g}" for value in published[model][metrics])] for model in published]
-    by_part = {"vessels.ctv.weather_rule": "partial"}
     experiments = {
         "**o3m, `iea26`**": {},
-        "… with `partial` on the transfer vessels": by_part,
-        "… and the default weather, `markov-years`": by_part | {"site.weather.model": None},
-        "`iea26` with no wave limit on the transfer vessels": {"vessels.ctv.max_wave_m": None},
+        "… with `partial` on the transfer vessels": {"vessels.ctv.weather_rule": "partial"},
+        "… with no wave limit on the transfer vessels": {"vessels.ctv.max_wave_m": None},
     }
     cases = {}
     for label, changes in experiments.items():
@@ -141,7 +148,7 @@ GROUPS = {
     "default-weather": (both_seas, [STAND_IN_RECORD, HINDCAST]),
     "dinwoodie-hindcast": (dinwoodie_hindcast, [HINDCAST]),
     "dinwoodie": (dinwoodie, [STAND_IN_RECORD]),
-    "rules": (dinwoodie_rules, []),
+    "rules": (dinwoodie_rules, [HINDCAST]),
     "iea26": (iea26, []),
     "offshore": (partial(walk, name="norcowe-offshore", vessel="juv", printed=[80.64, 1046, 113_556]), []),
     "onshore": (partial(walk, name="norcowe-onshore", vessel="crane", printed=[84.74, 780, 61_690]), []),

@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import o3m
-from benchmarks.bench import JUSTUS, STAND_IN_RECORD, Bench, figure, mean_of, shown, table
+from benchmarks.bench import FREE_DAY, JUSTUS, STAND_IN_RECORD, Bench, figure, mean_of, shown, table
 from benchmarks.recorded import AGREES, MISS, Case, Figure
 from o3m.weather.climate import weather_of_life
 from o3m.weather.record import read_record
@@ -43,7 +43,7 @@ def sea(bench, name, series):
 
     def run(source, model, total_years):
         changes = {"site.weather.source": source, "site.weather.model": model, "years": years} | JUSTUS
-        return bench.run("dinwoodie-base", changes, max(total_years // years, 10))
+        return bench.run("dinwoodie-base", FREE_DAY | changes, max(total_years // years, 10))
 
     reference = run(series, "historic", _YEARS_OF_OTHERS)
     target, target_spread = figure(reference, "availability_time", 100), _spread_of_years(reference)
@@ -87,7 +87,7 @@ def _spread_of_lives(scenario):
 def _yearly_wind_power(scenario, generator, years, life):
     turbine = scenario.farm.turbine
     curve = pd.read_csv(turbine.power_curve)
-    wind_ms = weather_of_life(generator, years, scenario.seed, life).wind_at(turbine.hub_height_m, "justus")
+    wind_ms = weather_of_life(generator, 1, years, (scenario.seed, life)).wind_at(turbine.hub_height_m, "justus")
     return np.interp(wind_ms, curve.wind_speed_ms, curve.power_kw, 0, 0).reshape(years, -1).mean(axis=1)
 
 

@@ -12,8 +12,9 @@ TYPES = {"integer": "whole number", "string": "text", "boolean": "true, false", 
 def plain(node):
     found = next(option for option in node.get("anyOf", [node]) if option.get("type") != "null")
     if "oneOf" in found:
-        kinds = found["oneOf"][0]["type"]
-        return {"type": [*(kinds if isinstance(kinds, list) else [kinds]), "[table](#anytable)"]}
+        first, second = found["oneOf"]
+        kinds = first["type"] if isinstance(first["type"], list) else [first["type"]]
+        return {"type": [*kinds, "array" if second.get("type") == "array" else "[table](#anytable)"]}
     return found
 
 

@@ -45,6 +45,9 @@ class Kind:
     TRANSFER = 25
     SAIL_BACK = 26
     STANDBY = 27
+    HOP = 28
+    ON_STATION = 29
+    PORT_CALL = 30
 
 
 class Cause:
@@ -64,6 +67,9 @@ class Cause:
     BALANCE_OF_PLANT = 11
     END_OF_LIFE = 12
     FAULT = 13
+    DISPATCH = 14
+    PORT_CALL = 15
+    DAYLIGHT = 16
 
 
 RAISING = range(Kind.CARRIED_OVER + 1)  # A job begins with a row of one of these kinds.

@@ -9,7 +9,8 @@ seed: 1
 
 site:
   distance_km: 50
-  weather: {model: markov, source: german-bight}
+  hop_km: 3  # assumed: about the mean distance between two of 80 turbines that stand 7 diameters apart
+  weather: {source: german-bight}
   shear_exponent: justus  # for the bundled weather; remove it if you copy this file for your own
 
 farm:
@@ -30,8 +31,19 @@ services:
            restart_between_shifts: true}  # month and restart assumed
 
 vessels:  # speeds, seats, wind limit and weather rules assumed
-  ctv: {count: 3, speed_knots: 20, seats: 12, crew: site, max_wave_m: 1.5, day_rate: 1750,
-        weather_rule: whole_shift, transfer_minutes: 15}
+  ctv:
+    count: 3
+    speed_knots: 20
+    seats: 12
+    crew: site
+    max_wave_m: 1.5
+    day_rate: 1750
+    weather_rule: whole_shift
+    transfer_minutes: 15  # published: as in WOMBAT 0.13's files for this case
+    in_field_speed_knots: 10  # assumed
+    max_teams: 4  # assumed: a vessel must be able to reach all its teams in an emergency
+    dispatch: shift_start  # assumed: work orders and permits are issued in the morning
+    reassign_teams: false  # assumed: a team carries tools and parts for one job
   fsv: {count: 1, speed_knots: 12, seats: 60, crew: fsv, max_wave_m: 1.5, day_rate: 9500,
         charter: {mobilisation_days: 21, mobilisation_cost: 0, minimum_days: 28}}
   hlv: {count: 1, speed_knots: 11, seats: 100, crew: hlv, max_wave_m: 2, max_wind_ms: 10, day_rate: 150000,

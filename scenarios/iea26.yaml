@@ -9,7 +9,8 @@ seed: 1
 
 site:
   distance_km: 40
-  weather: {model: markov, source: german-bight}  # stand-in
+  hop_km: 3  # assumed
+  weather: {source: german-bight}  # stand-in
   shear_exponent: justus  # for the bundled weather; remove it if you copy this file for your own
 
 farm:
@@ -52,9 +53,10 @@ balance_of_plant:  # the source gives rates per farm; the topology, months and e
     failures:
       replacement: {rate_per_year: 0.0004, repair_hours: 32, technicians: 0, vessel: clv, material_cost: 350000}
 
-vessels:  # speeds, seats, transfer time, wind limit and weather rules assumed
+vessels:  # speeds, seats, wind limit, weather rules and the rules of a day trip assumed
   ctv: {count: 3, speed_knots: 20, seats: 12, crew: site, max_wave_m: 2, day_rate: 3500,
-        weather_rule: whole_shift, transfer_minutes: 15}
+        weather_rule: whole_shift, transfer_minutes: 15,
+        in_field_speed_knots: 10, max_teams: 4, dispatch: shift_start, reassign_teams: false}
   dsv: {count: 1, speed_knots: 12, crew: aboard, max_wave_m: 2, day_rate: 75000,
         charter: {mobilisation_days: 15, mobilisation_cost: 225000, minimum_days: 4}}
   hlv: {count: 1, speed_knots: 11, crew: aboard, max_wave_m: 2, max_wind_ms: 10, day_rate: 140000,

@@ -10,6 +10,7 @@ from unittest import mock
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import signal
 
 import o3m
 from o3m.audit import violations
@@ -61,6 +62,16 @@ def shared_file(name):
     return path
 
 
+def write_sea(folder, years=2):
+    """An hourly record with fog and a wave period, which come and go for a day or so at a time."""
+    rng, times = np.random.default_rng(1), pd.date_range("2001", periods=years * 8760, freq="h")
+    wind, wave, fog, period = signal.lfilter([0.28], [1, -0.96], rng.normal(size=(4, len(times))))
+    columns = {"ws80": 9 * np.exp(0.35 * wind), "hs": 1.2 * np.exp(0.4 * wind + 0.3 * wave)}
+    columns |= {"visibility_km": 8 * np.exp(fog), "tp_s": 7 * np.exp(0.2 * period)}
+    pd.DataFrame(columns, times).round(2).to_csv(path := folder / "sea.csv", index_label="time")
+    return path
+
+
 def write_scenario(folder, content=SMALL, name="small.yaml"):
     path = folder / name
     path.write_text(json.dumps(content, indent=1))
@@ -84,13 +95,13 @@ class Staged(Prepared):
         return life
 
 
-def staged(scenario, storms=(), wind_ms=10.0):
+def staged(scenario, storms=(), wind_ms=10.0, further=None):
     """Hourly weather with a steady wind at hub height, and 3 m waves between the hours given."""
     hours = scenario.years * 8760
     waves = np.full(hours, 0.5)
     for start_h, end_h in storms:
         waves[start_h:end_h] = 3
-    series = Series(3600, 80, np.full(hours, wind_ms, float), np.full(hours, 270.0), waves)
+    series = Series(3600, 80, np.full(hours, wind_ms, float), np.full(hours, 270.0), waves, further=further or {})
     return Staged(**vars(prepare(scenario)), series=series)
 
 
@@ -129,10 +140,11 @@ def live(prepared, seed=1, number=0):
     return Played(events.to_arrow(number).to_pandas(), kpis, life)
 
 
-def play(changes=None, lives=None, storms=(), wind_ms=10.0, past=None):
+def play(changes=None, lives=None, storms=(), wind_ms=10.0, past=None, further=None):
     """One life of SMALL. `lives` gives clock hours to failure by (mode, turbine number); others never fail.
 
-    `past` gives the same for the years before an aged farm's first day. The life must pass the audit.
+    `past` gives the same for the years before an aged farm's first day. `further` gives hourly columns for
+    the vessels' limits. The life must pass the audit.
     """
 
     class Scripted:
@@ -145,7 +157,7 @@ def play(changes=None, lives=None, storms=(), wind_ms=10.0, past=None):
             return chain((round(hours * 3600) for hours in self.hours.get(turbine, ())), repeat(NEVER_S))
 
     with mock.patch.object(tasks, "lifetimes_s", Scripted):
-        life = live(staged(small(changes), storms, wind_ms))
+        life = live(staged(small(changes), storms, wind_ms, further))
     assert life.audit() == []
     return life
 

@@ -13,11 +13,22 @@ from o3m.executors import Effort
 from o3m.inputs.reading import read_inputs
 from o3m.scenario.document import Problems
 from o3m.scenario.loading import Settings, Source, load
-from o3m.scenario.model import describe, parts, refusal, tasks, uncertain
+from o3m.scenario.model import describe, parts, refusal, tasks, uncertain, usable_vessels
+from o3m.scenario.resources import Vessel
 from o3m.scenario.work import Failure, Service
 from o3m.studies.pairs import distinct_names
 
 _QUEUES_FROM = 0.5  # Jobs queue once a vessel is needed for this share of the time in which the weather lets it work.
+_VESSEL_KEYS = {
+    "fuel": "the estimate's OPEX has no fuel",
+    "hourly_rate": "the estimate's OPEX leaves it out",
+    "in_field_speed_knots": "in the estimate, moving in the farm takes no time",
+    "mother": "in the estimate, a daughter craft reaches every turbine in no time",
+    "max_teams": "in the estimate, every seat can be used",
+    "dispatch": "in the estimate, no job waits for a plan or for a vessel's return",
+    "daylight_only": "the estimate uses the whole shift",
+    "transit_max_wave_m": "in the estimate, no storm delays a passage",
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -72,6 +83,8 @@ def _left_out(accounts: Accounts) -> Problems:
     for key in uncertain(scenario):
         yield key, "the estimate takes its mean"
     for key, task in tasks(scenario):
+        if len(usable := usable_vessels(scenario, task)) > 1:
+            yield (*key, "vessel"), f"{only} list; the estimate gives every job to {usable[0]}"
         if isinstance(task, Failure) and task.output_limit:
             yield (*key, "output_limit"), only
         if isinstance(task, Service) and task.opportunity_days is not None:
@@ -87,6 +100,9 @@ def _left_out(accounts: Accounts) -> Problems:
     if scenario.site.calm_months:
         yield ("site", "calm_months"), f"{only}; the estimate takes every early repair to be in time"
     for name, vessel in scenario.vessels.items():
+        for setting, effect in _VESSEL_KEYS.items():
+            if vessel.count and getattr(vessel, setting) != Vessel.model_fields[setting].default:
+                yield ("vessels", name, setting), f"{only}; {effect}"
         needed = accounts.use["vessel_utilisation"][name] * accounts.use["hire_days"][name] / (365 * scenario.years)
         if needed > _QUEUES_FROM * vessel.count * accounts.expected.access[name]:
             yield ("vessels", name), "is so busy that jobs will queue, which the estimate leaves out; use o3m run"

@@ -6,7 +6,7 @@ windows or the KPIs, so a mistake there is not repeated here.
 
 from collections.abc import Callable, Iterator
 
-from o3m.audit import accounts, dispatch, jobs, output, vessels
+from o3m.audit import accounts, dispatch, jobs, offshore, output, routes, vessels
 from o3m.audit.life import LoggedLife
 
 INVARIANTS: dict[str, Callable[[LoggedLife], Iterator[str]]] = {
@@ -22,7 +22,11 @@ INVARIANTS: dict[str, Callable[[LoggedLife], Iterator[str]]] = {
     "vessel_path": vessels.path,
     "seats_and_technicians": vessels.capacity,
     "weather_and_shift": vessels.conditions,
+    "hops": routes.hops,
+    "day_plan": routes.day_plan,
+    "port_calls": offshore.port_calls,
     "no_idle_vessel": dispatch.no_idle_vessel,
+    "first_choice": dispatch.first_choice,
     "charter_has_work": dispatch.charter_has_work,
     "backlog_drains": dispatch.backlog_drains,
     "sums": accounts.sums,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from o3m.audit.life import Findings, LoggedLife, Rows
+from o3m.audit.life import Findings, LoggedLife, Rows, level
 from o3m.scenario.model import task_label, tasks
 from o3m.timebase import DAY_S, HOUR_S, YEAR_S
 
@@ -55,6 +55,7 @@ def _expected(life: LoggedLife) -> Iterator[tuple[str, str, float]]:
         materials += task.material_cost * (count(own) - sold * growth ** ((life.horizon_s - 1) / YEAR_S))
     for fleet, vessel in life.scenario.vessels.items():
         hire += vessel.day_rate * days(life.rows("hire", fleet=fleet))
+        hire += 24 * vessel.hourly_rate * days(life.rows("sail_out", "hop", "transfer", "sail_back", fleet=fleet))
         if charter := vessel.charter:
             mobilisation += charter.mobilisation_cost * count(life.rows("order", fleet=fleet))
             mobilisation += charter.demobilisation_cost * count(life.rows("release", fleet=fleet))
@@ -64,3 +65,19 @@ def _expected(life: LoggedLife) -> Iterator[tuple[str, str, float]]:
     yield "opex_by_category.materials", "price × parts", materials
     yield "opex_by_category.vessels", "rate × time", hire
     yield "opex_by_category.mobilisation", "price × charters", mobilisation
+    if "fuel_l" in life.kpis:
+        yield "fuel_l", "rate × time", sum(_litres(life, fleet) for fleet in life.scenario.vessels)
+
+
+def _litres(life: LoggedLife, fleet: str) -> float:
+    """At each moment a vessel burns at the one rate of what it is doing."""
+    vessel, litres = life.scenario.vessels[fleet], 0.0
+    at_work = ("hop", "transfer", "work") if vessel.resident else ("mission",)
+    for _, own in life.rows("hire", "sail_out", "sail_back", *at_work, fleet=fleet).groupby("vessel", observed=True):
+        times_s = np.unique(np.append(own.start, own.end))
+        doing = [
+            level(own[own.kind.isin(kinds)], times_s) > 0 for kinds in (("sail_out", "sail_back"), at_work, ("hire",))
+        ]
+        rates = np.select(doing, [vessel.fuel.transit_l_per_h, vessel.fuel.in_field_l_per_h, vessel.fuel.idle_l_per_h])
+        litres += rates[:-1] @ np.diff(times_s) / HOUR_S
+    return litres

@@ -5,41 +5,44 @@ from typing import Any
 import numpy as np
 
 from o3m.audit.life import LoggedLife
+from o3m.formulas.daylight import daylight_s
+from o3m.scenario.resources import Vessel
+from o3m.scenario.site import Site
 from o3m.timebase import DAY_S, HOUR_S, NEVER_S, Flags, Ints, seconds
 from o3m.zones import offsets_s
 
 
 class Calendar:
-    def __init__(self, life: LoggedLife, fleet: str, closures: bool = True) -> None:
+    """`closures` says whether they count. `transit` asks for the passages of a vessel that lives offshore."""
+
+    def __init__(self, life: LoggedLife, fleet: str, closures: bool = True, transit: bool = False) -> None:
         scenario, weather = life.scenario, life.weather
         self.vessel = vessel = scenario.vessels[fleet]
         crew = scenario.crews[vessel.crew]
         self.transfer_s = seconds(vessel.transfer_minutes / 60)
-        self._travel_s = np.array([seconds(hours) for hours in vessel.travel_hours(scenario.site.distance_km)])
         # Each day, from before the life until after it, gets a row: its first shift's start and every shift's end.
         days, ahead_s = np.arange(-3, scenario.years * 365 + 4), offsets_s(scenario.site.time_zone)
         firsts_s = np.array([day * DAY_S + seconds(crew.shift_start) - ahead_s[day % 365] for day in days.tolist()])
         into_s = np.rint(np.arange(crew.shifts + 1) * crew.shift_hours * HOUR_S).astype(int)
         into_s = np.where(into_s == DAY_S, 2 * DAY_S, into_s)  # Work round the clock goes on when the clocks change.
         edges_s = np.minimum(firsts_s[:-1, None] + into_s, firsts_s[1:, None])
-        self._starts_s, self._ends_s = edges_s[:, :-1].ravel(), edges_s[:, 1:].ravel()
+        self._starts_s, self._ends_s = self._crew_s = edges_s[:, :-1].ravel(), edges_s[:, 1:].ravel()
+        if vessel.daylight_only:
+            self._starts_s, self._ends_s = _in_daylight(*self._crew_s, life.scenario.site)
         self._worked_s = np.cumsum(self._ends_s - self._starts_s)
         self._step_s = weather.step_s
 
-        barred = np.zeros(len(weather.wind_ms), bool)
-        if vessel.max_wave_m is not None and weather.wave_m is not None:
-            barred |= weather.wave_m > vessel.max_wave_m
-        if vessel.max_wind_ms is not None:
-            height_m = vessel.wind_height_m or scenario.farm.turbine.hub_height_m
-            barred |= weather.wind_at(height_m, scenario.site.shear_exponent) > vessel.max_wind_ms
+        barred = _beyond_limits(life, vessel, transit)
         if closures:
             barred |= ~np.array(vessel.open_days)[np.arange(len(barred)) * weather.step_s // DAY_S % 365]
         self._barred_s = np.append(np.flatnonzero(barred) * weather.step_s, NEVER_S)
         clearings_s = (np.flatnonzero(barred[:-1] & ~barred[1:]) + 1) * weather.step_s
         self.openings_s = np.concatenate([[0], clearings_s, self._starts_s[self._starts_s > 0]])
 
-    def travel_s(self, time_s: Any) -> Ints:
-        return np.asarray(self._travel_s[np.asarray(time_s) // DAY_S % 365])
+    def crew_shift(self, time_s: Any) -> tuple[Ints, Ints]:
+        """The start and end of the crew's last shift that started before each time, be it dark or light."""
+        last = np.searchsorted(self._crew_s[0], time_s, "left") - 1
+        return self._crew_s[0][last], self._crew_s[1][last]
 
     def calm_until_s(self, time_s: Any) -> Ints:
         """The moment at which the weather or a closure next bars the vessel. It is the time itself if one does then."""
@@ -63,3 +66,46 @@ class Calendar:
     def whole_shift_is_calm(self, time_s: Any) -> Flags:
         start_s, end_s = self.shift(time_s)
         return self.calm_until_s(start_s) >= end_s
+
+
+def _beyond_limits(life: LoggedLife, vessel: Vessel, transit: bool) -> Flags:
+    weather, scenario = life.weather, life.scenario
+    barred = np.zeros(len(weather.wind_ms), bool)
+    if (
+        wave_m := vessel.transit_max_wave_m if transit else vessel.max_wave_m
+    ) is not None and weather.wave_m is not None:
+        barred |= weather.wave_m > wave_m
+    if transit:
+        return barred
+    if vessel.max_wind_ms is not None:
+        height_m = vessel.wind_height_m or scenario.farm.turbine.hub_height_m
+        barred |= weather.wind_at(height_m, scenario.site.shear_exponent) > vessel.max_wind_ms
+    if (table := vessel.max_wave_by_period) and weather.wave_m is not None:
+        barred |= weather.wave_m > np.interp(weather.further[table.column], table.period_s, table.wave_m)
+    for column, limit in vessel.limits.items():
+        if limit.min is not None:
+            barred |= weather.further[column] < limit.min
+        if limit.max is not None:
+            barred |= weather.further[column] > limit.max
+    return barred
+
+
+def _in_daylight(starts_s: Ints, ends_s: Ints, site: Site) -> tuple[Ints, Ints]:
+    """The parts of these shifts between sunrise and sunset, to the minute."""
+    rise_s, set_s = (
+        np.rint(each / 60).astype(int) * 60 for each in daylight_s(site.latitude or 0, site.longitude or 0)
+    )
+    light: list[list[int]] = []
+    for day in range(starts_s[0] // DAY_S, ends_s[-1] // DAY_S + 2):
+        dawn_s, dusk_s = day * DAY_S + rise_s[day % 365], day * DAY_S + set_s[day % 365]
+        dusk_s += 120 * (dusk_s - dawn_s >= DAY_S - 60)  # The days of the midnight sun run into each other.
+        if light and dawn_s <= light[-1][1]:
+            light[-1][1] = dusk_s
+        elif dusk_s > dawn_s:
+            light.append([dawn_s, dusk_s])
+    dawns_s, dusks_s = np.array(light).T
+    pieces = [(starts_s[0], starts_s[0])]
+    for start_s, end_s in zip(starts_s, ends_s, strict=True):
+        days = range(np.searchsorted(dusks_s, start_s, "right"), np.searchsorted(dawns_s, end_s))
+        pieces += [(max(start_s, dawns_s[day]), min(end_s, dusks_s[day])) for day in days]
+    return np.array(pieces)[:, 0], np.array(pieces)[:, 1]

@@ -33,7 +33,8 @@ def accounting(life: LoggedLife) -> Findings:
     earliest = np.maximum(life.of_job(work, "ready"), life.of_job(work, "start") + life.of_job(work, "planning_s"))
     yield from report(work, work.start < earliest, "work starts before the job is ready")
     yield from report(work, work.end > life.of_job(work, "closed"), "work goes on after the job is closed")
-    wrong = work.fleet.astype(object).fillna("") != life.jobs.fleet.fillna("").loc[work.job].to_numpy()
+    pairs = zip(work.fleet.astype(object).fillna(""), life.of_job(work, "fleets"), strict=True)
+    wrong = [fleet not in (fleets or ("",)) for fleet, fleets in pairs]
     yield from report(work, wrong, "a job is done by the wrong vessel type")
 
 

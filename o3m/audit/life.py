@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from o3m.farm.plant import Plant
-from o3m.scenario.model import Scenario, task_label, tasks, work_hours
+from o3m.scenario.model import Scenario, task_label, tasks, usable_vessels, work_hours
 from o3m.scenario.work import Failure, Forestalling, Service
 from o3m.timebase import HOUR_S, YEAR_S, Flags, Ints, seconds
 from o3m.weather.series import Series
@@ -58,17 +58,24 @@ class LoggedLife:
         before = rows.shift()
         continues = (rows.start % YEAR_S == 0) & (rows.start == before.end) & (rows[same] == before[same]).all(axis=1)
         continues &= (rows.end > rows.start) & (before.end > before.start)
+        if "on_station" in kinds:  # With no way to go and no time in port, a stay can follow another at once.
+            continues &= ~coincide(rows, self.rows("port_call"))
         joined = rows[~continues].assign(end=rows.end.groupby((~continues).cumsum()).max().to_numpy())
         return joined.sort_values(["start", "end"], kind="stable")
 
     @cached_property
     def jobs(self) -> Rows:
         """A row per job: the row that raised it, its task's settings, and when it was ready, begun and closed."""
-        jobs = self.rows(*RAISING).drop_duplicates("job").set_index("job", drop=False)
+        jobs = (
+            self.rows(*RAISING)
+            .sort_values(["start", "job"], kind="stable")
+            .drop_duplicates("job")
+            .set_index("job", drop=False)
+        )
         jobs = jobs[["job", "kind", "asset", "component", "task", "start", "end", "work_h"]].rename_axis(None)
         carried = (jobs.kind == "carried_over").to_numpy()
         jobs = jobs.drop(columns="kind")  # A job that is carried over has the kind of its task.
-        specs = {task_label(key): _settings(key, task) for key, task in tasks(self.scenario)}
+        specs = {task_label(key): _settings(self.scenario, key, task) for key, task in tasks(self.scenario)}
         settings = [specs[label] for label in zip(jobs.component, jobs.task, strict=True)]
         jobs = jobs.join(pd.DataFrame(settings, jobs.index, list(_SETTINGS)).astype(_SETTINGS))
 
@@ -98,6 +105,33 @@ class LoggedLife:
         )
         return jobs.assign(succeeds=succeeds, planning_s=np.maximum(planned_s - jobs.start, 0))
 
+    def jobs_of(self, fleet: str) -> Rows:
+        """The jobs that a type of vessel can do."""
+        return self.jobs[np.array([fleet in fleets for fleets in self.jobs.fleets], bool)]
+
+    def stays(self, fleet: str) -> Rows:
+        """When each vessel of a type that lives offshore is at the farm. A daughter craft is there with its mother."""
+        vessel = self.scenario.vessels[fleet]
+        stays = self.whole("on_station", fleet=vessel.mother or fleet).astype({"vessel": object})
+        if not vessel.mother:
+            return stays
+        mothers = max(self.scenario.vessels[vessel.mother].count, 1)
+        own = (
+            stays[stays.vessel == f"{vessel.mother}.{n % mothers + 1}"].assign(vessel=f"{fleet}.{n + 1}")
+            for n in range(vessel.count)
+        )
+        return pd.concat([stays[:0], *own]).sort_values(["start", "end"], kind="stable")
+
+    def trips(self, fleet: str) -> Rows:
+        """The missions of a type. Those of a vessel on call are joined where more technicians only went out."""
+        missions = self.whole("mission", fleet=fleet)
+        if self.scenario.vessels[fleet].dispatch != "on_call":
+            return missions
+        before = missions.groupby("vessel", observed=True)[["end", "technicians"]].shift()
+        is_new = ~((missions.start == before.end) & (missions.technicians > before.technicians))
+        trip = [missions.vessel, is_new.groupby(missions.vessel, observed=True).cumsum()]
+        return missions.assign(end=missions.end.groupby(trip, observed=True).transform("max"))[is_new]
+
     def end_s(self, assets: Any) -> Ints:
         """The time at which a failure ended each asset's life, or a time beyond the horizon if none did."""
         ends = self.jobs[self.jobs.ends].astype({"asset": str}).groupby("asset").start.min()
@@ -109,7 +143,7 @@ class LoggedLife:
 
 _SETTINGS = {
     "kind": object,
-    "fleet": object,
+    "fleets": object,
     "team": int,
     "work_s": int,
     "planning_s": int,
@@ -120,10 +154,11 @@ _SETTINGS = {
     "on_calendar": bool,
     "varies": bool,
     "ends": bool,
+    "is_handy": bool,
 }
 
 
-def _settings(key: tuple[str, ...], task: Any) -> tuple[Any, ...]:
+def _settings(scenario: Scenario, key: tuple[str, ...], task: Any) -> tuple[Any, ...]:
     fault = isinstance(task, Failure)
     ends = fault and task.ends_life
     if isinstance(task, Forestalling):
@@ -132,7 +167,7 @@ def _settings(key: tuple[str, ...], task: Any) -> tuple[Any, ...]:
         kind = "failure" if fault else "service_due" if isinstance(task, Service) else "false_alarm"
     return (
         kind,
-        None if ends else task.vessel,
+        () if ends else tuple(usable_vessels(scenario, task)),
         task.technicians if task.vessel else 0,
         seconds(work_hours(task)),
         0 if ends else seconds(task.planning_hours),
@@ -143,6 +178,7 @@ def _settings(key: tuple[str, ...], task: Any) -> tuple[Any, ...]:
         not fault or task.clock == "calendar",
         task.work_cv > 0,
         ends,
+        isinstance(task, Service) and task.opportunity_days is not None,
     )
 
 

@@ -4,23 +4,27 @@ import numpy as np
 import pandas as pd
 
 from o3m.audit.calendar import Calendar
+from o3m.audit.distances import Distances
 from o3m.audit.life import Findings, LoggedLife, inside, level, overlaps, report
 from o3m.timebase import YEAR_S
 
-_MOVES = ("sail_out", "transfer", "sail_back")
+_MOVES = ("sail_out", "hop", "transfer", "sail_back")
 
 
 def path(life: LoggedLife) -> Findings:
     for fleet, vessel in life.scenario.vessels.items():
-        calendar, horizon_s = Calendar(life, fleet), life.horizon_s
+        distances, horizon_s = Distances(life, fleet), life.horizon_s
         own = ("work", "standby") if vessel.resident else ("standby",)
-        doing = life.rows(*_MOVES, *own, "mobilisation", "demobilisation", fleet=fleet)
+        doing = life.rows(*_MOVES, *own, "port_call", "mobilisation", "demobilisation", fleet=fleet)
         yield from report(doing, overlaps(doing, ["vessel"]), "a vessel does two things at once")
         for kind in "mission", "hire":
             rows = life.rows(kind, fleet=fleet)
             yield from report(rows, overlaps(rows, ["vessel"]), f"a vessel has two rows of {kind} at once")
 
         legs = life.whole("sail_out", "sail_back", fleet=fleet)
+        if vessel.offshore and not vessel.charter:  # It starts at the farm, as if it had just sailed out.
+            first = life.whole("hire", fleet=fleet).assign(kind="sail_out", start=-distances.passage_s(-1), end=0)
+            legs = pd.concat([first.astype({"kind": legs.kind.dtype}), legs])
         outward = (legs.kind == "sail_out").to_numpy()
         out, back = (
             legs[side].assign(turn=legs[side].groupby("vessel", observed=True).cumcount())
@@ -39,15 +43,16 @@ def path(life: LoggedLife) -> Findings:
         )
         astray = (trips.start_home < trips.end) | overlaps(trips.assign(end=trips.end_home), ["vessel"])
         yield from report(trips, astray, "a leg does not start where the last ended")
-        out_s = calendar.travel_s(trips.start)
-        home_s = calendar.travel_s(trips.start_home) if vessel.resident else out_s
+        out_s = distances.passage_s(trips.start)
+        home_s = out_s if vessel.base == "port" else distances.passage_s(trips.start_home)
         wrong = (trips.end != np.minimum(trips.start + out_s, horizon_s)) | (
             trips.end_home != np.minimum(trips.start_home + home_s, horizon_s)
         )
         yield from report(trips, wrong, "a passage does not take the travel time")
 
-        at_farm = life.rows("transfer", "work", fleet=fleet)
+        at_farm = life.rows("hop", "transfer", "work", fleet=fleet)
         stays = trips.assign(start=trips.end, end=trips.start_home).sort_values(["start", "end"])
+        stays = life.stays(fleet) if vessel.mother else stays
         yield from report(at_farm, ~inside(at_farm, stays, "vessel"), "a vessel works while it is not at the farm")
         used = life.rows("mission", "sail_out", fleet=fleet)
         hires = life.whole("hire", fleet=fleet)
@@ -64,6 +69,9 @@ def capacity(life: LoggedLife) -> Findings:
         for unit, own in work[(work.fleet == fleet) & (work.end > work.start)].groupby("vessel", observed=True):
             aboard = level(missions[missions.vessel == unit], own.start, "technicians")
             yield from report(own, level(own, own.start, "technicians") > aboard, "more work than came on the vessel")
+            yield from report(
+                own, level(own, own.start) > (vessel.max_teams or np.inf), "more teams are out than max_teams"
+            )
         if len(hires := life.rows("hire", fleet=fleet)):
             yield from report(hires, level(hires, hires.start) > vessel.count, "more vessels are hired than exist")
     for name, crew in life.scenario.crews.items():
@@ -82,6 +90,8 @@ def conditions(life: LoggedLife) -> Findings:
         calendar = Calendar(life, fleet)
         active = life.rows(*_MOVES, "work", *(() if vessel.resident else ("mission",)), fleet=fleet)
         active = active[active.end > active.start]
+        if vessel.offshore:  # Its passages have rules of their own, which `offshore.port_calls` checks.
+            active = active[~active.kind.isin(("sail_out", "sail_back"))]
         homeward = ((active.kind == "sail_back") & vessel.resident).to_numpy()
         for rows, rules in (active[~homeward], calendar), (active[homeward], Calendar(life, fleet, closures=False)):
             yield from report(rows, rules.calm_until_s(rows.start) < rows.end, "activity in bad weather or a closure")

@@ -61,6 +61,12 @@ class Backlog:
                     return self._first_of_all(technicians, work_s)
         return None
 
+    def fitting(self, technicians: int, work_s: int, every: bool) -> list[Job]:
+        """The jobs that need no more than this, most urgent first. Unless `every`, one stands for all like it."""
+        alike = not every and not any(entry[3].task.work_factors for entry in self._candidates)
+        entries = self._candidates if alike else sorted(self.jobs.values())
+        return [job for _, team, remaining_s, job in entries if team <= technicians and remaining_s <= work_s]
+
     def _first_of_all(self, technicians: int, work_s: int) -> Job | None:
         fitting: list[Entry] = []
         for entry in self._candidates:

@@ -2,8 +2,10 @@
 
 from math import inf
 
-from o3m.engine.claims import claims_against
+from o3m.engine.claims import claims_against, unclaimed
 from o3m.engine.fleets import Vessel
+from o3m.engine.jobs import Job
+from o3m.engine.routes import Route
 from o3m.engine.teams import Teams
 from o3m.engine.world import Process
 from o3m.events import Kind
@@ -13,31 +15,59 @@ def next_trip(vessel: Vessel) -> Process | None:
     """Pick a team for each job that the seats, the free technicians and the window allow. None if there is none."""
     fleet, now_s = vessel.fleet, vessel.world.now
     start_s, end_s, carry_s = vessel.type.windows.at(now_s)
+    if end_s > vessel.base.until_s:
+        end_s = vessel.base.until_s
     if now_s < start_s or end_s - now_s < vessel.type.least_overhead_s:
         return None
     leg_s = vessel.base.leg_s(now_s)
-    teams = Teams(vessel, arrival_s=now_s + leg_s, leave_by_s=end_s - leg_s, carry_s=carry_s)
-    technicians = teams.drop(vessel.type.seats, fleet.crew.free, _share_of_crew(vessel), claims_against(fleet, end_s))
-    return _day_trip(vessel, teams, technicians, leg_s) if teams.at_work else None
+    timetable = Route if vessel.type.hops or fleet.partners else Teams
+    teams = timetable(vessel, arrival_s=now_s + leg_s, leave_by_s=end_s - leg_s, carry_s=carry_s)
+    technicians = teams.drop(vessel.type.seats, fleet.crew.free, _share_of_crew(vessel), claims_against(vessel, end_s))
+    return _day_trip(vessel, teams, technicians, leg_s, end_s) if teams.at_work else None
 
 
-def _day_trip(vessel: Vessel, teams: Teams, technicians: int, leg_s: int) -> Process:
+def _day_trip(vessel: Vessel, teams: Teams, technicians: int, leg_s: int, end_s: int) -> Process:
     """One trip, from boarding to the return. Legs and transfers are booked ahead, so it waits only for its teams."""
     world, fleet, reassigns = vessel.world, vessel.fleet, vessel.type.spec.reassign_teams
     vessel.board(technicians)
-    with world.during(Kind.MISSION, vessel=vessel.index, technicians=technicians):
+    if fleet.partners and reassigns and isinstance(teams, Route):
+        vessel.could_reassign = lambda job: teams.could_drop(
+            job, teams.idle + _on_call(vessel, job, technicians, end_s)
+        )
+    with world.during(Kind.MISSION, vessel=vessel.index, technicians=technicians) as mission:
         vessel.base.sail_out(world.now, leg_s)
         while teams.at_work:
             next_done_s = teams.at_work[0][0]
-            if teams.idle and reassigns:
+            if reassigns and (teams.idle or fleet.is_on_call or fleet.partners):
                 yield fleet.new_job.wait(vessel.index, until_s=next_done_s)
             else:
                 yield world.until(next_done_s)
             teams.collect_finished()
             if fleet.backlog.jobs and reassigns:
                 teams.reassign_idle()
+            if fleet.is_on_call and (called := _call_more(vessel, teams, technicians, end_s)):
+                technicians += called
+                mission.go_on_with(technicians)
+        vessel.could_reassign = None
         yield world.until(vessel.base.sail_back(teams.transfers_end_s, leg_s))
     vessel.disembark(technicians)
+
+
+def _call_more(vessel: Vessel, teams: Teams, technicians: int, end_s: int) -> int:
+    """Form teams with technicians who have stayed aboard a service vessel so far. Returns how many of those joined."""
+    idle, seats, free = teams.idle, vessel.type.seats - technicians, vessel.fleet.crew.free
+    dropped = teams.drop(idle + seats, idle + free, inf, claims_against(vessel, end_s))
+    teams.idle = max(idle - dropped, 0)
+    vessel.board(called := max(dropped - idle, 0))
+    return called
+
+
+def _on_call(vessel: Vessel, job: Job, technicians: int, end_s: int) -> int:
+    """How many more technicians `_call_more` could find for this job."""
+    fleet = vessel.fleet
+    if not fleet.is_on_call:
+        return 0
+    return min(vessel.type.seats - technicians, unclaimed(fleet, job, fleet.crew.free, claims_against(vessel, end_s)))
 
 
 def _share_of_crew(vessel: Vessel) -> float:
@@ -49,5 +79,5 @@ def _share_of_crew(vessel: Vessel) -> float:
     if not vessel.type.transfer_s or len(fleet.backlog.jobs) == 1:
         return inf
     for other in fleet.vessels:
-        idle += not other.on_trip and other.arrives_s <= now_s < other.leaves_at_s
+        idle += not other.on_trip and other.arrives_s <= now_s < other.leaves_at_s and now_s < other.base.until_s
     return max(fleet.crew.free / idle, 1) if idle > 1 else inf

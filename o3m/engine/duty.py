@@ -6,6 +6,7 @@ import simpy
 
 from o3m.engine import day_trips, single_jobs
 from o3m.engine.fleets import Vessel
+from o3m.engine.preference import give_way
 from o3m.engine.world import Process
 from o3m.events import Kind
 from o3m.timebase import NEVER_S
@@ -19,16 +20,23 @@ ROUTINES: dict[str, Callable[[Vessel], Process | None]] = {
 
 
 def serve_for_good(vessel: Vessel) -> Process:
-    """The duty of an owned vessel.
+    """The duty of an owned vessel."""
+    are_alike = vessel.base.is_shared and not vessel.type.keeps_its_place
+    return _serve_in_turn(vessel) if are_alike else serve_hire(vessel)
 
-    Idle vessels of one type are alike. So they queue, and only the first looks for work, however large the fleet is.
-    """
+
+def _serve_in_turn(vessel: Vessel) -> Process:
+    """Idle vessels that are alike queue, and only the first looks for work, however large the fleet is."""
     world, fleet, queue = vessel.world, vessel.fleet, vessel.fleet.queue
     while True:
         queue.append(turn := simpy.Event(world.env))
         if len(queue) > 1:
             yield turn
-        while not (trip := _next_trip(vessel)):
+        while True:
+            if fleet.preferred:
+                yield from give_way(fleet)
+            if trip := _next_trip(vessel):
+                break
             if not fleet.backlog.jobs:
                 yield vessel.await_news()
             elif _is_worth_watching(vessel):
@@ -44,24 +52,32 @@ def serve_for_good(vessel: Vessel) -> Process:
 
 
 def serve_hire(vessel: Vessel) -> Process:
-    """The duty of a chartered vessel. It ends once no job waits and the vessel has stayed its time."""
-    world, fleet = vessel.world, vessel.fleet
-    while world.now < vessel.leaves_at_s and (fleet.backlog.jobs or world.now < vessel.stays_until_s):
+    """The duty of a vessel that looks for work on its own. It ends once no job waits and it has stayed its time."""
+    world, fleet, base = vessel.world, vessel.fleet, vessel.base
+    while True:
+        yield from give_way(fleet)
+        if world.now >= vessel.leaves_at_s or not (fleet.has_jobs or world.now < vessel.stays_until_s):
+            return
         if trip := _next_trip(vessel):
             yield from trip
-        elif not fleet.backlog.jobs:
-            yield vessel.await_news(vessel.stays_until_s)
-        elif fleet.backlog.first(fleet.crew.free, NEVER_S):
+            continue
+        until_s = min(vessel.leaves_at_s, base.next_change_s())
+        if not fleet.has_jobs:
+            yield vessel.await_news(min(until_s, vessel.stays_until_s))
+        elif fleet.is_chartered and world.now < base.until_s and fleet.backlog.first(fleet.crew.free, NEVER_S):
             # There are technicians for a job, so it is the weather or the clock that keeps the vessel from it.
             with world.during(Kind.STANDBY, vessel=vessel.index):
-                yield vessel.await_news(min(_next_window_s(vessel), vessel.leaves_at_s))
+                yield vessel.await_news(min(until_s, _next_window_s(vessel)))
         else:
-            yield vessel.await_news(min(_next_window_s(vessel), vessel.leaves_at_s))
+            yield vessel.await_news(min(until_s, _next_window_s(vessel)))
 
 
 def _next_trip(vessel: Vessel) -> Process | None:
     """What the vessel can set out on now: a move that its base calls for, or else a trip of its routine."""
-    is_wanted, now_s = bool(vessel.fleet.backlog.jobs), vessel.world.now
+    fleet, now_s = vessel.fleet, vessel.world.now
+    if fleet.unplanned:  # The plan's own timer may come later in this second.
+        fleet.update_plan()
+    is_wanted = bool(fleet.backlog.jobs)
     if move := vessel.base.next_move(is_wanted):
         return move
     return ROUTINES[vessel.type.routine](vessel) if is_wanted and vessel.base.ready_s(now_s) == now_s else None

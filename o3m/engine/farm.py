@@ -1,9 +1,9 @@
 """Building the farm of one life, and starting its processes."""
 
-from itertools import count
+from itertools import count, cycle
 
 from o3m.engine.assets import Asset, Link
-from o3m.engine.fleets import Crew, Fleet
+from o3m.engine.fleets import Crew, Fleet, share_jobs
 from o3m.engine.handover import Handover
 from o3m.engine.hiring import hire
 from o3m.engine.maintenance import Maintenance
@@ -19,6 +19,12 @@ def launch_fleets(world: World, life: Life, past: Handover) -> dict[str, Fleet]:
     """Start one process for each vessel."""
     crews = {name: Crew(crew.per_shift) for name, crew in life.scenario.crews.items()}
     fleets = {name: Fleet(world, type, crews[type.spec.crew]) for name, type in life.vessel_types.items()}
+    for task in life.tasks:
+        share_jobs(task.index, [fleets[type.name] for type in task.vessels])
+    for fleet in fleets.values():
+        if (mother := fleet.type.spec.mother) and fleets[mother].vessels:
+            for vessel, carrier in zip(fleet.vessels, cycle(fleets[mother].vessels)):
+                carrier.base.carry(vessel.base, on_arrival=fleet.news.send)
     for name, fleet in fleets.items():
         orders = iter(past.orders.get(name, ()))
         for vessel in fleet.vessels:
@@ -30,9 +36,7 @@ def lay_paths(world: World, life: Life, fleets: dict[str, Fleet]) -> list[Path]:
     """One path for each task. A failure mode and the work that forestalls it share one store."""
     stores = {task.supply: Store(task.supply) for task in life.tasks if task.supply}
     return [
-        Path(
-            world, task, fleets[task.vessel.name] if task.vessel else None, stores[task.supply] if task.supply else None
-        )
+        Path(world, task, [fleets[type.name] for type in task.vessels], stores[task.supply] if task.supply else None)
         for task in life.tasks
     ]
 

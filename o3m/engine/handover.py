@@ -28,6 +28,7 @@ class OpenJob(NamedTuple):
     label: Label
     unit: int
     raised_s: int
+    work_factor: float  # Its hands-on time is so many times its task's mean.
     share_left: float  # This share of its hands-on time remains.
     started: bool
     part_s: int | None

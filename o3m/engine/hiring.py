@@ -25,6 +25,7 @@ def hire(vessel: Vessel, life: Life, order: Order | None) -> Process:
     charter = vessel.type.spec.charter
     if charter is None:
         vessel.world.log.row(Kind.HIRE, 0, NEVER_S, vessel=vessel.index)
+        vessel.base.begin_hire(NEVER_S)
         return serve_for_good(vessel)
     if charter.campaign_months:
         return _by_campaign(vessel, charter, life.scenario.years, on_hire=order is not None and not order.arrives_s)
@@ -37,8 +38,9 @@ def _on_demand(vessel: Vessel, charter: Charter, turbines: int, is_open: Steps, 
         yield from _mobilise(vessel, order.arrives_s)
         yield from _arrive(vessel, charter, is_open, order.stays_until_s)
     while True:
-        while (order_s := _order_time_s(vessel.fleet, charter, turbines, is_open)) > world.now:
+        if (order_s := _order_time_s(vessel.fleet, charter, turbines, is_open)) > world.now:
             yield vessel.await_news(order_s)
+            continue
         world.log.row(Kind.ORDER, world.now, world.now, vessel=vessel.index)
         yield from _mobilise(vessel, vessel.type.mobilisation_s)
         yield from _arrive(vessel, charter, is_open, None)
@@ -71,7 +73,7 @@ def _arrive(vessel: Vessel, charter: Charter, is_open: Steps, stays_until_s: int
     if now_s == 0 or now_s in vessel.fleet.expected.values():
         yield vessel.world.until(now_s)
     if stays_until_s is None:
-        if charter.can_call_off and not vessel.fleet.backlog.jobs:
+        if charter.can_call_off and not vessel.fleet.has_jobs:
             _dismiss(vessel)
             return
         stays_until_s = now_s + seconds(charter.minimum_days * 24)
@@ -82,6 +84,7 @@ def _arrive(vessel: Vessel, charter: Charter, is_open: Steps, stays_until_s: int
 def _on_hire(vessel: Vessel, charter: Charter, stays_until_s: int, leaves_at_s: int) -> Process:
     world = vessel.world
     vessel.stays_until_s, vessel.leaves_at_s = stays_until_s, leaves_at_s
+    vessel.base.begin_hire(leaves_at_s)
     with world.during(Kind.HIRE, vessel=vessel.index):
         yield from serve_hire(vessel)
     world.log.row(Kind.RELEASE, world.now, world.now, vessel=vessel.index)
@@ -98,14 +101,24 @@ def _dismiss(vessel: Vessel) -> None:
 
 
 def _order_time_s(fleet: Fleet, charter: Charter, turbines: int, is_open: Steps) -> int:
-    """When to order one more vessel, if nothing changes before then."""
+    """When to order one more vessel, or to think again, if nothing changes before then."""
+    jobs = [*fleet.backlog.jobs, *fleet.expected]
+    if not fleet.preferred:
+        return _order_time_for_s(jobs, fleet, charter, turbines, is_open)
+    # A job that would rather have another type gives that one its chance first.
+    counts_s = {job: job.offered_s + job.task.patience_s[fleet.type.name] for job in jobs}
+    jobs = [job for job in jobs if counts_s[job] <= fleet.world.now]
+    later_s = (time_s for time_s in counts_s.values() if time_s > fleet.world.now)
+    return min([_order_time_for_s(jobs, fleet, charter, turbines, is_open), *later_s])
+
+
+def _order_time_for_s(jobs: list[Job], fleet: Fleet, charter: Charter, turbines: int, is_open: Steps) -> int:
     unemployed = sum(vessel.is_ordered and not vessel.on_trip for vessel in fleet.vessels)
-    unserved = len(fleet.backlog.jobs) + len(fleet.expected) - unemployed
-    if unserved <= 0:
+    if (unserved := len(jobs) - unemployed) <= 0:
         return NEVER_S
     order_s, mobilisation_s = fleet.world.now, fleet.type.mobilisation_s
     if charter.has_threshold and unserved < (charter.order_at_jobs or np.inf):
-        jobs = sorted([*fleet.backlog.jobs, *fleet.expected], key=lambda job: job.id)
+        jobs = sorted(jobs, key=lambda job: job.id)
         # The capacity that waits justifies one vessel, not a second while the first is still to start.
         if unemployed or _lost_turbines(jobs) / turbines < (charter.order_at_lost_capacity or np.inf) - 1e-9:
             oldest_unserved_s = jobs[unemployed].raised_s

@@ -25,11 +25,13 @@ class Job:
         "asset",
         "closed",
         "id",
+        "offered_s",
         "owner",
         "part_s",
         "planned_s",
         "preparation",
         "raised_s",
+        "ready_s",
         "remaining_s",
         "started",
         "stops_asset",
@@ -44,6 +46,8 @@ class Job:
         self.id = asset.world.log.job_raised(asset.index, task.index, work_s, now_s)
         self.urgency = task.urgency
         self.planned_s = now_s + task.planning_s
+        self.ready_s = now_s  # Its preparation, if it needs any, sets this anew.
+        self.offered_s = now_s  # A job with several types of vessel has waited for a team since then.
         self.part_s: int | None = None  # Once it has asked for its spare, this is when the spare is at hand.
         self.preparation: simpy.Process | None = None
         self.started = self.taken = self.closed = self.stops_asset = False

@@ -97,7 +97,10 @@ class Maintenance:
 
     def resume(self, task: Task, left: OpenJob, part_s: int | None) -> None:
         """Go on with a job that the farm's past left open. `part_s` is when its spare comes, if it has asked."""
-        job, waits_until_s = self._new_job(task, left.share_left if left.started else 1), NEVER_S
+        # It keeps the length that was drawn for it, because long jobs are the likeliest to be open.
+        work_s = min(round(task.work_s * left.work_factor), NEVER_S)
+        job = Job(self, self.asset, task, round(work_s * left.share_left) if left.started else work_s)
+        waits_until_s = NEVER_S
         job.raised_s, job.planned_s = left.raised_s, left.raised_s + task.planning_s
         job.started, job.part_s = left.started, part_s
         if part := self.parts.get(task.index):
@@ -126,11 +129,11 @@ class Maintenance:
                 if other.task.component == task.component and not other.taken:
                     self._cancel(other)
 
-    def _new_job(self, task: Task, share: float = 1) -> Job:
+    def _new_job(self, task: Task) -> Job:
         work_s = task.work_s
         if task.work_factors:
             work_s = min(round(work_s * next(self._work_factors[task.index])), NEVER_S)
-        return Job(self, self.asset, task, work_s if share == 1 else round(work_s * share))
+        return Job(self, self.asset, task, work_s)
 
     def _open(self, job: Job, waits_until_s: int) -> None:
         task = job.task

@@ -16,8 +16,7 @@ class Phase:
     WAITING = 2  # It is ready, and waits for a team.
     TRAVEL = 3
     WORK = 4
-    PAUSED = 5  # A vessel stays with it, but cannot work.
-    ENDED = 6  # It will never be done.
+    ENDED = 5  # It will never be done.
 
 
 class Jobs(NamedTuple):

@@ -57,7 +57,8 @@ def _open_jobs(notes: Notes, assets: list[Maintenance], end_s: int) -> list[Open
         if not job.task.supply and job.planned_s < end_s:  # A job that needs no spare from a store has all it needs.
             part_s = 0
         started = job.started or job.taken
-        found.append(OpenJob(job.task.label, job.asset.number, job.raised_s - end_s, share_left, started, part_s))
+        label, factor = job.task.label, float(notes.jobs.work_s[job.id] / job.task.work_s) if job.task.work_s else 1
+        found.append(OpenJob(label, job.asset.number, job.raised_s - end_s, factor, share_left, started, part_s))
     return found
 
 

@@ -14,13 +14,16 @@ from o3m.inputs.tasks import Task
 
 
 class Path:
-    """The path that all jobs of one task take. It ends in a fleet's backlog, unless the work is done remotely."""
+    """The path that all jobs of one task take. It ends in its fleets' backlogs, unless the work is done remotely."""
 
-    def __init__(self, world: World, task: Task, fleet: Fleet | None, store: Store | None) -> None:
-        self._world, self.task, self._fleet, self.store = world, task, fleet, store
+    def __init__(self, world: World, task: Task, fleets: list[Fleet], store: Store | None) -> None:
+        self._world, self.task, self._fleets, self.store = world, task, fleets, store
+        self._fleet = fleets[0] if fleets else None  # Only the first choice is called before the job is ready.
         self._needs_preparation = bool(task.planning_s or store or task.season)
-        self.offer: Callable[[Job], None] = fleet.offer if fleet else self._work_remotely
+        self.offer: Callable[[Job], None] = self._work_remotely
         """This takes a job that is ready."""
+        if fleets:
+            self.offer = fleets[0].offer if len(fleets) == 1 else self._offer_to_all
 
     def start(self, job: Job, waits_until_s: int) -> None:
         """`waits_until_s` is the latest start of a calm season that the job can afford to wait for."""
@@ -31,12 +34,17 @@ class Path:
 
     def withdraw(self, job: Job) -> None:
         """Take a cancelled job off the path, wherever it is."""
-        if self._fleet:
-            self._fleet.withdraw(job)
+        for fleet in self._fleets:
+            fleet.withdraw(job)
         if job.preparation and job.preparation.is_alive:
             job.preparation.interrupt()
         else:
             self._return_part(job)
+
+    def _offer_to_all(self, job: Job) -> None:
+        job.offered_s = self._world.now
+        for fleet in self._fleets:
+            fleet.offer(job)
 
     def _work_remotely(self, job: Job) -> None:
         now_s, job.taken = self._world.now, True
@@ -54,6 +62,7 @@ class Path:
         except simpy.Interrupt:
             self._return_part(job)
         else:
+            job.ready_s = world.now
             world.log.phase(job.id, Phase.WAITING, world.now)
             if self._fleet:
                 self._fleet.expected.pop(job, None)

@@ -75,6 +75,11 @@ class Recorder:
         self._open_rows[kind].append(row := [start_s, NEVER_S, job, vessel, technicians])
         return row
 
+    def split_row(self, kind: int, row: list[int], time_s: int, technicians: int) -> list[int]:
+        """Close a row, and open one like it with another head count."""
+        self.close_row(row, time_s)
+        return self.open_row(kind, time_s, job=row[2], vessel=row[3], technicians=technicians)
+
     def close_row(self, row: list[int], end_s: int) -> None:
         row[1] = end_s
 

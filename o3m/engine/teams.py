@@ -1,6 +1,7 @@
 """The teams of one day trip, and the timetable by which their vessel drops and collects them."""
 
 from bisect import insort
+from functools import partial
 from math import inf
 
 from o3m.engine.claims import Claim, next_job
@@ -10,7 +11,7 @@ from o3m.inputs.tasks import ROUTINE
 
 
 class Teams:
-    """A vessel makes one transfer at a time.
+    """A vessel makes one transfer at a time. Moving between turbines takes it no time; see `Route` for when it does.
 
     Each transfer is booked after the one before as soon as it is decided, so the trip need not wait for any of them.
     A team stops work in time for all teams to be aboard at `leave_by_s`. `carry_s` is the work that the weather rule
@@ -37,7 +38,12 @@ class Teams:
         vessel, transfer_s, dropped = self._vessel, self._transfer_s, 0
         backlog, type = vessel.fleet.backlog, vessel.type
         most = min(seats, free)
-        while backlog.jobs and dropped + type.smallest_team <= most and dropped < enough:
+        while (
+            backlog.jobs
+            and dropped + type.smallest_team <= most
+            and dropped < enough
+            and len(self.at_work) < type.max_teams
+        ):
             start_s, latest_s = self.transfers_end_s + transfer_s, self._first_pickup_s()
             if latest_s < start_s:
                 break
@@ -46,7 +52,7 @@ class Teams:
             longest_s = type.longest_job_s(latest_s - start_s, self._carry_s)
             job = backlog.first(most - dropped, longest_s)
             if job and claims:
-                job = next_job(vessel, most - dropped, free - dropped, longest_s, claims)
+                job = next_job(vessel, most - dropped, free - dropped, claims, partial(backlog.first, work_s=longest_s))
             if not job:
                 break
             vessel.world.log.transfer(job.id, vessel.index, self.transfers_end_s, start_s)
@@ -94,14 +100,21 @@ class Teams:
 
     def _stay_for_a_service(self, done: Job, size: int) -> bool:
         """Let a team go on to a service of its turbine, unless it could mend a fault elsewhere."""
-        vessel, latest_s = self._vessel, self._latest_stop_s(self._first_pickup_s())
-        backlog, now_s = vessel.fleet.backlog, vessel.world.now
-        longest_s = vessel.type.longest_job_s(latest_s - now_s, self._carry_s)
-        if (rival := backlog.first(size, longest_s)) and rival.urgency < ROUTINE:
+        vessel, fleet = self._vessel, self._vessel.fleet
+        longest_s = vessel.type.longest_job_s(self._latest_stay_s(done) - vessel.world.now, self._carry_s)
+        if (rival := fleet.backlog.first(size, longest_s)) and rival.urgency < ROUTINE:
             return False
         for service in done.task.opportunities:
-            job = done.owner.service_job(service, longest_s) if service.technicians <= size else None
-            if job and job in backlog.jobs and job.remaining_s <= longest_s:
-                self._put_to_work(job, size, now_s, latest_s)
+            suits = service.technicians <= size and vessel.type in service.vessels
+            job = done.owner.service_job(service, longest_s) if suits else None
+            if job and fleet.admit(job) and job.remaining_s <= longest_s and self._stay(job, size):
                 return True
         return False
+
+    def _latest_stay_s(self, done: Job) -> int:
+        """Until when a team could stay on where it has done this job."""
+        return self._latest_stop_s(self._first_pickup_s())
+
+    def _stay(self, job: Job, size: int) -> bool:
+        self._put_to_work(job, size, self._vessel.world.now, self._latest_stay_s(job))
+        return True

@@ -60,15 +60,19 @@ class World:
 
     def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> "_Span":
         """Log something that lasts as long as the `with` block in which this is used."""
-        return _Span(self, self.log.open_row(kind, self.now, job=job, vessel=vessel, technicians=technicians))
+        return _Span(self, kind, self.log.open_row(kind, self.now, job=job, vessel=vessel, technicians=technicians))
 
 
 class _Span:
-    def __init__(self, world: World, row: list[int]) -> None:
-        self._world, self._row = world, row
+    def __init__(self, world: World, kind: int, row: list[int]) -> None:
+        self._world, self._kind, self._row = world, kind, row
 
-    def __enter__(self) -> None:
-        pass
+    def __enter__(self) -> "_Span":
+        return self
+
+    def go_on_with(self, technicians: int) -> None:
+        """End the row now, and begin another with this head count."""
+        self._row = self._world.log.split_row(self._kind, self._row, self._world.now, technicians)
 
     def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
         # Python closes the processes that are still waiting when it frees a finished life. That ends nothing.

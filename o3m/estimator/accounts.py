@@ -8,9 +8,9 @@ import numpy as np
 
 from o3m.estimator.expectation import YEAR_H, Expectation, Work
 from o3m.inputs.prices import Prices
-from o3m.results.costs import CATEGORIES
+from o3m.results.costs import CATEGORIES, fixed_cost_per_year
 from o3m.results.money import mean_factor
-from o3m.scenario.model import MONITORING, UNALLOCATED, price_growth_rate, task_label, tasks, work_hours
+from o3m.scenario.model import MONITORING, UNALLOCATED, main_vessel, price_growth_rate, task_label, tasks, work_hours
 from o3m.scenario.resources import Vessel
 from o3m.scenario.work import Failure, Forestalling
 from o3m.timebase import YEAR_S, Floats, Ints, month_edges_s
@@ -22,6 +22,7 @@ class Accounts:
     def __init__(self, expected: Expectation) -> None:
         self.expected, self.scenario = expected, expected.scenario
         self.work = [each for each in expected.work if not (isinstance(each.task, Failure) and each.task.ends_life)]
+        self._vessel_of = {each.key: main_vessel(self.scenario, each.task) or "" for each in self.work}
         self._lines: list[tuple[str, str, Floats]] = []
         self._ones = np.ones(self.scenario.years)
         # This is the cost that one more job adds.
@@ -36,10 +37,10 @@ class Accounts:
                 self._payments.append(("materials", task_label(key)[0], 0, value))
                 self._payments.append(("materials", task_label(key)[0], last_s, -task.spares.resale_share * value))
         for name, vessel in self.scenario.vessels.items():
-            self._add_vessel(name, vessel, [each for each in self.work if each.task.vessel == name])
+            self._add_vessel(name, vessel, [each for each in self.work if self._vessel_of[each.key] == name])
         for name in self.scenario.crews:
             self._add_crew(name)
-        self._lines.append(("fixed", UNALLOCATED, self.scenario.economics.fixed_cost_per_year * self._ones))
+        self._lines.append(("fixed", UNALLOCATED, fixed_cost_per_year(self.scenario) * self._ones))
         if system := self.scenario.monitoring:
             turbines = len(expected.plant.turbines)
             self._lines.append(("fixed", MONITORING, system.annual_cost * turbines * self._ones))
@@ -85,10 +86,10 @@ class Accounts:
 
     def _add_crew(self, name: str) -> None:
         crew, vessels = self.scenario.crews[name], self.scenario.vessels
-        work = [each for each in self.work if each.task.vessel and vessels[each.task.vessel].crew == name]
+        work = [each for each in self.work if each.task.vessel and vessels[self._vessel_of[each.key]].crew == name]
         heads = [each.task.technicians or 0 for each in work]
         shifts = [
-            n * each.visit.shift_h / self.expected.access[each.task.vessel or ""]
+            n * each.visit.shift_h / self.expected.access[self._vessel_of[each.key]]
             for n, each in zip(heads, work, strict=True)
         ]
         if crew.paid == "always":
@@ -97,7 +98,7 @@ class Accounts:
             paid_shifts_y = sum(
                 (_jobs_y(each) * h / crew.shift_hours for each, h in zip(work, shifts, strict=True)), 0 * self._ones
             )
-        wages_y = paid_shifts_y * ((crew.day_rate or 0) + (crew.annual_cost or 0) / 365)
+        wages_y = paid_shifts_y * ((crew.day_rate or 0) + (crew.annual_cost or 0) / 365) * crew.rotations
         self._share_out("technicians", wages_y, work, shifts, crew.paid != "always")
         hands_on_h = sum(
             n * work_hours(each.task) * float(each.jobs_ya.sum()) for n, each in zip(heads, work, strict=True)

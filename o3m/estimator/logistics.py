@@ -11,7 +11,7 @@ from o3m.farm.plant import Plant
 from o3m.inputs.access import access_by_day
 from o3m.scenario.ageing_checks import jobs_per_year
 from o3m.scenario.document import Key
-from o3m.scenario.model import Scenario, asset_type, refusal, tasks, work_hours
+from o3m.scenario.model import Scenario, asset_type, distance_km, main_vessel, refusal, tasks, work_hours
 from o3m.scenario.resources import Vessel
 from o3m.scenario.work import AnyTask, Failure
 from o3m.timebase import DAY_S, month_edges_s
@@ -29,8 +29,20 @@ class Visit:
 
 
 def accessibility(scenario: Scenario, weather: Series) -> dict[str, float]:
-    """The share of time in which each vessel type is within its limits and its season."""
-    return {name: float(access_by_day(vessel, scenario, weather).mean()) for name, vessel in scenario.vessels.items()}
+    """The share of time in which each vessel type is within its limits and its season, and not away for a port call."""
+    return {
+        name: float(access_by_day(vessel, scenario, weather).mean()) * _share_at_farm(scenario, vessel)
+        for name, vessel in scenario.vessels.items()
+    }
+
+
+def _share_at_farm(scenario: Scenario, vessel: Vessel) -> float:
+    carrier = scenario.vessels[vessel.mother] if vessel.mother else vessel
+    if not (cycle := carrier.offshore):
+        return 1
+    return cycle.days_at_sea / (
+        cycle.days_at_sea + (cycle.port_call_hours + 2 * mean_passage_h(scenario, carrier)) / 24
+    )
 
 
 def vessel_waits_h(scenario: Scenario, plant: Plant) -> dict[Key, float]:
@@ -39,11 +51,11 @@ def vessel_waits_h(scenario: Scenario, plant: Plant) -> dict[Key, float]:
     per_year = defaultdict[str | None, float](float)
     for key, task in specs.items():
         units = len(plant.baseline.rate_factors[key[1]]) if asset_type(key) else turbines
-        per_year[task.vessel] += jobs_per_year(scenario, key, task) * units
+        per_year[main_vessel(scenario, task)] += jobs_per_year(scenario, key, task) * units
     waits_h = dict.fromkeys(specs, 0.0)
     for name, vessel in scenario.vessels.items():
-        charter, shut_days = vessel.charter, _days_until_open(vessel)
-        for key in (key for key, task in specs.items() if task.vessel == name):
+        charter, shut_days = vessel.charter, _days_until_open(scenario, vessel)
+        for key in (key for key, task in specs.items() if main_vessel(scenario, task) == name):
             days = 0.0
             if charter and not charter.campaign_months:
                 share = charter.order_at_lost_capacity
@@ -56,11 +68,12 @@ def vessel_waits_h(scenario: Scenario, plant: Plant) -> dict[Key, float]:
     return waits_h
 
 
-def _days_until_open(vessel: Vessel) -> float:
+def _days_until_open(scenario: Scenario, vessel: Vessel) -> float:
     """The mean wait from a random moment of the year until the vessel's season or campaign is open."""
     is_open = np.array(vessel.open_days)
-    if vessel.charter and (months := vessel.charter.campaign_months):
-        is_open &= np.repeat(np.isin(np.arange(1, 13), months), np.diff(month_edges_s(1)) // DAY_S)
+    for each in vessel, scenario.vessels.get(vessel.mother or "", vessel):
+        if each.charter and (months := each.charter.campaign_months):
+            is_open &= np.repeat(np.isin(np.arange(1, 13), months), np.diff(month_edges_s(1)) // DAY_S)
     if not is_open.any():
         return 365
     days = np.flatnonzero(is_open)
@@ -68,16 +81,21 @@ def _days_until_open(vessel: Vessel) -> float:
     return float((shut_days**2).sum() / 2 / 365)
 
 
+def mean_passage_h(scenario: Scenario, vessel: Vessel) -> float:
+    hours = list(compress(vessel.travel_hours(distance_km(scenario, vessel)), vessel.open_days))
+    return float(np.mean(hours or [0]))
+
+
 def visit(scenario: Scenario, task: AnyTask, access: dict[str, float], vessel_wait_h: float) -> Visit:
     """The durations of one job. D2.1 divides the work by the accessibility; this adds shifts, travel and waits."""
     work_h = on_job_h = shift_h = work_hours(task)
     ready_h = task.spares.lead_days * 24 if task.spares and not task.spares.stock else 0
-    if task.vessel:
-        vessel, share = scenario.vessels[task.vessel], access[task.vessel]
+    if name := main_vessel(scenario, task):
+        vessel, share = scenario.vessels[name], access[name]
         if not share:
-            raise refusal(scenario, ("vessels", task.vessel), "the weather is never within its limits")
+            raise refusal(scenario, ("vessels", name), "the weather is never within its limits")
         crew, transfer_h = scenario.crews[vessel.crew], vessel.transfer_minutes / 60
-        travel_h = float(np.mean(list(compress(vessel.travel_hours(scenario.site.distance_km), vessel.open_days))))
+        travel_h = 0 if vessel.offshore else mean_passage_h(scenario, vessel)
         useful_h = max(crew.shift_hours - (0 if vessel.resident else 2 * (travel_h + transfer_h)), 0.01)
         day_h = 24 / crew.shifts
         shift_h = work_h * crew.shift_hours / useful_h

@@ -13,7 +13,7 @@ from o3m.farm.plant import Plant, wind_frequency_sd
 from o3m.inputs.prices import Prices
 from o3m.results.rarity import Stake
 from o3m.scenario.document import Key
-from o3m.scenario.model import MONITORING, Scenario, occurs, tasks
+from o3m.scenario.model import MONITORING, Scenario, main_vessel, occurs, tasks
 from o3m.scenario.work import AnyTask, Failure
 from o3m.timebase import YEAR_S, Floats
 from o3m.weather.series import Series
@@ -108,7 +108,7 @@ class _Farm:
             visit(self._scenario, task.model_copy(update={"spares": None}), self._access, self._waits_h[key]),
             task.material_cost,
         )
-        vessel = self._scenario.vessels[task.vessel] if task.vessel else None
+        vessel = self._scenario.vessels.get(main_vessel(self._scenario, task) or "")
         if vessel and (charter := vessel.charter) and not charter.campaign_months:
             hire_days = max(min(own.on_job_h, self._life_h) / 24, charter.minimum_days)
             cost += charter.mobilisation_cost + charter.demobilisation_cost + vessel.day_rate * hire_days

@@ -56,8 +56,11 @@ def from_degrees(longitude_deg: Floats, latitude_deg: Floats) -> tuple[Floats, F
     return radius_m * np.sin(east), (axial_m - axial_m[0]) * np.cos(latitude[0]) - outward_m * np.sin(latitude[0])
 
 
-def from_grid(crs: "CRS", x: Floats, y: Floats) -> tuple[Floats, Floats, str]:
-    """`x` and `y` are in the unit of the projected `crs`. Also says what was done. Raises InputError."""
+def from_grid(crs: "CRS", x: Floats, y: Floats) -> tuple[Floats, Floats, str, tuple[float, float]]:
+    """`x` and `y` are in the unit of the projected `crs`. Raises InputError.
+
+    After the positions come what was done to them, and the first turbine's latitude and longitude.
+    """
     from pyproj import Transformer
     from pyproj.exceptions import ProjError
 
@@ -76,9 +79,10 @@ def from_grid(crs: "CRS", x: Floats, y: Floats) -> tuple[Floats, Floats, str]:
     axes = (east_m[-2:] + 1j * north_m[-2:]) / (step * unit_m * np.array([1, 1j]))
     stretch, turn_deg = np.abs(np.abs(axes) - 1).max(), np.abs(np.angle(axes, deg=True)).max()
     error = f"{stretch:.2%} off in scale and {turn_deg:.1f}° off true north"
+    place = float(latitude_deg[0]), float(longitude_deg[0])
     if stretch <= _TRUE_SCALE and turn_deg <= _TRUE_NORTH_DEG:
-        return x * unit_m, y * unit_m, f"taken as it is, {error}"
-    return east_m[:-2], north_m[:-2], f"corrected for being {error}"
+        return x * unit_m, y * unit_m, f"taken as it is, {error}", place
+    return east_m[:-2], north_m[:-2], f"corrected for being {error}", place
 
 
 def _is_within(crs: "CRS", longitude_deg: Floats, latitude_deg: Floats) -> bool:

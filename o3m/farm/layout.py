@@ -24,6 +24,7 @@ class Layout:
     x_m: Floats
     y_m: Floats
     in_crs: tuple[Floats, Floats] | None = None  # A windIO file's own x and y, if the scenario gives their CRS.
+    place: tuple[float, float] | None = None  # This is the first turbine's latitude and longitude, if they are known.
 
     def as_csv(self) -> bytes:
         """A table that gives this layout again under the same `farm.layout.crs`."""
@@ -67,9 +68,9 @@ def read_layout(source: TableSource, crs: str | None) -> Layout:
         names = tuple(layout_rows.read_names(table) or numbered(len(table)))
         if (extent_m := max(np.ptp(x_m), np.ptp(y_m))) > _FARTHEST_M:
             table.account.note(f"its turbines are up to {extent_m / 1000:,.0f} km apart, yet count as one farm")
-        if crs and table.path.suffix.lower() in layout_formats.WINDIO:
-            return Layout(names, x_m, y_m, (table.numbers(columns.east), table.numbers(columns.north)))
-        return Layout(names, x_m, y_m)
+        keeps_crs = crs and table.path.suffix.lower() in layout_formats.WINDIO
+        in_crs = (table.numbers(columns.east), table.numbers(columns.north)) if keeps_crs else None
+        return Layout(names, x_m, y_m, in_crs, table.account.place)
 
 
 def _check_spacing(layout: Layout, rotor_diameter_m: float, path: Path) -> None:

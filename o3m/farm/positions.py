@@ -129,7 +129,7 @@ def _from_grid(table: Table, grid: Pair, given: str | None) -> tuple[Floats, Flo
             f"set farm.layout.crs: EPSG:{32600 + int(zone[:-1])}"
         )
     with _advising(table):
-        x_m, y_m, treatment = ground.from_grid(crs, x, y)
+        x_m, y_m, treatment, table.account.place = ground.from_grid(crs, x, y)
     for column in grid:
         table.use(column, unit=f"{crs.name if crs.name != 'unknown' else text}, {treatment}")
     return x_m, y_m
@@ -180,7 +180,9 @@ def _instead(table: Table, grid: Pair, x: Floats, y: Floats) -> tuple[Floats, Fl
 
 def _from_degrees(table: Table, pair: Pair) -> tuple[Floats, Floats]:
     longitude_deg = _degrees(table, pair[0], "longitude", "EW", -180, 360)
-    return ground.from_degrees(longitude_deg, _degrees(table, pair[1], "latitude", "NS", -89, 89))
+    latitude_deg = _degrees(table, pair[1], "latitude", "NS", -89, 89)
+    table.account.place = float(latitude_deg[0]), float(longitude_deg[0])
+    return ground.from_degrees(longitude_deg, latitude_deg)
 
 
 def _degrees(table: Table, column: int, role: str, sides: str, low: float, high: float) -> Floats:

@@ -4,7 +4,7 @@ import numpy as np
 
 from o3m.intervals import Steps
 from o3m.scenario.model import Scenario
-from o3m.scenario.resources import Vessel
+from o3m.scenario.resources import Limit, Vessel
 from o3m.timebase import DAY_S, YEAR_S, Flags, Floats
 from o3m.weather.series import Series
 
@@ -14,10 +14,20 @@ def within_limits(vessel: Vessel, scenario: Scenario, weather: Series) -> Flags:
     within = np.ones(len(weather.wind_ms), bool)
     if vessel.max_wave_m is not None and weather.wave_m is not None:
         within &= weather.wave_m <= vessel.max_wave_m
+    if (table := vessel.max_wave_by_period) and weather.wave_m is not None:
+        within &= weather.wave_m <= np.interp(weather.further[table.column], table.period_s, table.wave_m)
     if vessel.max_wind_ms is not None:
         height_m = vessel.wind_height_m or scenario.farm.turbine.hub_height_m
         within &= weather.wind_at(height_m, scenario.site.shear_exponent) <= vessel.max_wind_ms
+    for column, limit in vessel.limits.items():
+        within &= within_bounds(weather.further[column], limit)
     return within
+
+
+def within_bounds(values: Floats, limit: Limit) -> Flags:
+    return (values >= (-np.inf if limit.min is None else limit.min)) & (
+        values <= (np.inf if limit.max is None else limit.max)
+    )
 
 
 def access_by_day(vessel: Vessel, scenario: Scenario, weather: Series) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from o3m.farm.plant import Plant
+from o3m.inputs.places import places_of
 from o3m.inputs.tasks import Task, tasks_of
 from o3m.inputs.vessels import VesselType, vessel_types_of
 from o3m.scenario.document import Key
@@ -45,7 +46,9 @@ class Life:
 
     @cached_property
     def vessel_types(self) -> dict[str, VesselType]:
-        return vessel_types_of(self.scenario, self.weather)
+        return vessel_types_of(
+            self.scenario, self.weather, places_of(self.scenario, self.plant.layout, self.plant.circuits)
+        )
 
     @cached_property
     def tasks(self) -> list[Task]:

@@ -1,7 +1,6 @@
 """Getting a scenario ready in two steps: read and check everything, and only then compute tables."""
 
-import re
-import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +11,8 @@ from o3m.farm.plant import FarmInputs, Yardstick, build_plant, follows_wind, rea
 from o3m.farm.wakes.store import Stored
 from o3m.inputs.feasibility import scarce_windows
 from o3m.inputs.memo import Memo
+from o3m.inputs.needs import doubtful_limits, located, refuse_wave_limits, weather_columns
+from o3m.inputs.places import places_of
 from o3m.inputs.prepared import Prepared
 from o3m.inputs.prices import Prices, read_prices
 from o3m.inputs.shear_law import check_law, far_carried, for_its_weather, naming_its_law
@@ -85,12 +86,13 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | N
     Raises InputError if a file is unusable, or the weather lacks something that a vessel's limit needs.
     """
     memo, scenario = memo or Memo(), for_its_weather(scenario)
-    inputs, reference = _read(scenario, memo), base
+    reference = base
     if path := scenario.reference_farm or (base and base.reference_farm):
         try:
             reference = memo.get(["reference", path], lambda: load(path))
         except InputError as error:
             raise refusal(scenario, ("reference_farm",), str(error)) from None
+    inputs = _read(scenario, memo, reference if scenario.farm.age_years else None)
     if reference is None:
         return inputs
     own = for_its_weather(reference)
@@ -100,20 +102,21 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | N
     return replace(inputs, warnings=notes, reference=memo.get(["inputs", id(reference)], lambda: _read(own, memo)))
 
 
-def open_weather(scenario: Scenario) -> tuple[Generator, list[str]]:
+def open_weather(scenario: Scenario, further: Sequence[str] = ()) -> tuple[Generator, list[str]]:
     """The generator of a scenario's weather, and what the user should know about its source."""
     weather = scenario.site.weather
     try:
-        return open_generator(weather.source, weather.model, weather, scenario.farm.turbine.hub_height_m)
+        return open_generator(weather.source, weather.model, weather, scenario.farm.turbine.hub_height_m, further)
     except InputError as error:
         raise refusal(scenario, ("site", "weather", "source"), str(error)) from None
 
 
-def _read(scenario: Scenario, memo: Memo) -> Inputs:
+def _read(scenario: Scenario, memo: Memo, past: Scenario | None = None) -> Inputs:
     weather, hub_m = scenario.site.weather, scenario.farm.turbine.hub_height_m
-    generator, notes = memo.get([weather, hub_m], lambda: open_weather(scenario))
+    further = weather_columns(scenario, past)
+    generator, notes = memo.get([weather, hub_m, further], lambda: open_weather(scenario, further))
     if not generator.has_waves:
-        _refuse_wave_limits(scenario, notes)
+        refuse_wave_limits(scenario, notes)
     if scenario.farm.has_wakes and not generator.has_directions:
         problem = f"wakes need wind directions, but {weather.source.name} has none; set direction_source"
         raise refusal(scenario, ("site", "weather"), problem)
@@ -127,8 +130,9 @@ def _read(scenario: Scenario, memo: Memo) -> Inputs:
     prices, price_notes = memo.get([economics.price_per_mwh, economics.currency, years], lambda: read_prices(scenario))
     first_life = memo.get([id(generator), years], lambda: weather_of_life(generator, 1, years, (scenario.seed, 0)))
     check_law(scenario, first_life)
-    met = first_life.scaled(scenario.site.wind_factor)
-    problems = *doubts(scenario), *far_carried(scenario, farm.curve, met), *scarce_windows(scenario, met)
+    scenario, met = located(scenario, farm.layout, first_life), first_life.scaled(scenario.site.wind_factor)
+    problems = [*doubts(scenario), *far_carried(scenario, farm.curve, met), *doubtful_limits(scenario, met)]
+    problems += scarce_windows(scenario, met, places_of(scenario, farm.layout, farm.circuits))
     return Inputs(
         scenario,
         farm,
@@ -138,18 +142,6 @@ def _read(scenario: Scenario, memo: Memo) -> Inputs:
         [*notes, *farm_notes, *price_notes, *(describe(scenario, *each) for each in problems)],
         memo,
     )
-
-
-def _refuse_wave_limits(scenario: Scenario, notes: list[str]) -> None:
-    """Refuse all wave limits at once. The weather's notes follow, since one may say why it has no waves."""
-    weather = scenario.site.weather
-    if limited := [name for name, vessel in scenario.vessels.items() if vessel.max_wave_m is not None]:
-        removal = " ".join(f"--set {shlex.quote(f'vessels.{name}.max_wave_m=null')}" for name in limited)
-        other = "" if weather.model == "rose" else "set wave_source or wave_column, or "
-        problem = f"the weather in {weather.source.name} has no waves for the limit of {', '.join(limited)}"
-        lines = [f"{problem}; {other}remove the limit{'s' * (len(limited) > 1)} with {removal}"]
-        lines += [note for note in notes if re.search("is land|wave height|no valid values", note)]
-        raise refusal(scenario, ("vessels", limited[0], "max_wave_m"), "\n".join(lines))
 
 
 def _read_farm(scenario: Scenario) -> tuple[FarmInputs, list[str]]:

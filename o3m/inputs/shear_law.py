@@ -9,7 +9,7 @@ from o3m import bundled
 from o3m.farm.curve import Curve
 from o3m.scenario.document import Key
 from o3m.scenario.loading import load
-from o3m.scenario.model import Scenario, describe, refusal
+from o3m.scenario.model import Scenario, is_bundled, refusal
 from o3m.tables import path_of
 from o3m.timebase import Floats
 from o3m.weather.series import Series
@@ -27,9 +27,9 @@ _LAWS = {
 
 def for_its_weather(scenario: Scenario) -> Scenario:
     """The scenario without a bundled shear law if the weather is the user's own, which then chooses the law."""
-    is_bundled = describe(scenario, _KEY, "").startswith(str(bundled.ROOT / "scenarios"))
     source = path_of(scenario.site.weather.source)
-    if is_bundled and source not in bundled.catalogue("weather model").values() and scenario.site.shear_exponent:
+    is_own = source not in bundled.catalogue("weather model").values()
+    if is_own and is_bundled(scenario, _KEY) and scenario.site.shear_exponent:
         return _with_law(scenario, None)
     return scenario
 

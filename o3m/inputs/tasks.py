@@ -24,9 +24,11 @@ from o3m.scenario.model import (
     asset_type,
     failure_rate_per_year,
     known_age_years,
+    patience_days,
     renewed_by,
     task_label,
     tasks,
+    usable_vessels,
     work_hours,
 )
 from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Forestalling, Service
@@ -49,7 +51,8 @@ class Task:
     technicians: int
     restarts: bool  # The asset runs while started work is paused.
     stops_during_work: bool
-    vessel: VesselType | None  # Work without a vessel is done remotely.
+    vessels: list[VesselType]  # The first that can start a job takes it. Work without a vessel is done remotely.
+    patience_s: dict[str, int]  # A job waits this long before it counts towards ordering each type.
     supply: Supply | None = None
     work_factors: Draws | None = None
     raised_as: int = Kind.FAILURE
@@ -136,7 +139,8 @@ def tasks_of(
             restarts=spec.restart_between_shifts is not False
             and not (isinstance(spec, Failure) and spec.stops_turbine),
             stops_during_work=spec.stops_during_work,
-            vessel=vessels[spec.vessel] if spec.vessel else None,
+            vessels=[vessels[name] for name in usable_vessels(scenario, spec) or spec.vessels],
+            patience_s={name: seconds(patience_days(scenario, spec, name) * 24) for name in spec.vessels},
         )
         if spec.work_cv:
             task.work_factors = Draws(luck, ("work", *label), len(factors), lognormal(spec.work_cv))
@@ -201,6 +205,10 @@ def _forestall(scenario: Scenario, key: Key, task: Task, failure: Task, mode: Fa
         part.replace_at_s = round(mode.preventive.age_years * YEAR_S)
 
 
+def _share_a_vessel(one: Task, other: Task) -> bool:
+    return any(each in other.vessels for each in one.vessels)
+
+
 def _connect(scenario: Scenario, built: dict[Key, Task], specs: dict[Key, AnyTask]) -> None:
     """Work out which parts each task renews, and which services its team may stay for."""
     for key, task in built.items():
@@ -215,5 +223,5 @@ def _connect(scenario: Scenario, built: dict[Key, Task], specs: dict[Key, AnyTas
                 if task.last_date_s < 0:
                     mode.part.oldest_s = min(mode.part.oldest_s, -task.last_date_s)
         for other, first in built.items() if spec.opportunity_days is not None else ():
-            if first is not task and first.vessel is task.vessel and asset_type(other) == asset_type(key):
+            if first is not task and _share_a_vessel(first, task) and asset_type(other) == asset_type(key):
                 first.opportunities.append(task)

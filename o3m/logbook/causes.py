@@ -4,7 +4,8 @@ The engine notes only each job's phase. Why a job waits in that phase depends on
 pair of a task and a phase has a timeline of causes, and the assets' stops are cut along those.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,12 @@ from o3m.events import CAUSES, Cause, Kind
 from o3m.inputs.tasks import Task
 from o3m.inputs.vessels import VesselType
 from o3m.intervals import Steps, keyed, unkeyed
-from o3m.logbook.waits import Waits, constant
+from o3m.logbook.waits import Waits, constant, nearest_to_starting
 from o3m.timebase import NEVER_S, Flags, Ints
+
+# The logbook adds phases of its own. The first is that of a ready job which has missed the shift's plan. Each of the
+# others is that of a job with which one type of vessel stays while it cannot work.
+_UNPLANNED, _PAUSED = Phase.ENDED + 1, Phase.ENDED + 2
 
 
 class Booked(NamedTuple):
@@ -32,7 +37,8 @@ def downtime(notes: Notes, tasks: Sequence[Task], waits: dict[VesselType, Waits]
     holds = np.array([task.stops_turbine or (task.stops_during_work and not task.restarts) for task in tasks], bool)
     job, start_s, end_s = _first_stops(_stops(notes, tasks, holds), notes.jobs.asset, horizon_s)
 
-    in_phase, phase = _phases(notes, tasks, holds, horizon_s).over(keyed(job, start_s), keyed(job, end_s))
+    phases = _phases(notes, tasks, list(waits), holds, horizon_s)
+    in_phase, phase = phases.over(keyed(job, start_s), keyed(job, end_s))
     job, start_s, end_s = job[in_phase.row], unkeyed(in_phase.start_s), unkeyed(in_phase.end_s)
 
     timelines, timeline_of = _timelines(tasks, waits)
@@ -66,48 +72,69 @@ def _first_stops(stops: list[Ints], job_asset: Ints, horizon_s: int) -> tuple[In
     return job[lasting], unkeyed(start_s[lasting]), unkeyed(end_s[lasting])
 
 
-def _phases(notes: Notes, tasks: Sequence[Task], holds: Flags, horizon_s: int) -> Steps:
+def _phases(notes: Notes, tasks: Sequence[Task], types: list[VesselType], holds: Flags, horizon_s: int) -> Steps:
     """The phase of each job over time. One that stops its asset only for its spells counts as always at work."""
     held = holds[notes.jobs.task]
-    job, _, taken_s, start_s, end_s = (column[held[notes.spells.job]] for column in notes.spells)
-    attended = np.array([bool(task.vessel and task.vessel.routine == "single_jobs") for task in tasks], bool)[
-        notes.jobs.task[job]
-    ]
-    of_spells = Phase.TRAVEL, Phase.WORK, np.where(attended, Phase.PAUSED, Phase.WAITING)
-    spell_times_s = taken_s, start_s, end_s
+    job, vessel, taken_s, start_s, end_s = (column[held[notes.spells.job]] for column in notes.spells)
+    after = [_PAUSED + n if type.routine == "single_jobs" else Phase.WAITING for n, type in enumerate(types)]
+    # Remote work has no vessel, and so finds the last entry.
+    after_by_vessel = np.append(np.repeat(after, [len(type.numbers) for type in types]), Phase.WAITING)
+    of_spells = Phase.TRAVEL, Phase.WORK, after_by_vessel.astype(np.int64)[vessel]
     before = held[notes.phases.job]
+    changes = [
+        (np.arange(len(held)), notes.jobs.raised_s, np.where(held, Phase.WAITING, Phase.WORK)),
+        (notes.phases.job[before], notes.phases.start_s[before], notes.phases.phase[before]),
+        *_missed_plans(notes, tasks, held),
+    ]
     times_s = np.concatenate(
         [
-            keyed(np.arange(len(held)), notes.jobs.raised_s),
-            keyed(notes.phases.job[before], notes.phases.start_s[before]),
-            keyed(job[:, None], np.minimum(np.column_stack(spell_times_s), horizon_s)).ravel(),
+            *(keyed(own, time_s) for own, time_s, _ in changes),
+            keyed(job[:, None], np.minimum(np.column_stack((taken_s, start_s, end_s)), horizon_s)).ravel(),
         ]
     )
-    phase = np.concatenate(
-        [
-            np.where(held, Phase.WAITING, Phase.WORK),
-            notes.phases.phase[before],
-            np.column_stack(np.broadcast_arrays(*of_spells)).ravel(),
-        ]
-    )
+    phase = np.concatenate([*(each[2] for each in changes), np.column_stack(np.broadcast_arrays(*of_spells)).ravel()])
     order = np.argsort(times_s, kind="stable")
     return Steps(times_s[order], phase[order]).without_instants()
 
 
+def _missed_plans(notes: Notes, tasks: Sequence[Task], held: Flags) -> Iterator[tuple[Ints, Ints, Ints]]:
+    """The changes of phase, as job, time and phase, of the jobs that became ready after their shift was planned."""
+    planners = {task: [each for each in task.vessels if each.spec.dispatch == "shift_start"] for task in tasks}
+    if not any(planners.values()):
+        return
+    phases, ready_s, taken_s = notes.phases, notes.jobs.raised_s.copy(), np.full(len(held), NEVER_S)
+    ready_s[phases.job] = NEVER_S
+    ready_s[phases.job[phases.phase == Phase.WAITING]] = phases.start_s[phases.phase == Phase.WAITING]
+    np.minimum.at(taken_s, notes.spells.job, notes.spells.taken_s)
+    for task, types in planners.items():
+        if types:
+            job = np.flatnonzero(held & (notes.jobs.task == task.index) & (ready_s < NEVER_S))
+            plan_s = np.array([types[0].plannable_s(each) for each in ready_s[job].tolist()], np.int64)
+            yield job, ready_s[job], np.full(len(job), _UNPLANNED)
+            yield job, np.minimum(plan_s, taken_s[job]), np.full(len(job), Phase.WAITING)
+
+
 def _timelines(tasks: Sequence[Task], waits: dict[VesselType, Waits]) -> tuple[Steps, Ints]:
-    """All timelines as one keyed step function, and the key for each (task, phase)."""
-    timelines = [constant(cause) for cause in range(len(CAUSES))]
-    keys: dict[tuple[VesselType, int], int] = {}
-    timeline_of = np.zeros((len(tasks), Phase.ENDED + 1), np.int64)
+    """All timelines of causes as one keyed step function, and the key for each pair of a task and a phase."""
+    timelines = [*(constant(cause) for cause in range(len(CAUSES))), *(each.conditions for each in waits.values())]
+    timeline_of = np.zeros((len(tasks), _PAUSED + len(waits)), np.int64)
+    timeline_of[:, _PAUSED:] = len(CAUSES) + np.arange(len(waits))
+
+    @cache
+    def keys_of(types: tuple[VesselType, ...], technicians: int) -> list[int]:
+        """The timelines of a job that waits for its part, that is ready, and that has missed the plan."""
+        timelines.append(waits[types[0]].without_part)
+        timelines.append(nearest_to_starting([waits[type].when_ready(technicians, True) for type in types]))
+        if all(type.spec.dispatch != "shift_start" for type in types):
+            return [len(timelines) - 2, len(timelines) - 1, len(timelines) - 1]
+        timelines.append(nearest_to_starting([waits[type].when_ready(technicians, False) for type in types]))
+        return list(range(len(timelines) - 3, len(timelines)))
+
     for task, row in zip(tasks, timeline_of, strict=True):
         work = Cause.REPAIR if task.raised_as in (Kind.FAILURE, Kind.ALARM) else Cause.SERVICE
         row[[Phase.PLANNING, Phase.TRAVEL, Phase.WORK]] = Cause.PLANNING, Cause.TRAVEL, work
         row[[Phase.PART, Phase.ENDED]] = Cause.SPARE_PART, Cause.END_OF_LIFE
-        if task.vessel:
-            if (task.vessel, task.technicians) not in keys:
-                keys[task.vessel, task.technicians] = len(timelines)
-                own = waits[task.vessel]
-                timelines += [own.without_part, own.when_ready(task.technicians), own.conditions]
-            row[[Phase.PART, Phase.WAITING, Phase.PAUSED]] = keys[task.vessel, task.technicians] + np.arange(3)
+        if task.vessels:
+            row[[Phase.PART, Phase.WAITING, _UNPLANNED]] = keys_of(tuple(task.vessels), task.technicians)
     times_s = np.concatenate([keyed(key, each.times_s) for key, each in enumerate(timelines)])
     return Steps(times_s, np.concatenate([each.values for each in timelines])), timeline_of

@@ -28,7 +28,7 @@ class Block(NamedTuple):
         return Block(*(column[rows] if isinstance(column, np.ndarray) else column for column in self))
 
     def of_vessels(self, vessels: Sequence[int]) -> "Block":
-        return self.where(np.flatnonzero(np.isin(self.vessel, vessels, kind="table")))
+        return self.where(np.flatnonzero(np.isin(self.vessel, np.array(vessels, np.int64), kind="table")))
 
 
 def joined(*blocks: Block) -> Block:

@@ -32,6 +32,8 @@ def study_in_words(summary: Summary) -> str:
         ends = (
             f"{_with_error(case['kpis']['npv'], 1e-6)} {money} with {label(case['values'])}" for case in (worst, best)
         )
+        if crossovers := summary.get("crossovers"):
+            return crossover_in_words(max(crossovers, key=lambda each: bool(each["crossings"])), summary["currency"])
         return f"Across {plural(len(summary['cases']), 'case')}, NPV runs from {' to '.join(ends)}."
     kpi, first = summary["kpi"], summary["inputs"][0]
     name, unit, scale = headline(summary["currency"]).get(kpi, (kpi, "", 1))
@@ -70,7 +72,30 @@ def _sweep(summary: Summary) -> list[Block]:
     table = _cases(
         summary["cases"], heads, lambda case: [_with_error(case["kpis"][key], 1e-6) for key in ("opex", "npv")]
     )
-    return [*table, f"Means of {plural(summary['replications'], 'replication')}, with 95% half-widths."]
+    lines = [f"Means of {plural(summary['replications'], 'replication')}, with 95% half-widths."]
+    lines += [crossover_in_words(each, summary["currency"]) for each in summary.get("crossovers", ())[:_MOST_ROWS]]
+    return [*table, "\n".join(lines)]
+
+
+def crossover_in_words(crossover: Summary, currency: str) -> str:
+    name, against, path, gains = (crossover[key] for key in ("strategy", "against", "path", "gains"))
+    changes = [
+        f"{each['pays']} {path}={each['value']:.3g} (95% interval {each['ci95'][0]:.3g} to {each['ci95'][1]:.3g}, on a"
+        f" straight line from {each['between'][0]:g} to {each['between'][1]:g})"
+        for each in crossover["crossings"]
+    ]
+    if changes:
+        return f"In NPV, {name} beats {against} {' and '.join(changes)}."
+    if not (clear := [each for each in gains if each["npv"]["resolved"]]):
+        return f"In NPV, {name} cannot be told from {against} at any {path} that was tried."
+    winner, loser = (name, against) if clear[0]["npv"]["mean"] > 0 else (against, name)
+    sizes = sorted(abs(each["npv"]["mean"]) / 1e6 for each in clear)
+    by = " to ".join(dict.fromkeys(f"{size:.3g}" for size in (sizes[0], sizes[-1])))
+    if len(clear) == len(gains):
+        where = f"at every {path} from {gains[0]['value']:g} to {gains[-1]['value']:g}"
+        return f"In NPV, {winner} beats {loser} {where}, by {by} M {currency}."
+    where = ", ".join(f"{each['value']:g}" for each in clear)
+    return f"In NPV, {winner} beats {loser} at {path}={where}, by {by} M {currency}; elsewhere it is not resolved."
 
 
 def _sensitivity(summary: Summary) -> list[Block]:

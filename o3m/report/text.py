@@ -26,6 +26,8 @@ def headline(currency: str) -> dict[str, tuple[str, str, float]]:
         "lcoe": ("LCOE, nominal", f"{currency}/MWh", 1),
         "lcoe_real": ("LCOE, real", f"{currency}/MWh", 1),
         "stock_left_value": ("Stock left, at cost", money, 1e-6),
+        "fuel_l": ("Fuel", "M litres", 1e-6),
+        "co2_t": ("CO2 from fuel", "1,000 t", 1e-3),
     }
 
 
@@ -123,10 +125,10 @@ def verdict_in_words(summary: Summary, name: str) -> str:
 
 
 def _tells_something(name: str, kpis: dict[str, Summary]) -> bool:
-    """Whether a KPI is worth a row. A wake loss or stock of zero is not, nor is a repeat of the time availability."""
+    """Whether a KPI is worth a row. Some are not if they are zero, nor is a repeat of the time availability."""
     if name == "availability_turbine":
         return kpis[name] != kpis["availability_time"]
-    return name not in ("wake_loss_gwh", "stock_left_value") or bool(kpis[name]["mean"])
+    return name not in ("wake_loss_gwh", "stock_left_value", "fuel_l", "co2_t") or bool(kpis[name]["mean"])
 
 
 def _break_even(found: Summary, currency: str) -> str:

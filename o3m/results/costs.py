@@ -7,12 +7,13 @@ import numpy as np
 
 from o3m.events import Cause, Events, Kind
 from o3m.results import usage
+from o3m.results.activity import UNDER_WAY, fuel_burnt
 from o3m.scenario.document import Key
-from o3m.scenario.model import MONITORING, UNALLOCATED, Scenario, task_label, tasks
+from o3m.scenario.model import MONITORING, UNALLOCATED, Scenario, ports_in_use, task_label, tasks
 from o3m.scenario.work import AnyTask
 from o3m.timebase import DAY_S, YEAR_S, Flags, Floats, Ints
 
-CATEGORIES = ("materials", "vessels", "mobilisation", "technicians", "fixed")
+CATEGORIES = ("materials", "vessels", "mobilisation", "technicians", "fixed", "fuel")
 
 
 class Cost(NamedTuple):
@@ -46,16 +47,21 @@ def costs(events: Events, scenario: Scenario, turbines: int) -> Iterator[Cost]:
         shares = _shares(own, own.hours * own.technicians)
         if crew.paid == "always":
             wage = (crew.day_rate or 0) * 365 + (crew.annual_cost or 0)
-            yield Cost("technicians", shares, years_s, years_s + YEAR_S, wage * crew.technicians)
+            yield Cost("technicians", shares, years_s, years_s + YEAR_S, wage * crew.technicians * crew.rotations)
         else:
             when_s = usage.crew_shifts_s(scenario, name)[0]
-            wages = usage.paid_heads(events, scenario, name).astype(float) * (crew.day_rate or 0)
+            wages = usage.paid_heads(events, scenario, name).astype(float) * (crew.day_rate or 0) * crew.rotations
             yield Cost("technicians", shares, when_s, when_s, wages)
 
-    yield Cost("fixed", {UNALLOCATED: 1}, years_s, years_s + YEAR_S, scenario.economics.fixed_cost_per_year)
+    yield Cost("fixed", {UNALLOCATED: 1}, years_s, years_s + YEAR_S, fixed_cost_per_year(scenario))
     if system := scenario.monitoring:
         yield Cost("fixed", {MONITORING: 1}, years_s, years_s + YEAR_S, system.annual_cost * turbines)
         yield Cost("fixed", {MONITORING: 1}, years_s[:1], years_s[:1], system.installation_cost * turbines)
+
+
+def fixed_cost_per_year(scenario: Scenario) -> float:
+    ports = (scenario.ports[name].annual_cost for name in ports_in_use(scenario))
+    return scenario.economics.fixed_cost_per_year + sum(ports)
 
 
 def of_task(rows: Events, key: Key) -> Flags:
@@ -78,6 +84,10 @@ def _vessel_costs(events: Events, scenario: Scenario, name: str, shares: dict[st
         return Cost("vessels", shares, time.start_s, time.end_s, (time.end_s - time.start_s) / DAY_S * rate)
 
     yield by_the_day(rows(Kind.HIRE), vessel.day_rate)
+    for moving in map(rows, UNDER_WAY if vessel.hourly_rate else ()):
+        yield by_the_day(moving, vessel.hourly_rate * 24)
+    for burning, litres in fuel_burnt(events, scenario, name):
+        yield Cost("fuel", shares, burning.start_s, burning.end_s, litres * scenario.economics.fuel_price_per_l)
     if charter := vessel.charter:
         if charter.weather_day_rate is not None:
             standby = rows(Kind.STANDBY)

@@ -50,6 +50,7 @@ def new_manifest(format: str, inputs: dict[str, bytes], request: dict[str, Any],
         "request": request,
         "fingerprint": hashlib.sha256(identity.encode()).hexdigest(),
         "input_hashes": hashes,
+        "code_digest": code_digest(),
         "versions": {"python": platform.python_version(), **versions},
     }
 
@@ -101,8 +102,9 @@ class Destination:
             _clear(folder, old)
         elif old.get("fingerprint") != manifest["fingerprint"]:
             facts = [key for key in ("name", "seed", "request") if old.get(key) != manifest[key]]
-            same_inputs = old.get("input_hashes") == manifest["input_hashes"]
-            change = " and ".join(facts) or ("version of o3m" if same_inputs else "scenario, replications or files")
+            # Another version may write the same scenario differently, so the hashes then tell nothing.
+            is_edited = _is_by_this_code(old) and old.get("input_hashes") != manifest["input_hashes"]
+            change = " and ".join(facts) or ("scenario, replications or files" if is_edited else "version of o3m")
             raise InputError(f"{folder} holds another run, which differs in its {change}; {advice}")
         for name, content in inputs.items():
             if (folder / name).exists() and (folder / name).read_bytes() != content:
@@ -140,8 +142,13 @@ def read_manifest(folder: Path, *formats: str) -> dict[str, Any]:
             f"{folder} holds a {kind}, which this cannot take; Python reads it with o3m.open_{kind}{inner}"
         )
     if not manifest.get("complete"):
-        raise InputError(f"{folder}: the run did not finish; repeat its command to complete it")
+        way = "to complete it" if _is_by_this_code(manifest) else "with --overwrite, as another version of o3m began it"
+        raise InputError(f"{folder}: the run did not finish; repeat its command {way}")
     return manifest
+
+
+def _is_by_this_code(manifest: dict[str, Any]) -> bool:
+    return manifest.get("code_digest") == code_digest()
 
 
 def _manifest_or_none(folder: Path) -> dict[str, Any] | None:

@@ -7,7 +7,7 @@ import numpy as np
 from o3m.events import RAISING, Events, Kind
 from o3m.results import usage
 from o3m.results.costs import of_task, stock_value
-from o3m.scenario.model import MONITORING, Scenario, failure_rate_per_year, tasks
+from o3m.scenario.model import MONITORING, Scenario, failure_rate_per_year, main_vessel, tasks
 from o3m.scenario.work import Failure, Forestalling, Service
 from o3m.timebase import DAY_S, YEAR_S
 
@@ -15,7 +15,7 @@ from o3m.timebase import DAY_S, YEAR_S
 def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
     """The KPIs about jobs and stock, and `open_jobs_by_year`."""
     years, done, cancelled = scenario.years, events.of(Kind.DONE), events.of(Kind.CANCELLED)
-    raised = events.where(events.kind < len(RAISING))
+    raised, work = events.where(events.kind < len(RAISING)), events.of(Kind.WORK)
     closed_s, is_done = np.full(len(raised), years * YEAR_S), np.zeros(len(raised), bool)
     closed_s[done.job], closed_s[cancelled.job], is_done[done.job] = done.start_s, cancelled.start_s, True
     closed_s, is_done = closed_s[raised.job], is_done[raised.job]
@@ -24,7 +24,7 @@ def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
     counts |= {"false_alarms": len(events.of(Kind.FALSE_ALARM)), "lives_ended": 0}
     counts |= {"services_due": len(events.of(Kind.SERVICE_DUE)), "services_missed": 0, "services_done": 0}
     masked = unpaid = stock = service_h = 0.0
-    open_h = defaultdict[str | None, float](float)  # This is the hands-on time of the open jobs, by vessel type.
+    open_h = defaultdict[str | None, float](float)  # This is the work that open jobs have left, by vessel type.
     for key, task in tasks(scenario):
         own = np.flatnonzero(of_task(raised, key))
         finished = int(is_done[own].sum())
@@ -41,7 +41,8 @@ def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
             masked += failure_rate_per_year(scenario, key, task) * (closed_s[own] - raised.start_s[own]).sum() / YEAR_S
         if len(still_open := own[closed_s[own] == years * YEAR_S]):
             unpaid += task.material_cost * len(still_open)
-            open_h[task.vessel] += raised.work_h[still_open].sum()
+            worked_h = work.hours[np.isin(work.job, raised.job[still_open])].sum()
+            open_h[main_vessel(scenario, task)] += raised.work_h[still_open].sum() - worked_h
         stock += stock_value(events, key, task) if task.spares else 0
 
     change = np.bincount(raised.start_s // YEAR_S, None, years) - np.bincount(closed_s // YEAR_S, None, years)[:years]

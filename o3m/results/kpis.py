@@ -11,14 +11,16 @@ from o3m.events import CAUSES, Cause, Events, Kind
 from o3m.inputs.prices import Prices
 from o3m.intervals import time_before
 from o3m.results import usage
+from o3m.results.activity import activity_kpis
 from o3m.results.costs import CATEGORIES, costs
 from o3m.results.jobs import job_counts
 from o3m.results.money import mean_factor
-from o3m.scenario.model import UNALLOCATED, Scenario, price_growth_rate, task_label, tasks
+from o3m.scenario.model import UNALLOCATED, Scenario, main_vessel, price_growth_rate, task_label, tasks
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints, month_edges_s
 
 Values = dict[str, float]  # A breakdown's entries are named `breakdown.entry`.
 
+_ACTIVITY = ("fuel_l", "co2_t", "technician_h_at_sea", "technician_transfers")
 DRAWN = "input"  # This breakdown holds the values drawn for uncertain inputs.
 KPIS = (
     *("availability_time", "availability_turbine", "availability_energy", "capacity_factor", "downtime_h"),
@@ -27,6 +29,7 @@ KPIS = (
     *("failures", "early_repairs", "preventive_replacements", "false_alarms", "lives_ended"),
     *("services_due", "services_missed", "services_done", "service_h"),
     *("open_jobs", "unpaid_cost", "failures_masked", "stock_left_value"),
+    *_ACTIVITY,
 )
 # A run may lack these KPIs: they need economics.capex, or are missing from folders of version 1.
 OPTIONAL_KPIS = (
@@ -37,6 +40,7 @@ OPTIONAL_KPIS = (
     "unpaid_cost",
     "failures_masked",
     "stock_left_value",
+    *_ACTIVITY,
 )
 # More is better for these KPIs and breakdowns. For all others, which are costs and losses, less is better.
 _GOOD = {
@@ -135,10 +139,11 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
             values[name] = _ratio(outlay, (months.energy_mwh * discount).sum())
     values["downtime_h"] = down_h.sum()
     values |= {name: value for name, value in counts.items() if name in KPIS}
+    values |= activity_kpis(events, scenario)
 
     values |= opex
-    # The cause FAULT is left out, because it only derates.
-    values |= _by("downtime_h_by_cause", CAUSES[: Cause.FAULT], down.cause, down_h)
+    values |= _by("downtime_h_by_cause", CAUSES, down.cause, down_h)
+    del values["downtime_h_by_cause.fault"]  # This cause only derates.
     causes, lost_mwh = np.append(down.cause, derated.cause), np.append(down.lost_mwh, derated.lost_mwh)
     values |= _by("lost_energy_gwh_by_cause", CAUSES, causes, lost_mwh / 1000)
     values |= _by("downtime_h_by_component", down.labels["component"], down.component, down_h)
@@ -192,7 +197,7 @@ def _opex(events: Events, scenario: Scenario, turbines: int) -> Values:
 
 
 def _by_vessel(down: Events, scenario: Scenario) -> Values:
-    """The downtime of each vessel type's jobs, and the part of it in which all its vessels or teams were taken."""
+    """The downtime of the jobs that have each vessel type as first choice, and the part of it spent in a queue."""
     components, names = down.labels["component"], down.labels["task"]
     cell, cells = down.component * len(names) + down.task, len(components) * len(names)
     queued = (down.cause == Cause.VESSEL) | (down.cause == Cause.CREW)
@@ -201,7 +206,7 @@ def _by_vessel(down: Events, scenario: Scenario) -> Values:
         totals = dict(zip(product(components, names), np.bincount(cell, hours, cells), strict=True))
         for name in scenario.vessels:
             values[f"{breakdown}.{name}"] = sum(
-                totals.get(task_label(key), 0) for key, task in tasks(scenario) if task.vessel == name
+                totals.get(task_label(key), 0) for key, task in tasks(scenario) if main_vessel(scenario, task) == name
             )
     return values
 

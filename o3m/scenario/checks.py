@@ -1,14 +1,10 @@
 """Checks across sections: settings that contradict each other, and jobs that could never be done."""
 
-import calendar
-from itertools import compress, groupby
-
-from o3m.errors import suggest
 from o3m.pointer import Pointer
-from o3m.scenario import ageing_checks, farm_checks, load_checks
+from o3m.scenario import ageing_checks, farm_checks, load_checks, vessel_checks
 from o3m.scenario.document import Key, Problems
-from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, occurs, tasks, work_hours
-from o3m.scenario.resources import KMH_PER_KNOT, Crew, Vessel
+from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, tasks
+from o3m.scenario.resources import Crew
 from o3m.scenario.work import AnyTask, Failure, Forestalling, Service
 from o3m.zones import offsets_s
 
@@ -19,20 +15,9 @@ def errors(scenario: Scenario) -> Problems:
         if name in scenario.components:
             yield ("components", name), "results use this name for something else; choose another"
     yield from _equipment_errors(scenario)
-    for name, vessel in scenario.vessels.items():
-        if (charter := vessel.charter) and (gap_days := _shortest_gap_days(charter.campaign_months or [])):
-            needed_days = charter.mobilisation_days + charter.demobilisation_days
-            if gap_days < needed_days:
-                problem = f"leave {gap_days} days between campaigns, but mobilising again takes {needed_days:g}"
-                yield ("vessels", name, "charter", "campaign_months"), f"these {problem}"
     for name, crew in scenario.crews.items():
         yield from _crew_errors(("crews", name), crew)
-    for name, vessel in scenario.vessels.items():
-        if vessel.crew not in scenario.crews:
-            yield (
-                ("vessels", name, "crew"),
-                f"unknown crew {vessel.crew}; {suggest(vessel.crew, scenario.crews)}",
-            )
+    yield from vessel_checks.errors(scenario)
     for key, task in tasks(scenario):
         # An early repair inherits its failure's settings, so a mistake in them is reported only at the failure.
         if not (isinstance(task, Forestalling) and any(_task_errors(scenario, key, task.mode))):
@@ -57,28 +42,7 @@ def doubts(scenario: Scenario) -> Problems:
             yield (*key, "restart_between_shifts"), "has no effect unless stops_turbine is false"
         if isinstance(task, Failure) and task.stops_turbine and not task.stops_during_work:
             yield (*key, "stops_during_work"), "has no effect unless stops_turbine is false"
-    for name, vessel in scenario.vessels.items():
-        distance_km = scenario.site.distance_km
-        slowest = max(compress(vessel.travel_hours(distance_km), vessel.open_days), default=0)
-        if vessel.seasons and (
-            problem := _shift_problem(vessel, scenario.crews[vessel.crew], distance_km, slowest, 24)
-        ):
-            yield ("vessels", name, "seasons"), f"at the speed limit, {problem}"
-        if (charter := vessel.charter) and charter.order_within_days is not None and not charter.has_threshold:
-            yield ("vessels", name, "charter", "order_within_days"), "has no effect without a threshold"
-        if charter and not all(compress(vessel.open_days, _campaign_days(charter.campaign_months or []))):
-            yield ("vessels", name, "charter", "campaign_months"), "overlap a closure, in which the hire is still paid"
-        for label, season in vessel.seasons.items():
-            if (season.max_speed_knots or 0) * KMH_PER_KNOT >= vessel.full_speed_kmh:
-                yield ("vessels", name, "seasons", label), "has no effect: the vessel is no faster than the limit"
-        if charter and charter.campaign_months and charter.minimum_days:
-            yield ("vessels", name, "charter", "minimum_days"), "has no effect with campaign_months"
-        if charter and charter.campaign_months and charter.can_call_off:
-            yield ("vessels", name, "charter", "can_call_off"), "has no effect with campaign_months"
-        if vessel.wind_height_m is not None and vessel.max_wind_ms is None:
-            yield ("vessels", name, "wind_height_m"), "has no effect without max_wind_ms"
-        if vessel.resident and not vessel.reassign_teams:
-            yield ("vessels", name, "reassign_teams"), "has no effect on a vessel that stays on site"
+    yield from vessel_checks.doubts(scenario)
     for name, equipment in scenario.balance_of_plant.items():
         if not equipment.failures and not equipment.services:
             yield ("balance_of_plant", name), "has no effect without failures or services"
@@ -92,21 +56,12 @@ def _clock_doubts(scenario: Scenario) -> Problems:
     if site.time_zone and not scenario.crews:
         yield ("site", "time_zone"), "has no effect without crews"
     zone = weather.time_zone or Pointer.of(weather.source).time_zone
-    ahead_h = offsets_s(zone)[0] / 3600 if zone else ((weather.longitude or 0) + 180) % 360 / 15 - 12
+    longitude = weather.longitude if site.longitude is None else site.longitude
+    ahead_h = offsets_s(zone)[0] / 3600 if zone else ((longitude or 0) + 180) % 360 / 15 - 12
     by_day = any(crew.shifts * crew.shift_hours < 24 for crew in scenario.crews.values())
     if by_day and not site.time_zone and abs(ahead_h) >= 2.5:
-        where = f"the weather's place is about {abs(ahead_h):.0f} hours {'ahead of' if ahead_h > 0 else 'behind'} it"
+        where = f"the site is about {abs(ahead_h):.0f} hours {'ahead of' if ahead_h > 0 else 'behind'} it"
         yield ("site",), f"shifts are in UTC, but {where}; set site.time_zone{f' to {zone}' * bool(zone)}"
-
-
-def _campaign_days(months: list[int]) -> list[bool]:
-    return [month in months for month in range(1, 13) for _ in range(calendar.monthrange(2001, month)[1])]
-
-
-def _shortest_gap_days(months: list[int]) -> int:
-    """The fewest days between two campaigns. It is 0 if there is no campaign, or one that never ends."""
-    runs = [(hired, len(list(days))) for hired, days in groupby(_campaign_days(months) * 3)]
-    return min((days for hired, days in runs[1:-1] if not hired), default=0)
 
 
 def _equipment_errors(scenario: Scenario) -> Problems:
@@ -141,45 +96,4 @@ def _task_errors(scenario: Scenario, key: Key, task: AnyTask) -> Problems:
         yield (*key, "margin_days"), "is longer than the time between services"
     if isinstance(task, Failure) and task.stops_turbine and task.output_limit is not None:
         yield (*key, "output_limit"), "needs stops_turbine: false"
-    if task.vessel is None:
-        return
-    vessel = scenario.vessels.get(task.vessel)
-    if vessel is None:
-        yield (*key, "vessel"), f"unknown vessel {task.vessel}; {suggest(task.vessel, scenario.vessels)}"
-    elif task.technicians is None:
-        yield (*key, "technicians"), "missing; a job with a vessel needs the size of its team"
-    elif occurs(task) and (crew := scenario.crews.get(vessel.crew)):
-        if vessel.count == 0:
-            yield (*key, "vessel"), f"needs {task.vessel}, but vessels.{task.vessel}.count is 0"
-        if task.technicians > crew.per_shift:
-            has = f"crews.{vessel.crew} has {crew.per_shift}" + (" per shift" if crew.shifts > 1 else "")
-            yield (*key, "technicians"), f"needs {task.technicians} technicians, but {has}"
-        if vessel.seats is not None and task.technicians > vessel.seats:
-            has = f"vessels.{task.vessel} has {vessel.seats} seats"
-            yield (*key, "technicians"), f"needs {task.technicians} technicians, but {has}"
-        distance_km = scenario.site.distance_km
-        travel = list(compress(vessel.travel_hours(distance_km), vessel.open_days))
-        if not travel:
-            yield ("vessels", task.vessel, "seasons"), "every day of the year is closed"
-        elif problem := _shift_problem(vessel, crew, distance_km, min(travel), work_hours(task)):
-            yield ("vessels", task.vessel), problem
-
-
-def _shift_problem(vessel: Vessel, crew: Crew, distance_km: float, travel: float, hours: float) -> str | None:
-    useful = min(vessel.min_work_hours, hours)
-    shift = f"the {crew.shift_hours:g} h shift of crews.{vessel.crew}"
-    if vessel.resident:
-        day = crew.shift_hours * crew.shifts
-        if day < 24 and travel > day:
-            passage = f"the passage of {distance_km:g} km (site.distance_km) takes {travel:.1f} h"
-            return f"{passage}, more than {shift}; a crew with shifts: 2 sails round the clock"
-        if day < 24 and useful > day:
-            return f"min_work_hours is longer than {shift}"
-        return None
-    overhead = 2 * (travel + vessel.transfer_minutes / 60)
-    if overhead + useful > crew.shift_hours or overhead >= crew.shift_hours:
-        return (
-            f"travel of {distance_km:g} km (site.distance_km) and transfers take {overhead:.1f} h there and"
-            f" back, which leaves less than min_work_hours in {shift}"
-        )
-    return None
+    yield from vessel_checks.task_errors(scenario, key, task)

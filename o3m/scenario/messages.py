@@ -33,7 +33,7 @@ _BOUNDS = {
 def explain(error: ValidationError, root: type[BaseModel]) -> Iterator[tuple[Key, str]]:
     """The key and a plain description of each problem."""
     found = [
-        (tuple(str(part) for part in item["loc"] if part not in ("[key]", "[plain]", "[table]")), item)
+        (tuple(str(part) for part in item["loc"] if part not in ("[key]", "[plain]", "[table]", "[list]")), item)
         for item in error.errors()
     ]
     problems = [(key, _problem(key, item, root)) for key, item in found]

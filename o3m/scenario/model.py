@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, field_validator
 
+from o3m import bundled
 from o3m.errors import InputError
 from o3m.scenario.ageing import Ageing
 from o3m.scenario.document import Document, Key
 from o3m.scenario.fields import AS_TEXT, WHOLE, Amount, Name, Price, Section, YearlyRate, file_of
-from o3m.scenario.resources import Crew, Vessel
+from o3m.scenario.resources import Crew, Port, Vessel
 from o3m.scenario.site import Farm, Site
 from o3m.scenario.uncertain import Distribution, with_values
 from o3m.scenario.work import AnyTask, Component, Equipment, Failure, Forestalling, Monitoring, Service
@@ -31,6 +32,11 @@ PRICES = (
     "investment_cost",
     "paid",
     "resale_share",
+    "hourly_rate",
+    "rotations",
+    "transit_l_per_h",
+    "in_field_l_per_h",
+    "idle_l_per_h",
 )
 SERVICES = "services"  # Logs and results show this as the component of a service.
 MONITORING = "monitoring"  # This is shown as the component of the monitoring system and its false alarms.
@@ -52,6 +58,10 @@ class Economics(Section):
     """Yearly growth of the electricity price. By default inflation_rate."""
     fixed_cost_per_year: Amount = 0
     """Insurance, leases, port fees and the like, for the whole farm."""
+    fuel_price_per_l: Amount = 0
+    """For the vessels that have the key fuel."""
+    co2_kg_per_l: Amount = 2.7
+    """Emitted by burning that fuel. The default is about that of diesel and marine gas oil."""
     capex: Amount | None = None
     """Investment for the whole farm, paid on the first day. Needed for LCOE."""
 
@@ -85,6 +95,8 @@ class Scenario(Section):
     """Substations, cables and foundations, by name."""
     ageing: Ageing = Ageing()
     monitoring: Monitoring | None = None
+    ports: dict[Name, Port] = Field(default_factory=dict)
+    """Further ports, by name."""
     vessels: dict[Name, Vessel] = Field(default_factory=dict)
     """Vessel types, by name."""
     crews: dict[Name, Crew] = Field(default_factory=dict)
@@ -94,6 +106,14 @@ class Scenario(Section):
 
     _origins: dict[Key, str] = PrivateAttr(default_factory=dict)
     _uncertain: dict[Key, Distribution] = PrivateAttr(default_factory=dict)
+
+    @field_validator("vessels")
+    @classmethod
+    def _with_their_mothers(cls, vessels: dict[str, Vessel]) -> dict[str, Vessel]:
+        return {
+            name: vessel.carried_by(vessels[vessel.mother]) if vessel.mother in vessels else vessel
+            for name, vessel in vessels.items()
+        }
 
 
 def uncertain(scenario: Scenario) -> dict[Key, Distribution]:
@@ -181,6 +201,52 @@ def price_growth_rate(economics: Economics) -> float:
     return economics.inflation_rate if economics.price_inflation_rate is None else economics.price_inflation_rate
 
 
+def distance_km(scenario: Scenario, vessel: Vessel) -> float:
+    """From a vessel type's port to the farm."""
+    return scenario.ports[vessel.port].distance_km if vessel.port else scenario.site.distance_km
+
+
+def vessel_count(scenario: Scenario, name: str) -> int:
+    """How many vessels of a type can sail. A daughter craft cannot without a mother."""
+    vessel = scenario.vessels[name]
+    mother = scenario.vessels.get(vessel.mother or "")
+    return 0 if mother and not mother.count else vessel.count
+
+
+def largest_team(scenario: Scenario, name: str) -> int:
+    vessel = scenario.vessels[name]
+    on_shift = scenario.crews[vessel.crew].per_shift
+    return on_shift if vessel.seats is None else min(vessel.seats, on_shift)
+
+
+def usable_vessels(scenario: Scenario, task: AnyTask) -> list[str]:
+    """The vessel types of a task that the farm has, and that can carry its team, in order of preference."""
+    return [
+        name
+        for name in task.vessels
+        if vessel_count(scenario, name) and (task.technicians or 0) <= largest_team(scenario, name)
+    ]
+
+
+def patience_days(scenario: Scenario, task: AnyTask, name: str) -> float:
+    """How long a job waits for the earlier types in its list before it counts towards ordering this one."""
+    names = usable_vessels(scenario, task)
+    if name not in names[1:]:
+        return 0
+    charters = (scenario.vessels[each].charter for each in names[: names.index(name) + 1])
+    return max(sum(each.mobilisation_days for each in charters if each and not each.campaign_months), 1)
+
+
+def ports_in_use(scenario: Scenario) -> list[str]:
+    used = {vessel.port for vessel in scenario.vessels.values() if vessel.count}
+    return [name for name in scenario.ports if name in used]
+
+
+def main_vessel(scenario: Scenario, task: AnyTask) -> str | None:
+    """The vessel type that stands for a task where only one can: its first choice."""
+    return next(iter([*usable_vessels(scenario, task), *task.vessels]), None)
+
+
 def occurs(task: AnyTask) -> bool:
     if isinstance(task, Forestalling):
         return occurs(task.mode)
@@ -194,6 +260,11 @@ def work_hours(task: AnyTask) -> float:
 def describe(scenario: Scenario, key: Key, problem: str) -> str:
     """A problem as `file:line: dotted.key: problem`."""
     return Document(origins=scenario._origins).describe(key, problem)
+
+
+def is_bundled(scenario: Scenario, key: Key) -> bool:
+    """Whether a key's value comes from a bundled scenario, and so is none of the user's own settings."""
+    return describe(scenario, key, "").startswith(str(bundled.ROOT / "scenarios"))
 
 
 def refusal(scenario: Scenario, key: Key, problem: str) -> InputError:

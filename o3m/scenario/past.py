@@ -7,7 +7,7 @@ from a policy before it has paid for it.
 import math
 from typing import TypeVar
 
-from o3m.scenario.model import Scenario, occurs, tasks, work_hours
+from o3m.scenario.model import Scenario, main_vessel, occurs, tasks, usable_vessels, work_hours
 from o3m.scenario.work import AnyTask, Component, Equipment, Failure, Service
 
 Part = TypeVar("Part", Component, Equipment)
@@ -18,12 +18,15 @@ _MOST_YEARS = 10
 
 def past_of(scenario: Scenario, reference: Scenario) -> Scenario:
     """The scenario of the farm's last years. Its farm.age_years is negative if the farm was built during them."""
-    kept = {name: vessel for name, vessel in reference.vessels.items() if vessel.count or name not in scenario.vessels}
+    # The reference's vessels may need to know more of the place than the scenario's own do.
+    unstated = {key for key in ("hop_km", "latitude", "longitude") if getattr(scenario.site, key) is None}
+    site = reference.site.model_dump(include={"distance_km", "calm_months", *unstated})
     usual = {
-        "site": scenario.site.model_copy(update=reference.site.model_dump(include={"distance_km", "calm_months"})),
+        "site": scenario.site.model_copy(update=site),
+        "ports": scenario.ports | reference.ports,
         "monitoring": reference.monitoring,
         "services": reference.services,
-        "vessels": scenario.vessels | kept,
+        "vessels": scenario.vessels | reference.vessels,
         "crews": scenario.crews | reference.crews,
         "components": {
             name: _as_run(each, reference.components.get(name)) for name, each in scenario.components.items()
@@ -33,10 +36,19 @@ def past_of(scenario: Scenario, reference: Scenario) -> Scenario:
             for name, each in scenario.balance_of_plant.items()
         },
     }
-    past = scenario.model_copy(update=usual)
+    past = _with_needed_vessels(scenario.model_copy(update=usual), scenario)
     longest_years = max((_open_years(past, task) for _, task in tasks(past) if occurs(task)), default=0)
     # The past is made long enough for the slowest job to go through, and for queues to form behind it.
     return _earlier(past, min(math.ceil(1.25 * longest_years + 0.5), math.ceil(scenario.farm.age_years), _MOST_YEARS))
+
+
+def _with_needed_vessels(past: Scenario, scenario: Scenario) -> Scenario:
+    """The past has a vessel that its reference lacks only for a job that no other could do."""
+    stranded = [task for _, task in tasks(past) if occurs(task) and not usable_vessels(past, task)]
+    names = {name for task in stranded for name in task.vessels if name in scenario.vessels}
+    names |= {mother for name in names if (mother := scenario.vessels[name].mother)}
+    lacking = {name: scenario.vessels[name] for name in names if not past.vessels[name].count}
+    return past.model_copy(update={"vessels": past.vessels | lacking})
 
 
 def _as_run(part: Part, usual: Part | None) -> Part:
@@ -67,7 +79,7 @@ def _open_years(scenario: Scenario, task: AnyTask) -> float:
         growth, age_years = scenario.ageing.lead_times, scenario.farm.age_years
         scarcity = float(growth.curve.mean(age_years, age_years + 0.01)) if growth else 1
         days += spares.lead_days * (1 + 2 * spares.lead_cv) * scarcity
-    if task.vessel and (charter := scenario.vessels[task.vessel].charter):
+    if (name := main_vessel(scenario, task)) and (charter := scenario.vessels[name].charter):
         days += 365 if charter.campaign_months else charter.mobilisation_days + charter.longest_wait_days
     return days / 365
 

@@ -1,9 +1,10 @@
-"""Scenario sections about vessels and crews."""
+"""Scenario sections about ports, vessels and crews."""
 
 import datetime
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from o3m.scenario.fields import WHOLE, Amount, Count, Height, Months, Name, Positive, PositiveCount, Section
 
@@ -93,6 +94,71 @@ class Charter(Section):
         return 365 if self.order_within_days is None else self.order_within_days
 
 
+class Port(Section):
+    """A harbour, depot or airfield besides the one at site.distance_km."""
+
+    distance_km: Amount
+    """From here to the farm."""
+    annual_cost: Amount = 0
+    """Paid if at least one vessel is based here."""
+
+
+class Offshore(Section):
+    """The cycle of a service operation vessel, which lives at the farm with its technicians."""
+
+    days_at_sea: Annotated[float, Field(ge=1)]
+    """From its arrival at the farm until it leaves for port."""
+    port_call_hours: Amount
+    """Time in port, without the passages."""
+
+
+class Fuel(Section):
+    """What one vessel burns."""
+
+    transit_l_per_h: Amount = 0
+    """On passage between port and farm."""
+    in_field_l_per_h: Amount = 0
+    """At the farm, while it has teams out or is at work."""
+    idle_l_per_h: Amount = 0
+    """In all other hours on hire."""
+
+
+class Limit(Section):
+    """Bounds on a column of the weather file, in that column's own unit."""
+
+    min: Annotated[float, Field(ge=-1e18, le=1e18)] | None = None
+    """The lowest value at which the vessel works."""
+    max: Annotated[float, Field(ge=-1e18, le=1e18)] | None = None
+    """The highest value at which the vessel works."""
+
+    @model_validator(mode="after")
+    def _a_range(self) -> Self:
+        if self.min is None and self.max is None:
+            raise ValueError("give min or max")
+        if self.min is not None and self.max is not None and self.min > self.max:
+            raise ValueError("min is above max")
+        return self
+
+
+class WaveByPeriod(Section):
+    """A wave limit that depends on the wave period: straight between the points, and level beyond them."""
+
+    column: Annotated[str, Field(min_length=1)]
+    """Header of the wave period in the weather file, in seconds."""
+    period_s: Annotated[list[Positive], Field(min_length=2)]
+    """Rising periods."""
+    wave_m: list[Amount]
+    """The highest significant wave height at each of them."""
+
+    @model_validator(mode="after")
+    def _a_table(self) -> Self:
+        if len(self.period_s) != len(self.wave_m):
+            raise ValueError("period_s and wave_m must be equally long")
+        if any(later <= earlier for earlier, later in pairwise(self.period_s)):
+            raise ValueError("period_s must rise")
+        return self
+
+
 class Vessel(Section):
     """A type of vessel, vehicle or crane."""
 
@@ -104,45 +170,81 @@ class Vessel(Section):
     """Transit speed, for road vehicles."""
     seats: Count | None = None
     """Most technicians aboard."""
-    crew: str
-    """The crew whose technicians and shifts it uses."""
+    crew: str = ""
+    """The crew whose technicians and shifts it uses. Required, except that a daughter craft has its mother's."""
+    port: str | None = None
+    """Where it is based. By default the port at site.distance_km."""
+    offshore: Offshore | None = None
+    """Makes it a service operation vessel."""
+    mother: str | None = None
+    """Makes it a daughter craft of this service operation vessel."""
     day_rate: Amount = 0
     """Per vessel: every day if owned, from arrival to release if chartered."""
+    hourly_rate: Amount = 0
+    """Per hour of passage, of moving in the farm and of transfer: a helicopter's flying hours."""
+    fuel: Fuel = Fuel()
+    """Without this key it burns none."""
     max_wave_m: Amount | None = None
     """Highest significant wave height for sailing and work."""
+    max_wave_by_period: WaveByPeriod | None = None
+    """A wave limit that follows the wave period. With max_wave_m, the lower of the two holds."""
+    transit_max_wave_m: Amount | None = None
+    """With offshore: the only limit on its passages. The others then hold for transfers and work alone."""
     max_wind_ms: Amount | None = None
     """Highest wind speed for sailing and work, at wind_height_m."""
     wind_height_m: Height | None = None
     """Height at which max_wind_ms holds, such as 10 for a deck or a forecast. By default the hub's."""
+    limits: dict[Name, Limit] = Field(default_factory=dict)
+    """Bounds on further columns of the weather file, by header. They need historic or bootstrap weather."""
+    daylight_only: bool = False
+    """If true, it is out only between sunrise and sunset."""
     weather_rule: Literal["partial", "whole_shift", "whole_job"] = "partial"
     """How much good weather it needs before it starts."""
     min_work_hours: Amount = 1
     """Shortest useful spell of work, unless it finishes the job."""
     transfer_minutes: Amount = 0
     """Time to drop one team, and again to collect it. For a vessel that stays on site, set-up per job."""
+    in_field_speed_knots: Positive | None = None
+    """Speed from one turbine to the next. By default that takes no time; a daughter craft uses its transit speed."""
+    max_teams: PositiveCount | None = None
+    """Most teams that one vessel has out at once."""
+    dispatch: Literal["continuous", "shift_start", "on_call"] = "continuous"
+    """Whether it takes a job as soon as it is ready, or only from the next shift's plan. With offshore, on_call also
+    sends out technicians who are still aboard while other teams are at work."""
     reassign_teams: bool = True
     """Whether a team that finishes early on a day trip takes another job."""
     stays_on_site: bool | None = None
-    """True: one job at a time, without returning. False: day trips. By default true if chartered."""
+    """True: one job at a time, without returning. False: day trips. By default true if chartered, unless
+    it has offshore or a mother."""
     seasons: dict[Name, Season] = Field(default_factory=dict)
     """Closures and speed limits, by name."""
     charter: Charter | None = None
     """Without this key the vessel is owned."""
 
+    _mother: "Vessel | None" = PrivateAttr(None)
+
     @model_validator(mode="after")
     def _one_speed(self) -> Self:
-        self.one_of("speed_knots", "speed_kmh")
+        self.one_of("speed_knots", "speed_kmh", required=self.mother is None)
         return self
+
+    def carried_by(self, mother: "Vessel") -> "Vessel":
+        """The crew is filled in without counting as written, so that it follows a change to the mother's."""
+        daughter = Vessel.model_construct(self.model_fields_set, **dict(self) | {"crew": self.crew or mother.crew})
+        daughter._mother = mother  # noqa: SLF001
+        return daughter
 
     @property
     def resident(self) -> bool:
         """`stays_on_site` with its default applied."""
-        return self.charter is not None if self.stays_on_site is None else self.stays_on_site
+        if self.stays_on_site is None:
+            return self.charter is not None and not (self.offshore or self.mother)
+        return self.stays_on_site
 
     @property
-    def base(self) -> Literal["port", "farm"]:
+    def base(self) -> Literal["port", "farm", "offshore", "mother"]:
         """Where its trips start and end. Each name has a class in `engine/bases.py`."""
-        return "farm" if self.resident else "port"
+        return "offshore" if self.offshore else "mother" if self.mother else "farm" if self.resident else "port"
 
     @property
     def routine(self) -> Literal["day_trips", "single_jobs"]:
@@ -150,21 +252,38 @@ class Vessel(Section):
         return "single_jobs" if self.resident else "day_trips"
 
     @property
+    def weather_columns(self) -> list[str]:
+        """The headers of the further columns that its limits need."""
+        return [*self.limits, *([self.max_wave_by_period.column] if self.max_wave_by_period else [])]
+
+    @property
     def full_speed_kmh(self) -> float:
         return self.speed_kmh or (self.speed_knots or 0) * KMH_PER_KNOT
 
-    def travel_hours(self, distance_km: float) -> list[float]:
-        """One way, for each day of the year."""
-        speeds_kmh = [self.full_speed_kmh] * 365
+    @property
+    def in_field_speed_kmh(self) -> float | None:
+        """None if moving in the farm takes no time."""
+        if self.in_field_speed_knots:
+            return self.in_field_speed_knots * KMH_PER_KNOT
+        return self.full_speed_kmh if self.mother and self.full_speed_kmh else None
+
+    def speeds_kmh(self, usual_kmh: float) -> list[float]:
+        """A speed on each day of the year, under the limits of the seasons."""
+        speeds_kmh = [usual_kmh] * 365
         for season in self.seasons.values():
             for day in season.days if season.max_speed_knots else ():
                 speeds_kmh[day] = min(speeds_kmh[day], (season.max_speed_knots or 0) * KMH_PER_KNOT)
-        return [distance_km / speed_kmh for speed_kmh in speeds_kmh]
+        return speeds_kmh
+
+    def travel_hours(self, distance_km: float) -> list[float]:
+        """The passage one way, for each day of the year. A daughter craft is carried by its mother."""
+        return [0 if self.mother else distance_km / speed_kmh for speed_kmh in self.speeds_kmh(self.full_speed_kmh)]
 
     @property
     def open_days(self) -> list[bool]:
-        """For each day of the year, whether no closure applies."""
-        closed = {day for season in self.seasons.values() if season.closed for day in season.days}
+        """For each day of the year, whether no closure applies. A daughter craft also has its mother's."""
+        seasons = [*self.seasons.values(), *(self._mother.seasons.values() if self.mother and self._mother else ())]
+        closed = {day for season in seasons if season.closed for day in season.days}
         return [day not in closed for day in range(365)]
 
 
@@ -179,6 +298,8 @@ class Crew(Section):
     """Per technician."""
     paid: Literal["always", "when_used"] = "always"
     """Every day, or only for the shifts in which a technician is sent out."""
+    rotations: Annotated[float, Field(ge=1, le=10)] = 1
+    """People paid for each post: 2 where they take turns at sea and at home."""
     shift_start: Annotated[float, Field(ge=0, lt=24)] = 7
     """Hour of the day at which the first shift starts."""
     shift_hours: Annotated[float, Field(ge=0.25, le=24)] = 12

@@ -127,7 +127,13 @@ class Site(Section):
     """The place."""
 
     distance_km: Amount
-    """From the port or depot to the farm."""
+    """From the default port or depot to the farm."""
+    hop_km: Amount | None = None
+    """Between any two turbines, for a farm without a layout. It counts for vessels with in_field_speed_knots."""
+    latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
+    """Of the farm, for daylight. By default from the layout or the weather file."""
+    longitude: Annotated[float, Field(ge=-180, le=360)] | None = None
+    """Of the farm, east of Greenwich. Give it with latitude."""
     weather: Weather
     """Where the weather comes from."""
     shear_exponent: _Shear | None = None

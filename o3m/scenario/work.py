@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from o3m.scenario.ageing import Age, Lifetime, Years
 from o3m.scenario.electrical import Converter, Transformer
@@ -34,9 +34,22 @@ class Spares(Section):
     """The share of its cost that the stock is sold for on the last day."""
 
 
+def _distinct(names: list[str]) -> list[str]:
+    if len(set(names)) < len(names):
+        raise ValueError("names a vessel type twice")
+    return names
+
+
+VesselNames = Annotated[
+    Annotated[str, Tag("[plain]")]
+    | Annotated[list[str], Field(min_length=1), AfterValidator(_distinct), Tag("[list]")],
+    Discriminator(lambda value: "[list]" if isinstance(value, list) else "[plain]"),
+]
+
+
 class Task(Section):
-    vessel: str | None = None
-    """The vessel type that does the job. Without one it is done remotely, at any hour."""
+    vessel: VesselNames | None = None
+    """The vessel type that does the job; of a list, the first that can start. Without one it is done remotely."""
     technicians: Count | None = None
     """Size of the team. Required with a vessel."""
     material_cost: Amount = 0
@@ -50,9 +63,14 @@ class Task(Section):
     work_cv: Variation = 0
     """Standard deviation ÷ mean of the hands-on time, which is lognormal."""
 
+    @property
+    def vessels(self) -> tuple[str, ...]:
+        """The vessel types that can do the job, in order of preference."""
+        return (self.vessel,) if isinstance(self.vessel, str) else tuple(self.vessel or ())
+
 
 class Foreseen(Section):
-    vessel: str | None = None
+    vessel: VesselNames | None = None
     """By default the failure's."""
     technicians: Count | None = None
     """By default the failure's."""

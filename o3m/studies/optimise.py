@@ -12,20 +12,27 @@ from o3m.studies.inquiry import open_inquiry, tidy
 from o3m.studies.options import Plan
 from o3m.studies.race import Race
 from o3m.studies.study_file import read_study
-from o3m.studies.variants import Base, as_flags, label, read_variant
+from o3m.studies.variants import Base, Values, as_flags, label, read_variant
 
 
 def race_candidates(
-    scenario: Source, plan: Plan, keep_events: bool, vary: Mapping[str, Any] | None, min_availability: float | None
+    scenario: Source,
+    plan: Plan,
+    keep_events: bool,
+    vary: Mapping[str, Any] | None,
+    min_availability: float | None,
+    strategies: Mapping[str, Values] | None = None,
 ) -> Study:
     memo = Memo()
-    scenario, paths, given = read_study(scenario, vary, plan.settings, min_availability=min_availability)
+    scenario, paths, given = read_study(
+        scenario, vary, plan.settings, min_availability=min_availability, strategies=strategies
+    )
     floor = given["min_availability"]
     if plan.precision.targets or scenario.replications < 2:
         raise InputError("optimise takes no precision" if plan.precision.targets else "optimise needs 2 replications")
     if not 0 <= (floor or 0) <= 1:
         raise InputError(f"min_availability must be a fraction from 0 to 1, got {floor:g}")
-    base, values, variants, skipped = Base.of(scenario), [], [], []
+    base, values, variants, skipped = Base.of(scenario, given["strategies"]), [], [], []
     for each in base.grid(paths):
         base.changes(each)  # A path that matches nothing is a mistake, not an impossible candidate.
         try:

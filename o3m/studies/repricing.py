@@ -55,7 +55,7 @@ def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort)
         options |= {"precision": precision["targets"], "max_replications": precision["cap"]}
     if kind != "sensitivity":
         flags["vary"] = parse_vary(flags["vary"])
-        for path in flags["vary"].keys() & settings.keys():
+        for path in set(flags["vary"]).union(*(flags.get("strategies") or {}).values()) & settings.keys():
             raise InputError(f"--set {path}: the study varies it")
         if any(path.startswith("site.weather") for path in flags["vary"]):
             law = f"site.shear_exponent: {scenario.site.shear_exponent}"

@@ -16,7 +16,7 @@ from o3m.results.run import as_frame
 from o3m.results.statistics import Summary
 from o3m.results.study import Study
 from o3m.scenario.loading import Source, load
-from o3m.scenario.model import PRICES, Scenario
+from o3m.scenario.model import PRICES, Scenario, distance_km
 from o3m.studies.batch import Batch
 from o3m.studies.inquiry import kpis_of, open_inquiry
 from o3m.studies.options import Plan, Sample, check_kpi
@@ -125,7 +125,7 @@ def _usual_inputs(scenario: Scenario, base: Base) -> Iterator[Input]:
             Input(f"{name} day rate", f"vessels.{name}.day_rate"),
             Input(f"{name} wave limit", f"vessels.{name}.max_wave_m"),
         ]
-        if scenario.site.distance_km:
+        if distance_km(scenario, scenario.vessels[name]):
             inputs.append(Input(f"{name} travel time", f"vessels.{name}.speed_*", inverse=True))
     for name, crew in scenario.crews.items():
         inputs.append(Input(f"{name} crew wages", f"crews.{name}.{'annual_cost' if crew.annual_cost else 'day_rate'}"))

@@ -8,7 +8,7 @@ from o3m.errors import InputError, suggest
 from o3m.scenario.document import read_document
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import Scenario
-from o3m.studies.variants import Values
+from o3m.studies.variants import STRATEGY, Values
 
 _STUDY_KEYS = {
     "format": int,
@@ -16,6 +16,7 @@ _STUDY_KEYS = {
     "scenario": str,
     "set": dict,
     "vary": dict,
+    "strategies": dict,
     "samples": int,
     "min_availability": float | int,
 }
@@ -44,7 +45,14 @@ def read_study(
                 if key == "format" and value != 1:
                     raise InputError(document.describe((key,), f"{value} needs a newer o3m; this one reads 1"))
             source = bundled.find(content["scenario"], content["scenario"].folder, "scenario")
+            for name, changes in content.get("strategies", {}).items():
+                if not isinstance(changes, dict):
+                    raise InputError(
+                        document.describe(("strategies", name), "expected dotted paths with values, or {}")
+                    )
     paths = content.get("vary", {}) | dict(vary or {})
+    if strategies := given.get("strategies") or content.get("strategies"):
+        paths.setdefault(STRATEGY, list(strategies))
     if not paths:
         raise InputError("nothing to vary; give --vary PATH=A,B,C, or a study file")
     scenario = load(load(source, content.get("set")), settings)

@@ -13,18 +13,24 @@ from o3m.results.statistics import Summary
 from o3m.results.study import Study
 from o3m.scenario.loading import Source
 from o3m.studies.batch import Batch
+from o3m.studies.crossover import crossovers
 from o3m.studies.inquiry import kpis_of, open_inquiry, tidy
 from o3m.studies.options import Plan, Sample
 from o3m.studies.study_file import read_study
-from o3m.studies.variants import Base, as_flags, label, read_variant
+from o3m.studies.variants import Base, Values, as_flags, label, read_variant
 
 
 def sweep_cases(
-    scenario: Source, plan: Plan, keep_events: bool, vary: Mapping[str, Any] | None, samples: int | None
+    scenario: Source,
+    plan: Plan,
+    keep_events: bool,
+    vary: Mapping[str, Any] | None,
+    samples: int | None,
+    strategies: Mapping[str, Values] | None = None,
 ) -> Study:
     memo = Memo()
-    scenario, paths, given = read_study(scenario, vary, plan.settings, samples=samples)
-    base = Base.of(scenario)
+    scenario, paths, given = read_study(scenario, vary, plan.settings, samples=samples, strategies=strategies)
+    base = Base.of(scenario, given["strategies"])
     values = base.grid(paths) if given["samples"] is None else base.hypercube(paths, given["samples"], scenario.seed)
     variants = [read_variant(scenario, base, each, memo) for each in values]
     numbers = range(len(values))
@@ -42,7 +48,11 @@ def sweep_cases(
             for case in numbers
         ]
         findings = {"replications": len(batch.table(0)), "cases": cases}
-        return inquiry.conclude(findings, tidy(cases, "case", "log"), _doubts(batch, cases))
+        doubts = list(_doubts(batch, cases))
+        if given["strategies"] and given["samples"] is None:
+            findings["crossovers"], more = crossovers(batch, values)
+            doubts += more
+        return inquiry.conclude(findings, tidy(cases, "case", "log"), doubts)
 
 
 def _doubts(batch: Batch, cases: list[Summary]) -> Iterator[str]:

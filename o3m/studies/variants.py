@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from o3m.errors import InputError
+from o3m.errors import InputError, suggest
 from o3m.inputs.memo import Memo
 from o3m.inputs.reading import Inputs, read_inputs
 from o3m.scenario.document import parse_value
@@ -22,6 +22,7 @@ from o3m.streams import stream
 
 MAX_CASES = 20_000
 _NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+STRATEGY = "strategy"  # This path chooses among a study's strategies, each of which sets several keys at once.
 Values = dict[str, Any]  # The keys are dotted paths, and the values are as the user wrote them.
 
 
@@ -63,10 +64,22 @@ class Base:
 
     data: dict[str, Any]
     distributions: dict[str, Distribution]
+    strategies: Mapping[str, Values]
 
     @classmethod
-    def of(cls, scenario: Scenario) -> "Base":
-        return cls(scenario.model_dump(), {".".join(key): each for key, each in uncertain(scenario).items()})
+    def of(cls, scenario: Scenario, strategies: Mapping[str, Values] | None = None) -> "Base":
+        distributions = {".".join(key): each for key, each in uncertain(scenario).items()}
+        return cls(scenario.model_dump(), distributions, strategies or {})
+
+    def spelled_out(self, values: Values) -> Iterator[tuple[str, Any]]:
+        """The paths and their values, with those of a strategy in place of its name."""
+        for pattern, value in values.items():
+            if pattern != STRATEGY or not self.strategies:
+                yield pattern, value
+            elif isinstance(value, str) and value in self.strategies:
+                yield from self.strategies[value].items()
+            else:
+                raise InputError(f"unknown strategy {value}; {suggest(str(value), self.strategies)}")
 
     def matches(self, pattern: str) -> dict[str, Any]:
         """The present value at each path that the pattern matches. `*` stands for any part of one name."""
@@ -77,7 +90,7 @@ class Base:
 
     def rounded(self, values: Values) -> Iterator[str]:
         """A note for each count that misses a relative value by more than a tenth of the change."""
-        for pattern, value in values.items():
+        for pattern, value in self.spelled_out(values):
             if (factor := factor_of(value)) is None:
                 continue
             for path, old in self.numbers(pattern).items():
@@ -87,7 +100,7 @@ class Base:
     def changes(self, values: Values) -> dict[str, Any]:
         """The `set` argument that gives this variant."""
         changes: dict[str, Any] = {}
-        for pattern, value in values.items():
+        for pattern, value in self.spelled_out(values):
             if pattern in ("seed", "replications", "name"):
                 raise InputError(f"{pattern} cannot be varied: all cases of a study share it")
             found: dict[str, Any]
@@ -99,7 +112,9 @@ class Base:
             if not found:
                 raise InputError(f"{pattern} matches no {'key' if factor is None else 'number'} of the scenario")
             if twice := found.keys() & changes.keys():
-                raise InputError(f"{min(twice)} is varied by two paths")
+                raise InputError(
+                    f"{min(twice)} is varied by two paths{', or by a strategy too' * bool(self.strategies)}"
+                )
             changes |= found
         return changes
 

@@ -27,6 +27,7 @@ class Account:
     rows: int = 0  # Those that were kept.
     dropped: Counter[str] = field(default_factory=Counter)  # Rows by the reason for leaving them out.
     notes: list[str] = field(default_factory=list)
+    place: tuple[float, float] | None = None  # This is the latitude and longitude of its data, if it gives them.
 
     def note(self, text: str, line: int | None = None) -> None:
         """Something that the user must hear of. It is a warning at once, unless a caller is collecting."""

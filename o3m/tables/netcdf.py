@@ -109,6 +109,7 @@ class _Dataset:
         if len(nearest) > 1:  # Of points that are as near, one at sea has more to give than one on land.
             filled = sum((self._filled(name)[nearest] for name in self.names), np.zeros(len(nearest), int))
             self.chosen = int(nearest[filled.argmax()])
+        self.account.place = float(self.latitude[self.chosen]), float(self.longitude[self.chosen])
         self.place = dict(zip(north.dims, map(int, np.unravel_index(self.chosen, north.shape)), strict=True))
 
     def _filled(self, name: Any) -> Any:

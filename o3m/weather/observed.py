@@ -1,13 +1,14 @@
 """Wind, direction and waves as a file gives them, each checked against what else the file holds."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from o3m.errors import InputError
+from o3m.errors import InputError, suggest
 from o3m.pointer import Pointer
 from o3m.scenario.site import Reading
 from o3m.tables import Table, TableSource, column_key, grid, read_table, times
@@ -17,7 +18,7 @@ from o3m.weather import providers
 from o3m.weather.choice import Choice, Source, how
 from o3m.weather.conventions import attributes_of, stated_height_m
 from o3m.weather.shear import Profile, fit_profile
-from o3m.weather.values import values_of
+from o3m.weather.values import plain_values, values_of
 
 _SERIES_KEY = r"(\w+_)?(station|stn|location|site|buoy|platform|mast|member|height|level)s?(_(id|name|m))?|id|name"
 _MOST_VEER_DEG = 20  # A vane and the components differ by less at one height.
@@ -43,14 +44,19 @@ class Channel:
 @dataclass
 class Observed:
     channels: dict[str, Channel] = field(default_factory=dict)  # wind, direction, wave
+    further: dict[str, Channel] = field(default_factory=dict)  # These are in their own units, by the name asked for.
     notes: list[str] = field(default_factory=list)
+    place: grid.Point | None = None
     profile: Profile | None = None
     no_wind: InputError | None = None  # The refusal for a caller that needs wind, if there is none.
 
 
-def observe(source: TableSource, reading: Reading, near_m: float) -> Observed:
-    """Of several heights, the one nearest `near_m` is read. Raises InputError for anything it would have to guess."""
-    observed = Observed()
+def observe(source: TableSource, reading: Reading, near_m: float, further: Sequence[str] = ()) -> Observed:
+    """Of several heights, the one nearest `near_m` is read. Raises InputError for anything it would have to guess.
+
+    Each of the `further` headers is read from the first of the files that has it.
+    """
+    observed, headers = Observed(), list[str]()
     others = {"direction": reading.direction_source, "wave": reading.wave_source}
     files = {"wind": Pointer.of(source)} | {name: Pointer.of(own or source) for name, own in others.items()}
     point = None if reading.latitude is None else (reading.latitude, reading.longitude or 0)
@@ -61,23 +67,31 @@ def observe(source: TableSource, reading: Reading, near_m: float) -> Observed:
             quantities = [name for name in files if files[name] == pointer]
             if first == quantities[0]:
                 with read_table(pointer, header, point) as table:
-                    file = _File(table, reading, observed)
+                    file = _File(table, reading, observed, further)
                     file.read(quantities, near_m, point)
+                    observed.place, headers = observed.place or table.account.place, headers + table.headers
                 for quantity in quantities:
                     if others.get(quantity) and quantity not in observed.channels:
                         raise file.lacks(quantity)
+    for name in (name for name in further if name not in observed.further):
+        raise InputError(
+            f"{files['wind'].file}: no column {name}, which a vessel's limit needs; {suggest(name, headers)}"
+        )
     observed.notes = notes_of(accounts)
     return observed
 
 
 class _File:
-    def __init__(self, table: Table, reading: Reading, observed: Observed) -> None:
+    def __init__(self, table: Table, reading: Reading, observed: Observed, further: Sequence[str]) -> None:
         self.table, self.reading, self.observed, self.note = table, reading, observed, table.account.note
         providers.join_heights(table)
         self.clock = times.find_clock(table, reading.time_column)
         self.choice = Choice(table, providers.meanings(table), list(self.clock.columns.values()), reading)
         self.chosen: dict[str, Source] = {}
         self._columns: dict[int, Floats] = {}
+        keys = set(map(column_key, table.headers))
+        unread = (name for name in further if name not in observed.further and column_key(name) in keys)
+        self._further = {name: table.headed(name) for name in unread}
 
     def lacks(self, quantity: str) -> InputError:
         if quantity in self.chosen:
@@ -91,7 +105,9 @@ class _File:
         vanes = self.choice.sources("direction") if "direction" in quantities else []
         place = [name for names in (grid.LATITUDE, grid.LONGITUDE) for name in names if name in table.columns]
         wanted = [each.position for source in (*self.chosen.values(), *winds, *vanes) for each in source.columns]
-        table.load([*self.clock.columns.values(), *wanted, *place, *table.matching(_SERIES_KEY)])
+        table.load(
+            [*self.clock.columns.values(), *wanted, *self._further.values(), *place, *table.matching(_SERIES_KEY)]
+        )
         if len(place) == 2:
             _keep_one_point(table, place, point)
         values = {quantity: self._values(source, quantity) for quantity, source in self.chosen.items()}
@@ -203,6 +219,11 @@ class _File:
         for text in self.clock.notes:
             self.note(text)
         kept = lines.isin(table.load().index)
+        for name, position in self._further.items():
+            header, series = table.headers[position], plain_values(table, position)
+            valid = ~(np.isnan(series) | void[kept])
+            distinct = self._once_each(header, time_s[valid], series[valid], False)
+            self.observed.further[name] = Channel(table.pointer, header, "", None, True, *distinct)
         for quantity, series in values.items():
             source, valid = self.chosen[quantity], ~np.isnan(series[kept])
             if not valid.any():
@@ -243,6 +264,9 @@ def _keep_one_point(table: Table, place: list[str], point: grid.Point | None) ->
     if len(points) > 1 and rows.min() == rows.max() > 1:  # It is a grid, and not a buoy that drifts.
         nearest = grid.nearest_points(table.path, points.real, points.imag, point)[0]
         table.keep(position == points[nearest], "is another point of the grid")
+        position = points[[nearest]]
+    if len(known := position[np.isfinite(position) & (abs(position.real) <= 90) & (abs(position.imag) <= 360)]):
+        table.account.place = float(known[0].real), float(known[0].imag)
 
 
 def bearing_deg(east: Floats, north: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """An observed weather record on a regular grid, with its short gaps filled."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -31,6 +32,7 @@ class Record:
     wave_m: Floats | None
     filled_steps: dict[str, int]
     notes: list[str]
+    further: dict[str, Floats]  # These are the columns that vessels' limits need. They never change the grid.
 
     @property
     def month(self) -> Ints:
@@ -49,10 +51,12 @@ def step_of(channel: Channel) -> int:
     return int(np.median(np.diff(channel.time_s))) if len(channel.time_s) > 1 else HOUR_S
 
 
-def read_record(source: TableSource, reading: Reading | None = None, near_m: float = USUAL_HEIGHT_M) -> Record:
+def read_record(
+    source: TableSource, reading: Reading | None = None, near_m: float = USUAL_HEIGHT_M, further: Sequence[str] = ()
+) -> Record:
     """Raises InputError for a file without wind, or for anything that it would have to guess."""
     reading = reading or Reading()
-    observed = observe(source, reading, near_m)
+    observed = observe(source, reading, near_m, further)
     if observed.no_wind:
         raise InputError(f"{observed.no_wind}\nA file of waves alone is given as {how('wave_source')}.")
     return on_grid(path_of(source), observed, reading)
@@ -88,14 +92,16 @@ def on_grid(path: Path, observed: Observed, reading: Reading) -> Record:
             f"{channel.path}: {channel.column} {doubt}"
             for doubt in _doubts(quantity, channel, values[quantity], step_s)
         ]
+    further = {}
+    for name, channel in observed.further.items():
+        further[name], filled[f"the column {name}"] = _regular(channel, False, time_s, step_s, reading)
     if any(filled.values()):
         hours = ", ".join(f"{count * step_s // HOUR_S:,} h of {name}" for name, count in filled.items() if count)
         notes.append(f"{path}: gaps of up to {reading.max_gap_hours:g} h are filled by interpolation: {hours}")
     wind_ms = values.get("wind", np.full(len(time_s), np.nan))
     height_m = _height_m(channels.get("wind"), reading)
-    return Record(
-        path, observed, height_m, step_s, time_s, wind_ms, values.get("direction"), values.get("wave"), filled, notes
-    )
+    direction_deg, wave_m = values.get("direction"), values.get("wave")
+    return Record(path, observed, height_m, step_s, time_s, wind_ms, direction_deg, wave_m, filled, notes, further)
 
 
 def _regular(channel: Channel, circular: bool, time_s: Ints, step_s: int, reading: Reading) -> tuple[Floats, int]:

@@ -21,6 +21,7 @@ class Replay:
     height_m: float
     values_ys: dict[str, Floats]  # by quantity: year, step
     usable_my: Flags | None
+    further_ys: dict[str, Floats]
 
     @property
     def has_waves(self) -> bool:
@@ -37,22 +38,26 @@ class Replay:
             rank = (rng.random((years, 12)) * self.usable_my.sum(axis=1)).astype(np.int64)
             drawn = np.argsort(~self.usable_my, axis=1, kind="stable")[np.arange(12), rank]
             year = np.repeat(drawn, np.diff(month_edges_s(1)) // self.step_s, axis=1)
-        values = {name: each[year, np.arange(steps)].ravel() for name, each in self.values_ys.items()}
-        return Series(self.step_s, self.height_m, values["wind"], values.get("direction"), values.get("wave"))
+        values, further = (
+            {name: each[year, np.arange(steps)].ravel() for name, each in group.items()}
+            for group in (self.values_ys, self.further_ys)
+        )
+        wind_ms, direction_deg, wave_m = values["wind"], values.get("direction"), values.get("wave")
+        return Series(self.step_s, self.height_m, wind_ms, direction_deg, wave_m, further=further)
 
 
 def historic(record: Record) -> tuple[Replay, list[str]]:
     """The generator, and notes on what it had to do to the record."""
-    values_qys = whole_years(record.time_s, np.array(list(quantities(record).values())), record.step_s)
+    values_qys = whole_years(record.time_s, _columns(record, further=True), record.step_s)
     if not values_qys.size:
         raise InputError(f"{record.path}: the model historic needs at least a whole year")
     return _replay(record, values_qys, None)
 
 
 def bootstrap(record: Record) -> tuple[Replay, list[str]]:
-    values_qys = by_calendar(record)
+    values_qys = by_calendar(record, further=True)
     edges = month_edges_s(1) // record.step_s
-    known_ys = ~np.isnan(values_qys.sum(axis=0))
+    known_ys = ~np.isnan(values_qys[: len(quantities(record))].sum(axis=0))
     cover_my = (np.add.reduceat(known_ys.astype(int), edges[:-1], axis=1) / np.diff(edges)).T
     usable_my = cover_my >= np.minimum(cover_my.max(axis=1, keepdims=True), _LEAST_COVER)
     replay, notes = _replay(record, values_qys, usable_my)
@@ -68,10 +73,14 @@ def quantities(record: Record) -> dict[str, Floats]:
     return {name: values for name, values in named.items() if values is not None}
 
 
-def by_calendar(record: Record) -> Floats:
+def _columns(record: Record, further: bool) -> Floats:
+    return np.array([*quantities(record).values(), *(record.further.values() if further else ())])
+
+
+def by_calendar(record: Record, further: bool = False) -> Floats:
     """The record by quantity, calendar year and step, with NaN where it has no data."""
     year, step, keep = place_in_years(record.time_s, record.step_s)
-    values = np.array(list(quantities(record).values()))
+    values = _columns(record, further)
     values_qys = np.full((len(values), year[-1] + 1, YEAR_S // record.step_s), np.nan)
     values_qys[:, year[keep], step[keep]] = values[:, keep]
     return values_qys
@@ -89,15 +98,23 @@ def from_nearest_year(values_qys: Floats) -> Floats:
 
 
 def _replay(record: Record, values_qys: Floats, usable_my: Flags | None) -> tuple[Replay, list[str]]:
+    """Each further column has its gaps filled alone, so that a new limit changes neither the wind nor the waves."""
+    names = list(quantities(record))
+    main_qys, notes = _patched(record, values_qys[: len(names)], usable_my, "")
+    further_ys = {}
+    for name, own_ys in zip(record.further, values_qys[len(names) :], strict=True):
+        (further_ys[name],), more = _patched(record, own_ys[None], usable_my, f" in {name}")
+        notes += more
+    return Replay(record.step_s, record.height_m, dict(zip(names, main_qys, strict=True)), usable_my, further_ys), notes
+
+
+def _patched(record: Record, values_qys: Floats, usable_my: Flags | None, where: str) -> tuple[Floats, list[str]]:
     known_ys = ~np.isnan(values_qys.sum(axis=0))
     if not known_ys.any(axis=0).all():
         day = np.datetime64("2001-01-01") + np.argmin(known_ys.any(axis=0)) * record.step_s // (24 * HOUR_S)
-        advice = f"use a Markov model, or raise {how('max_gap_hours')}"
-        raise InputError(f"{record.path}: no year has data for all of {str(day)[5:]} (month-day); {advice}")
+        advice = f"{'use a Markov model, or ' * (not where)}raise {how('max_gap_hours')}"
+        raise InputError(f"{record.path}: no year has data{where} for all of {str(day)[5:]} (month-day); {advice}")
     used = True if usable_my is None else np.repeat(usable_my.T, np.diff(month_edges_s(1)) // record.step_s, axis=1)
     borrowed_h = (~known_ys & used).sum() * record.step_s // HOUR_S
-    notes = (
-        [f"{record.path}: {borrowed_h:,} h of gaps are taken from the same days of other years"] if borrowed_h else []
-    )
-    values_ys = dict(zip(quantities(record), from_nearest_year(values_qys), strict=True))
-    return Replay(record.step_s, record.height_m, values_ys, usable_my), notes
+    note = f"{record.path}: {borrowed_h:,} h of gaps{where} are taken from the same days of other years"
+    return from_nearest_year(values_qys), [note] if borrowed_h else []

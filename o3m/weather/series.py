@@ -1,6 +1,6 @@
 """The weather of one simulated life."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 import numpy as np
@@ -19,6 +19,8 @@ class Series:
     direction_deg: Floats | None
     wave_m: Floats | None
     profile: Profile | None = None  # Fitted, where the source has wind at several heights.
+    place: tuple[float, float] | None = None  # This is the latitude and longitude, where the source gives them.
+    further: dict[str, Floats] = field(default_factory=dict)  # These columns are there for vessels' limits.
 
     @property
     def shear_law(self) -> str:
@@ -52,11 +54,12 @@ class Generator(Protocol):
 
 
 @dataclass(frozen=True)
-class Profiled:
-    """A generator whose series carry a fitted shear."""
+class Situated:
+    """A generator whose series carry what their source says of the site: a fitted shear, and its place."""
 
     generator: Generator
-    profile: Profile
+    profile: Profile | None
+    place: tuple[float, float] | None
 
     @property
     def has_waves(self) -> bool:
@@ -67,4 +70,4 @@ class Profiled:
         return self.generator.has_directions
 
     def sample(self, years: int, rng: np.random.Generator) -> Series:
-        return replace(self.generator.sample(years, rng), profile=self.profile)
+        return replace(self.generator.sample(years, rng), profile=self.profile, place=self.place)

@@ -2,7 +2,7 @@
 
 import contextvars
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from o3m.weather.choice import how
 from o3m.weather.record import USUAL_HEIGHT_M, Record, read_record
 from o3m.weather.rose import Rose
 from o3m.weather.rose_table import is_rose, read_rose
-from o3m.weather.series import Generator, Profiled
+from o3m.weather.series import Generator, Situated
 from o3m.weather.shear import Profile
 from o3m.weather.storage import REFIT, read_model, read_profile
 
@@ -26,17 +26,20 @@ _OLD_FILE = (
 
 
 def open_generator(
-    source: TableSource, model: str, reading: Reading, near_m: float = USUAL_HEIGHT_M
+    source: TableSource, model: str, reading: Reading, near_m: float = USUAL_HEIGHT_M, further: Sequence[str] = ()
 ) -> tuple[Generator, list[str]]:
-    """A fitted model or a wind rose as it is, or a time series fitted now; and what the user should know about it."""
+    """A fitted model or a wind rose as it is, or a time series fitted now; and what the user should know about it.
+
+    `further` are the headers of more columns, which only historic and bootstrap replay.
+    """
     if model == "rose":
         return _open_rose(source, reading, near_m)
     if not is_fitted(source):
         with naming_a_rose(source, f"the model {model} cannot use it; set {how('model')} to rose"):
             refuse_persistence(reading, f"not to {model}")
-            record = read_record(source, reading, near_m)
+            record = read_record(source, reading, near_m, further)
         generator, notes = generator_of(record, model)
-        return _with_shear(generator, record.observed.profile), [*record.notes, *notes]
+        return _situated(generator, record.observed.profile, record.observed.place), [*record.notes, *notes]
     pointer, source = Pointer.of(source), path_of(source)
     if given := [key for key in KEYS[1:] if getattr(pointer, key)]:
         raise InputError(f"{', '.join(given)} can only apply to a table, but {source.name} is a fitted model")
@@ -47,15 +50,15 @@ def open_generator(
     if reading.height_m not in (None, fitted.height_m):
         raise InputError(f"{source}: the model was fitted to wind at {fitted.height_m:g} m, not {reading.height_m:g} m")
     _refuse_series_keys(source, reading, "a fitted model")
-    generator = _with_shear(fitted, read_profile(source))
+    generator = _situated(fitted, read_profile(source), None)
     if isinstance(fitted, yearly.Yearly):
         return generator, fitted.years.doubts(source)
     is_fallback = isinstance(reading, Weather) and "model" not in reading.model_fields_set
     return generator, [f"{source}: {_OLD_FILE}"] if is_fallback else []
 
 
-def _with_shear(generator: Generator, profile: Profile | None) -> Generator:
-    return Profiled(generator, profile) if profile else generator
+def _situated(generator: Generator, profile: Profile | None, place: tuple[float, float] | None) -> Generator:
+    return Situated(generator, profile, place) if profile or place else generator
 
 
 def refuse_persistence(reading: Reading, but: str) -> None:

@@ -53,6 +53,25 @@ def values_of(table: Table, meaning: Meaning, reading: Reading) -> Floats:
     return np.where(coded | impossible, np.nan, values)
 
 
+def plain_values(table: Table, position: int) -> Floats:
+    """The values of a column that a vessel's limit names. o3m knows neither its unit nor its range."""
+    if position not in table.account.used:
+        table.use(position, "limit of a vessel", "as it is")
+    raw, header = table.numbers(position, gaps=True), table.headers[position]
+    least, most = valid_range(attributes_of(table)[position])
+    missing = np.isin(np.round(-raw, 2), _CODES) | (raw < least) | (raw > most)
+    if missing.any():
+        table.account.note(f"{missing.sum():,} values of {header} are codes or invalid, and count as missing")
+    values = np.where(missing, np.nan, raw)
+    if np.isnan(values).all():
+        raise InputError(f"{table.path}: {header} has no valid values")
+    # Such a number may be real: airports report a clear view as 9999 m.
+    if (top := round(float(np.nanmax(values)), 2)) in _CODES:
+        count = int((np.round(values, 2) == top).sum())
+        table.account.note(f"{header} is {top:g} in {count:,} rows, taken as a value; if it means missing, empty them")
+    return values
+
+
 def _unit(table: Table, meaning: Meaning, kind: str, reading: Reading) -> tuple[str, float]:
     known, header = _UNITS[kind], meaning.header
     stated = {getattr(reading, f"{kind}_unit", None)}

@@ -186,3 +186,66 @@ def _ageing(draw):
 
 
 AGEING_SCENARIOS = _ageing()
+
+MOVES = some(
+    in_field_speed_knots=choice([2, 10]),
+    max_teams=st.integers(1, 3),
+    dispatch=choice(["shift_start"]),
+    daylight_only=st.booleans(),
+    hourly_rate=choice([70]),
+    fuel=choice([{"transit_l_per_h": 300, "in_field_l_per_h": 100, "idle_l_per_h": 7}]),
+    limits=choice([{"visibility_km": {"min": 3}}, {"visibility_km": {"min": 1, "max": 30}}]),
+    max_wave_by_period=choice([{"column": "tp_s", "period_s": [5, 9], "wave_m": [1, 2.5]}]),
+)
+SEASON = choice([{}, {}, {"charter": {"campaign_months": [12, 1, 6, 7], "mobilisation_days": 3}}])
+AFLOAT = merged(VESSEL, MOVES).map(lambda own: {k: v for k, v in own.items() if k not in ("charter", "stays_on_site")})
+SERVICE_VESSEL = merged(
+    AFLOAT,
+    SEASON,
+    st.fixed_dictionaries(
+        {
+            "offshore": st.fixed_dictionaries(
+                {"days_at_sea": choice([1, 3.3, 14, 900]), "port_call_hours": choice([0, 24, 200])}
+            )
+        }
+    ),
+    some(transit_max_wave_m=choice([0, 1.5, 4])),
+    choice([{}, {"dispatch": "on_call", "reassign_teams": True}]),
+)
+DAUGHTER = merged(AFLOAT, SEASON, choice([{"mother": "sov", "crew": None}]))
+LISTS = st.lists(choice(["a", "b", "sov", "daughter"]), min_size=1, max_size=4, unique=True)
+PLACES = choice(
+    [
+        {"site.hop_km": 0},
+        {"site.hop_km": 3},
+        {
+            "farm.turbines": None,
+            "farm.wakes": "none",
+            "farm.layout": {"rows": 2, "columns": 3, "row_spacing_diameters": 30, "column_spacing_diameters": 9},
+        },
+    ]
+)
+
+
+@st.composite
+def _logistics(draw):
+    """All kinds of vessel together. The test gives these scenarios weather that has the columns of their limits."""
+    changes = copy.deepcopy(draw(SCENARIOS | AGEING_SCENARIOS)) | draw(PLACES)
+    changes |= {"site.latitude": draw(choice([-35, 55, 72])), "site.longitude": draw(choice([7, -120]))}
+    changes |= {"ports.yard": {"distance_km": draw(choice([0, 12])), "annual_cost": 9}, "economics.fuel_price_per_l": 2}
+    changes |= {"vessels.sov": draw(SERVICE_VESSEL), "vessels.daughter": draw(DAUGHTER)}
+    for name in "a", "b", "sov":
+        changes[f"vessels.{name}"] |= draw(some(port=choice(["yard"]))) | (draw(MOVES) if name != "sov" else {})
+
+    def with_lists(node):
+        for inner in node.values():
+            if isinstance(inner, dict):
+                with_lists(inner)
+        if node.get("vessel"):
+            node["vessel"] = list(dict.fromkeys([*draw(LISTS), *["a"] * ("opportunity_days" in node)]))
+
+    with_lists(changes := copy.deepcopy(changes))
+    return changes
+
+
+LOGISTICS_SCENARIOS = _logistics()

@@ -125,6 +125,55 @@ CASES = [
 ]
 
 
+# The daughter craft drops teams at 7.75 h and 8.5 h. The mother is in port from 49 h to 73 h.
+OFFSHORE = {
+    "farm.turbines": 3,
+    "site": {"hop_km": 1.852, "latitude": 0, "longitude": 0},
+    "vessels.ctv": {"offshore": {"days_at_sea": 2, "port_call_hours": 24}, "transit_max_wave_m": 2},
+    "vessels.ctv.dispatch": "shift_start",
+    "vessels.ctv.fuel.idle_l_per_h": 3,
+    "vessels.small": {"mother": "ctv", "in_field_speed_knots": 2, "transfer_minutes": 15, "max_teams": 2},
+    "vessels.small.dispatch": "shift_start",
+    "vessels.small.daylight_only": True,
+    "vessels.second": {"speed_kmh": 30, "crew": "other"},
+    "crews.other.technicians": 2,
+    f"{MAJOR}.vessel": ["small", "ctv", "second"],
+}
+
+
+def give_to_the_mother(log):
+    return log.assign(vessel=log.vessel.mask(log.vessel == "small.1", "ctv.1"))[log.kind != "hire"].pipe(
+        lambda rest: pd.concat([rest, log[log.kind == "hire"]])
+    )
+
+
+OFFSHORE_CASES = [
+    ("hops", "distance ÷ the speed", drop("hop", job=1)),
+    ("hops", "way from the mother", drop("hop")),
+    ("day_plan", "not ready when the shift started", edit("failure", start_h=7.2, end_h=7.2)),
+    ("port_calls", "shorter than days_at_sea", edit("on_station", end_h=40)),
+    ("port_calls", "longer than days_at_sea", edit("on_station", end_h=48.5)),
+    ("port_calls", "port_call_hours", edit("port_call", end_h=60)),
+    ("port_calls", "stays in port", drop("sail_out", vessel="ctv.1")),
+    ("port_calls", "made from port", edit("mission", start_h=55, end_h=60)),
+    ("port_calls", "passage in bad weather", edit("sail_back", vessel="ctv.1", start_h=100, end_h=101)),
+    ("first_choice", "later choice", give_to_the_mother),
+    ("seats_and_technicians", "max_teams", add("work", start_h=9, technicians=0)),
+    ("weather_and_shift", "outside the shift", edit("work", end_h=18.5)),
+    ("sums", "fuel_l", drop("hire", vessel="ctv.1")),
+]
+
+
+@pytest.fixture(scope="module")
+def offshore_life():
+    return play(OFFSHORE, {("major", 1): [1], ("major", 2): [2]}, storms=[(100, 110)])
+
+
+@pytest.mark.parametrize(("invariant", "words", "corrupt"), OFFSHORE_CASES, ids=[case[1] for case in OFFSHORE_CASES])
+def test_a_corrupted_log_of_a_service_vessel_is_caught(offshore_life, invariant, words, corrupt):
+    test_a_corrupted_log_is_caught(offshore_life, invariant, words, corrupt)
+
+
 @pytest.mark.parametrize(("invariant", "words", "corrupt"), CASES, ids=[case[1] for case in CASES])
 def test_a_corrupted_log_is_caught(life, invariant, words, corrupt):
     # Only this invariant's findings count, so the others need not run.
@@ -134,7 +183,7 @@ def test_a_corrupted_log_is_caught(life, invariant, words, corrupt):
 
 
 def test_every_invariant_has_such_a_case():
-    assert {invariant for invariant, *_ in CASES} == set(INVARIANTS)
+    assert {invariant for invariant, *_ in CASES + OFFSHORE_CASES} == set(INVARIANTS)
 
 
 @pytest.mark.parametrize("kpi", ["opex_by_category.fixed", "downtime_h_by_cause.weather", "opex_by_year.1"])
@@ -145,7 +194,7 @@ def test_kpis_that_do_not_add_up_are_caught(life, kpi):
 def test_the_command_passes_a_run_and_fails_a_tampered_one(cli, tmp_path):
     o3m.run(small(CHANGES), replications=2, workers=1, out="run")
     outcome = cli("check", "run", "--workers", 1)
-    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 16 invariants hold in 2 logs\n")
+    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 20 invariants hold in 2 logs\n")
     path = log_path(tmp_path / "run", 1)
     log = pd.read_parquet(path)
     log.assign(end_h=np.where(log.kind == "work", log.end_h - 0.1, log.end_h)).to_parquet(path)
@@ -157,7 +206,8 @@ def test_the_command_passes_a_run_and_fails_a_tampered_one(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["norcowe-offshore-predictive", "norcowe-onshore", "dinwoodie-base", "iea26", "lillgrund-derated"]
+    "name",
+    ["norcowe-offshore-predictive", "norcowe-onshore", "dinwoodie-base", "iea26", "lillgrund-derated", "far-shore"],
 )
 def test_bundled_scenarios_pass(tmp_path, name):
     o3m.run(name, set={"years": 2}, replications=1, out=tmp_path)

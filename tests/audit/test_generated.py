@@ -4,6 +4,7 @@ import os
 from itertools import chain, islice, repeat
 from unittest import mock
 
+import pytest
 from hypothesis import HealthCheck, assume, given, settings
 
 import o3m
@@ -11,8 +12,8 @@ from o3m.inputs.draws import lifetimes_s
 from o3m.inputs.reading import prepare
 from o3m.scenario.model import tasks, work_hours
 from o3m.timebase import NEVER_S
-from tests.audit.scenarios import AGEING_SCENARIOS, SCENARIOS
-from tests.support import live, small
+from tests.audit.scenarios import AGEING_SCENARIOS, LOGISTICS_SCENARIOS, SCENARIOS
+from tests.support import live, small, write_sea
 
 EXAMPLES = int(os.environ.get("O3M_EXAMPLES", 0))
 
@@ -31,6 +32,17 @@ def search(examples):
 @given(SCENARIOS | AGEING_SCENARIOS)
 def test_every_invariant_holds(changes):
     assert live(prepare(small(changes)), changes["seed"]).audit() == []
+
+
+@pytest.fixture(scope="module")
+def sea(tmp_path_factory):
+    return {"site.weather": {"source": str(write_sea(tmp_path_factory.mktemp("sea"))), "model": "bootstrap"}}
+
+
+@search(20)
+@given(LOGISTICS_SCENARIOS)
+def test_every_invariant_holds_with_all_kinds_of_vessel(sea, changes):
+    assert live(prepare(small(changes | sea)), changes["seed"]).audit() == []
 
 
 class FailsTwice:

@@ -8,7 +8,7 @@ from scipy import stats
 
 import o3m
 from tests.cases import case
-from tests.support import mode, small
+from tests.support import MAJOR, mode, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::o3m.InputWarning")
 
@@ -77,3 +77,45 @@ def availability_before(seed):
 def test_more_of_anything_on_a_random_farm(seed, path):
     after = o3m.sweep(random_farm(seed), {path: [MORE[path]]}, workers=1).replications.availability_time
     assert_not_below_zero(after.to_numpy() - availability_before(seed))
+
+
+def far_farm(seed):
+    """A service vessel with its daughter, and a helicopter, all short of something."""
+    pick = np.random.default_rng(seed).choice
+    rules = {"in_field_speed_knots": 8, "transfer_minutes": 15, "max_teams": 2}
+    cycle = {"offshore": {"days_at_sea": 7, "port_call_hours": 24}, "transit_max_wave_m": 3}
+    dispatch = str(pick(["continuous", "shift_start", "on_call"]))
+    return small(
+        {
+            "seed": seed,
+            "replications": 8,
+            "farm.turbines": 15,
+            "site": {"distance_km": 90, "hop_km": 2, "latitude": 55, "longitude": 7},
+            MAJOR: {"rate_per_year": 12, "repair_hours": pick([3, 14]), "vessel": ["small", "ctv", "helicopter"]},
+            "vessels.ctv": rules | cycle | {"max_wave_m": 2.5, "dispatch": dispatch, "seats": 6},
+            "vessels.small": rules | {"mother": "ctv", "max_wave_m": 1.2, "seats": 2},
+            "vessels.helicopter": {"speed_kmh": 200, "crew": "air", "daylight_only": True, "max_wind_ms": 11},
+            "crews": {"site": {"technicians": pick([4, 6])}, "air": {"technicians": 2}},
+        }
+    )
+
+
+MORE_OFFSHORE = {
+    "vessels.ctv.count": 2,
+    "vessels.small.count": 2,
+    "vessels.small.seats": 4,
+    "vessels.ctv.max_teams": 4,
+    "vessels.ctv.in_field_speed_knots": 16,
+    "vessels.ctv.offshore.days_at_sea": 14,
+    "vessels.helicopter.max_wind_ms": 20,
+    "vessels.helicopter.daylight_only": False,
+    "crews.*.technicians": "x2",
+}
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.long) for seed in range(1, 8))])
+def test_more_of_anything_far_from_shore(seed):
+    before = o3m.run(far_farm(seed), workers=1).replications.availability_time.to_numpy()
+    for path, value in MORE_OFFSHORE.items():
+        after = o3m.sweep(far_farm(seed), {path: [value]}, workers=1).replications.availability_time
+        assert_not_below_zero(after.to_numpy() - before)

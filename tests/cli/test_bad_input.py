@@ -79,7 +79,10 @@ def test_every_mistake_is_listed_once(cli, tmp_path):
         (["run", "dinwoodie"], "did you mean dinwoodie-base?"),
         (["run", "dinwoodie-base", "--set", "years"], "expected PATH=VALUE"),
         (["run", "dinwoodie-base", "--set", "site.distance=1"], "--set: site.distance: unknown key"),
-        (["run", "dinwoodie-base", "--set", "vessels.cvt.count=1"], "--set: vessels.cvt.crew: missing"),
+        (
+            ["run", "dinwoodie-base", "--set", "vessels.cvt.count=1"],
+            "--set: vessels.cvt: give speed_knots or speed_kmh",
+        ),
         (["run", "dinwoodie-base", "--set", "years=[1"], "--set years: not valid YAML"),
         (["run", "dinwoodie-base", "--set", "seed=1", "--seed", "2"], "seed is given twice"),
         (["run", "dinwoodie-base", "-n", "0"], "--replications"),

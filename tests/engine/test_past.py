@@ -7,6 +7,7 @@ from scipy import stats
 
 import o3m
 from o3m.inputs.reading import prepare
+from o3m.scenario.past import past_of
 from tests.support import CHARTER, JACK_UP, MAJOR, live, play, small
 
 AGED = {"farm.age_years": 5}
@@ -96,3 +97,16 @@ def test_a_watched_farm_has_as_many_repairs_in_its_first_year_as_in_its_second()
     for kpi in "opex_by_year", "availability_by_year":
         change = lives.replications[f"{kpi}.1"] - lives.replications[f"{kpi}.2"]
         assert change.mean() == pytest.approx(0, abs=3.5 * stats.sem(change))
+
+
+def test_an_open_job_keeps_the_length_that_was_drawn_for_it():
+    # In the steady state, availability is 1 ÷ (1 + rate × mean repair) however the repairs vary.
+    changes = REMOTE | {MAJOR: {"rate_per_year": 4, "repair_hours": 1000, "work_cv": 1.5}, "farm.turbines": 400}
+    found = o3m.run(small(changes | REMOTE), replications=20, workers=1).replications["availability_by_month.2"]
+    assert found.mean() == pytest.approx(1 / (1 + 4000 / 8760), abs=4 * stats.sem(found))
+
+
+def test_the_past_has_no_vessel_that_its_reference_lacks():
+    second = {"vessels.new": {"speed_kmh": 30, "crew": "site", "count": 0}, f"{MAJOR}.vessel": ["new", "ctv"]}
+    reference = small(AGED | second)
+    assert past_of(o3m.load(reference, {"vessels.new.count": 1}), reference).vessels["new"].count == 0

@@ -14,7 +14,7 @@ from o3m.farm.plant import read_farm
 from o3m.tables.account import collecting, notes_of
 from tests.files import sample
 
-FARM = {"farm.turbines": None, "farm.turbine": "swt-2.3-93"}
+FARM = {"farm.turbines": None, "farm.turbine": "swt-2.3-93", "site.weather.model": "markov"}
 GEOD = Geod(ellps="WGS84")
 POINTS = [("A1", 3.0, 54.0), ("A2", 3.02, 54.0), ("Å3", 3.0, 54.01)]
 

@@ -44,7 +44,13 @@ def holds(now, then):
 
 def test_nothing_public_has_gone(listing, stored, monkeypatch):
     monkeypatch.chdir(stored / "files")
-    assert sorted(set(listing.read_text().splitlines()) - {*surface.interface(), *surface.outputs()}) == []
+    now = {*surface.interface(), *surface.outputs()}
+    required = dict(line.split(" requires only: ") for line in now if " requires only: " in line)
+    for line in sorted(set(listing.read_text().splitlines()) - now):
+        # Something that has become optional breaks no program.
+        name, _, then = line.partition(" requires only: ")
+        assert name in required, line
+        assert set(required[name].split(", ")) - {""} < set(then.split(", ")), line
 
 
 @pytest.mark.parametrize("name", ["run", "comparison", *STUDIES])

@@ -28,4 +28,6 @@ def test_an_unfinished_folder_is_refused_and_left_as_it_is(tmp_path, verb):
     assert not json.loads(before[tmp_path / "manifest.json"])["complete"]
     with pytest.raises(o3m.InputError, match="differs in its version of o3m"):
         COMMANDS[verb](out=tmp_path, workers=1)
+    with pytest.raises(o3m.InputError, match="with --overwrite, as another version"):
+        o3m.write_report(tmp_path)
     assert {path: path.read_bytes() for path in tmp_path.rglob("*") if path.is_file()} == before

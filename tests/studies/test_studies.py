@@ -79,8 +79,8 @@ def test_a_study_file_its_folder_and_kept_events(cli, tmp_path):
 
 @pytest.mark.parametrize("name", bundled.catalogue("study"))
 def test_bundled_studies_name_valid_cases(name):
-    scenario, vary, _ = read_study(name, None, {}, samples=None, min_availability=None)
-    base = Base.of(scenario)
+    scenario, vary, given = read_study(name, None, {}, samples=None, min_availability=None, strategies=None)
+    base = Base.of(scenario, given["strategies"])
     assert o3m.load(scenario, base.changes(base.at(vary, [0.99] * len(vary)))) != scenario
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from o3m.report.page import charts, lives
 from o3m.report.page.charts import Chart
 from o3m.results.comparison import Comparison
-from o3m.results.costs import CATEGORIES
 from o3m.results.statistics import mean_with_interval
 from o3m.results.wording import decimals
 
@@ -17,7 +16,7 @@ def decision(comparison: Comparison, name: str) -> Iterator[Chart]:
     kpis, breakdowns = summary["differences"][name], summary["breakdowns"][name]
     pairs = comparison.replications[comparison.replications.scenario == name]
     steps = {"Energy": kpis["revenue_discounted"]["mean"]}
-    steps |= {each.capitalize(): -breakdowns["opex_discounted_by_category"][each]["mean"] for each in CATEGORIES}
+    steps |= {each.capitalize(): -paid["mean"] for each, paid in breakdowns["opex_discounted_by_category"].items()}
     capex = kpis["npv"]["mean"] - sum(steps.values())
     steps |= {"CAPEX": capex} if abs(capex) > 1 else {}
     steps = {step: value for step, value in steps.items() if value or step == "Energy"}

@@ -74,7 +74,7 @@ def money(runs: Mapping[str, Run]) -> Iterator[Chart]:
     for by in "category", "component":
         yield from ranked(f"OPEX by {by}", _breakdown(runs, f"opex_by_{by}"), f"{unit} over the life", 1e-6)
     means = run.replications.mean()
-    paid = {each: [means[f"opex_by_category_and_year.{each}.{year}"] for year in years] for each in CATEGORIES}
+    paid = {each: [means.get(f"opex_by_category_and_year.{each}.{year}", 0) for year in years] for each in CATEGORIES}
     if paid := {each: amounts for each, amounts in paid.items() if any(amounts)}:
         yield Chart(
             f"OPEX by year{whose}",

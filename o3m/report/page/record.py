@@ -4,7 +4,8 @@ from typing import Any
 
 from o3m.report.blocks import Grid
 from o3m.results.wording import plural
-from o3m.scenario.model import Scenario, parts, tasks, uncertain
+from o3m.scenario.model import Scenario, distance_km, parts, tasks, uncertain
+from o3m.scenario.resources import Vessel
 from o3m.scenario.work import Failure, Service
 
 
@@ -40,7 +41,7 @@ def assumptions(scenario: Scenario) -> Grid:
         "Age": "; ".join(ageing) or "does not change the failure rates",
         "Rates follow loads": ", ".join(loaded) or "no",
         "Vessels": ", ".join(
-            f"{each.count} × {name}{' (chartered)' * bool(each.charter)}" for name, each in scenario.vessels.items()
+            f"{each.count} × {name}{_based(scenario, each)}" for name, each in scenario.vessels.items()
         )
         or "none",
         "Technicians": ", ".join(f"{each.technicians} in {name}" for name, each in scenario.crews.items()) or "none",
@@ -55,6 +56,16 @@ def assumptions(scenario: Scenario) -> Grid:
         or "none, so intervals show chance alone",
     }
     return Grid(list(rows.items()), 2, has_header=False)
+
+
+def _based(scenario: Scenario, vessel: Vessel) -> str:
+    facts = [
+        vessel.charter and "chartered",
+        vessel.offshore and f"{vessel.offshore.days_at_sea:g} days at sea",
+        vessel.mother and f"from {vessel.mother}",
+        vessel.port and f"from {vessel.port}, {distance_km(scenario, vessel):g} km",
+    ]
+    return f" ({', '.join(map(str, told))})" if (told := list(filter(None, facts))) else ""
 
 
 def provenance(manifest: dict[str, Any], settings: dict[str, Any]) -> dict[str, str]:

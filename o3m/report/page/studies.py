@@ -8,9 +8,10 @@ import numpy as np
 from o3m.report.page import charts
 from o3m.report.page.charts import Chart, Json
 from o3m.report.page.lives import BANDS, WHISKERS
+from o3m.report.studies import crossover_in_words
 from o3m.report.text import headline
 from o3m.results.statistics import Summary
-from o3m.studies.variants import factor_of, label, shown
+from o3m.studies.variants import STRATEGY, factor_of, label, shown
 
 _MOST_BARS, _MOST_CURVES, _MOST_PATHS = 20, 6, 6
 _KPIS = ("npv", "opex", "availability_time")
@@ -54,11 +55,35 @@ def _ranking(summary: Summary) -> Iterator[Chart]:
     yield Chart("Their downtime", note, charts.bars(names, {"": lost}, "Time stopped, %", 100))
 
 
+def _crossover(crossover: Summary, currency: str) -> Chart:
+    x, x_axis = _places(crossover["path"], [each["value"] for each in crossover["gains"]])
+    gains = {"Gain": [each["npv"] for each in crossover["gains"]]}
+    figure = charts.curves(x, gains, x_axis, f"NPV gain, M {currency}", 1e-6)
+    figure["layout"]["yaxis"]["rangemode"] = "tozero"
+    upright = {"yref": "paper", "y0": 0, "y1": 1}
+    shade = {"type": "rect", "fillcolor": charts.ORANGE, "opacity": 0.3, "line": {"width": 0}, "layer": "below"}
+    figure["layout"]["shapes"] = [
+        upright | style | {"x0": start, "x1": end}
+        for each in crossover["crossings"]
+        for style, (start, end) in (
+            (shade, each["ci95"]),
+            ({"type": "line", "line": {"dash": "dot", "width": 1}}, [each["value"]] * 2),
+        )
+    ]
+    note = f"{crossover_in_words(crossover, currency)} The band is the 95% interval of the paired difference."
+    note += " The upright strip is that of the crossover." * bool(crossover["crossings"])
+    return Chart(f"{crossover['strategy']} against {crossover['against']}", note, figure)
+
+
 def _sweep(summary: Summary) -> Iterator[Chart]:
+    yield from (_crossover(each, summary["currency"]) for each in summary.get("crossovers", ())[:_MOST_BARS])
     cases, labels = summary["cases"], headline(summary["currency"])
     levels = {path: list(dict.fromkeys(shown(case["values"][path]) for case in cases)) for path in cases[0]["values"]}
     paths = (
-        sorted((path for path in levels if len(levels[path]) > 1), key=lambda path: -len(levels[path])) or [*levels][:1]
+        sorted(
+            (path for path in levels if len(levels[path]) > 1), key=lambda path: (path == STRATEGY, -len(levels[path]))
+        )
+        or [*levels][:1]
     )
     cells = {tuple(shown(case["values"][path]) for path in paths): case for case in cases}
     is_grid = len(paths) <= 2 and len(cells) == np.prod([len(levels[path]) for path in paths])

@@ -1,0 +1,91 @@
+"""When a type of vessel could surely have started a job."""
+
+from typing import Any
+
+import numpy as np
+
+from o3m.audit.calendar import Calendar
+from o3m.audit.distances import Distances
+from o3m.audit.life import LoggedLife, Rows, level
+from o3m.audit.vessels import crew_missions
+from o3m.timebase import NEVER_S, Flags, Ints, seconds
+
+
+class Readiness:
+    """A vessel and its teams count as free only `lag_s` after their trip."""
+
+    def __init__(self, life: LoggedLife, fleet: str, lag_s: int = 0) -> None:
+        self._lag_s = lag_s
+        self._life, self._fleet, self._vessel = life, fleet, life.scenario.vessels[fleet]
+        self.calendar, self.distances = Calendar(life, fleet), Distances(life, fleet)
+        self.in_port = self._before_sailing()
+        """For a vessel that stays on site, the part of each hire before it leaves port."""
+
+    def idle_until_s(self, times: Ints) -> Ints:
+        """By when an idle vessel would have to end a trip that it began at each time. It is 0 if none is idle."""
+        life, fleet, vessel = self._life, self._fleet, self._vessel
+        hires = life.rows("hire", fleet=fleet)
+        busy = life.rows("mission", *(("sail_out",) if vessel.resident else ()), fleet=fleet)
+        busy = busy.assign(end=busy.end + self._lag_s)
+        if not (vessel.offshore or vessel.mother):
+            return np.where(level(hires, times) > level(busy, times) + level(self.in_port, times), NEVER_S, 0)
+        until_s = np.zeros(len(times), np.int64)
+        for unit, stays in life.stays(fleet).groupby("vessel"):
+            idle = level(hires[hires.vessel == unit], times) > level(busy[busy.vessel == unit], times)
+            until_s = np.maximum(until_s, idle * level(stays, times, "end"))
+        return until_s
+
+    def free(self, times: Ints) -> Ints:
+        """The technicians who are neither out nor perhaps kept for another type."""
+        crew = self._life.scenario.crews[self._vessel.crew]
+        missions = crew_missions(self._life, self._vessel.crew)
+        out = level(missions.assign(end=missions.end + self._lag_s), times, "technicians")
+        return np.asarray(np.maximum(crew.technicians // crew.shifts - out - self._claimable(times), 0))
+
+    def usable_s(self, times: Ints) -> Ints:
+        calendar = self.calendar
+        usable_s = np.minimum(calendar.shift(times)[1], calendar.calm_until_s(times)) - times
+        return (
+            usable_s * calendar.whole_shift_is_calm(times) if self._vessel.weather_rule == "whole_shift" else usable_s
+        )
+
+    def fits(self, times: Ints, until_s: Ints, work_s: Any) -> Flags:
+        """Whether the weather, the shift and the weather rule let a job of this length start at each time."""
+        vessel, calendar, distances = self._vessel, self.calendar, self.distances
+        usable_s = np.minimum(self.usable_s(times), until_s - times)
+        overhead_s = (1 if vessel.resident else 2) * calendar.transfer_s + 2 * distances.leg_s(times)
+        if distances.keeps_its_place:
+            overhead_s += np.ceil(distances.hop_s(distances.widest_km, times)).astype(int)
+        worthwhile = usable_s - overhead_s >= max(seconds(vessel.min_work_hours), 1)
+        if vessel.weather_rule == "whole_job":
+            calm_until_s = calendar.calm_until_s(times)
+            if vessel.resident:
+                end_s = np.minimum(calm_until_s, times.max(initial=0))
+                worthwhile &= calendar.working_s(end_s) - calendar.working_s(times) >= overhead_s + work_s
+            else:
+                worthwhile &= calm_until_s >= calendar.shift(times)[1]
+        return np.asarray((usable_s > 0) & (worthwhile | (usable_s - overhead_s >= work_s)))
+
+    def _claimable(self, times: Ints) -> Ints:
+        """The most technicians that can be left in port for the open jobs of other types' free or coming vessels."""
+        life, own, most = self._life, self._vessel, np.zeros(len(times), np.int64)
+        for name, other in life.scenario.vessels.items() if not (own.charter and own.resident) else ():
+            if name == self._fleet or other.crew != own.crew:
+                continue
+            jobs = life.jobs_of(name)
+            if not (other.charter and other.resident):
+                jobs = jobs[~jobs.kind.isin(("service_due", "preventive_due")) | (jobs.begun < life.horizon_s)]
+            spare = level(life.rows("hire", "mobilisation", fleet=name), times)
+            spare -= level(life.rows("mission", fleet=name), times)
+            wanted = level(jobs.assign(end=jobs.closed), times, "team")
+            largest = jobs.team.to_numpy().max(initial=0)
+            most += np.minimum(wanted, spare * largest) if other.resident else wanted * (spare > 0)
+        return most
+
+    def _before_sailing(self) -> Rows:
+        hires, legs = self._life.whole("hire", fleet=self._fleet), self._life.rows("sail_out", fleet=self._fleet)
+        ends = [
+            min([end, *legs.start[(legs.vessel == vessel) & (legs.start >= start)]])
+            for vessel, start, end in zip(hires.vessel, hires.start, hires.end, strict=True)
+        ]
+        return hires.assign(end=np.array(ends, int)) if self._vessel.resident else hires[:0]

@@ -1,0 +1,84 @@
+"""Where along a swept number one strategy starts to beat another."""
+
+from collections.abc import Iterator
+from itertools import combinations, pairwise
+
+import numpy as np
+
+from o3m.results.paired import differences, paired
+from o3m.results.rarity import guarded, in_words, unseen_in
+from o3m.results.statistics import Summary, t95
+from o3m.studies.batch import Batch
+from o3m.studies.variants import STRATEGY, Values, factor_of, label
+from o3m.timebase import Floats
+
+_POINTS_PER_STEP = 1000
+
+
+def crossovers(batch: Batch, values: list[Values]) -> tuple[list[Summary], list[str]]:
+    """For each pair of strategies, the later one's gain in NPV along the one other path that varies; and warnings."""
+    varied = [path for path in values[0] if path != STRATEGY and any(each[path] != values[0][path] for each in values)]
+    if len(varied) != 1:
+        return [], []
+    (path,) = varied
+    if not all(type(each[path]) in (int, float) for each in values):
+        is_relative = any(factor_of(each[path]) is not None for each in values)
+        return [], [f"{path}: a crossover needs plain numbers, not relative ones"] * is_relative
+    case_of = {(each[STRATEGY], each[path]): case for case, each in enumerate(values)}
+    names, places = dict.fromkeys(name for name, _ in case_of), sorted({place for _, place in case_of})
+    found, doubts = [], list[str]()
+    for against, name in combinations(names, 2):
+        pairs = [(case_of[against, place], case_of[name, place]) for place in places]
+        lives = [[batch.table(case).npv.to_numpy() for case in pair] for pair in pairs]
+        gains = [
+            guarded(paired(before, after, True), batch.risks(*pair), len(before), "npv")
+            for pair, (before, after) in zip(pairs, lives, strict=True)
+        ]
+        found.append(
+            {
+                "strategy": name,
+                "against": against,
+                "path": path,
+                "gains": [{"value": place, "npv": gain} for place, gain in zip(places, gains, strict=True)],
+                "crossings": list(crossings(np.array(places, float), np.array([differences(*each) for each in lives]))),
+            }
+        )
+        own = (note for pair, gain in zip(pairs, gains, strict=True) for note in _doubts(batch, values, pair, gain))
+        doubts += [next(own, "")]
+    return found, [note for note in doubts if note]
+
+
+def crossings(places: Floats, gains: Floats) -> Iterator[Summary]:
+    """Each change from a resolved loss to a resolved gain, or back. `gains` has a row per place and a column per life.
+
+    Each life's gain is taken to run straight between the places. The interval holds the values at which the mean gain
+    would be unresolved, as Fieller's does for a ratio.
+    """
+    count = gains.shape[1]
+    if count < 2:
+        return
+    steps = np.linspace(0, len(places) - 1, (len(places) - 1) * _POINTS_PER_STEP + 1)
+    weights = np.maximum(1 - np.abs(steps[:, None] - np.arange(len(places))), 0)
+    fine, mean = weights @ places, weights @ gains.mean(axis=1)
+    variance = np.maximum(((weights @ np.cov(gains)) * weights).sum(axis=1), 0)
+    side = np.sign(mean) * (np.abs(mean) > t95(count) * np.sqrt(variance / count))
+    for low, high in pairwise(np.flatnonzero(side)):
+        if side[low] != side[high]:
+            at = low + int(np.argmax(np.sign(mean[low : high + 1]) != side[low]))
+            step = (at - 1) // _POINTS_PER_STEP
+            yield {
+                "value": float(fine[at - 1] + (fine[at] - fine[at - 1]) * mean[at - 1] / (mean[at - 1] - mean[at])),
+                "ci95": [float(fine[low]), float(fine[high])],
+                "between": places[step : step + 2].tolist(),
+                "pays": "above" if side[high] > 0 else "below",
+            }
+
+
+def _doubts(batch: Batch, values: list[Values], pair: tuple[int, int], gain: Summary) -> Iterator[str]:
+    loser, winner = pair if gain["mean"] > 0 else pair[::-1]
+    lead = f"{label(values[winner])} against {values[loser][STRATEGY]}"
+    count, currency = len(batch.table(winner)), batch.cases[winner].scenario.economics.currency
+    if gain["resolved"] and (undone := batch.neglect(winner, loser)):
+        yield f"{lead} gains by neglect: {undone}"
+    if rare := unseen_in(batch.risks(*pair), count, "npv", gain):
+        yield f"{lead}: the difference in NPV is not resolved: {in_words(rare, count, currency, 'pairs')}"
