@@ -35,19 +35,26 @@ class Kind:
     OUTAGE = 15
     PRODUCTION = 16
     FIRST_STOCK = 17
-    ORDER = 18
-    MOBILISATION = 19
-    HIRE = 20
-    RELEASE = 21
-    DEMOBILISATION = 22
-    MISSION = 23
-    SAIL_OUT = 24
-    TRANSFER = 25
-    SAIL_BACK = 26
-    STANDBY = 27
-    HOP = 28
-    ON_STATION = 29
-    PORT_CALL = 30
+    AWAY = 18
+    ORDER = 19
+    MOBILISATION = 20
+    HIRE = 21
+    RELEASE = 22
+    DEMOBILISATION = 23
+    MISSION = 24
+    SAIL_OUT = 25
+    TRANSFER = 26
+    SAIL_BACK = 27
+    STANDBY = 28
+    HOP = 29
+    ON_STATION = 30
+    PORT_CALL = 31
+    DISCONNECT = 32
+    TOW_IN = 33
+    TOW_OUT = 34
+    RECONNECT = 35
+    BERTH = 36
+    QUAY = 37
 
 
 class Cause:
@@ -70,6 +77,8 @@ class Cause:
     DISPATCH = 14
     PORT_CALL = 15
     DAYLIGHT = 16
+    BERTH = 17
+    TOW = 18
 
 
 RAISING = range(Kind.CARRIED_OVER + 1)  # A job begins with a row of one of these kinds.

@@ -26,6 +26,7 @@ _VESSEL_KEYS = {
     "mother": "in the estimate, a daughter craft reaches every turbine in no time",
     "max_teams": "in the estimate, every seat can be used",
     "dispatch": "in the estimate, no job waits for a plan or for a vessel's return",
+    "tow": "in the estimate, a berth is always free, and a tow can pause for the weather",
     "daylight_only": "the estimate uses the whole shift",
     "transit_max_wave_m": "in the estimate, no storm delays a passage",
 }
@@ -103,6 +104,11 @@ def _left_out(accounts: Accounts) -> Problems:
         for setting, effect in _VESSEL_KEYS.items():
             if vessel.count and getattr(vessel, setting) != Vessel.model_fields[setting].default:
                 yield ("vessels", name, setting), f"{only}; {effect}"
+        if vessel.count and vessel.charter and vessel.charter.maximum_days:
+            yield (
+                ("vessels", name, "charter", "maximum_days"),
+                f"{only}; in the estimate, a charter stays while jobs wait",
+            )
         needed = accounts.use["vessel_utilisation"][name] * accounts.use["hire_days"][name] / (365 * scenario.years)
         if needed > _QUEUES_FROM * vessel.count * accounts.expected.access[name]:
             yield ("vessels", name), "is so busy that jobs will queue, which the estimate leaves out; use o3m run"

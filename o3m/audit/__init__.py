@@ -6,7 +6,7 @@ windows or the KPIs, so a mistake there is not repeated here.
 
 from collections.abc import Callable, Iterator
 
-from o3m.audit import accounts, dispatch, jobs, offshore, output, routes, vessels
+from o3m.audit import accounts, dispatch, jobs, offshore, output, routes, tows, vessels
 from o3m.audit.life import LoggedLife
 
 INVARIANTS: dict[str, Callable[[LoggedLife], Iterator[str]]] = {
@@ -25,6 +25,9 @@ INVARIANTS: dict[str, Callable[[LoggedLife], Iterator[str]]] = {
     "hops": routes.hops,
     "day_plan": routes.day_plan,
     "port_calls": offshore.port_calls,
+    "tows": tows.journeys,
+    "berths": tows.berths,
+    "no_idle_tug": tows.no_idle_tug,
     "no_idle_vessel": dispatch.no_idle_vessel,
     "first_choice": dispatch.first_choice,
     "charter_has_work": dispatch.charter_has_work,

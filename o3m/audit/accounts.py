@@ -4,9 +4,11 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from o3m.audit.life import Findings, LoggedLife, Rows, level
-from o3m.scenario.model import task_label, tasks
+from o3m.audit.tows import TOWING
+from o3m.scenario.model import task_label, tasks, yards
 from o3m.timebase import DAY_S, HOUR_S, YEAR_S
 
 
@@ -55,7 +57,9 @@ def _expected(life: LoggedLife) -> Iterator[tuple[str, str, float]]:
         materials += task.material_cost * (count(own) - sold * growth ** ((life.horizon_s - 1) / YEAR_S))
     for fleet, vessel in life.scenario.vessels.items():
         hire += vessel.day_rate * days(life.rows("hire", fleet=fleet))
-        hire += 24 * vessel.hourly_rate * days(life.rows("sail_out", "hop", "transfer", "sail_back", fleet=fleet))
+        hire += (
+            24 * vessel.hourly_rate * days(life.rows("sail_out", "hop", "transfer", "sail_back", *TOWING, fleet=fleet))
+        )
         if charter := vessel.charter:
             mobilisation += charter.mobilisation_cost * count(life.rows("order", fleet=fleet))
             mobilisation += charter.demobilisation_cost * count(life.rows("release", fleet=fleet))
@@ -65,6 +69,14 @@ def _expected(life: LoggedLife) -> Iterator[tuple[str, str, float]]:
     yield "opex_by_category.materials", "price × parts", materials
     yield "opex_by_category.vessels", "rate × time", hire
     yield "opex_by_category.mobilisation", "price × charters", mobilisation
+    if ports := yards(life.scenario):
+        fees = 0.0
+        for name, port in ports.items():
+            stays = life.rows("quay", fleet=name)
+            spans = zip(stays.start, stays.end, strict=True)
+            used = np.array(sorted({day for a, b in spans if b > a for day in range(a // DAY_S, -(-b // DAY_S))}), int)
+            fees += port.day_rate * days(pd.DataFrame({"start": used * DAY_S, "end": (used + 1) * DAY_S}))
+        yield "opex_by_category.quay", "rate × days", fees
     if "fuel_l" in life.kpis:
         yield "fuel_l", "rate × time", sum(_litres(life, fleet) for fleet in life.scenario.vessels)
 
@@ -72,7 +84,7 @@ def _expected(life: LoggedLife) -> Iterator[tuple[str, str, float]]:
 def _litres(life: LoggedLife, fleet: str) -> float:
     """At each moment a vessel burns at the one rate of what it is doing."""
     vessel, litres = life.scenario.vessels[fleet], 0.0
-    at_work = ("hop", "transfer", "work") if vessel.resident else ("mission",)
+    at_work = TOWING if vessel.tow else ("hop", "transfer", "work") if vessel.resident else ("mission",)
     for _, own in life.rows("hire", "sail_out", "sail_back", *at_work, fleet=fleet).groupby("vessel", observed=True):
         times_s = np.unique(np.append(own.start, own.end))
         doing = [

@@ -6,6 +6,7 @@ import numpy as np
 
 from o3m.audit.life import LoggedLife
 from o3m.formulas.daylight import daylight_s
+from o3m.scenario.model import working_crew
 from o3m.scenario.resources import Vessel
 from o3m.scenario.site import Site
 from o3m.timebase import DAY_S, HOUR_S, NEVER_S, Flags, Ints, seconds
@@ -18,7 +19,7 @@ class Calendar:
     def __init__(self, life: LoggedLife, fleet: str, closures: bool = True, transit: bool = False) -> None:
         scenario, weather = life.scenario, life.weather
         self.vessel = vessel = scenario.vessels[fleet]
-        crew = scenario.crews[vessel.crew]
+        crew = scenario.crews[working_crew(scenario, vessel)]  # For a tug, the shifts are those at its quay.
         self.transfer_s = seconds(vessel.transfer_minutes / 60)
         # Each day, from before the life until after it, gets a row: its first shift's start and every shift's end.
         days, ahead_s = np.arange(-3, scenario.years * 365 + 4), offsets_s(scenario.site.time_zone)

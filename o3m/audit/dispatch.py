@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from o3m.audit.life import Findings, LoggedLife, Rows, coincide, level, report
+from o3m.audit.life import Findings, LoggedLife, Rows, coincide, inside, level, report
 from o3m.audit.queues import planned_s, queued, visits
 from o3m.audit.readiness import Readiness
 from o3m.audit.vessels import crew_missions
@@ -13,7 +13,7 @@ from o3m.timebase import DAY_S, seconds
 
 def no_idle_vessel(life: LoggedLife) -> Findings:
     """No vessel idles beside work that it could do, whenever a job, vessel, team or window becomes available."""
-    for fleet, vessel in life.scenario.vessels.items():
+    for fleet, vessel in life.craft.items():
         readiness, waits = Readiness(life, fleet), queued(life, fleet)
         calendar, crewed = readiness.calendar, crew_missions(life, vessel.crew)
         comings = life.rows("hire", fleet=fleet).start, life.rows("sail_out", fleet=fleet).end, life.stays(fleet).start
@@ -39,7 +39,7 @@ def first_choice(life: LoggedLife) -> Findings:
         return
     taken = visits(life)
     taken = taken[~life.of_job(taken, "is_handy")]  # A team that is there anyway stays on for these.
-    for fleet in life.scenario.vessels:
+    for fleet in life.craft:
         pairs = zip(taken.fleet, life.of_job(taken, "fleets"), strict=True)
         passed = taken[np.array([fleet in fleets[: fleets.index(own)] for own, fleets in pairs], bool) & taken.at_once]
         passed = passed[passed.start >= planned_s(life, fleet, life.of_job(passed, "ready"))]
@@ -67,9 +67,9 @@ def charter_has_work(life: LoggedLife) -> Findings:
             for unit, end in zip(whole.vessel, whole.end, strict=True)
         ]
         yield from report(whole, unreleased, "a charter ends without a release")
-        if charter.campaign_months:
-            months = pd.to_datetime(whole.start % (365 * DAY_S), unit="s", origin="2001-01-01").dt.month
-            yield from report(whole, ~months.isin(charter.campaign_months), "a campaign starts in the wrong month")
+        if charter.has_campaign:
+            on_campaign = np.array(charter.campaign_days(life.scenario.years))
+            yield from report(whole, ~on_campaign[whole.start // DAY_S], "a campaign starts on the wrong day")
             continue
         jobs = life.jobs_of(fleet)
         ready = jobs.assign(start=jobs.ready, end=jobs.closed)
@@ -83,6 +83,11 @@ def charter_has_work(life: LoggedLife) -> Findings:
         paid_until_s = whole.start + seconds(charter.minimum_days * 24)
         short = (whole.end < np.minimum(paid_until_s, life.horizon_s)) & ~inherited
         yield from report(whole, short, "a charter is below its minimum")
+        if charter.maximum_days:
+            trips, within = life.trips(fleet), whole.assign(end=whole.start + seconds(charter.maximum_days * 24))
+            yield from report(
+                trips, ~inside(trips.assign(end=trips.start), within, "vessel"), "a charter is above its maximum"
+            )
         extra = whole.assign(start=paid_until_s)[whole.end > paid_until_s]
         times = np.concatenate([extra.start, ready.end, life.rows("mission", "sail_out", fleet=fleet).end])
         unused = level(extra, times) - level(life.rows("mission", "sail_out", fleet=fleet), times) > 0
@@ -113,7 +118,7 @@ def backlog_drains(life: LoggedLife) -> Findings:
     remote = jobs[(jobs.fleets.map(len) == 0) & ~jobs.ends]
     yield from report(remote, (remote.begun > remote.ready) & (remote.ready < remote.closed), "a remote job waits")
     for fleet, vessel in life.scenario.vessels.items():
-        if not vessel.charter or vessel.charter.campaign_months:
+        if not vessel.charter or vessel.charter.has_campaign:
             continue
         waits = queued(life, fleet)
         latest_s = life.of_job(waits, "start") + seconds(vessel.charter.longest_wait_days * 24)
@@ -137,6 +142,8 @@ def backlog_drains(life: LoggedLife) -> Findings:
 def _going_home(life: LoggedLife, fleet: str) -> Rows:
     """The spans from each release at the farm until the vessel is back in port."""
     releases = life.rows("release", fleet=fleet)
+    if life.scenario.vessels[fleet].tow:  # A tug is released in port.
+        return releases
     out, back = life.whole("sail_out", fleet=fleet), life.whole("sail_back", fleet=fleet)
     ends = []
     for vessel, time_s in zip(releases.vessel, releases.start, strict=True):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from o3m.audit.life import FORESTALLING, RAISING, Findings, LoggedLife, coincide, overlaps, report
-from o3m.scenario.model import task_label, tasks
+from o3m.scenario.model import task_label, tasks, turbine_types_of, yards
 from o3m.scenario.work import Forestalling, Service
 from o3m.timebase import YEAR_S, month_edges_s, seconds
 
@@ -28,13 +28,20 @@ def accounting(life: LoggedLife) -> Findings:
         yield f"raised − done − cancelled is {still_open}, but open_jobs is {life.kpis['open_jobs']:g}"
     yield from report(raised, raised.start > life.end_s(raised.asset), "a job is raised after the asset's end")
     yield from report(closes, closes.job.isin(life.jobs.job[life.jobs.ends]), "a failure that ends a life is closed")
+    if life.plant.types.is_mixed:
+        names = {task_label(key): turbine_types_of(life.scenario, key) for key, _ in tasks(life.scenario)}
+        types = life.plant.types
+        type_of = {turbine: types.each[n].name for turbine, n in zip(life.plant.turbines, types.index_t, strict=True)}
+        rows = zip(jobs.asset, map(names.get, zip(jobs.component, jobs.task, strict=True)), strict=True)
+        foreign = [own is not None and type_of[asset] not in own for asset, own in rows]
+        yield from report(jobs, foreign, "a job is raised on a type of turbine that lacks its part")
     work = life.rows("work")
     yield from report(work, overlaps(work, ["job"]), "two teams work on one job")
     earliest = np.maximum(life.of_job(work, "ready"), life.of_job(work, "start") + life.of_job(work, "planning_s"))
     yield from report(work, work.start < earliest, "work starts before the job is ready")
     yield from report(work, work.end > life.of_job(work, "closed"), "work goes on after the job is closed")
     pairs = zip(work.fleet.astype(object).fillna(""), life.of_job(work, "fleets"), strict=True)
-    wrong = [fleet not in (fleets or ("",)) for fleet, fleets in pairs]
+    wrong = [fleet not in (*(fleets or ("",)), *yards(life.scenario)) for fleet, fleets in pairs]
     yield from report(work, wrong, "a job is done by the wrong vessel type")
 
 
@@ -57,6 +64,9 @@ def hours_worked(life: LoggedLife) -> Findings:
     yield from report(jobs, jobs.done & (worked_s != jobs.work_s), "the hours worked are not the hours required")
     yield from report(jobs, worked_s > jobs.work_s, "more hours are worked than required")
     last_s = work.groupby("job").end.max().reindex(jobs.index)
+    # The job for which a turbine is towed lasts until the turbine is reconnected.
+    towed = life.rows("away").groupby("job").end.max()
+    last_s.loc[towed.index] = towed
     yield from report(jobs, jobs.done & (last_s != jobs.closed), "a job does not close when its work ends")
     finished = (worked_s == jobs.work_s) & (last_s < life.horizon_s)
     yield from report(jobs, finished & ~jobs.done, "a finished job is not closed as done")
@@ -70,7 +80,8 @@ def service_calendar(life: LoggedLife) -> Findings:
             months_s = month_edges_s(life.scenario.years)[service.from_month - 1 : -1 : service.every_months]
             dates_s = np.maximum(months_s - seconds(service.margin_days * 24), 0)
             units = [unit for each in life.plant.circuits if each.equipment == component for unit in each.units]
-            assets = units or life.plant.turbines
+            fitted = life.plant.types.share_t(turbine_types_of(life.scenario, key))
+            assets = units or [turbine for turbine, has in zip(life.plant.turbines, fitted, strict=True) if has]
             own = due[(due.component == component) & (due.task == name)]
             # A service that a team stayed on for comes due early, and counts as that of the next date.
             early = own[~own.start.isin(dates_s)]

@@ -10,6 +10,7 @@ import pandas as pd
 
 from o3m.farm.plant import Plant
 from o3m.scenario.model import Scenario, task_label, tasks, usable_vessels, work_hours
+from o3m.scenario.resources import Vessel
 from o3m.scenario.work import Failure, Forestalling, Service
 from o3m.timebase import HOUR_S, YEAR_S, Flags, Ints, seconds
 from o3m.weather.series import Series
@@ -104,6 +105,17 @@ class LoggedLife:
             chains.carried.transform("max"), np.minimum(planned_s, chains.logged_s.transform("max"))
         )
         return jobs.assign(succeeds=succeeds, planning_s=np.maximum(planned_s - jobs.start, 0))
+
+    @property
+    def craft(self) -> dict[str, Vessel]:
+        """The types of vessel that carry teams. Tugs have invariants of their own."""
+        return {name: vessel for name, vessel in self.scenario.vessels.items() if not vessel.tow}
+
+    def on_turbines(self, *kinds: str, fleet: str | None = None) -> Rows:
+        """The whole rows that have a job, each with that job's asset in place of its own."""
+        rows = self.whole(*kinds, fleet=fleet)
+        rows = rows[rows.job >= 0]
+        return rows.assign(asset=self.of_job(rows, "asset"))
 
     def jobs_of(self, fleet: str) -> Rows:
         """The jobs that a type of vessel can do."""

@@ -17,7 +17,7 @@ def full_output(life: LoggedLife) -> Findings:
     jobs, work = life.jobs.assign(end=life.jobs.closed), life.rows("work")
     held = jobs[jobs.stops_in_work & ~jobs.restarts & ~jobs.stops & (jobs.begun < jobs.closed)]
     parts = jobs[jobs.stops], held.assign(start=held.begun), work[life.of_job(work, "stops_in_work")]
-    stops = keyed(pd.concat([part[["asset", "start", "end"]] for part in parts]))
+    stops = keyed(pd.concat([part[["asset", "start", "end"]] for part in (*parts, _disconnected(life))]))
     caps = {limit: keyed(rows) for limit, rows in jobs[jobs.limit < 1].groupby("limit")}
 
     def capacity(times: Ints) -> Floats:
@@ -55,6 +55,15 @@ def full_output(life: LoggedLife) -> Findings:
     yield from report(where, found > expected + 1e-5, "a turbine produces more than its faults and work allow")
     own_stops = logged[(logged.kind == "downtime") & (logged.cause != "balance_of_plant")]
     yield from report(where, (level(own_stops, times) > 0) != (own == 0), "downtime is booked to the wrong asset")
+
+
+def _disconnected(life: LoggedLife) -> Rows:
+    """A towed turbine is out until its job is closed, and so are the cable segments that its tow cuts."""
+    rows = life.on_turbines("disconnect").astype({"asset": object})
+    rows = rows.assign(end=life.of_job(rows, "closed"))
+    cut = [each for each in life.plant.circuits if life.scenario.balance_of_plant[each.equipment].cut_by_tow]
+    own = (rows[rows.asset == life.plant.turbines[each.turbines[0]]].assign(asset=each.units[0]) for each in cut)
+    return pd.concat([rows, *own])
 
 
 def bounds(life: LoggedLife) -> Findings:

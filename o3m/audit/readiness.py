@@ -69,7 +69,7 @@ class Readiness:
     def _claimable(self, times: Ints) -> Ints:
         """The most technicians that can be left in port for the open jobs of other types' free or coming vessels."""
         life, own, most = self._life, self._vessel, np.zeros(len(times), np.int64)
-        for name, other in life.scenario.vessels.items() if not (own.charter and own.resident) else ():
+        for name, other in life.craft.items() if not (own.charter and own.resident) else ():
             if name == self._fleet or other.crew != own.crew:
                 continue
             jobs = life.jobs_of(name)

@@ -6,13 +6,14 @@ import pandas as pd
 from o3m.audit.calendar import Calendar
 from o3m.audit.distances import Distances
 from o3m.audit.life import Findings, LoggedLife, inside, level, overlaps, report
+from o3m.scenario.model import yards
 from o3m.timebase import YEAR_S
 
 _MOVES = ("sail_out", "hop", "transfer", "sail_back")
 
 
 def path(life: LoggedLife) -> Findings:
-    for fleet, vessel in life.scenario.vessels.items():
+    for fleet, vessel in life.craft.items():
         distances, horizon_s = Distances(life, fleet), life.horizon_s
         own = ("work", "standby") if vessel.resident else ("standby",)
         doing = life.rows(*_MOVES, *own, "port_call", "mobilisation", "demobilisation", fleet=fleet)
@@ -81,12 +82,12 @@ def capacity(life: LoggedLife) -> Findings:
 
 
 def crew_missions(life: LoggedLife, crew: str) -> pd.DataFrame:
-    missions = life.rows("mission")
-    return missions[missions.fleet.isin([name for name, each in life.scenario.vessels.items() if each.crew == crew])]
+    missions, users = life.rows("mission"), life.craft | yards(life.scenario)
+    return missions[missions.fleet.isin([name for name, each in users.items() if each.crew == crew])]
 
 
 def conditions(life: LoggedLife) -> Findings:
-    for fleet, vessel in life.scenario.vessels.items():
+    for fleet, vessel in life.craft.items():
         calendar = Calendar(life, fleet)
         active = life.rows(*_MOVES, "work", *(() if vessel.resident else ("mission",)), fleet=fleet)
         active = active[active.end > active.start]

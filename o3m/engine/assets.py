@@ -14,9 +14,9 @@ class Asset:
     A `source` of a stop or a limit is the number of a job, or the negative number of a link.
     """
 
-    def __init__(self, world: World, index: int, number: int, link: "Link | None" = None) -> None:
+    def __init__(self, world: World, index: int, number: int, size: float, link: "Link | None" = None) -> None:
         self.world, self.index, self.number, self._link = world, index, number, link
-        self.turbines_served = len(link.turbines) * link.unit_share if link else 1.0
+        self.turbines_served = size  # The power that depends on it is counted in turbines of the mean rating.
         self.operating_clocks: list[Clocks] = []  # These halt while the asset is stopped.
         self._stoppers: set[int] = set()
         self._limits: dict[int, tuple[float, int]] = {}  # Each source sets a share of rated power, for a job.

@@ -9,11 +9,11 @@ from o3m.engine.jobs import Job
 
 Entry = tuple[int, int, int, Job]  # An entry holds the rank, the size of the team, the work left and the job.
 # A rank is one number, so that it compares quickly. These weights lie above the number of any job.
-_UNSTARTED, _URGENCY = 2**24, 2**25
+_PRIORITY, _UNSTARTED, _URGENCY = 2**24, 2**32, 2**33
 
 
 class Backlog:
-    """Jobs go in order of urgency. Among equally urgent jobs, started ones go first, and then the oldest.
+    """Jobs go in order of urgency. Among equally urgent jobs, started ones go first, then by priority and age.
 
     Unstarted jobs of one task are alike, so only the oldest of each task is a candidate. That keeps a search short
     however long the backlog grows. Only random work times make it look further.
@@ -25,7 +25,7 @@ class Backlog:
         self._unstarted_by_task: defaultdict[int, list[Entry]] = defaultdict(list)
 
     def add(self, job: Job) -> None:
-        rank = job.urgency * _URGENCY + (not job.started) * _UNSTARTED + job.id
+        rank = job.urgency * _URGENCY + (not job.started) * (_UNSTARTED - job.task.priority * _PRIORITY) + job.id
         entry = self.jobs[job] = rank, job.task.technicians, job.remaining_s, job
         if not job.started:
             queue = self._unstarted_by_task[job.task.index]

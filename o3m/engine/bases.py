@@ -96,6 +96,16 @@ class InPort(Base):
         yield from ()
 
 
+class InYard(InPort):
+    """A tug lies in the port to which it tows. Its passages may have windows of their own."""
+
+    is_shared = False
+
+    def next_change_s(self) -> int:
+        start_s, end_s, _ = self._type.outward.at(self._world.now)
+        return start_s if start_s > self._world.now else self._type.outward.at(end_s)[0]
+
+
 class AtFarm(Base):
     """The vessel sails out when the first job waits, and stays at the farm until its hire ends."""
 
@@ -229,4 +239,10 @@ class WithMother(Base):
         yield from ()
 
 
-BASES: dict[str, type[Base]] = {"port": InPort, "farm": AtFarm, "offshore": Offshore, "mother": WithMother}
+BASES: dict[str, type[Base]] = {
+    "port": InPort,
+    "farm": AtFarm,
+    "offshore": Offshore,
+    "mother": WithMother,
+    "yard": InYard,
+}

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import simpy
 
-from o3m.engine import day_trips, single_jobs
+from o3m.engine import day_trips, single_jobs, tows
 from o3m.engine.fleets import Vessel
 from o3m.engine.preference import give_way
 from o3m.engine.world import Process
@@ -16,6 +16,7 @@ _HEAD_OF_QUEUE = -1
 ROUTINES: dict[str, Callable[[Vessel], Process | None]] = {
     "day_trips": day_trips.next_trip,
     "single_jobs": single_jobs.next_trip,
+    "tows": tows.next_trip,
 }
 
 

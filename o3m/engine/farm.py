@@ -9,16 +9,19 @@ from o3m.engine.hiring import hire
 from o3m.engine.maintenance import Maintenance
 from o3m.engine.paths import Path
 from o3m.engine.spares import Store
+from o3m.engine.tows import Towing, Yard
 from o3m.engine.world import Process, World
 from o3m.farm.plant import Regime
 from o3m.inputs.life import Life
 from o3m.inputs.tasks import Task
 
 
-def launch_fleets(world: World, life: Life, past: Handover) -> dict[str, Fleet]:
+def launch_fleets(world: World, life: Life, crews: dict[str, Crew], past: Handover) -> dict[str, Fleet]:
     """Start one process for each vessel."""
-    crews = {name: Crew(crew.per_shift) for name, crew in life.scenario.crews.items()}
-    fleets = {name: Fleet(world, type, crews[type.spec.crew]) for name, type in life.vessel_types.items()}
+    fleets = {
+        name: Fleet(world, type, Crew(world, type.crew_size) if type.spec.tow else crews[type.spec.crew])
+        for name, type in life.vessel_types.items()
+    }
     for task in life.tasks:
         share_jobs(task.index, [fleets[type.name] for type in task.vessels])
     for fleet in fleets.values():
@@ -32,27 +35,46 @@ def launch_fleets(world: World, life: Life, past: Handover) -> dict[str, Fleet]:
     return fleets
 
 
-def lay_paths(world: World, life: Life, fleets: dict[str, Fleet]) -> list[Path]:
+def open_yards(world: World, life: Life, crews: dict[str, Crew], fleets: dict[str, Fleet]) -> Towing | None:
+    yards = {name: Yard(quay, crews[quay.crew]) for name, quay in life.quays.items()}
+    return Towing(world, yards, fleets) if yards else None
+
+
+def lay_paths(world: World, life: Life, fleets: dict[str, Fleet], towing: Towing | None) -> list[Path]:
     """One path for each task. A failure mode and the work that forestalls it share one store."""
     stores = {task.supply: Store(task.supply) for task in life.tasks if task.supply}
     return [
-        Path(world, task, [fleets[type.name] for type in task.vessels], stores[task.supply] if task.supply else None)
+        Path(
+            world,
+            task,
+            [fleets[type.name] for type in task.vessels],
+            stores[task.supply] if task.supply else None,
+            towing,
+        )
         for task in life.tasks
     ]
 
 
-def commission(world: World, life: Life, paths: list[Path], past: Handover) -> list[Maintenance]:
+def commission(world: World, life: Life, paths: list[Path], towing: Towing | None, past: Handover) -> list[Maintenance]:
     """Start the clocks of the turbines, and then those of the units of the balance of plant."""
     plant, equipment = life.plant, life.scenario.balance_of_plant
-    turbines = [Asset(world, index, index) for index in range(len(plant.turbines))]
+    sizes = (plant.types.rated_kw_t / plant.types.rated_kw_t.mean()).tolist()
+    turbines = [Asset(world, index, index, size) for index, size in enumerate(sizes)]
     on_turbines = {path.task.index: path for path in paths if path.task.component not in equipment}
-    assets = [Maintenance(turbine, on_turbines, past) for turbine in turbines]
+    assets = []
+    for turbine in turbines:
+        own = {index: path for index, path in on_turbines.items() if path.task.is_on(turbine.index)}
+        assets.append(Maintenance(turbine, own, past))
     numbers = {name: count() for name in equipment}
     for circuit in plant.circuits:
         own = {path.task.index: path for path in paths if path.task.component == circuit.equipment}
         link = Link([turbines[index] for index in circuit.turbines], circuit.capacity_share, -len(assets))
+        size = sum(sizes[index] for index in circuit.turbines) * circuit.capacity_share
         for _ in circuit.units:
-            assets.append(Maintenance(Asset(world, len(assets), next(numbers[circuit.equipment]), link), own, past))
+            unit = Asset(world, len(assets), next(numbers[circuit.equipment]), size, link)
+            assets.append(Maintenance(unit, own, past))
+            if towing and equipment[circuit.equipment].cut_by_tow:
+                towing.segments.setdefault(circuit.turbines[0], []).append(unit)
     return assets
 
 

@@ -8,7 +8,7 @@ import simpy
 from o3m.engine.backlog import Backlog
 from o3m.engine.bases import BASES
 from o3m.engine.jobs import Job
-from o3m.engine.world import Signal, World
+from o3m.engine.world import Process, Signal, World
 from o3m.events import NONE
 from o3m.inputs.vessels import VesselType
 from o3m.timebase import NEVER_S
@@ -17,9 +17,21 @@ from o3m.timebase import NEVER_S
 class Crew:
     """The technicians of one shift. Those who are not `free` are on a trip with one of the crew's fleets."""
 
-    def __init__(self, technicians: int) -> None:
+    def __init__(self, world: World, technicians: int) -> None:
         self.size = self.free = technicians
         self.fleets: list[Fleet] = []
+        self.released = Signal(world)
+        """Work at a quay waits for this while it lacks technicians."""
+
+    def release(self, technicians: int) -> None:
+        self.free += technicians
+        for fleet in self.fleets:
+            if fleet.news.waiting and fleet.backlog.jobs:
+                fleet.news.send()
+            if fleet.is_on_call:
+                fleet.new_job.send()
+        if self.released.waiting:
+            self.released.send()
 
 
 class Fleet:
@@ -46,6 +58,8 @@ class Fleet:
         """The fleets that can do some of the same jobs."""
         self.preferred: dict[int, list[Fleet]] = {}
         """For each task that would rather have another fleet, those fleets."""
+        self.errands: dict[Job, Callable[[Vessel], Process | None]] = {}
+        """For each job in a tug's backlog, this books its tow if a tug can start on that now."""
         self.vessels = [Vessel(world, self, index) for index in type.numbers]
         crew.fleets.append(self)
 
@@ -146,13 +160,8 @@ class Vessel:
         self.on_trip = True
 
     def disembark(self, technicians: int) -> None:
-        self.on_trip, crew = False, self.fleet.crew
-        crew.free += technicians
-        for fleet in crew.fleets:
-            if fleet.news.waiting and fleet.backlog.jobs:
-                fleet.news.send()
-            if fleet.is_on_call:
-                fleet.new_job.send()
+        self.on_trip = False
+        self.fleet.crew.release(technicians)
 
     def spend(self, kind: int, duration_s: int, job: int = NONE) -> simpy.Event:
         """Log an activity that starts now. The event is its end."""

@@ -53,4 +53,4 @@ class Handover:
     jobs: list[OpenJob] = field(default_factory=list)
     spares_s: dict[Label, list[int]] = field(default_factory=dict)
     orders: dict[str, list[Order]] = field(default_factory=dict)
-    served_s: dict[Label, list[int]] = field(default_factory=dict)
+    served_s: dict[Label, dict[int, int]] = field(default_factory=dict)

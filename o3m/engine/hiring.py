@@ -11,13 +11,14 @@ from o3m.engine.duty import serve_for_good, serve_hire
 from o3m.engine.fleets import Fleet, Vessel
 from o3m.engine.handover import Order
 from o3m.engine.jobs import Job
+from o3m.engine.losses import worst_by_asset
 from o3m.engine.world import Process
 from o3m.events import Kind
 from o3m.inputs.access import open_steps
 from o3m.inputs.life import Life
 from o3m.intervals import Steps
 from o3m.scenario.resources import Charter
-from o3m.timebase import NEVER_S, month_edges_s, seconds
+from o3m.timebase import DAY_S, NEVER_S, seconds
 
 
 def hire(vessel: Vessel, life: Life, order: Order | None) -> Process:
@@ -27,7 +28,9 @@ def hire(vessel: Vessel, life: Life, order: Order | None) -> Process:
         vessel.world.log.row(Kind.HIRE, 0, NEVER_S, vessel=vessel.index)
         vessel.base.begin_hire(NEVER_S)
         return serve_for_good(vessel)
-    if charter.campaign_months:
+    if charter.order_at_lost_output is not None:
+        vessel.world.losses.listeners.append(vessel.fleet.news.send)
+    if charter.has_campaign:
         return _by_campaign(vessel, charter, life.scenario.years, on_hire=order is not None and not order.arrives_s)
     return _on_demand(vessel, charter, len(life.plant.turbines), open_steps(vessel.type.spec, life.horizon_s), order)
 
@@ -49,7 +52,7 @@ def _on_demand(vessel: Vessel, charter: Charter, turbines: int, is_open: Steps, 
 def _by_campaign(vessel: Vessel, charter: Charter, years: int, on_hire: bool) -> Process:
     """`on_hire` says that a campaign which runs across New Year began in the farm's past."""
     world, mobilisation_s = vessel.world, vessel.type.mobilisation_s
-    for start_s, end_s in _campaigns_s(charter.campaign_months or [], years):
+    for start_s, end_s in _campaigns_s(charter, years):
         # The first campaign was ordered in time, if need be before the farm's first day.
         lead_s = min(mobilisation_s, start_s) if world.now == 0 else mobilisation_s
         order_s = max(start_s - lead_s, world.now)
@@ -78,7 +81,9 @@ def _arrive(vessel: Vessel, charter: Charter, is_open: Steps, stays_until_s: int
             return
         stays_until_s = now_s + seconds(charter.minimum_days * 24)
     closure_s = _next_time_s(is_open, 0, max(stays_until_s, now_s + 1))
-    yield from _on_hire(vessel, charter, stays_until_s, leaves_at_s=closure_s)
+    longest_s = seconds(24 * (charter.maximum_days or np.inf))
+    last_s = max(stays_until_s - seconds(charter.minimum_days * 24) + longest_s, now_s + 1)
+    yield from _on_hire(vessel, charter, stays_until_s, leaves_at_s=min(closure_s, last_s, NEVER_S))
 
 
 def _on_hire(vessel: Vessel, charter: Charter, stays_until_s: int, leaves_at_s: int) -> Process:
@@ -120,17 +125,17 @@ def _order_time_for_s(jobs: list[Job], fleet: Fleet, charter: Charter, turbines:
     if charter.has_threshold and unserved < (charter.order_at_jobs or np.inf):
         jobs = sorted(jobs, key=lambda job: job.id)
         # The capacity that waits justifies one vessel, not a second while the first is still to start.
-        if unemployed or _lost_turbines(jobs) / turbines < (charter.order_at_lost_capacity or np.inf) - 1e-9:
+        if unemployed or not _is_enough_lost(jobs, fleet, charter, turbines):
             oldest_unserved_s = jobs[unemployed].raised_s
             order_s = max(oldest_unserved_s + seconds(charter.longest_wait_days * 24), order_s)
     # The order is put off if the vessel would arrive in a closure.
     return _next_time_s(is_open, 1, order_s + mobilisation_s) - mobilisation_s
 
 
-def _lost_turbines(jobs: list[Job]) -> float:
-    """The power that the jobs hold back, in turbines. Of several jobs on one asset, only the worst counts."""
-    worst = {job.asset.index: job.lost_turbines for job in sorted(jobs, key=lambda job: job.lost_turbines)}
-    return sum(worst.values())
+def _is_enough_lost(jobs: list[Job], fleet: Fleet, charter: Charter, turbines: int) -> bool:
+    own = worst_by_asset((job.asset.index, job.lost_turbines) for job in jobs)
+    shares = (own, charter.order_at_lost_capacity), (fleet.world.losses.turbines, charter.order_at_lost_output)
+    return any(share is not None and lost / turbines >= share - 1e-9 for lost, share in shares)
 
 
 def _next_time_s(steps: Steps, value: int, time_s: int) -> int:
@@ -141,8 +146,7 @@ def _next_time_s(steps: Steps, value: int, time_s: int) -> int:
     return int(steps.times_s[index]) if index < len(steps.times_s) else NEVER_S
 
 
-def _campaigns_s(months: list[int], years: int) -> Iterator[tuple[int, int]]:
-    """The start and end of each campaign. Consecutive months make one campaign, also across New Year."""
-    hired = np.isin(np.arange(12 * years) % 12 + 1, months)
-    edges_s = month_edges_s(years)[np.flatnonzero(np.diff(hired, prepend=False, append=False))].tolist()
+def _campaigns_s(charter: Charter, years: int) -> Iterator[tuple[int, int]]:
+    """The start and end of each campaign. Consecutive days make one campaign, also across New Year."""
+    edges_s = (np.flatnonzero(np.diff(charter.campaign_days(years), prepend=False, append=False)) * DAY_S).tolist()
     return zip(edges_s[::2], edges_s[1::2], strict=True)

@@ -11,6 +11,8 @@ from o3m.inputs.tasks import STOPPED, Task
 class Owner(Protocol):
     """What a team needs from the `Maintenance` of the asset that it works on."""
 
+    open_jobs: dict[int, "Job"]
+
     def finish(self, job: "Job") -> None: ...
 
     def take_back(self, job: "Job") -> None: ...

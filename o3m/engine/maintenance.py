@@ -32,6 +32,7 @@ class Maintenance:
         self._work_factors: dict[int, Iterator[float]] = {}
         self._served_early: set[int] = set()  # The next date of each of these services is already met.
         self._has_ended = False
+        self._losses = self._world.losses if self._world.losses.listeners else None
         shared: dict[tuple[bool, Pace | None], Clocks] = {}
         for path in paths.values():
             self._set_up(path.task, shared, past)
@@ -41,7 +42,7 @@ class Maintenance:
         if task.work_factors:
             self._work_factors[task.index] = task.work_factors.of(unit)
         if task.overdue_factor != 1:
-            served_s = past.served_s[task.label][unit] if task.label in past.served_s else world.now
+            served_s = past.served_s.get(task.label, {}).get(unit, world.now)
             self._upkeep[task.index] = Upkeep(world, task, served_s, self._follow_upkeep)
         if not task.lifetimes_s:
             return
@@ -85,7 +86,7 @@ class Maintenance:
     def service_job(self, service: Task, longest_s: int) -> Job | None:
         """The open job of a service. If it is nearly due and no longer than `longest_s`, it is raised early."""
         index = service.index
-        is_pending = index not in self.open_jobs and index not in self._served_early
+        is_pending = index in self.paths and index not in self.open_jobs and index not in self._served_early
         if is_pending and service.work_s <= longest_s and service.is_nearly_due(self._world.now):
             self._served_early.add(index)
             self.raise_job(index)
@@ -120,7 +121,8 @@ class Maintenance:
     def finish(self, job: Job) -> None:
         task = job.task
         for mode in task.renews:
-            self.parts[mode].renew()
+            if mode in self.parts:  # A service may name a part that this type of turbine lacks.
+                self.parts[mode].renew()
         if task.index in self._upkeep:
             self._upkeep[task.index].served()
         self._close(job, done=True)
@@ -142,6 +144,8 @@ class Maintenance:
             job.stop_asset()
         elif task.output_limit < 1:
             self.asset.limit(job.id, task.output_limit, job.id)
+        if self._losses and job.lost_turbines:
+            self._losses.add(job.id, self.asset.index, job.lost_turbines)
         if task.ends_life:
             self._end_life(job)
         else:
@@ -164,6 +168,8 @@ class Maintenance:
         index, job.closed = job.task.index, True
         self._world.log.job_closed(job.id, self._world.now, done=done)
         del self.open_jobs[index]
+        if self._losses:
+            self._losses.remove(job.id)
         if index in self._clocks:
             clocks, lifetimes_s = self._clocks[index]
             clocks.wind(index, next(lifetimes_s))

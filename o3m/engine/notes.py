@@ -17,6 +17,12 @@ class Phase:
     TRAVEL = 3
     WORK = 4
     ENDED = 5  # It will never be done.
+    # The remaining phases are those of a job for which a turbine is towed.
+    BERTH = 6
+    WINDOW = 7  # Its tug is at the turbine, and waits for a window.
+    TOW = 8
+    QUAY_CREW = 9
+    QUAY_SHIFT = 10
 
 
 class Jobs(NamedTuple):

@@ -38,7 +38,7 @@ def handover_of(past: Life, ending: Ending) -> Handover:
             served_s = np.full(len(assets), max(task.last_date_s, past.built_s))
             done = (notes.closes.done == 1) & (notes.jobs.task[notes.closes.job] == task.index)
             np.maximum.at(served_s, notes.jobs.asset[notes.closes.job[done]], notes.closes.time_s[done])
-            found.served_s[task.label] = [int(served_s[each.asset.index]) - end_s for each in own]
+            found.served_s[task.label] = {each.asset.number: int(served_s[each.asset.index]) - end_s for each in own}
     for name, fleet in fleets.items():
         if fleet.is_chartered:
             found.orders[name] = [_order(vessel, end_s) for vessel in fleet.vessels if vessel.is_ordered]

@@ -1,6 +1,7 @@
 """The path of a job from being raised to being ready: planning, the spare part, and the wait for the calm season."""
 
 from collections.abc import Callable
+from functools import partial
 
 import simpy
 
@@ -8,6 +9,7 @@ from o3m.engine.fleets import Fleet
 from o3m.engine.jobs import Job
 from o3m.engine.notes import Phase
 from o3m.engine.spares import Store
+from o3m.engine.tows import Towing
 from o3m.engine.world import Process, World
 from o3m.events import NONE, Kind
 from o3m.inputs.tasks import Task
@@ -16,7 +18,10 @@ from o3m.inputs.tasks import Task
 class Path:
     """The path that all jobs of one task take. It ends in its fleets' backlogs, unless the work is done remotely."""
 
-    def __init__(self, world: World, task: Task, fleets: list[Fleet], store: Store | None) -> None:
+    def __init__(
+        self, world: World, task: Task, fleets: list[Fleet], store: Store | None, towing: Towing | None
+    ) -> None:
+        self._towing = towing if fleets else None
         self._world, self.task, self._fleets, self.store = world, task, fleets, store
         self._fleet = fleets[0] if fleets else None  # Only the first choice is called before the job is ready.
         self._needs_preparation = bool(task.planning_s or store or task.season)
@@ -24,6 +29,8 @@ class Path:
         """This takes a job that is ready."""
         if fleets:
             self.offer = fleets[0].offer if len(fleets) == 1 else self._offer_to_all
+        if self._towing:
+            self.offer = partial(self._towing.offer, on_site=self.offer)
 
     def start(self, job: Job, waits_until_s: int) -> None:
         """`waits_until_s` is the latest start of a calm season that the job can afford to wait for."""
@@ -34,6 +41,8 @@ class Path:
 
     def withdraw(self, job: Job) -> None:
         """Take a cancelled job off the path, wherever it is."""
+        if self._towing:
+            self._towing.withdraw(job)
         for fleet in self._fleets:
             fleet.withdraw(job)
         if job.preparation and job.preparation.is_alive:

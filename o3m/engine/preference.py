@@ -16,8 +16,12 @@ def candidates(vessel: Vessel, technicians: int, longest_s: int, at: int | None,
     by_distance = type.hops and at is not None and type.places.points_km is not None
     jobs = fleet.backlog.fitting(technicians, longest_s, every=by_distance)
     if by_distance:
-        jobs.sort(key=lambda job: (job.urgency, not job.started, hop_s(at, job.asset.index)))
+        jobs.sort(key=lambda job: (job.urgency, -_standing(job), hop_s(at, job.asset.index)))
     return (job for job in jobs if not _is_left_to_another(fleet, job)) if fleet.preferred else iter(jobs)
+
+
+def _standing(job: Job) -> int:
+    return NEVER_S if job.started else job.task.priority
 
 
 def give_way(fleet: Fleet) -> Process:

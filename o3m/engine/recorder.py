@@ -70,7 +70,9 @@ class Recorder:
     def transfer(self, job: int, vessel: int, start_s: int, end_s: int) -> None:
         self._transfers.cells += start_s, end_s, job, vessel, NONE
 
-    def open_row(self, kind: int, start_s: int, *, job: int, vessel: int, technicians: int) -> list[int]:
+    def open_row(
+        self, kind: int, start_s: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE
+    ) -> list[int]:
         """Log something that lasts until `close_row` is called with what this returns, or else for ever."""
         self._open_rows[kind].append(row := [start_s, NEVER_S, job, vessel, technicians])
         return row

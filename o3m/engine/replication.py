@@ -1,6 +1,7 @@
 """Playing one life of the farm."""
 
 from o3m.engine import farm
+from o3m.engine.fleets import Crew
 from o3m.engine.handover import Handover
 from o3m.engine.notes import Notes
 from o3m.engine.past import Ending, handover_of, take_over
@@ -23,11 +24,13 @@ def play(life: Life) -> Notes:
 
 def _play(life: Life, past: Handover) -> Ending:
     world = World()
-    fleets = farm.launch_fleets(world, life, past)
+    crews = {name: Crew(world, crew.per_shift) for name, crew in life.scenario.crews.items()}
+    fleets = farm.launch_fleets(world, life, crews, past)
+    towing = farm.open_yards(world, life, crews, fleets)
     if life.built_s > 0:
         world.run(life.built_s)
-    paths = farm.lay_paths(world, life, fleets)
-    assets = farm.commission(world, life, paths, past)
+    paths = farm.lay_paths(world, life, fleets, towing)
+    assets = farm.commission(world, life, paths, towing, past)
     take_over(past, paths, assets)
     world.log.jobs_carried_over()
     farm.start_calendars(world, life, assets)

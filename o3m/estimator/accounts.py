@@ -10,10 +10,19 @@ from o3m.estimator.expectation import YEAR_H, Expectation, Work
 from o3m.inputs.prices import Prices
 from o3m.results.costs import CATEGORIES, fixed_cost_per_year
 from o3m.results.money import mean_factor
-from o3m.scenario.model import MONITORING, UNALLOCATED, main_vessel, price_growth_rate, task_label, tasks, work_hours
+from o3m.scenario.model import (
+    MONITORING,
+    UNALLOCATED,
+    main_vessel,
+    price_growth_rate,
+    task_label,
+    tasks,
+    work_hours,
+    working_crew,
+)
 from o3m.scenario.resources import Vessel
 from o3m.scenario.work import Failure, Forestalling
-from o3m.timebase import YEAR_S, Floats, Ints, month_edges_s
+from o3m.timebase import YEAR_S, Floats, Ints
 
 
 class Accounts:
@@ -60,36 +69,52 @@ class Accounts:
         shift_days_y = sum(
             (_jobs_y(each) * each.visit.shift_h * _part(each, vessel, crew.per_shift) for each in work), 0 * self._ones
         )
-        shift_days_y /= crew.shift_hours * crew.shifts
+        shift_days_y /= 24 if vessel.tow else crew.shift_hours * crew.shifts
         days_y = 365.0 * vessel.count * self._ones
         if charter:
             busy_days_y = shift_days_y / max(self.expected.access[name], 1e-9)
-            if months := set(charter.campaign_months or ()):
-                orders_y = vessel.count * sum((month - 2) % 12 + 1 not in months for month in months) * self._ones
-                days_y *= np.diff(month_edges_s(1))[[month - 1 for month in months]].sum() / YEAR_S
+            if charter.has_campaign:
+                hired_yd = np.reshape(charter.campaign_days(self.scenario.years), (-1, 365))
+                orders_y = vessel.count * (hired_yd & ~np.roll(hired_yd, 1)).sum(axis=1).astype(float)
+                days_y *= hired_yd.mean(axis=1)
             else:
                 # Jobs that come up while a vessel is on its way or on hire need no order of their own.
-                jobs_y = sum(map(_jobs_y, work), 1e-12 * self._ones)
+                jobs_y = sum((_jobs_y(each) * each.visit.calls for each in work), 1e-12 * self._ones)
                 away_days = 365 * (charter.order_at_jobs or 1) / jobs_y + charter.mobilisation_days
                 orders_y = np.minimum(
                     np.maximum(365 - busy_days_y, 0) / away_days, 365 / (away_days + charter.minimum_days)
                 )
                 days_y = np.maximum(busy_days_y, orders_y * charter.minimum_days)
             fee = charter.mobilisation_cost + charter.demobilisation_cost
-            self._share_out("mobilisation", orders_y * fee, work, [1] * len(work), not months)
+            self._share_out("mobilisation", orders_y * fee, work, [1] * len(work), not charter.has_campaign)
         amount_y = days_y * vessel.day_rate
         if charter and charter.weather_day_rate is not None:
             amount_y += (busy_days_y - shift_days_y) * (charter.weather_day_rate - vessel.day_rate)
-        self._share_out("vessels", amount_y, work, hours, charter is not None and not charter.campaign_months)
+        self._share_out("vessels", amount_y, work, hours, charter is not None and not charter.has_campaign)
+        if vessel.tow and vessel.port and vessel.count:
+            # Stays overlap at random, and each touches one calendar day more than it lasts.
+            stays_days = [each.visit.at_quay_h / 24 + 1 for each in work]
+            load_y = sum((_jobs_y(each) * days for each, days in zip(work, stays_days, strict=True)), 0 * self._ones)
+            fees_y = -365 * np.expm1(-load_y / 365) * self.scenario.ports[vessel.port].day_rate
+            self._share_out("quay", fees_y, work, stays_days, True)
         self.use["hire_days"][name] = float(days_y.sum())
         self.use["vessel_utilisation"][name] = float(shift_days_y.sum() / max(days_y.sum(), 1e-9))
 
     def _add_crew(self, name: str) -> None:
         crew, vessels = self.scenario.crews[name], self.scenario.vessels
-        work = [each for each in self.work if each.task.vessel and vessels[self._vessel_of[each.key]].crew == name]
+        work = [
+            each
+            for each in self.work
+            if each.task.vessel and working_crew(self.scenario, vessels[self._vessel_of[each.key]]) == name
+        ]
         heads = [each.task.technicians or 0 for each in work]
         shifts = [
-            n * each.visit.shift_h / self.expected.access[self._vessel_of[each.key]]
+            n
+            * (
+                work_hours(each.task)
+                if each.visit.at_quay_h
+                else each.visit.shift_h / self.expected.access[self._vessel_of[each.key]]
+            )
             for n, each in zip(heads, work, strict=True)
         ]
         if crew.paid == "always":
@@ -163,4 +188,8 @@ def _jobs_y(work: Work) -> Floats:
 
 def _part(work: Work, vessel: Vessel, on_shift: int) -> float:
     """The share of a vessel that a job takes up. Day vessels are taken to sail full."""
-    return 1 if vessel.resident else (work.task.technicians or 0) / max(min(vessel.seats or on_shift, on_shift), 1)
+    return (
+        1
+        if vessel.routine != "day_trips"
+        else (work.task.technicians or 0) / max(min(vessel.seats or on_shift, on_shift), 1)
+    )

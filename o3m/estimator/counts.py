@@ -13,6 +13,11 @@ from o3m.timebase import YEAR_S, Floats
 _PER_MONTH = 10
 
 
+def mean_where_fitted(factors: Floats) -> float:
+    """The mean of the load factors, without those of the turbines that lack the part."""
+    return float(factors[factors > 0].mean()) if factors.any() else 0
+
+
 def clock_speed_ya(scenario: Scenario, key: Key, mode: Failure, factors_ya: Floats) -> Floats:
     """How fast the mode's clock goes while it runs, by year and asset."""
     speed_ya: Floats = factors_ya * scenario.site.wind_factor**mode.wind_exponent

@@ -1,16 +1,16 @@
 """The expected jobs, downtime and energy of every year and asset."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from o3m.estimator.counts import clock_speed_ya, counts_ya
+from o3m.estimator.counts import clock_speed_ya, counts_ya, mean_where_fitted
 from o3m.estimator.logistics import Visit, accessibility, vessel_waits_h, visit
 from o3m.farm.plant import wind_frequency_sd
 from o3m.inputs.prepared import Prepared
 from o3m.scenario.document import Key
-from o3m.scenario.model import asset_type, failure_rate_per_year, occurs, task_label, tasks
+from o3m.scenario.model import asset_type, failure_rate_per_year, occurs, task_label, tasks, turbine_types_of
 from o3m.scenario.work import AnyTask, Failure, FalseAlarms, Service
 from o3m.timebase import YEAR_S, Floats
 from o3m.weather.climate import usual_weather
@@ -59,7 +59,7 @@ class Expectation:
         ones = np.ones(len(self.plant.turbines))
         return np.array([each.rate_factors.get(component, ones) for each in self.plant.regimes])[self._regime_y]
 
-    def _mean_kw_yt(self, cap_kw: float) -> Floats:
+    def _mean_kw_yt(self, cap_kw: float | Floats) -> Floats:
         tables_kw = (np.minimum(each.power.power_kw_sdt, cap_kw) for each in self.plant.regimes)
         return np.array([np.tensordot(self._frequency_sd, each, 2) for each in tables_kw])[self._regime_y]
 
@@ -67,9 +67,7 @@ class Expectation:
         """The share of its energy that a turbine keeps when it is capped at this share of rated power."""
         if share == 0 or share >= 1 - 1e-9:
             return np.full_like(self.potential_mwh_yt, min(share, 1))
-        capped_mwh_yt = (
-            self._mean_kw_yt(share * self.plant.capacity_mw * 1000 / len(self.plant.turbines)) * YEAR_H / 1000
-        )
+        capped_mwh_yt = self._mean_kw_yt(share * self.plant.types.rated_kw_t) * YEAR_H / 1000
         return capped_mwh_yt / np.maximum(self.potential_mwh_yt, 1e-12)
 
     def _add_equipment(self, name: str) -> None:
@@ -94,7 +92,7 @@ class Expectation:
         up_ya = alive_ya = np.ones_like(outside_ya)
         work: list[Work] = []
         for _ in range(_ROUNDS):
-            work = [each for key in keys for each in self._work(key, up_ya * outside_ya)]
+            work = [self._where_fitted(each) for key in keys for each in self._work(key, up_ya * outside_ya)]
             final = [each for each in work if isinstance(each.task, Failure) and each.task.ends_life]
             # This is the chance that the asset is still alive. Eq. 53 is the first term of its series.
             hazard_ya = sum((each.jobs_ya for each in final), np.zeros_like(up_ya))
@@ -106,6 +104,10 @@ class Expectation:
             up_ya = up_ya / (up_ya + down_ya)  # This step is exact if all downtime grows with running time.
         self.work += [Work(each.key, each.task, each.visit, each.jobs_ya * alive_ya) for each in work]
         return up_ya * alive_ya
+
+    def _where_fitted(self, work: Work) -> Work:
+        names = turbine_types_of(self.scenario, work.key)
+        return work if names is None else replace(work, jobs_ya=work.jobs_ya * self.plant.types.share_t(names))
 
     def _work(self, key: Key, running_ya: Floats) -> list[Work]:
         task, years, own = self._specs[key], self.scenario.years, self._visits[key]
@@ -123,7 +125,7 @@ class Expectation:
         blind_h = own.open_h - (0 if task.clock == "calendar" else own.stopped_h)
         speed_ya = speed_ya / (1 + rate * speed_ya * blind_h / YEAR_H) * (1 if task.clock == "calendar" else running_ya)
         past_a = self.plant.baseline.rate_factors[key[1]]
-        failures, replacements = counts_ya(self.scenario, key, task, past_a, float(factors_ya.mean()), speed_ya)
+        failures, replacements = counts_ya(self.scenario, key, task, past_a, mean_where_fitted(factors_ya), speed_ya)
         caught = failures * task.monitoring.detection_probability if task.monitoring else 0 * failures
         counts = {key: failures - caught, (*key, "monitoring"): caught, (*key, "preventive"): replacements}
         return [Work(k, self._specs[k], self._visits[k], jobs) for k, jobs in counts.items() if k in self._specs]

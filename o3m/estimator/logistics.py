@@ -11,10 +11,9 @@ from o3m.farm.plant import Plant
 from o3m.inputs.access import access_by_day
 from o3m.scenario.ageing_checks import jobs_per_year
 from o3m.scenario.document import Key
-from o3m.scenario.model import Scenario, asset_type, distance_km, main_vessel, refusal, tasks, work_hours
+from o3m.scenario.model import Scenario, asset_type, distance_km, main_vessel, refusal, tasks, work_hours, working_crew
 from o3m.scenario.resources import Vessel
 from o3m.scenario.work import AnyTask, Failure
-from o3m.timebase import DAY_S, month_edges_s
 from o3m.weather.series import Series
 
 
@@ -26,6 +25,8 @@ class Visit:
     stopped_h: float
     on_job_h: float  # This runs from the first work to the last, pauses included.
     shift_h: float  # This is the shift time for which the team is out, travel included.
+    at_quay_h: float = 0
+    calls: int = 1  # A job calls its vessel so many times.
 
 
 def accessibility(scenario: Scenario, weather: Series) -> dict[str, float]:
@@ -57,8 +58,8 @@ def vessel_waits_h(scenario: Scenario, plant: Plant) -> dict[Key, float]:
         charter, shut_days = vessel.charter, _days_until_open(scenario, vessel)
         for key in (key for key, task in specs.items() if main_vessel(scenario, task) == name):
             days = 0.0
-            if charter and not charter.campaign_months:
-                share = charter.order_at_lost_capacity
+            if charter and not charter.has_campaign:
+                share = charter.order_at_lost_capacity or charter.order_at_lost_output
                 # One stopped unit of the balance of plant is taken to hold back enough power to trigger an order.
                 by_capacity = (1 if asset_type(key) else math.ceil(share * turbines - 1e-9)) if share else math.inf
                 jobs = min(charter.order_at_jobs or math.inf, by_capacity) if charter.has_threshold else 1
@@ -72,8 +73,8 @@ def _days_until_open(scenario: Scenario, vessel: Vessel) -> float:
     """The mean wait from a random moment of the year until the vessel's season or campaign is open."""
     is_open = np.array(vessel.open_days)
     for each in vessel, scenario.vessels.get(vessel.mother or "", vessel):
-        if each.charter and (months := each.charter.campaign_months):
-            is_open &= np.repeat(np.isin(np.arange(1, 13), months), np.diff(month_edges_s(1)) // DAY_S)
+        if each.charter and each.charter.has_campaign:
+            is_open &= each.charter.campaign_days()
     if not is_open.any():
         return 365
     days = np.flatnonzero(is_open)
@@ -94,6 +95,8 @@ def visit(scenario: Scenario, task: AnyTask, access: dict[str, float], vessel_wa
         vessel, share = scenario.vessels[name], access[name]
         if not share:
             raise refusal(scenario, ("vessels", name), "the weather is never within its limits")
+        if vessel.tow:
+            return _towed_visit(scenario, task, vessel, share, max(ready_h, vessel_wait_h), vessel_wait_h)
         crew, transfer_h = scenario.crews[vessel.crew], vessel.transfer_minutes / 60
         travel_h = 0 if vessel.offshore else mean_passage_h(scenario, vessel)
         useful_h = max(crew.shift_hours - (0 if vessel.resident else 2 * (travel_h + transfer_h)), 0.01)
@@ -107,3 +110,34 @@ def visit(scenario: Scenario, task: AnyTask, access: dict[str, float], vessel_wa
         return Visit(open_h, open_h, on_job_h, shift_h)
     stopped_h = work_h if task.restart_between_shifts is not False else on_job_h
     return Visit(open_h, stopped_h * task.stops_during_work, on_job_h, shift_h)
+
+
+def _towed_visit(
+    scenario: Scenario, task: AnyTask, tug: Vessel, access: float, ready_h: float, recall_h: float
+) -> Visit:
+    """`on_job_h` and `shift_h` are the tug's time, with and without its waits. It is called anew for the way back."""
+    assert tug.tow is not None
+    tows_h = (
+        2 * float(np.mean(tug.tow_hours(distance_km(scenario, tug))))
+        + tug.tow.disconnect_hours
+        + tug.tow.reconnect_hours
+    )
+    passage_h, at_quay_h = mean_passage_h(scenario, tug), _quay_hours(scenario, task, tug)
+    # A tug that is within its minimum hire is still there when the repair is done.
+    recall_h *= not (tug.charter and at_quay_h + tows_h / 2 < 24 * tug.charter.minimum_days)
+    away_h = tows_h / access + at_quay_h + recall_h
+    open_h = task.planning_hours + ready_h + passage_h + away_h
+    stopped_h = open_h if isinstance(task, Failure) and task.stops_turbine else away_h
+    return Visit(
+        open_h,
+        stopped_h,
+        (tows_h + 2 * passage_h) / access,
+        tows_h + 2 * passage_h,
+        at_quay_h + recall_h,
+        1 + bool(recall_h),
+    )
+
+
+def _quay_hours(scenario: Scenario, task: AnyTask, tug: Vessel) -> float:
+    crew = scenario.crews[working_crew(scenario, tug)]
+    return work_hours(task) * 24 / (crew.shift_hours * crew.shifts)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from o3m.estimator.counts import clock_speed_ya, counts_ya
+from o3m.estimator.counts import clock_speed_ya, counts_ya, mean_where_fitted
 from o3m.estimator.expectation import YEAR_H
 from o3m.estimator.logistics import accessibility, vessel_waits_h, visit
 from o3m.farm.plant import Plant, wind_frequency_sd
@@ -84,11 +84,13 @@ class _Farm:
         plant = self._plant
         factors_y = np.empty(self._scenario.years)
         for regime in plant.regimes:
-            factors_y[regime.start_s // YEAR_S :] = regime.rate_factors[key[1]].mean()
+            factors_y[regime.start_s // YEAR_S :] = mean_where_fitted(regime.rate_factors[key[1]])
         past_a = plant.baseline.rate_factors[key[1]]
         speed_ya = clock_speed_ya(self._scenario, key, mode, factors_y[:, None])
-        counts = counts_ya(self._scenario, key, mode, past_a.mean(keepdims=True), float(factors_y.mean()), speed_ya)
-        return np.asarray(counts[0, :, 0] * len(past_a))
+        counts = counts_ya(
+            self._scenario, key, mode, np.array([mean_where_fitted(past_a)]), float(factors_y.mean()), speed_ya
+        )
+        return np.asarray(counts[0, :, 0] * np.count_nonzero(past_a))
 
     def _reach(self, key: Key) -> _Reach:
         circuits = [circuit for circuit in self._plant.circuits if circuit.equipment == key[1]]
@@ -109,9 +111,10 @@ class _Farm:
             task.material_cost,
         )
         vessel = self._scenario.vessels.get(main_vessel(self._scenario, task) or "")
-        if vessel and (charter := vessel.charter) and not charter.campaign_months:
-            hire_days = max(min(own.on_job_h, self._life_h) / 24, charter.minimum_days)
-            cost += charter.mobilisation_cost + charter.demobilisation_cost + vessel.day_rate * hire_days
+        if vessel and (charter := vessel.charter) and not charter.has_campaign:
+            hire_days = max(min(own.on_job_h, self._life_h) / 24, own.calls * charter.minimum_days)
+            cost += own.calls * (charter.mobilisation_cost + charter.demobilisation_cost)
+            cost += vessel.day_rate * hire_days
         stopped_h, open_h = min(own.stopped_h, self._life_h), min(own.open_h, self._life_h)
         capped_h = (open_h - stopped_h) * (1 - (task.output_limit or 1)) if isinstance(task, Failure) else 0
         effects = self._effects(cost, stopped_h * reach.stopped, (stopped_h + capped_h) * reach.held_back)

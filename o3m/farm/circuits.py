@@ -24,12 +24,17 @@ def build_circuits(scenario: Scenario, turbines: tuple[str, ...]) -> list[Circui
     """Raises InputError for a group that names an unknown turbine, or one twice."""
     circuits = []
     for name, equipment in scenario.balance_of_plant.items():
-        for label, group in _groups(scenario, name, turbines):
-            if equipment.kind in ("foundation", "array_cable"):
+        groups = dict(_groups(scenario, name, turbines))
+        on_strings = {turbines[turbine] for group in groups.values() for turbine in group}
+        for stray in (each for each in equipment.segments or () if each not in on_strings):
+            raise refusal(scenario, ("balance_of_plant", name, "segments"), f"no turbine {stray} is on its strings")
+        for label, group in groups.items():
+            if equipment.is_per_turbine:
                 # A string's segment carries its own turbine and all further out.
                 for place, turbine in enumerate(group):
                     behind = group[place:] if equipment.kind == "array_cable" else (turbine,)
-                    circuits.append(Circuit(name, (unit_name(name, turbines[turbine]),), behind))
+                    if equipment.segments is None or turbines[turbine] in equipment.segments:
+                        circuits.append(Circuit(name, (unit_name(name, turbines[turbine]),), behind))
             else:
                 many = equipment.in_parallel
                 units = tuple(unit_name(name, f"{label}.{n + 1}" if many > 1 else label) for n in range(many))

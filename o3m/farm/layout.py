@@ -2,8 +2,10 @@
 
 import csv
 import io
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -25,12 +27,16 @@ class Layout:
     y_m: Floats
     in_crs: tuple[Floats, Floats] | None = None  # A windIO file's own x and y, if the scenario gives their CRS.
     place: tuple[float, float] | None = None  # This is the first turbine's latitude and longitude, if they are known.
+    models: tuple[str, ...] | None = None  # In a farm of several types, these are the turbines' types.
 
     def as_csv(self) -> bytes:
         """A table that gives this layout again under the same `farm.layout.crs`."""
         text, (x, y) = io.StringIO(), self.in_crs or (self.x_m, self.y_m)
-        rows = zip(x.tolist(), y.tolist(), self.names, strict=True)
-        csv.writer(text).writerows([("x", "y", "turbine") if self.in_crs else ("x_m", "y_m", "turbine"), *rows])
+        columns: dict[str, Any] = dict(
+            zip(("x", "y") if self.in_crs else ("x_m", "y_m"), (x.tolist(), y.tolist()), strict=True)
+        )
+        columns |= {"turbine": self.names} | ({"model": self.models} if self.models else {})
+        csv.writer(text).writerows([columns, *zip(*columns.values(), strict=True)])
         return text.getvalue().encode()
 
 
@@ -42,25 +48,29 @@ def is_windio(spec: site.Layout) -> bool:
     return spec.file is not None and spec.file.suffix.lower() in layout_formats.WINDIO
 
 
-def build_layout(spec: site.Layout, rotor_diameter_m: float) -> Layout:
+def build_layout(spec: site.Layout, rotor_diameter_m: float, types: Sequence[str] = ()) -> Layout:
     """A grid is numbered from its south-west corner, row by row. Raises InputError for an unusable file."""
     if spec.file is None:
         row, column = np.divmod(np.arange((spec.rows or 0) * (spec.columns or 0)), spec.columns or 1)
         x_m = column * rotor_diameter_m * (spec.column_spacing_diameters or 0)
         y_m = row * rotor_diameter_m * (spec.row_spacing_diameters or 0)
         return Layout(numbered(len(row)), np.asarray(x_m, float), np.asarray(y_m, float))
-    layout = read_layout(spec.file, spec.crs)
+    layout = read_layout(spec.file, spec.crs, types)
     _check_spacing(layout, rotor_diameter_m, path_of(spec.file))
     return layout
 
 
-def read_layout(source: TableSource, crs: str | None) -> Layout:
-    """`crs` is that of the file's x and y, and goes before any that the file states. Raises InputError."""
+def read_layout(source: TableSource, crs: str | None, types: Sequence[str] = ()) -> Layout:
+    """`crs` is that of the file's x and y, and goes before any that the file states.
+
+    `types` are the names that a column must give the turbines, if there are any. Raises InputError.
+    """
     pointer = Pointer.of(source)
     points = layout_formats.read_points(pointer)
     with read_table(pointer, positions.HEADER) if points is None else points as table:
         columns = positions.find_columns(table)
-        layout_rows.keep_turbines(table)
+        model = layout_rows.find_models(table, types) if types else None
+        layout_rows.keep_turbines(table, model)
         if len(table) > site.MAX_TURBINES:
             choice = pointer.line(where={"HEADER": "VALUE"})
             raise InputError(f"{table.path}: more than {site.MAX_TURBINES:,} turbines; choose rows as in {choice}")
@@ -70,7 +80,8 @@ def read_layout(source: TableSource, crs: str | None) -> Layout:
             table.account.note(f"its turbines are up to {extent_m / 1000:,.0f} km apart, yet count as one farm")
         keeps_crs = crs and table.path.suffix.lower() in layout_formats.WINDIO
         in_crs = (table.numbers(columns.east), table.numbers(columns.north)) if keeps_crs else None
-        return Layout(names, x_m, y_m, in_crs, table.account.place)
+        models = None if model is None else layout_rows.read_models(table, model, types)
+        return Layout(names, x_m, y_m, in_crs, table.account.place, models)
 
 
 def _check_spacing(layout: Layout, rotor_diameter_m: float, path: Path) -> None:

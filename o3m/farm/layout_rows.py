@@ -1,6 +1,7 @@
 """Which rows of a layout's table are the farm's turbines, and what they are called."""
 
 import re
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -30,7 +31,31 @@ _OTHER = (
 )
 
 
-def keep_turbines(table: Table) -> None:
+def find_models(table: Table, types: Sequence[str]) -> int:
+    """The column that gives each turbine's type: the one under the role model, or else the one with their names."""
+    if table.named("model"):
+        return table.require("model", "")
+    known = set(map(column_key, types))
+    found = [n for n in range(len(table.headers)) if known & set(map(column_key, _values(table, n)))]
+    if len(found) != 1:
+        many = "no column has" if not found else f"{' and '.join(table.headers[n] for n in found)} both have"
+        way = table.pointer.line(columns={"model": table.headers[found[0]] if found else "HEADER"})
+        raise InputError(f"{table.path}: {many} the names of farm.turbine_types ({', '.join(types)}); write {way}")
+    return found[0]
+
+
+def read_models(table: Table, column: int, types: Sequence[str]) -> tuple[str, ...]:
+    """Case and punctuation make no difference, as a scenario's names cannot hold a dot."""
+    table.use(column, "model")
+    named = {column_key(name): name for name in types}
+    models = _cells(table, column).map(lambda cell: named.get(column_key(cell), ""))
+    table.refuse(column, (models == "").to_numpy(bool), f"is none of farm.turbine_types ({', '.join(types)})")
+    for name in (name for name in types if name not in set(models)):
+        table.account.note(f"no turbine is of the type {name}")
+    return tuple(models)
+
+
+def keep_turbines(table: Table, model: int | None = None) -> None:
     """Leave out substations, masts and the like. Raises InputError if the rows are not plainly one farm's."""
     table.load()
     for column in _unchosen(table, table.matching(_PROJECTS)):
@@ -48,10 +73,11 @@ def keep_turbines(table: Table) -> None:
             if other.mean() <= 0.5:  # Otherwise the word is part of the farm's name.
                 _leave_out(table, column, other)
     for column in _unchosen(table, kinds + table.matching(f"{_PROJECTS}|{_GROUPS}")):
-        if len(values := _values(table, column)) > 1:
+        if column != model and len(values := _values(table, column)) > 1:
             table.account.note(
                 f"{table.headers[column]} has {', '.join(values[:5])}{', …' * (len(values) > 5)}, but all rows count "
-                f"as turbines of one type in one farm; list those to keep, as in {_choice(table, column, values[0])}"
+                f"as turbines{' of one type' * (model is None)} in one farm; "
+                f"list those to keep, as in {_choice(table, column, values[0])}"
             )
 
 

@@ -10,10 +10,11 @@ from o3m.farm.circuits import Circuit
 from o3m.farm.curve import Curve
 from o3m.farm.load_table import LoadTable
 from o3m.farm.power import Output, PowerTable
+from o3m.farm.turbine_types import Types
 from o3m.farm.wakes.table import WakeTable
 from o3m.scenario.electrical import Converter, Transformer
 from o3m.scenario.work import Loads
-from o3m.timebase import Floats
+from o3m.timebase import Floats, Ints
 from o3m.weather.series import Series
 
 
@@ -21,7 +22,7 @@ from o3m.weather.series import Series
 class Duty:
     """What the turbines meet under one controller."""
 
-    curve: Curve
+    types: Types
     wakes: WakeTable
     power_share_sdt: Floats
     frequency_sd: Floats
@@ -31,22 +32,36 @@ class Duty:
     def power(self) -> PowerTable:
         wakes, capped_kw_sd = self.wakes, None
         if (self.power_share_sdt < 1).any():
-            caps_kw = self.power_share_sdt * self.curve.rated_kw
-            capped_kw_sd = np.minimum(wakes.free_kw_s[:, None, None], caps_kw).sum(axis=2)
+            capped_kw_sd = np.minimum(self._free_kw_st()[:, None], self.power_share_sdt * self.types.rated_kw_t).sum(
+                axis=2
+            )
         return PowerTable(wakes.speed_ms, wakes.power_kw_sdt, wakes.free_kw_s, capped_kw_sd)
 
-    def wear_ct(self, spec: Loads, table: LoadTable | None) -> Floats:
-        """The rule's measure, by channel and turbine."""
-        wakes = self.wakes
+    def _free_kw_st(self) -> Floats:
+        """The table has the mean of all turbines standing alone. Where they differ, their ratings share it out."""
+        return np.outer(self.wakes.free_kw_s, self.types.rated_kw_t / self.types.rated_kw_t.mean())
+
+    def wear_ct(self, spec: Loads, tables: dict[str, LoadTable]) -> Floats:
+        """The rule's measure, by channel and turbine. `tables` are the load tables by type of turbine."""
+        needs_table = spec.rule.startswith("del-")
+        wear_ct = np.zeros((len(spec.channels or ()) if needs_table else 1, len(self.types.index_t)))
+        for type, members in self.types.groups():
+            if type.name in tables or not needs_table:
+                wear_ct[:, members] = self._wear_ct(spec, tables.get(type.name), type.curve, members)
+        return wear_ct
+
+    def _wear_ct(self, spec: Loads, table: LoadTable | None, curve: Curve, members: Ints) -> Floats:
+        wakes = self.wakes.of_turbines(members) if self.types.is_mixed else self.wakes
         if table and spec.wohler_exponent:
             return table.lifetime_ct(wakes, self.frequency_sd, spec.wohler_exponent)
         if spec.rule == "converter":
-            output = Output(self.power, self.weather.wind_ms, self.weather.direction_deg, self.weather.step_s)
-            load_nt = output.power_kw_nt() / self.curve.rated_kw
+            power = PowerTable(wakes.speed_ms, wakes.power_kw_sdt, wakes.free_kw_s)
+            output = Output(power, self.weather.wind_ms, self.weather.direction_deg, self.weather.step_s)
+            load_nt = output.power_kw_nt() / curve.rated_kw
             return (spec.converter or Converter()).damage_per_year(load_nt, self.weather.step_s)[None]
         if spec.rule in ("power", "transformer"):
-            return self._by_load(spec, wakes.power_kw_sdt / self.curve.rated_kw)
-        inflow = self.curve, wakes.inflow_ms_sdkt, wakes.turbulence_sdkt, self.power_share_sdt[:, :, None]
+            return self._by_load(spec, wakes.power_kw_sdt / curve.rated_kw)
+        inflow = curve, wakes.inflow_ms_sdkt, wakes.turbulence_sdkt, self.power_share_sdt[:, :, None, members]
         if spec.rule == "pitch-fatigue":
             wear_sdkt = fatigue.pitch_travel(*inflow)
         else:
@@ -56,11 +71,12 @@ class Duty:
     def wear_of_units(self, spec: Loads, circuits: Sequence[Circuit]) -> Floats:
         """The same for units of the balance of plant, which share the power of the turbines behind them."""
         loads = [
-            self.wakes.power_kw_sdt[:, :, each.turbines].mean(axis=2) / (len(each.units) * each.capacity_share)
+            self.wakes.power_kw_sdt[:, :, each.turbines].sum(axis=2)
+            / (self.types.rated_kw_t[list(each.turbines)].sum() * len(each.units) * each.capacity_share)
             for each in circuits
             for _ in each.units
         ]
-        return self._by_load(spec, np.stack(loads, axis=2) / self.curve.rated_kw)
+        return self._by_load(spec, np.stack(loads, axis=2))
 
     def _by_load(self, spec: Loads, load_sdt: Floats) -> Floats:
         if spec.rule == "power":

@@ -8,15 +8,15 @@ from o3m.errors import InputError
 from o3m.events import FARM
 from o3m.executors import Effort
 from o3m.farm.circuits import Circuit, build_circuits
-from o3m.farm.curve import Curve, read_curve
 from o3m.farm.factors import POWER, read_factors
 from o3m.farm.layout import Layout, build_layout, numbered
 from o3m.farm.load_table import LoadTable, read_load_table
 from o3m.farm.loads import Duty, rate_factors
 from o3m.farm.power import Output, PowerTable
+from o3m.farm.turbine_types import Types, read_types, turbines_by_key
 from o3m.farm.wakes import store
 from o3m.farm.wakes.problem import WakeProblem, wake_problem
-from o3m.scenario.model import Scenario, parts, refusal, tasks
+from o3m.scenario.model import Scenario, parts, refusal, tasks, yards
 from o3m.scenario.work import Failure, Loads
 from o3m.timebase import YEAR_S, Floats
 from o3m.weather.climate import usual_weather
@@ -32,9 +32,9 @@ class FarmInputs:
 
     turbines: tuple[str, ...]
     layout: Layout | None
-    curve: Curve
+    types: Types
     factors: dict[str, Floats]
-    load_tables: dict[str, LoadTable]  # The load tables are by component.
+    load_tables: dict[str, dict[str, LoadTable]]  # The load tables are by component and type of turbine.
     wakes: WakeProblem | None
     circuits: list[Circuit]
 
@@ -56,12 +56,16 @@ class Regime:
 class Plant:
     turbines: tuple[str, ...]
     layout: Layout | None
-    capacity_mw: float
+    types: Types
     regimes: list[Regime]  # There are two regimes if the controller starts later than the farm.
     baseline: Regime  # This is how the farm runs without its controller.
     circuits: list[Circuit]
     # These are equally likely hub-height speeds of the source's climate. It is empty if no hazard follows the wind.
     usual_wind_ms: Floats
+
+    @property
+    def capacity_mw(self) -> float:
+        return sum(len(members) * type.curve.rated_kw for type, members in self.types.groups()) / 1000
 
     @property
     def assets(self) -> tuple[str, ...]:
@@ -71,29 +75,26 @@ class Plant:
 def read_farm(scenario: Scenario) -> FarmInputs:
     """Read and check the farm's files. Raises InputError if a table that the scenario names is unusable."""
     farm = scenario.farm
-    layout = build_layout(farm.layout, farm.turbine.rotor_diameter_m) if farm.layout else None
+    specs = {"".join(key[2:]): each for key, each in turbines_by_key(scenario).items()}
+    rotor_m = min(each.rotor_diameter_m for each in specs.values())
+    layout = build_layout(farm.layout, rotor_m, list(farm.turbine_types)) if farm.layout else None
     turbines = layout.names if layout else numbered(farm.turbines or 0)
     for name in turbines:
-        if name == FARM or name.rpartition(".")[0] in (*scenario.vessels, *scenario.balance_of_plant):
+        if name == FARM or name.rpartition(".")[0] in (*scenario.vessels, *scenario.balance_of_plant, *yards(scenario)):
             raise refusal(scenario, ("farm", "layout"), f"the log uses the turbine name {name} for something else")
-    curve = read_curve(farm.turbine.power_curve, farm.turbine.rotor_diameter_m)
-    # Real rotors make 0.15 to 0.5 kW times the square of their diameter in metres.
-    if curve.rated_kw < 0.005 * farm.turbine.rotor_diameter_m**2:
-        problem = (
-            f"peaks at {curve.rated_kw:g} kW, far too little for this rotor; if it is in MW, name its column power_mw"
-        )
-        raise refusal(scenario, ("farm", "turbine", "power_curve"), problem)
+    types = read_types(scenario, (layout and layout.models) or ("",) * len(turbines))
     factors = read_factors(farm.factors, turbines, scenario.components) if farm.factors else {}
-    wakes = wake_problem(scenario, layout, curve) if layout and farm.has_wakes else None
-    load_tables = {}
+    wakes = wake_problem(scenario, layout, types) if layout and farm.has_wakes else None
+    load_tables: dict[str, dict[str, LoadTable]] = {}
     for name, component in scenario.components.items():
         loads = component.loads
-        if wakes and loads and loads.rule.startswith("del-") and (path := loads.table or farm.turbine.load_table):
-            try:
-                load_tables[name] = read_load_table(path, loads.channels or ())
-            except InputError as error:
-                raise refusal(scenario, ("components", name, "loads"), str(error)) from None
-    return FarmInputs(turbines, layout, curve, factors, load_tables, wakes, build_circuits(scenario, turbines))
+        for type in (component.turbine_types or specs) if wakes and loads else ():
+            if loads and loads.rule.startswith("del-") and (path := loads.table or specs[type].load_table):
+                try:
+                    load_tables.setdefault(name, {})[type] = read_load_table(path, loads.channels or ())
+                except InputError as error:
+                    raise refusal(scenario, ("components", name, "loads"), str(error)) from None
+    return FarmInputs(turbines, layout, types, factors, load_tables, wakes, build_circuits(scenario, turbines))
 
 
 def wake_tables(inputs: FarmInputs, effort: Effort) -> list[store.Stored]:
@@ -138,12 +139,15 @@ def build_plant(
     yardstick: Yardstick | None,
 ) -> Plant:
     """Compute the farm's tables. Without a yardstick, loads are measured against the farm's own baseline."""
-    curve, ones = inputs.curve, np.ones(len(inputs.turbines))
-    rates = {name: inputs.factors.get(name, ones) for name in scenario.components}
+    types, ones = inputs.types, np.ones(len(inputs.turbines))
+    rates = {
+        name: inputs.factors.get(name, ones) * types.share_t(component.turbine_types)
+        for name, component in scenario.components.items()
+    }
     for name in scenario.balance_of_plant:
         rates[name] = np.ones(sum(len(circuit.units) for circuit in inputs.circuits if circuit.equipment == name))
     power_factors = inputs.factors.get(POWER, ones)
-    power = PowerTable(curve.speed_ms, curve.power_kw[:, None, None] * power_factors, curve.power_kw)
+    power = types.power(_wind_ratios(scenario, types, generator), power_factors)
     regimes = [baseline := Regime(0, power, rates, {})]
     if stored:
         from_s = (scenario.farm.controller.from_year - 1) * YEAR_S if len(stored) > 1 else 0
@@ -153,7 +157,11 @@ def build_plant(
         regimes = []
         for start_s, duty, own in zip((0, from_s), duties, wear, strict=False):
             specs = {name: spec for name, spec in load_rules(scenario).items() if name in own}
-            factors = {name: rates[name] * rate_factors(spec, own[name], usual[name]) for name, spec in specs.items()}
+            factors = {
+                name: rates[name]
+                * _factors(spec, own[name], usual[name], types if name in scenario.components else None)
+                for name, spec in specs.items()
+            }
             damage = {name: own[name][0] for name, spec in specs.items() if spec.rule in ("converter", "transformer")}
             power = replace(duty.power, power_kw_sdt=duty.wakes.power_kw_sdt * power_factors)
             regimes.append(
@@ -163,8 +171,27 @@ def build_plant(
     usual_ms = np.empty(0)
     if follows_wind(scenario):
         usual_ms = np.sort(_at_hub(scenario, usual_weather(generator, 1)).wind_ms)[_THINNING // 2 :: _THINNING]
-    capacity_mw = len(ones) * curve.rated_kw / 1000
-    return Plant(inputs.turbines, inputs.layout, capacity_mw, regimes, baseline, inputs.circuits, usual_ms)
+    return Plant(inputs.turbines, inputs.layout, types, regimes, baseline, inputs.circuits, usual_ms)
+
+
+def _wind_ratios(scenario: Scenario, types: Types, generator: Generator) -> list[float]:
+    """The mean wind at each type's hub, against that at the hub of `farm.turbine`."""
+    heights_m = [scenario.farm.turbine.hub_height_m, *(type.hub_height_m for type in types.each)]
+    if len(set(heights_m)) == 1:
+        return [1] * len(types.each)
+    weather = usual_weather(generator, scenario.site.wind_factor, _CYCLING_YEARS)
+    first_ms, *means_ms = (float(weather.wind_at(each, scenario.site.shear_exponent).mean()) for each in heights_m)
+    return [mean_ms / first_ms if first_ms else 1 for mean_ms in means_ms]
+
+
+def _factors(spec: Loads, wear_ct: Floats, usual_ct: Floats, types: Types | None) -> Floats:
+    """The loads of unlike turbines cannot be compared, so each type is measured against its own mean."""
+    if not (types and types.is_mixed):
+        return rate_factors(spec, wear_ct, usual_ct)
+    factors = np.empty(wear_ct.shape[1])
+    for _, members in types.groups():
+        factors[members] = rate_factors(spec, wear_ct[:, members], usual_ct[:, members])
+    return factors
 
 
 def load_rules(scenario: Scenario) -> dict[str, Loads]:
@@ -178,7 +205,7 @@ def _duties(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], 
     frequency_sd = wind_frequency_sd(scenario, usual_weather(generator, scenario.site.wind_factor), power)
     weather = _at_hub(scenario, usual_weather(generator, scenario.site.wind_factor, _CYCLING_YEARS))
     return [
-        Duty(inputs.curve, each.table, problem.power_share_sdt, frequency_sd, weather)
+        Duty(inputs.types, each.table, problem.power_share_sdt, frequency_sd, weather)
         for each, problem in zip(stored, _problems(inputs), strict=True)
     ]
 
@@ -188,7 +215,7 @@ def _wear(rules: dict[str, Loads], inputs: FarmInputs, duty: Duty) -> dict[str, 
     for name, spec in rules.items():
         circuits = [circuit for circuit in inputs.circuits if circuit.equipment == name]
         wear[name] = (
-            duty.wear_of_units(spec, circuits) if circuits else duty.wear_ct(spec, inputs.load_tables.get(name))
+            duty.wear_of_units(spec, circuits) if circuits else duty.wear_ct(spec, inputs.load_tables.get(name, {}))
         )
     return wear
 

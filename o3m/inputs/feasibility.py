@@ -6,7 +6,7 @@ from o3m.inputs.places import Places
 from o3m.inputs.vessels import VesselType, vessel_types_of
 from o3m.scenario.document import Problems
 from o3m.scenario.model import Scenario, occurs, tasks, usable_vessels, work_hours
-from o3m.timebase import DAY_S, YEAR_S, seconds
+from o3m.timebase import DAY_S, HOUR_S, YEAR_S, seconds
 from o3m.weather.series import Series
 
 
@@ -15,6 +15,14 @@ def scarce_windows(scenario: Scenario, weather: Series, places: Places) -> Probl
     types, horizon_s = vessel_types_of(scenario, weather, places), scenario.years * YEAR_S
     for key, task in tasks(scenario):
         if not (occurs(task) and (names := usable_vessels(scenario, task))):
+            continue
+        if tow := types[name := names[0]].spec.tow:
+            needed_s = types[name].tow_s(0) + seconds(max(tow.disconnect_hours, tow.reconnect_hours))
+            length_s = np.minimum(types[name].windows.end_s, horizon_s) - types[name].windows.start_s
+            if (chances := int((np.maximum(length_s, 0) // max(needed_s, 1)).sum())) < 2 * scenario.years:
+                found = f"only {chances} windows" if chances else "no window"
+                problem = f"{found} of {needed_s / HOUR_S:.0f} h for a tow in {scenario.years} years of weather"
+                yield key, f"{problem}, given the limits of vessels.{name}"
             continue
         chances, name = max((_chances(types[name], seconds(work_hours(task)), horizon_s), name) for name in names)
         if chances < scenario.years:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from o3m.farm.plant import Plant
 from o3m.inputs.places import places_of
+from o3m.inputs.quays import Quay, quays_of
 from o3m.inputs.tasks import Task, tasks_of
 from o3m.inputs.vessels import VesselType, vessel_types_of
 from o3m.scenario.document import Key
@@ -49,6 +50,10 @@ class Life:
         return vessel_types_of(
             self.scenario, self.weather, places_of(self.scenario, self.plant.layout, self.plant.circuits)
         )
+
+    @cached_property
+    def quays(self) -> dict[str, Quay]:
+        return quays_of(self.scenario, len(self.plant.turbines))
 
     @cached_property
     def tasks(self) -> list[Task]:

@@ -120,18 +120,24 @@ def _read(scenario: Scenario, memo: Memo, past: Scenario | None = None) -> Input
     if scenario.farm.has_wakes and not generator.has_directions:
         problem = f"wakes need wind directions, but {weather.source.name} has none; set direction_source"
         raise refusal(scenario, ("site", "weather"), problem)
-    loads = {name: component.loads for name, component in scenario.components.items()}
+    loads = {name: [component.loads, component.turbine_types] for name, component in scenario.components.items()}
     topology = {
         name: each.model_dump(exclude={"failures", "services"}) for name, each in scenario.balance_of_plant.items()
     }
-    farm, farm_notes = memo.get([scenario.farm, loads, topology, list(scenario.vessels)], lambda: _read_farm(scenario))
+    farm, farm_notes = memo.get(
+        [scenario.farm, loads, topology, [*scenario.vessels, *scenario.ports]], lambda: _read_farm(scenario)
+    )
     _check_size(scenario, farm)
     economics, years = scenario.economics, scenario.years
     prices, price_notes = memo.get([economics.price_per_mwh, economics.currency, years], lambda: read_prices(scenario))
     first_life = memo.get([id(generator), years], lambda: weather_of_life(generator, 1, years, (scenario.seed, 0)))
     check_law(scenario, first_life)
     scenario, met = located(scenario, farm.layout, first_life), first_life.scaled(scenario.site.wind_factor)
-    problems = [*doubts(scenario), *far_carried(scenario, farm.curve, met), *doubtful_limits(scenario, met)]
+    problems = [
+        *doubts(scenario),
+        *far_carried(scenario, farm.types.each[0].curve, met),
+        *doubtful_limits(scenario, met),
+    ]
     problems += scarce_windows(scenario, met, places_of(scenario, farm.layout, farm.circuits))
     return Inputs(
         scenario,

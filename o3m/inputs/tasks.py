@@ -28,6 +28,7 @@ from o3m.scenario.model import (
     renewed_by,
     task_label,
     tasks,
+    turbine_types_of,
     usable_vessels,
     work_hours,
 )
@@ -53,6 +54,8 @@ class Task:
     stops_during_work: bool
     vessels: list[VesselType]  # The first that can start a job takes it. Work without a vessel is done remotely.
     patience_s: dict[str, int]  # A job waits this long before it counts towards ordering each type.
+    priority: int
+    units: set[int] | None  # Only these turbines have the task, if not all do.
     supply: Supply | None = None
     work_factors: Draws | None = None
     raised_as: int = Kind.FAILURE
@@ -81,6 +84,13 @@ class Task:
     @property
     def component(self) -> str:
         return self.label[0]
+
+    @property
+    def is_towed(self) -> bool:
+        return bool(self.vessels and self.vessels[0].spec.tow)
+
+    def is_on(self, turbine: int) -> bool:
+        return self.units is None or turbine in self.units
 
     def is_nearly_due(self, time_s: int) -> bool:
         """Whether a service is near enough for a team that is on the asset anyway to do it now."""
@@ -141,6 +151,8 @@ def tasks_of(
             stops_during_work=spec.stops_during_work,
             vessels=[vessels[name] for name in usable_vessels(scenario, spec) or spec.vessels],
             patience_s={name: seconds(patience_days(scenario, spec, name) * 24) for name in spec.vessels},
+            priority=spec.priority,
+            units=None if (types := turbine_types_of(scenario, key)) is None else set(plant.types.members(types)),
         )
         if spec.work_cv:
             task.work_factors = Draws(luck, ("work", *label), len(factors), lognormal(spec.work_cv))

@@ -19,7 +19,7 @@ class VesselType:
     """What all vessels of one type have in common. `numbers` are those of its vessels in the log.
 
     A vessel works in its `windows`. The `open_windows` are the same but for the closures. It sails out in the
-    `outward` windows and home in the `homeward` ones, which are those two again unless it lives offshore.
+    `outward` windows and home in the `homeward` ones, which differ only if its passages have rules of their own.
     """
 
     def __init__(self, name: str, numbers: range, scenario: Scenario, weather: Series, places: Places) -> None:
@@ -28,6 +28,9 @@ class VesselType:
         self.routine, self.base = spec.routine, spec.base
         self.crew_size, self.shifts_s = scenario.crews[spec.crew].per_shift, crew_shifts_s(spec, scenario)
         self.seats = self.crew_size if spec.seats is None else spec.seats
+        if spec.tow:  # A tug needs no technicians, so none are ever lacking.
+            self.crew_size = self.seats = NEVER_S
+            self._tow_s = list(map(cache(seconds), spec.tow_hours(distance_km(scenario, spec))))
         teams = (task.technicians or 0 for _, task in tasks(scenario) if name in task.vessels)
         self.smallest_team, self.max_teams = min(teams, default=self.seats + 1), spec.max_teams or NEVER_S
         self.transfer_s = seconds(spec.transfer_minutes / 60)
@@ -45,19 +48,23 @@ class VesselType:
             self._passage_s = [round(places.typical_km * each) for each in s_per_km]
         else:
             self._passage_s = list(map(cache(seconds), spec.travel_hours(distance_km(scenario, spec))))
-        has_legs = self.base == "mother" or (self.base == "port" and any(self._passage_s))
+        has_legs = self.base == "mother" or (self.base in ("port", "yard") and any(self._passage_s))
         self.keeps_its_place = self.hops and not has_legs
         """Whether a trip starts beside the asset at which the last one ended."""
         self.least_overhead_s = int(self.overheads_s(np.arange(365) * DAY_S).min())
 
-        within, hours_s = within_limits(spec, scenario, weather), working_hours_s(spec, scenario)
-        spans_shifts = spec.routine == "single_jobs"
-        self.windows, self.open_windows = _windows(spec, weather, within, hours_s, spec.weather_rule, spans_shifts)
+        within, always_s = within_limits(spec, scenario, weather), (np.array([0]), np.array([NEVER_S]))
+        hours_s, rule = (always_s, "partial") if spec.tow else (working_hours_s(spec, scenario), spec.weather_rule)
+        self.windows, self.open_windows = _windows(spec, weather, within, hours_s, rule, spec.routine != "day_trips")
         self.outward, self.homeward = self.windows, self.open_windows
-        if spec.offshore:
-            limit_m, always_s = spec.transit_max_wave_m, (np.array([0]), np.array([NEVER_S]))
+        if spec.offshore or spec.transit_max_wave_m is not None:
+            limit_m = spec.transit_max_wave_m
             within = np.ones_like(within) if limit_m is None or weather.wave_m is None else weather.wave_m <= limit_m
             self.outward, self.homeward = _windows(spec, weather, within, always_s, "partial", True)
+
+    def tow_s(self, start_s: int) -> int:
+        """The time of a tow one way, at the speed of the day on which its window starts."""
+        return self._tow_s[start_s // DAY_S % 365]
 
     def passage_s(self, departure_s: int) -> int:
         """The time from the port or the mother to the turbines, or back, at the speed of the day of departure."""

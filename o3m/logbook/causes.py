@@ -20,7 +20,7 @@ from o3m.timebase import NEVER_S, Flags, Ints
 
 # The logbook adds phases of its own. The first is that of a ready job which has missed the shift's plan. Each of the
 # others is that of a job with which one type of vessel stays while it cannot work.
-_UNPLANNED, _PAUSED = Phase.ENDED + 1, Phase.ENDED + 2
+_UNPLANNED, _PAUSED = Phase.QUAY_SHIFT + 1, Phase.QUAY_SHIFT + 2
 
 
 class Booked(NamedTuple):
@@ -34,8 +34,11 @@ def downtime(notes: Notes, tasks: Sequence[Task], waits: dict[VesselType, Waits]
     """Intervals that never overlap on one asset, each with one job and one cause."""
     job_task = notes.jobs.task
     # The jobs of these tasks keep their asset stopped between their spells of work too.
-    holds = np.array([task.stops_turbine or (task.stops_during_work and not task.restarts) for task in tasks], bool)
+    holds = np.array(
+        [task.stops_turbine or task.is_towed or (task.stops_during_work and not task.restarts) for task in tasks], bool
+    )
     job, start_s, end_s = _first_stops(_stops(notes, tasks, holds), notes.jobs.asset, horizon_s)
+    job, start_s, end_s = _given_to_tows(notes, job, start_s, end_s)
 
     phases = _phases(notes, tasks, list(waits), holds, horizon_s)
     in_phase, phase = phases.over(keyed(job, start_s), keyed(job, end_s))
@@ -57,8 +60,23 @@ def _stops(notes: Notes, tasks: Sequence[Task], holds: Flags) -> list[Ints]:
     failed, worked = np.flatnonzero(at_once[jobs.task]), np.flatnonzero(in_work[jobs.task[spells.job]])
     job = spells.job[worked]
     end_s = np.where(holds[jobs.task[job]], closed_s[job], spells.end_s[worked])
-    parts = (failed, job), (jobs.raised_s[failed], spells.start_s[worked]), (closed_s[failed], end_s)
+    towed = notes.rows[Kind.DISCONNECT]
+    parts = (
+        (failed, job, towed.job),
+        (jobs.raised_s[failed], spells.start_s[worked], towed.start_s),
+        (closed_s[failed], end_s, closed_s[towed.job]),
+    )
     return [np.concatenate(part) for part in parts]
+
+
+def _given_to_tows(notes: Notes, job: Ints, start_s: Ints, end_s: Ints) -> tuple[Ints, Ints, Ints]:
+    """While a turbine is away, its time goes to the job for which it was towed."""
+    away, asset = notes.rows[Kind.AWAY], notes.jobs.asset
+    if not len(away.job):
+        return job, start_s, end_s
+    leads = Steps.level(keyed(asset[away.job], away.start_s), keyed(asset[away.job], away.end_s), away.job + 1)
+    pieces, lead = leads.over(keyed(asset[job], start_s), keyed(asset[job], end_s))
+    return np.where(lead > 0, lead - 1, job[pieces.row]), unkeyed(pieces.start_s), unkeyed(pieces.end_s)
 
 
 def _first_stops(stops: list[Ints], job_asset: Ints, horizon_s: int) -> tuple[Ints, Ints, Ints]:
@@ -75,7 +93,9 @@ def _first_stops(stops: list[Ints], job_asset: Ints, horizon_s: int) -> tuple[In
 def _phases(notes: Notes, tasks: Sequence[Task], types: list[VesselType], holds: Flags, horizon_s: int) -> Steps:
     """The phase of each job over time. One that stops its asset only for its spells counts as always at work."""
     held = holds[notes.jobs.task]
-    job, vessel, taken_s, start_s, end_s = (column[held[notes.spells.job]] for column in notes.spells)
+    # Work at a quay has a berth in place of a vessel, and its phases are among the notes.
+    at_sea = held[notes.spells.job] & (notes.spells.vessel < sum(len(type.numbers) for type in types))
+    job, vessel, taken_s, start_s, end_s = (column[at_sea] for column in notes.spells)
     after = [_PAUSED + n if type.routine == "single_jobs" else Phase.WAITING for n, type in enumerate(types)]
     # Remote work has no vessel, and so finds the last entry.
     after_by_vessel = np.append(np.repeat(after, [len(type.numbers) for type in types]), Phase.WAITING)
@@ -134,6 +154,10 @@ def _timelines(tasks: Sequence[Task], waits: dict[VesselType, Waits]) -> tuple[S
         work = Cause.REPAIR if task.raised_as in (Kind.FAILURE, Kind.ALARM) else Cause.SERVICE
         row[[Phase.PLANNING, Phase.TRAVEL, Phase.WORK]] = Cause.PLANNING, Cause.TRAVEL, work
         row[[Phase.PART, Phase.ENDED]] = Cause.SPARE_PART, Cause.END_OF_LIFE
+        if task.is_towed:
+            row[[Phase.BERTH, Phase.TOW]] = Cause.BERTH, Cause.TOW
+            row[[Phase.QUAY_CREW, Phase.QUAY_SHIFT]] = Cause.CREW, Cause.OFF_SHIFT
+            row[Phase.WINDOW] = row[_PAUSED + list(waits).index(task.vessels[0])]
         if task.vessels:
             row[[Phase.PART, Phase.WAITING, _UNPLANNED]] = keys_of(tuple(task.vessels), task.technicians)
     times_s = np.concatenate([keyed(key, each.times_s) for key, each in enumerate(timelines)])

@@ -13,7 +13,6 @@ def energies(life: Life, blocks: list[Block]) -> tuple[dict[int, Floats], Floats
     """The energy lost in each row, by kind; and the delivered, potential and gross energy of each production row."""
     scenario, plant, weather, months = life.scenario, life.plant, life.weather, blocks[Kind.PRODUCTION]
     wind_ms = weather.wind_at(scenario.farm.turbine.hub_height_m, scenario.site.shear_exponent)
-    rated_kw = plant.capacity_mw * 1000 / len(plant.turbines)
     lost = {kind: np.empty(len(blocks[kind].start_s)) for kind in (Kind.DOWNTIME, Kind.DERATING)}
     metered = np.empty((3, len(months.start_s)))
     for regime in plant.regimes:  # A later regime overwrites the rows from its start on.
@@ -23,7 +22,7 @@ def energies(life: Life, blocks: list[Block]) -> tuple[dict[int, Floats], Floats
             if len(by_row):
                 own = np.flatnonzero(blocks[kind].start_s >= regime.start_s)
                 rows = blocks[kind].where(own) if regime.start_s else blocks[kind]
-                cap_kw = rows.output_limit * rated_kw if kind == Kind.DERATING else None
+                cap_kw = rows.output_limit * plant.types.rated_kw_t[rows.asset] if kind == Kind.DERATING else None
                 by_row[own], by_step = output.lost_mwh(rows.asset, rows.start_s, rows.end_s, cap_kw)
                 lost_mwh += by_step
         if len(own := np.flatnonzero(months.start_s >= regime.start_s)):

@@ -41,6 +41,7 @@ class Waits:
         """What is to blame while a job waits for its spare."""
 
         same_crew = [n for each in life.vessel_types.values() if each.spec.crew == type.spec.crew for n in each.numbers]
+        same_crew += [n for quay in life.quays.values() if quay.crew == type.spec.crew for n in quay.berths]
         on_trip, engaged = level(Kind.MISSION), level(Kind.MISSION, same_crew, by_heads=True)
         moving = level(Kind.SAIL_OUT) if type.base == "farm" else constant(0)
         # A vessel that does single jobs is worth waiting for at any hour, but one on day trips only while it can sail.
@@ -109,7 +110,7 @@ def _weather_or_clock(type: VesselType) -> Steps:
     windows = type.open_windows
     (start_s, end_s), calm, free = windows.shifts_s, windows.calm, windows.unhindered
     is_round_the_clock = not type.spec.daylight_only and start_s[0] == 0 and (start_s[1:] == end_s[:-1]).all()
-    if type.routine == "single_jobs" and is_round_the_clock:
+    if type.routine != "day_trips" and is_round_the_clock:
         return constant(Cause.WEATHER)
     storms = np.flatnonzero(calm.values == 0)  # Each has an end, because the last step is calm.
     # Count one for a storm and one for a shift, and take one off for each window that only the clock limits.

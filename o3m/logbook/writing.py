@@ -22,6 +22,7 @@ def write_up(life: Life, notes: Notes) -> Events:
     """The event log of a life that has been played, ordered by kind."""
     assets, blocks = life.plant.assets, _blocks(life, notes)
     vessels = [unit_name(name, n + 1) for name, type in life.vessel_types.items() for n in range(len(type.numbers))]
+    vessels += [unit_name(name, n + 1) for name, quay in life.quays.items() for n in range(len(quay.berths))]
     edges = np.cumsum([0, *(len(block.start_s) for block in blocks)]).tolist()
     rows = [slice(*ends) for ends in pairwise(edges)]  # Each kind has one slice of the log.
 
@@ -127,7 +128,7 @@ def _limits(notes: Notes, stops: Block, turbines: int, horizon_s: int) -> Block:
     pieces, is_stopped = own_stops.over(keyed(turbine, start_s), keyed(turbine, end_s))
     keep = (is_stopped == 0) & (share[pieces.row] < 1) & (pieces.end_s > pieces.start_s)
     row = pieces.row[keep]
-    cause = np.where(notes.jobs.asset[job[row]] < turbines, Cause.FAULT, Cause.BALANCE_OF_PLANT)
+    cause = np.where(notes.jobs.asset[job[row]] == turbine[row], Cause.FAULT, Cause.BALANCE_OF_PLANT)
     times_s = unkeyed(pieces.start_s[keep]), unkeyed(pieces.end_s[keep])
     return Block(*times_s, job[row], cause=cause, asset=turbine[row], output_limit=share[row])
 

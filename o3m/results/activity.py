@@ -6,13 +6,14 @@ import numpy as np
 
 from o3m.events import Events, Kind
 from o3m.intervals import Steps, keyed
-from o3m.results.usage import of_vessels
+from o3m.results.usage import TOWING, of_vessels
 from o3m.scenario.model import Scenario
 from o3m.scenario.resources import Fuel
 from o3m.timebase import YEAR_S, Floats
 
 PASSAGES = (Kind.SAIL_OUT, Kind.SAIL_BACK)
-UNDER_WAY = (*PASSAGES, Kind.HOP, Kind.TRANSFER)  # An hourly rate is paid for these.
+UNDER_WAY = (*PASSAGES, Kind.HOP, Kind.TRANSFER, *TOWING)  # An hourly rate is paid for these.
+_AT_WORK = {"day_trips": (Kind.MISSION,), "single_jobs": (Kind.HOP, Kind.TRANSFER, Kind.WORK), "tows": TOWING}
 
 
 def fuel_burnt(events: Events, scenario: Scenario, name: str) -> Iterator[tuple[Events, Floats]]:
@@ -22,11 +23,11 @@ def fuel_burnt(events: Events, scenario: Scenario, name: str) -> Iterator[tuple[
         return
 
     def rows(kind: int) -> Events:
-        return of_vessels(events.of(kind), scenario, name)
+        return of_vessels(events.of(kind), name)
 
     hires = rows(Kind.HIRE)
     yield hires, hires.hours * fuel.idle_l_per_h
-    for busy in map(rows, (Kind.HOP, Kind.TRANSFER, Kind.WORK) if vessel.resident else (Kind.MISSION,)):
+    for busy in map(rows, _AT_WORK[vessel.routine]):
         yield busy, busy.hours * (fuel.in_field_l_per_h - fuel.idle_l_per_h)
     on_hire = Steps.level(keyed(hires.vessel.astype(int), hires.start_s), keyed(hires.vessel.astype(int), hires.end_s))
     for legs in map(rows, PASSAGES):
@@ -48,7 +49,7 @@ def activity_kpis(events: Events, scenario: Scenario) -> dict[str, float]:
 
 def _trip_hours(events: Events, scenario: Scenario) -> float:
     from_shore = (name for name, vessel in scenario.vessels.items() if not (vessel.offshore or vessel.mother))
-    missions = of_vessels(events.of(Kind.MISSION), scenario, *from_shore)
+    missions = of_vessels(events.of(Kind.MISSION), *from_shore)
     return float(missions.hours @ missions.technicians)
 
 
@@ -60,7 +61,7 @@ def _live_aboard_hours(events: Events, scenario: Scenario) -> float:
         sharing = sum(each.count for each in carriers.values() if each.crew == vessel.crew)
         heads = min(scenario.crews[vessel.crew].technicians / sharing, np.inf if vessel.seats is None else vessel.seats)
         kinds = *PASSAGES, Kind.ON_STATION
-        total_h += heads * sum(of_vessels(events.of(kind), scenario, name).hours.sum() for kind in kinds)
+        total_h += heads * sum(of_vessels(events.of(kind), name).hours.sum() for kind in kinds)
     return total_h
 
 
@@ -69,7 +70,7 @@ def _transfers(events: Events, scenario: Scenario) -> float:
     work, drops = events.of(Kind.WORK), events.of(Kind.TRANSFER)
     starts_s = keyed(work.job.astype(int), work.start_s)
     dropped = np.isin(starts_s, keyed(drops.job.astype(int), drops.end_s))
-    own = of_vessels(work, scenario, *(name for name, vessel in scenario.vessels.items() if vessel.resident))
+    own = of_vessels(work, *(name for name, vessel in scenario.vessels.items() if vessel.resident))
     # A vessel that stays with its job logs no drops. A spell that a year's end has cut counts once.
     cut = (own.start_s % YEAR_S == 0) & (own.end_s > own.start_s)
     cut &= np.isin(keyed(own.job.astype(int), own.start_s), keyed(own.job.astype(int), own.end_s))

@@ -37,8 +37,9 @@ def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> Iterator[str]:
         hired = means[f"hire_days.{name}"] / max(365 * years * vessel.count, 1)
         if queue_h > max(_QUEUE_SHARE * all_h, _QUEUE_LOSS * turbines * 8760 * years):
             share = f"{queue_h / all_h:.0%} of the downtime of its jobs is spent waiting for a free vessel or team"
-            yield f"vessels.{name} is saturated: {share}; try more vessels or technicians"
-        elif vessel.charter and not vessel.charter.campaign_months and hired > _HIRED_SHARE:
+            more = "tugs, berths" if vessel.tow else "vessels"
+            yield f"vessels.{name} is saturated: {share}; try more {more} or technicians"
+        elif vessel.charter and not vessel.charter.has_campaign and hired > _HIRED_SHARE:
             yield f"vessels.{name} is on hire {hired:.0%} of the time; a long-term rate would suit it better"
     if (missed := means["services_missed"]) > _MISSED_SHARE * means["services_due"]:
         share = f"{missed / means['services_due']:.0%}"

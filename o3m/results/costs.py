@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from o3m.events import Cause, Events, Kind
+from o3m.intervals import ranges
 from o3m.results import usage
 from o3m.results.activity import UNDER_WAY, fuel_burnt
 from o3m.scenario.document import Key
-from o3m.scenario.model import MONITORING, UNALLOCATED, Scenario, ports_in_use, task_label, tasks
+from o3m.scenario.model import MONITORING, UNALLOCATED, Scenario, ports_in_use, task_label, tasks, yards
 from o3m.scenario.work import AnyTask
 from o3m.timebase import DAY_S, YEAR_S, Flags, Floats, Ints
 
-CATEGORIES = ("materials", "vessels", "mobilisation", "technicians", "fixed", "fuel")
+CATEGORIES = ("materials", "vessels", "mobilisation", "technicians", "fixed", "fuel", "quay")
 
 
 class Cost(NamedTuple):
@@ -37,9 +38,14 @@ def costs(events: Events, scenario: Scenario, turbines: int) -> Iterator[Cost]:
             yield Cost("materials", {component: 1}, 0 * last_s, 0 * last_s, value)
             yield Cost("materials", {component: 1}, last_s, last_s, -task.spares.resale_share * value)
 
-    for name in scenario.vessels:
-        own = usage.of_vessels(work, scenario, name)
+    for name, vessel in scenario.vessels.items():
+        own = usage.of_vessels(events.of(Kind.MISSION) if vessel.tow else work, name)
         yield from _vessel_costs(events, scenario, name, _shares(own, own.hours))
+    for name, port in yards(scenario).items():
+        stays = usage.of_vessels(events.of(Kind.QUAY), name)
+        stays = stays.where(stays.end_s > stays.start_s)
+        days_s = np.unique(ranges(stays.start_s // DAY_S, (stays.end_s - 1) // DAY_S)[1]) * DAY_S
+        yield Cost("quay", _shares(stays, stays.hours), days_s, days_s + DAY_S, port.day_rate)
 
     years_s = np.arange(scenario.years) * YEAR_S
     for name, crew in scenario.crews.items():
@@ -78,7 +84,7 @@ def _vessel_costs(events: Events, scenario: Scenario, name: str, shares: dict[st
     vessel = scenario.vessels[name]
 
     def rows(kind: int) -> Events:
-        return usage.of_vessels(events.of(kind), scenario, name)
+        return usage.of_vessels(events.of(kind), name)
 
     def by_the_day(time: Events, rate: float) -> Cost:
         return Cost("vessels", shares, time.start_s, time.end_s, (time.end_s - time.start_s) / DAY_S * rate)

@@ -62,9 +62,9 @@ def _charter_owed(events: Events, scenario: Scenario, name: str, open_h: float |
     vessel, end_s = scenario.vessels[name], scenario.years * YEAR_S
     if not (charter := vessel.charter):
         return 0
-    hires, comings = (usage.of_vessels(events.of(kind), scenario, name) for kind in (Kind.HIRE, Kind.MOBILISATION))
+    hires, comings = (usage.of_vessels(events.of(kind), name) for kind in (Kind.HIRE, Kind.MOBILISATION))
     units = {*hires.vessel[hires.end_s == end_s].tolist(), *comings.vessel[comings.end_s == end_s].tolist()}
-    minimum_days = 0 if charter.campaign_months else charter.minimum_days
+    minimum_days = 0 if charter.has_campaign else charter.minimum_days
     served_days = [(end_s - comings.end_s[comings.vessel == unit].max()) / DAY_S for unit in units]
     crew, days = scenario.crews[vessel.crew], sum(max(minimum_days - each, 0) for each in served_days)
     if open_h is None:

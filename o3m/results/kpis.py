@@ -159,7 +159,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     values |= counts
     values |= _by_vessel(down, scenario)
     for name in scenario.vessels:
-        values[f"hire_days.{name}"] = usage.of_vessels(events.of(Kind.HIRE), scenario, name).hours.sum() / 24
+        values[f"hire_days.{name}"] = usage.of_vessels(events.of(Kind.HIRE), name).hours.sum() / 24
     for name in scenario.vessels:
         values[f"vessel_utilisation.{name}"] = usage.vessel_utilisation(events, scenario, name)
     for name in scenario.crews:
@@ -200,7 +200,7 @@ def _by_vessel(down: Events, scenario: Scenario) -> Values:
     """The downtime of the jobs that have each vessel type as first choice, and the part of it spent in a queue."""
     components, names = down.labels["component"], down.labels["task"]
     cell, cells = down.component * len(names) + down.task, len(components) * len(names)
-    queued = (down.cause == Cause.VESSEL) | (down.cause == Cause.CREW)
+    queued = (down.cause == Cause.VESSEL) | (down.cause == Cause.CREW) | (down.cause == Cause.BERTH)
     values = {}
     for breakdown, hours in ("downtime_h_by_vessel", down.hours), ("queue_h_by_vessel", down.hours * queued):
         totals = dict(zip(product(components, names), np.bincount(cell, hours, cells), strict=True))

@@ -2,21 +2,26 @@
 
 import numpy as np
 
-from o3m.events import Events, Kind, unit_name
+from o3m.events import Events, Kind
 from o3m.intervals import Steps, cut, ranges
-from o3m.scenario.model import Scenario
+from o3m.scenario.model import Scenario, yards
 from o3m.timebase import HOUR_S, YEAR_S, Ints, shifts_s
 from o3m.zones import offsets_s
 
+TOWING = (Kind.DISCONNECT, Kind.TOW_IN, Kind.TOW_OUT, Kind.RECONNECT)
 
-def of_vessels(rows: Events, scenario: Scenario, *types: str) -> Events:
-    """The rows that involve a vessel of one of these types."""
-    units = [unit_name(name, n + 1) for name in types for n in range(scenario.vessels[name].count)]
-    return rows.where(rows.named("vessel", *units))
+
+def of_vessels(rows: Events, *types: str) -> Events:
+    """The rows that involve a vessel of one of these types, or a berth of one of these ports."""
+    return rows.where(
+        rows.named("vessel", *(unit for unit in rows.labels["vessel"] if unit.partition(".")[0] in types))
+    )
 
 
 def of_crew(rows: Events, scenario: Scenario, crew: str) -> Events:
-    return of_vessels(rows, scenario, *(name for name, vessel in scenario.vessels.items() if vessel.crew == crew))
+    """The rows of the vessels that carry a crew, and of the berths at which it works."""
+    ports = [name for name, port in yards(scenario).items() if port.crew == crew]
+    return of_vessels(rows, *ports, *(name for name, vessel in scenario.vessels.items() if vessel.crew == crew))
 
 
 def crew_shifts_s(scenario: Scenario, name: str) -> tuple[Ints, Ints]:
@@ -46,12 +51,15 @@ def paid_heads(events: Events, scenario: Scenario, name: str) -> Ints:
 def vessel_utilisation(events: Events, scenario: Scenario, name: str) -> float:
     """The share of its shift hours on hire that a vessel type spends sailing, setting up or with teams out."""
     vessel = scenario.vessels[name]
-    hire = of_vessels(events.of(Kind.HIRE), scenario, name)
+    hire = of_vessels(events.of(Kind.HIRE), name)
+    if vessel.tow:  # A tug keeps no shift, and is not in use while it waits at the farm.
+        used_h = sum(of_vessels(events.of(kind), name).hours.sum() for kind in (Kind.SAIL_OUT, Kind.SAIL_BACK, *TOWING))
+        return float(used_h / hire.hours.sum()) if hire.hours.any() else np.nan
     edges_s = np.column_stack(crew_shifts_s(scenario, vessel.crew)).ravel()
     pieces = cut(hire.start_s, hire.end_s, edges_s)
     available_s = (pieces.end_s - pieces.start_s)[pieces.segment % 2 == 1].sum()
     kinds = (Kind.SAIL_OUT, Kind.TRANSFER, Kind.WORK) if vessel.resident else (Kind.MISSION,)
-    used_h = sum(of_vessels(events.of(kind), scenario, name).hours.sum() for kind in kinds)
+    used_h = sum(of_vessels(events.of(kind), name).hours.sum() for kind in kinds)
     return float(used_h * HOUR_S / available_s) if available_s else np.nan
 
 

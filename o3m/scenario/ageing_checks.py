@@ -28,7 +28,7 @@ def errors(scenario: Scenario) -> Problems:
                 yield (*key, "renews"), f"unknown component or mode {name}; {suggest(name, dict.fromkeys(known))}"
         if isinstance(task, Service) and task.opportunity_days is not None:
             key = (*key, "opportunity_days")
-            if all(name in scenario.vessels and scenario.vessels[name].resident for name in task.vessels):
+            if all(name in scenario.vessels and scenario.vessels[name].routine != "day_trips" for name in task.vessels):
                 yield key, "needs a vessel that makes day trips"
             if task.planning_hours or task.spares:
                 yield key, "a team cannot stay for a service that needs planning or spares"

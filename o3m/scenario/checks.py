@@ -1,7 +1,7 @@
 """Checks across sections: settings that contradict each other, and jobs that could never be done."""
 
 from o3m.pointer import Pointer
-from o3m.scenario import ageing_checks, farm_checks, load_checks, vessel_checks
+from o3m.scenario import ageing_checks, farm_checks, load_checks, tow_checks, vessel_checks
 from o3m.scenario.document import Key, Problems
 from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, tasks
 from o3m.scenario.resources import Crew
@@ -17,6 +17,9 @@ def errors(scenario: Scenario) -> Problems:
     yield from _equipment_errors(scenario)
     for name, crew in scenario.crews.items():
         yield from _crew_errors(("crews", name), crew)
+    if towing := list(tow_checks.errors(scenario)):  # The checks of jobs need each tug's port and crew.
+        yield from towing
+        return
     yield from vessel_checks.errors(scenario)
     for key, task in tasks(scenario):
         # An early repair inherits its failure's settings, so a mistake in them is reported only at the failure.
@@ -43,8 +46,9 @@ def doubts(scenario: Scenario) -> Problems:
         if isinstance(task, Failure) and task.stops_turbine and not task.stops_during_work:
             yield (*key, "stops_during_work"), "has no effect unless stops_turbine is false"
     yield from vessel_checks.doubts(scenario)
+    yield from tow_checks.doubts(scenario)
     for name, equipment in scenario.balance_of_plant.items():
-        if not equipment.failures and not equipment.services:
+        if not (equipment.failures or equipment.services or equipment.cut_by_tow):
             yield ("balance_of_plant", name), "has no effect without failures or services"
     for name, crew in scenario.crews.items():
         if spare := crew.technicians % crew.shifts:
@@ -73,12 +77,15 @@ def _equipment_errors(scenario: Scenario) -> Problems:
             yield (*key, "services", both), "a failure mode has the same name; choose another"
         if equipment.groups is not None and equipment.count is not None:
             yield key, "give groups or count, not both"
-        if equipment.kind == "foundation" and equipment.count is not None:
-            yield (*key, "count"), "every turbine has one foundation; use groups to choose some"
+        if equipment.kind != "array_cable":
+            if equipment.is_per_turbine and equipment.count is not None:
+                yield (*key, "count"), f"every turbine has one {equipment.kind}; use groups to choose some"
+            for setting in (each for each in ("segments", "cut_by_tow") if getattr(equipment, each)):
+                yield (*key, setting), "is for array cables"
         if equipment.kind == "array_cable" and equipment.count is None and not equipment.groups:
             yield key, "give the strings as groups, or their number as count"
         parallel = equipment.in_parallel > 1 or equipment.capacity_share is not None
-        if parallel and equipment.kind in ("array_cable", "foundation"):
+        if parallel and equipment.is_per_turbine:
             yield key, "in_parallel and capacity_share are for substations and export cables"
         elif equipment.in_parallel * (equipment.capacity_share or 1) < 1 - 1e-9:
             yield (*key, "capacity_share"), "together the units must carry the rated power"

@@ -78,9 +78,12 @@ def _refines_a_file(base: Any, over: Any) -> bool:
     return isinstance(base, str | Path) and type(over) is dict and bool(over) and over.keys() <= set(KEYS[1:])
 
 
-def read_document(path: Path) -> Document:
-    """Read a YAML file. Raises InputError unless it is one mapping with unique keys and plain values."""
-    parser = _Parser(str(path), path.parent)
+def read_document(path: Path, is_foreign: bool = False) -> Document:
+    """Read a YAML file. Raises InputError unless it is one mapping with unique keys and plain values.
+
+    In another tool's file, a key may have no value, and the last of two equal keys counts, as PyYAML has it.
+    """
+    parser = _Parser(str(path), path.parent, is_foreign=is_foreign)
     data = parser.parse(read_text(path, _MAX_MB))
     if not isinstance(data, dict):
         raise InputError(f"{path}:1: expected a mapping of keys to values, such as `years: 25`")
@@ -93,8 +96,8 @@ def parse_value(text: str, origin: str) -> Any:
 
 
 class _Parser:
-    def __init__(self, source: str, folder: Path, lines: bool = True) -> None:
-        self.source, self.folder, self.lines = source, folder, lines
+    def __init__(self, source: str, folder: Path, lines: bool = True, is_foreign: bool = False) -> None:
+        self.source, self.folder, self.lines, self.is_foreign = source, folder, lines, is_foreign
         self.origins: dict[Key, str] = {}
         self.values = 0
         self.yaml = YAML(typ="safe", pure=True)
@@ -131,12 +134,13 @@ class _Parser:
         if isinstance(node, MappingNode) and tag == "map":
             return self.mapping(node, key, depth + 1)
         if isinstance(node, SequenceNode) and tag == "seq":
+            self.origins |= {(*key, str(n)): self.place(item.start_mark.line) for n, item in enumerate(node.value)}
             return [self.build(item, (*key, str(index)), depth + 1) for index, item in enumerate(node.value)]
         if isinstance(node.value, str) and tag in ("str", "timestamp"):
             text = Text(node.value)
             text.folder = self.folder
             return text
-        if tag == "null" and node.value == "" and key:
+        if tag == "null" and node.value == "" and key and not self.is_foreign:
             raise self.error(node, key, "has no value; give one, or write null to remove the key")
         if tag not in ("null", "bool", "int", "float"):
             raise self.error(node, key, f"the YAML tag {tag} is not allowed")
@@ -153,7 +157,7 @@ class _Parser:
             name = name_node.value
             if not isinstance(name, str):
                 raise self.error(name_node, key, "a key must be plain text")
-            if name in lines:
+            if name in lines and not self.is_foreign:
                 raise self.error(name_node, (*key, name), f"duplicate key; first on line {lines[name] + 1}")
             lines[name] = name_node.start_mark.line
             if name == "<<":

@@ -71,6 +71,8 @@ def json_schema() -> dict[str, Any]:
     }
     named = {"type": "string", "examples": list(bundled.catalogue("turbine"))}
     schema["$defs"]["Farm"]["properties"]["turbine"]["anyOf"].append(named)
+    for option in schema["$defs"]["Farm"]["properties"]["turbine_types"]["anyOf"]:
+        option.get("additionalProperties", {}).get("anyOf", []).append(named)
     for key in SHORT_FORMS:
         schema["$defs"]["Farm"]["properties"][key]["anyOf"].append({"type": "string"})
     schema["$defs"]["Distribution"] = Distribution.model_json_schema() | {"required": []}

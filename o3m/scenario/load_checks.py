@@ -1,7 +1,7 @@
 """Checks of the rules by which failure rates follow loads."""
 
 from o3m.scenario.document import Problems
-from o3m.scenario.model import Scenario, parts, uncertain
+from o3m.scenario.model import Scenario, parts, turbine_types_of, uncertain
 
 _DEL = ("channels", "wohler_exponent", "table")
 _KEYS = {
@@ -25,7 +25,9 @@ def errors(scenario: Scenario) -> Problems:
         for needed in "channels", "wohler_exponent":
             if needed in _KEYS.get(loads.rule, ()) and getattr(loads, needed) is None:
                 yield (*key, needed), f"missing; the rule {loads.rule} needs it"
-        has_table = loads.table or scenario.farm.turbine.load_table
+        farm, names = scenario.farm, turbine_types_of(scenario, (section, name))
+        turbines = [each for own, each in farm.turbine_types.items() if own in (names or [own])] or [farm.turbine]
+        has_table = loads.table or all(each.load_table for each in turbines)
         if loads.rule.startswith("del-") and scenario.farm.has_wakes and not has_table:
             yield key, "needs a load table: give its table, or farm.turbine.load_table; thrust-fatigue needs none"
 

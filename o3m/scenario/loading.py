@@ -21,7 +21,6 @@ from o3m.streams import stream
 Settings = Mapping[str, Any] | None
 Source = str | Path | Scenario
 
-_TURBINE = ("farm", "turbine")
 _MAX_EXTENDS = 50
 
 
@@ -119,10 +118,12 @@ def _expanded(document: Document) -> Document:
     farm = document.data.get("farm")
     if not isinstance(farm, dict):
         return document
-    if isinstance(farm.get("turbine"), str | Path):
-        turbine = read_document(_follow(document, _TURBINE, farm["turbine"], "turbine"))
-        farm["turbine"] = Whole(turbine.data)
-        document.origins |= turbine.under(_TURBINE).origins
+    types = farm["turbine_types"] if isinstance(farm.get("turbine_types"), dict) else {}
+    for section, path in (farm, ("farm", "turbine")), *((types, ("farm", "turbine_types", name)) for name in types):
+        if isinstance(section.get(path[-1]), str | Path):
+            turbine = read_document(_follow(document, path, section[path[-1]], "turbine"))
+            section[path[-1]] = Whole(turbine.data)
+            document.origins |= turbine.under(path).origins
     for key, inner in SHORT_FORMS.items():
         value = farm.get(key)
         if isinstance(value, str | Path):

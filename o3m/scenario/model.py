@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PrivateAttr, field_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
 
 from o3m import bundled
 from o3m.errors import InputError
@@ -109,11 +109,14 @@ class Scenario(Section):
 
     @field_validator("vessels")
     @classmethod
-    def _with_their_mothers(cls, vessels: dict[str, Vessel]) -> dict[str, Vessel]:
-        return {
-            name: vessel.carried_by(vessels[vessel.mother]) if vessel.mother in vessels else vessel
-            for name, vessel in vessels.items()
-        }
+    def _attach(cls, vessels: dict[str, Vessel], info: ValidationInfo) -> dict[str, Vessel]:
+        def attached(vessel: Vessel) -> Vessel:
+            if mother := vessels.get(vessel.mother or ""):
+                return vessel.attached_to(mother.crew, mother)
+            port = info.data.get("ports", {}).get(vessel.port)
+            return vessel.attached_to(port.crew) if vessel.tow and port and port.crew else vessel
+
+        return {name: attached(vessel) for name, vessel in vessels.items()}
 
 
 def uncertain(scenario: Scenario) -> dict[Key, Distribution]:
@@ -166,6 +169,13 @@ def asset_type(key: Key) -> Key:
     return key[:2] if key[0] == "balance_of_plant" else ()
 
 
+def turbine_types_of(scenario: Scenario, key: Key) -> list[str] | None:
+    """The types of turbine that have the task or component under this key, or None for all assets of its kind."""
+    if key[0] == "components":
+        return scenario.components[key[1]].turbine_types
+    return scenario.services[key[1]].turbine_types if key[0] == SERVICES else None
+
+
 def failure_rate_per_year(scenario: Scenario, key: Key, mode: Failure) -> float:
     """A mode's rate before loads and age. `farm.rate_factor` scales only the turbines' own modes."""
     return mode.rate_per_year * (scenario.farm.rate_factor if key[0] == "components" else 1)
@@ -213,10 +223,21 @@ def vessel_count(scenario: Scenario, name: str) -> int:
     return 0 if mother and not mother.count else vessel.count
 
 
+def working_crew(scenario: Scenario, vessel: Vessel) -> str:
+    """The crew that does a vessel type's jobs. For a tug, that is the crew at the quay."""
+    return (scenario.ports[vessel.port].crew or "") if vessel.tow and vessel.port else vessel.crew
+
+
+def yards(scenario: Scenario) -> dict[str, Port]:
+    """The ports to which turbines are towed."""
+    used = {vessel.port for vessel in scenario.vessels.values() if vessel.tow}
+    return {name: port for name, port in scenario.ports.items() if name in used}
+
+
 def largest_team(scenario: Scenario, name: str) -> int:
     vessel = scenario.vessels[name]
-    on_shift = scenario.crews[vessel.crew].per_shift
-    return on_shift if vessel.seats is None else min(vessel.seats, on_shift)
+    on_shift = scenario.crews[working_crew(scenario, vessel)].per_shift
+    return on_shift if vessel.seats is None or vessel.tow else min(vessel.seats, on_shift)
 
 
 def usable_vessels(scenario: Scenario, task: AnyTask) -> list[str]:
@@ -234,7 +255,7 @@ def patience_days(scenario: Scenario, task: AnyTask, name: str) -> float:
     if name not in names[1:]:
         return 0
     charters = (scenario.vessels[each].charter for each in names[: names.index(name) + 1])
-    return max(sum(each.mobilisation_days for each in charters if each and not each.campaign_months), 1)
+    return max(sum(each.mobilisation_days for each in charters if each and not each.has_campaign), 1)
 
 
 def ports_in_use(scenario: Scenario) -> list[str]:

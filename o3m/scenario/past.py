@@ -8,6 +8,7 @@ import math
 from typing import TypeVar
 
 from o3m.scenario.model import Scenario, main_vessel, occurs, tasks, usable_vessels, work_hours
+from o3m.scenario.resources import Vessel
 from o3m.scenario.work import AnyTask, Component, Equipment, Failure, Service
 
 Part = TypeVar("Part", Component, Equipment)
@@ -80,7 +81,7 @@ def _open_years(scenario: Scenario, task: AnyTask) -> float:
         scarcity = float(growth.curve.mean(age_years, age_years + 0.01)) if growth else 1
         days += spares.lead_days * (1 + 2 * spares.lead_cv) * scarcity
     if (name := main_vessel(scenario, task)) and (charter := scenario.vessels[name].charter):
-        days += 365 if charter.campaign_months else charter.mobilisation_days + charter.longest_wait_days
+        days += 365 if charter.has_campaign else charter.mobilisation_days + charter.longest_wait_days
     return days / 365
 
 
@@ -93,7 +94,15 @@ def _earlier(scenario: Scenario, years: int) -> Scenario:
             if each.from_month <= each.every_months
         }
 
+    def hired(vessel: Vessel) -> Vessel:
+        """A campaign of only some years was held in the past if it is held in the first year."""
+        if not (vessel.charter and (chosen := vessel.charter.campaign_years)):
+            return vessel
+        charter = vessel.charter.model_copy(update={"campaign_years": None if 1 in chosen else []})
+        return vessel.model_copy(update={"charter": charter})
+
     earlier = {
+        "vessels": {name: hired(vessel) for name, vessel in scenario.vessels.items()},
         "years": years,
         "farm": scenario.farm.model_copy(update={"age_years": scenario.farm.age_years - years}),
         "services": calendar(scenario.services),

@@ -28,6 +28,8 @@ def _follows_loads(scenario: Scenario) -> bool:
 def _obstacle(scenario: Scenario, reference: Scenario) -> str | None:
     if not reference.farm.has_wakes:
         return "has no wakes"
+    if (scenario.farm.turbine_types or reference.farm.turbine_types) and _baseline(scenario) != _baseline(reference):
+        return "differs, and one of the two has several types of turbine"
     if scenario.farm.turbine.rotor_diameter_m != reference.farm.turbine.rotor_diameter_m:
         return "has another rotor"
     return None
@@ -40,4 +42,14 @@ def _baseline(scenario: Scenario) -> list[Any]:
         each.model_dump(exclude={"failures", "services", "design"}) for each in scenario.balance_of_plant.values()
     ]
     rules = {key: part.loads for key, part in parts(scenario).items()}
-    return [farm.turbine, farm.layout, farm.wakes, site.weather, site.shear_exponent, site.wind_factor, circuits, rules]
+    return [
+        farm.turbine,
+        farm.turbine_types,
+        farm.layout,
+        farm.wakes,
+        site.weather,
+        site.shear_exponent,
+        site.wind_factor,
+        circuits,
+        rules,
+    ]

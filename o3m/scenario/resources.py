@@ -9,6 +9,8 @@ from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 from o3m.scenario.fields import WHOLE, Amount, Count, Height, Months, Name, Positive, PositiveCount, Section
 
 KMH_PER_KNOT = 1.852
+_THRESHOLDS = ("order_at_jobs", "order_at_lost_capacity", "order_at_lost_output")
+_MONTH_OF_DAY = [(datetime.date(2001, 1, 1) + datetime.timedelta(day)).month for day in range(365)]
 
 
 def _day_of_year(day: str) -> int:
@@ -26,13 +28,24 @@ def _valid_day(day: Any) -> Any:
 Day = Annotated[str, BeforeValidator(_valid_day)]
 
 
-class Season(Section):
-    """Days of every year on which a vessel is barred or slowed."""
+class Dates(Section):
+    """The same days of every year."""
 
     first_day: Day
     """Month and day, such as 11-01."""
     last_day: Day
     """Included. It may lie in the next year."""
+
+    @property
+    def days(self) -> list[int]:
+        """0 for 1 January."""
+        first = _day_of_year(self.first_day)
+        return [(first + offset) % 365 for offset in range((_day_of_year(self.last_day) - first) % 365 + 1)]
+
+
+class Season(Dates):
+    """Days of every year on which a vessel is barred or slowed."""
+
     closed: bool = False
     """No work and no sailing, except the passage home at the end of a charter."""
     max_speed_knots: Positive | None = None
@@ -44,12 +57,6 @@ class Season(Section):
             raise ValueError("give either closed: true or max_speed_knots")
         return self
 
-    @property
-    def days(self) -> list[int]:
-        """0 for 1 January."""
-        first = _day_of_year(self.first_day)
-        return [(first + offset) % 365 for offset in range((_day_of_year(self.last_day) - first) % 365 + 1)]
-
 
 class Charter(Section):
     """The terms of a vessel that is hired. By default it is ordered at the first job that needs it."""
@@ -60,6 +67,8 @@ class Charter(Section):
     """Paid with each order."""
     minimum_days: Amount = 0
     """Shortest hire."""
+    maximum_days: Annotated[float, Field(ge=0.1, le=1e18)] | None = None
+    """Longest hire. It then finishes the job or the day trip in hand and leaves, even if more work waits."""
     can_call_off: bool = False
     """If true, a vessel that arrives with no job ready is not hired, and only its mobilisation is paid."""
     demobilisation_days: Amount = 0
@@ -72,20 +81,50 @@ class Charter(Section):
     """Order only when so many jobs wait for it."""
     order_at_lost_capacity: Annotated[float, Field(gt=0, le=1)] | None = None
     """Order only when the jobs that wait for it hold back this share of the farm's rated power."""
+    order_at_lost_output: Annotated[float, Field(gt=0, le=1)] | None = None
+    """Order only when a job waits for it, and all open faults together hold back this share of the rated power."""
     order_within_days: Amount | None = None
-    """With either threshold, order anyway when a job is this old. By default 365."""
+    """With a threshold, order anyway when a job is this old. By default 365."""
     campaign_months: Months | None = None
     """Hire it for these months of every year, and at no other time."""
+    campaign_dates: Dates | None = None
+    """Instead of campaign_months: hire it from one day of the year to another."""
+    campaign_years: Annotated[list[Annotated[int, Field(ge=1, le=1000), WHOLE]], Field(min_length=1)] | None = None
+    """The years of the life, from 1, in which a campaign starts. By default all."""
 
     @model_validator(mode="after")
     def _one_policy(self) -> Self:
-        for threshold in "order_at_jobs", "order_at_lost_capacity":
-            self.one_of("campaign_months", threshold, required=False)
+        for threshold in _THRESHOLDS:
+            self.one_of("campaign_months", "campaign_dates", threshold, required=False)
+        if self.campaign_years and not self.has_campaign:
+            raise ValueError("campaign_years needs campaign_months or campaign_dates")
+        if self.maximum_days is not None and self.maximum_days < self.minimum_days:
+            raise ValueError("maximum_days is below minimum_days")
         return self
 
     @property
     def has_threshold(self) -> bool:
-        return self.order_at_jobs is not None or self.order_at_lost_capacity is not None
+        return any(getattr(self, threshold) is not None for threshold in _THRESHOLDS)
+
+    @property
+    def has_campaign(self) -> bool:
+        return bool(self.campaign_months or self.campaign_dates)
+
+    def campaign_days(self, years: int | None = None) -> list[bool]:
+        """For each day of a life of so many years, or else of a year with a campaign, whether it is on campaign."""
+        days = set(self.campaign_dates.days if self.campaign_dates else ())
+        in_year = [day in days or month in (self.campaign_months or ()) for day, month in enumerate(_MONTH_OF_DAY)]
+        if years is None:
+            return in_year
+        if self.campaign_years is None:
+            return in_year * years
+        # The days of January that end a campaign belong to the year in which it began.
+        carried = in_year.index(False) if in_year[-1] and not all(in_year) else 0
+        return [
+            hired and year - (day < carried) in self.campaign_years
+            for year in range(1, years + 1)
+            for day, hired in enumerate(in_year)
+        ]
 
     @property
     def longest_wait_days(self) -> float:
@@ -101,6 +140,23 @@ class Port(Section):
     """From here to the farm."""
     annual_cost: Amount = 0
     """Paid if at least one vessel is based here."""
+    berths: PositiveCount | None = None
+    """For tugs: how many turbines it can take at once. By default any number."""
+    day_rate: Amount = 0
+    """For tugs: paid for each day on which any turbine lies at its quay."""
+    crew: str | None = None
+    """For tugs: the crew that works at the quay."""
+
+
+class Tow(Section):
+    """How a tug brings a floating turbine to its port for repair, and back."""
+
+    speed_knots: Positive
+    """With the turbine in tow."""
+    disconnect_hours: Amount = 0
+    """From moorings and cables, just before the tow in."""
+    reconnect_hours: Amount = 0
+    """Just after the tow out."""
 
 
 class Offshore(Section):
@@ -171,13 +227,16 @@ class Vessel(Section):
     seats: Count | None = None
     """Most technicians aboard."""
     crew: str = ""
-    """The crew whose technicians and shifts it uses. Required, except that a daughter craft has its mother's."""
+    """The crew whose technicians and shifts it uses. Required, except that a daughter craft has its mother's, and a
+    tug its port's."""
     port: str | None = None
     """Where it is based. By default the port at site.distance_km."""
     offshore: Offshore | None = None
     """Makes it a service operation vessel."""
     mother: str | None = None
     """Makes it a daughter craft of this service operation vessel."""
+    tow: Tow | None = None
+    """Makes it a tug, whose jobs are done at the quay of its port."""
     day_rate: Amount = 0
     """Per vessel: every day if owned, from arrival to release if chartered."""
     hourly_rate: Amount = 0
@@ -189,7 +248,7 @@ class Vessel(Section):
     max_wave_by_period: WaveByPeriod | None = None
     """A wave limit that follows the wave period. With max_wave_m, the lower of the two holds."""
     transit_max_wave_m: Amount | None = None
-    """With offshore: the only limit on its passages. The others then hold for transfers and work alone."""
+    """With offshore or tow: the only limit on its passages. The others then hold for transfers, work and tows."""
     max_wind_ms: Amount | None = None
     """Highest wind speed for sailing and work, at wind_height_m."""
     wind_height_m: Height | None = None
@@ -225,31 +284,33 @@ class Vessel(Section):
 
     @model_validator(mode="after")
     def _one_speed(self) -> Self:
-        self.one_of("speed_knots", "speed_kmh", required=self.mother is None)
+        self.one_of("speed_knots", "speed_kmh", required=self.mother is None and self.tow is None)
         return self
 
-    def carried_by(self, mother: "Vessel") -> "Vessel":
-        """The crew is filled in without counting as written, so that it follows a change to the mother's."""
-        daughter = Vessel.model_construct(self.model_fields_set, **dict(self) | {"crew": self.crew or mother.crew})
-        daughter._mother = mother  # noqa: SLF001
-        return daughter
+    def attached_to(self, crew: str, mother: "Vessel | None" = None) -> "Vessel":
+        """The crew is filled in without counting as written, so that it follows a change to its mother's or port's."""
+        attached = Vessel.model_construct(self.model_fields_set, **dict(self) | {"crew": self.crew or crew})
+        attached._mother = mother  # noqa: SLF001
+        return attached
 
     @property
     def resident(self) -> bool:
         """`stays_on_site` with its default applied."""
         if self.stays_on_site is None:
-            return self.charter is not None and not (self.offshore or self.mother)
+            return self.charter is not None and not (self.offshore or self.mother or self.tow)
         return self.stays_on_site
 
     @property
-    def base(self) -> Literal["port", "farm", "offshore", "mother"]:
+    def base(self) -> Literal["port", "farm", "offshore", "mother", "yard"]:
         """Where its trips start and end. Each name has a class in `engine/bases.py`."""
+        if self.tow:
+            return "yard"
         return "offshore" if self.offshore else "mother" if self.mother else "farm" if self.resident else "port"
 
     @property
-    def routine(self) -> Literal["day_trips", "single_jobs"]:
+    def routine(self) -> Literal["day_trips", "single_jobs", "tows"]:
         """How it works its day. Each name has a module in `engine`."""
-        return "single_jobs" if self.resident else "day_trips"
+        return "tows" if self.tow else "single_jobs" if self.resident else "day_trips"
 
     @property
     def weather_columns(self) -> list[str]:
@@ -258,7 +319,7 @@ class Vessel(Section):
 
     @property
     def full_speed_kmh(self) -> float:
-        return self.speed_kmh or (self.speed_knots or 0) * KMH_PER_KNOT
+        return self.speed_kmh or (self.speed_knots or (self.tow.speed_knots if self.tow else 0)) * KMH_PER_KNOT
 
     @property
     def in_field_speed_kmh(self) -> float | None:
@@ -278,6 +339,11 @@ class Vessel(Section):
     def travel_hours(self, distance_km: float) -> list[float]:
         """The passage one way, for each day of the year. A daughter craft is carried by its mother."""
         return [0 if self.mother else distance_km / speed_kmh for speed_kmh in self.speeds_kmh(self.full_speed_kmh)]
+
+    def tow_hours(self, distance_km: float) -> list[float]:
+        """The tow one way, for each day of the year."""
+        speeds_kmh = self.speeds_kmh(self.tow.speed_knots * KMH_PER_KNOT if self.tow else self.full_speed_kmh)
+        return [distance_km / speed_kmh for speed_kmh in speeds_kmh]
 
     @property
     def open_days(self) -> list[bool]:

@@ -196,7 +196,7 @@ class Wakes(Section):
     turbulence_intensity: Annotated[float, Field(ge=0.01, le=0.5)] = 0.06
     """Ambient, as a fraction."""
     rotor_shear_exponent: Annotated[float, Field(ge=0.01, le=1)] = 0.12
-    """Shear across the rotor, for floris."""
+    """Shear across the rotor, for floris; and between the hubs of several types of turbine."""
     direction_uncertainty_deg: Annotated[int, Field(ge=0, le=15), WHOLE] = 3
     """Standard deviation of the true wind direction about the one that the controller acts on."""
     table_folder: Folder | None = None
@@ -245,7 +245,10 @@ class Farm(Section):
     """The turbines."""
 
     turbine: Turbine
-    """A bundled name, a turbine file, or these keys in place."""
+    """A bundled name, a turbine file, or these keys in place. With turbine_types it is by default the first of them,
+    and only gives the hub height at which the wind is taken."""
+    turbine_types: dict[Name, Turbine] = Field(default_factory=dict)
+    """For a farm of several types: each like turbine, under the name that a column of the layout gives it."""
     turbines: PositiveCount | None = None
     """Number of turbines, for a farm without a layout, and so without wakes."""
     layout: Layout | None = None
@@ -260,9 +263,18 @@ class Farm(Section):
     rate_factor: Annotated[float, Field(ge=0, le=100)] = 1
     """Multiplies the failure rates of all components."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _first_type(cls, data: Any) -> Any:
+        types = data.get("turbine_types") if isinstance(data, dict) else None
+        is_needed = isinstance(types, dict) and types and data.get("turbine") is None
+        return data | {"turbine": next(iter(types.values()))} if is_needed and types else data
+
     @model_validator(mode="after")
     def _one_size(self) -> Self:
         self.one_of("turbines", "layout")
+        if self.turbine == next(iter(self.turbine_types.values()), None):  # It then follows a change to that type.
+            self.model_fields_set.discard("turbine")
         return self
 
     @property

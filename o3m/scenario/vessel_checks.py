@@ -1,11 +1,10 @@
 """Checks of ports and vessels, and of whether the vessels can do the jobs that name them."""
 
-import calendar
 from itertools import compress, groupby
 
 from o3m.errors import suggest
 from o3m.scenario.document import Key, Problems
-from o3m.scenario.model import Scenario, distance_km, is_bundled, occurs, tasks, vessel_count, work_hours
+from o3m.scenario.model import Scenario, distance_km, is_bundled, occurs, tasks, vessel_count, work_hours, working_crew
 from o3m.scenario.resources import KMH_PER_KNOT, Charter, Fuel, Vessel
 from o3m.scenario.work import AnyTask
 
@@ -17,11 +16,15 @@ def errors(scenario: Scenario) -> Problems:
         key = "vessels", name
         yield from _reference_errors(scenario, key, vessel)
         yield from _base_errors(key, vessel)
-        if (charter := vessel.charter) and (gap_days := _shortest_gap_days(charter.campaign_months or [])):
+        if (charter := vessel.charter) and (gap_days := _shortest_gap_days(charter.campaign_days())):
             needed_days = charter.mobilisation_days + charter.demobilisation_days
             if gap_days < needed_days:
                 problem = f"leave {gap_days} days between campaigns, but mobilising again takes {needed_days:g}"
-                yield (*key, "charter", "campaign_months"), f"these {problem}"
+                yield (*key, "charter", _campaign_key(charter)), f"these {problem}"
+        if charter and charter.maximum_days and vessel.resident and not any(_reference_errors(scenario, key, vessel)):
+            passage_h = max(_travel_hours(scenario, vessel), default=0)
+            if 24 * charter.maximum_days <= passage_h:
+                yield (*key, "charter", "maximum_days"), f"is over before the passage of {passage_h:.1f} h"
         if vessel.in_field_speed_knots and scenario.farm.layout is None and scenario.site.hop_km is None:
             yield (*key, "in_field_speed_knots"), "needs distances in the farm; give farm.layout or site.hop_km"
 
@@ -52,10 +55,10 @@ def _base_errors(key: Key, vessel: Vessel) -> Problems:
         kind = "a service operation vessel" if vessel.offshore else "a daughter craft"
         if vessel.stays_on_site:
             yield (*key, "stays_on_site"), f"is for a vessel that does one job at a time, which {kind} does not"
-        if vessel.charter and not vessel.charter.campaign_months:
+        if vessel.charter and not vessel.charter.has_campaign:
             yield (*key, "charter"), f"{kind} is owned, or chartered for a season; give campaign_months"
-    if vessel.transit_max_wave_m is not None and not vessel.offshore:
-        yield (*key, "transit_max_wave_m"), "needs offshore; any other vessel sails and works under max_wave_m"
+    if vessel.transit_max_wave_m is not None and not (vessel.offshore or vessel.tow):
+        yield (*key, "transit_max_wave_m"), "needs offshore or tow; any other vessel sails and works under max_wave_m"
     if vessel.dispatch == "on_call" and not (vessel.offshore and vessel.reassign_teams):
         yield (*key, "dispatch"), "on_call is for a vessel with offshore and reassign_teams: true"
 
@@ -81,13 +84,13 @@ def task_errors(scenario: Scenario, key: Key, task: AnyTask) -> Problems:
 def _lacks(scenario: Scenario, key: Key, task: AnyTask, name: str) -> Problems:
     """What keeps a type of vessel from ever carrying the team of a job."""
     vessel, team = scenario.vessels[name], task.technicians or 0
-    crew = scenario.crews.get(vessel.crew)
+    crew = scenario.crews.get(crew_name := working_crew(scenario, vessel))
     if not vessel_count(scenario, name):
         yield (*key, "vessel"), f"needs {name}, but vessels.{vessel.mother if vessel.count else name}.count is 0"
     if crew and team > crew.per_shift:
-        has = f"crews.{vessel.crew} has {crew.per_shift}" + (" per shift" if crew.shifts > 1 else "")
+        has = f"crews.{crew_name} has {crew.per_shift}" + (" per shift" if crew.shifts > 1 else "")
         yield (*key, "technicians"), f"needs {team} technicians, but {has}"
-    if vessel.seats is not None and team > vessel.seats:
+    if vessel.seats is not None and team > vessel.seats and not vessel.tow:
         yield (*key, "technicians"), f"needs {team} technicians, but vessels.{name} has {vessel.seats} seats"
 
 
@@ -103,7 +106,7 @@ def doubts(scenario: Scenario) -> Problems:
             ):
                 yield (*key, "seasons", label), "has no effect: the vessel is no faster than the limit"
         if vessel.charter:
-            yield from _charter_doubts((*key, "charter"), vessel, vessel.charter)
+            yield from _charter_doubts((*key, "charter"), vessel, vessel.charter, scenario.years)
         if vessel.wind_height_m is not None and vessel.max_wind_ms is None:
             yield (*key, "wind_height_m"), "has no effect without max_wind_ms"
         if vessel.resident and not vessel.reassign_teams:
@@ -119,15 +122,16 @@ def doubts(scenario: Scenario) -> Problems:
     yield from _unused_keys(scenario)
 
 
-def _charter_doubts(key: Key, vessel: Vessel, charter: Charter) -> Problems:
+def _charter_doubts(key: Key, vessel: Vessel, charter: Charter, years: int) -> Problems:
     if charter.order_within_days is not None and not charter.has_threshold:
         yield (*key, "order_within_days"), "has no effect without a threshold"
-    if not all(compress(vessel.open_days, _campaign_days(charter.campaign_months or []))):
-        yield (*key, "campaign_months"), "overlap a closure, in which the hire is still paid"
-    if charter.campaign_months and charter.minimum_days:
-        yield (*key, "minimum_days"), "has no effect with campaign_months"
-    if charter.campaign_months and charter.can_call_off:
-        yield (*key, "can_call_off"), "has no effect with campaign_months"
+    if not all(compress(vessel.open_days, charter.campaign_days())):
+        yield (*key, _campaign_key(charter)), "overlap a closure, in which the hire is still paid"
+    for setting in ("minimum_days", "maximum_days", "can_call_off") if charter.has_campaign else ():
+        if getattr(charter, setting):
+            yield (*key, setting), f"has no effect with {_campaign_key(charter)}"
+    if max(charter.campaign_years or [0]) > years:
+        yield (*key, "campaign_years"), f"count from 1, and some lie beyond the farm's {years} years"
 
 
 def _offshore_doubts(scenario: Scenario, name: str, vessel: Vessel) -> Problems:
@@ -190,6 +194,8 @@ def _travel_hours(scenario: Scenario, vessel: Vessel) -> list[float]:
 
 
 def _shift_problem(scenario: Scenario, vessel: Vessel, travel_h: float, work_h: float) -> str | None:
+    if vessel.tow:  # A tug keeps no shift.
+        return None
     crew, useful_h = scenario.crews[vessel.crew], min(vessel.min_work_hours, work_h)
     shift = f"the {crew.shift_hours:g} h shift of crews.{vessel.crew}"
     way = f"{distance_km(scenario, vessel):g} km ({f'ports.{vessel.port}' if vessel.port else 'site'}.distance_km)"
@@ -207,11 +213,11 @@ def _shift_problem(scenario: Scenario, vessel: Vessel, travel_h: float, work_h: 
     return None
 
 
-def _campaign_days(months: list[int]) -> list[bool]:
-    return [month in months for month in range(1, 13) for _ in range(calendar.monthrange(2001, month)[1])]
+def _campaign_key(charter: Charter) -> str:
+    return "campaign_dates" if charter.campaign_dates else "campaign_months"
 
 
-def _shortest_gap_days(months: list[int]) -> int:
+def _shortest_gap_days(on_campaign: list[bool]) -> int:
     """The fewest days between two campaigns. It is 0 if there is no campaign, or one that never ends."""
-    runs = [(hired, len(list(days))) for hired, days in groupby(_campaign_days(months) * 3)]
+    runs = [(hired, len(list(days))) for hired, days in groupby(on_campaign * 3)]
     return min((days for hired, days in runs[1:-1] if not hired), default=0)

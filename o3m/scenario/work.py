@@ -47,6 +47,9 @@ VesselNames = Annotated[
 ]
 
 
+TypeNames = Annotated[list[TurbineName], Field(min_length=1)]
+
+
 class Task(Section):
     vessel: VesselNames | None = None
     """The vessel type that does the job; of a list, the first that can start. Without one it is done remotely."""
@@ -62,6 +65,8 @@ class Task(Section):
     """Without this key the part is always at hand."""
     work_cv: Variation = 0
     """Standard deviation ÷ mean of the hands-on time, which is lognormal."""
+    priority: Annotated[int, Field(ge=0, le=100), WHOLE] = 0
+    """Among equally urgent jobs that are not started, the highest goes first."""
 
     @property
     def vessels(self) -> tuple[str, ...]:
@@ -204,6 +209,8 @@ class Service(Task):
     """If true, it also renews every mode that does not stop the turbine."""
     overdue: Overdue | None = None
     """Without this key a late or missed service does no harm."""
+    turbine_types: TypeNames | None = None
+    """Those of farm.turbine_types that get it. By default all."""
 
     def dates_s(self, years: int) -> Ints:
         """The times at which the service comes due in a life of so many years."""
@@ -259,13 +266,15 @@ class Component(Section):
     """Without this key its failure rates are the same on every turbine."""
     age_years: Age | None = None
     """Its age at the start, if known. By default it has a random history of renewals over farm.age_years."""
+    turbine_types: TypeNames | None = None
+    """Those of farm.turbine_types that have it. By default all."""
     design: Design | None = None
 
 
 class Equipment(Section):
     """One type of balance of plant. Its rates and services apply to each unit."""
 
-    kind: Literal["substation", "export_cable", "array_cable", "foundation"]
+    kind: Literal["substation", "export_cable", "array_cable", "foundation", "mooring", "anchor"]
     """Decides how many units there are, and which turbines are behind each."""
     groups: dict[Name, Annotated[list[TurbineName], Field(min_length=1)]] | None = None
     """The turbines of each substation, export route or string; a string from the substation outwards."""
@@ -275,6 +284,10 @@ class Equipment(Section):
     """Substations or export cables that share each group's power."""
     capacity_share: Annotated[float, Field(gt=0, le=1)] | None = None
     """What each of those can carry, of the group's rated power. By default an equal share."""
+    segments: Annotated[list[TurbineName], Field(min_length=1)] | None = None
+    """For an array cable: the turbines whose segments are of this type. By default all on its strings."""
+    cut_by_tow: bool = False
+    """For an array cable: whether a turbine in tow or in port stops those further out on its string."""
     loads: Loads | None = None
     """Only the rules power and transformer, on the power of the turbines behind each unit."""
     design: Design | None = None
@@ -282,3 +295,7 @@ class Equipment(Section):
     """Failure modes, by name."""
     services: dict[Name, Service] = Field(default_factory=dict)
     """Planned work, by name."""
+
+    @property
+    def is_per_turbine(self) -> bool:
+        return self.kind not in ("substation", "export_cable")

@@ -1,6 +1,7 @@
 """When a vessel may sail and work: its shifts, cut down by the weather and its weather rule."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 
 import numpy as np
 
@@ -62,3 +63,9 @@ class Windows:
             if end_s - max(start_s, time_s) >= length_s or start_s == NEVER_S:
                 return max(start_s, time_s), end_s
             index += 1
+
+    def first_fit_s(self, time_s: int, length_s: Callable[[int], int]) -> int:
+        """The first moment from this one on at which something fits whose length depends on when it starts."""
+        while (later_s := self.next_with(time_s, max(length_s(time_s), 1))[0]) > time_s:
+            time_s = later_s
+        return time_s

@@ -249,3 +249,58 @@ def _logistics(draw):
 
 
 LOGISTICS_SCENARIOS = _logistics()
+
+
+TUG = merged(
+    st.fixed_dictionaries(
+        {
+            "count": choice([1, 1, 2]),
+            "port": choice(["quay"]),
+            "day_rate": choice([100]),
+            "tow": st.fixed_dictionaries(
+                {"speed_knots": choice([1, 4]), "disconnect_hours": choice([0, 12]), "reconnect_hours": choice([0, 30])}
+            ),
+        }
+    ),
+    some(
+        speed_knots=choice([12]),
+        max_wave_m=choice([0, 1.2, 1.5, 2.5]),
+        transit_max_wave_m=choice([0, 4]),
+        hourly_rate=choice([70]),
+        fuel=choice([{"transit_l_per_h": 300, "in_field_l_per_h": 900, "idle_l_per_h": 7}]),
+        seasons=SEASONS,
+        charter=CHARTER.map(lambda terms: {key: each for key, each in terms.items() if "order" not in key}),
+    ),
+)
+QUAY = st.fixed_dictionaries(
+    {"distance_km": choice([0, 40]), "berths": choice([1, 1, 2, None]), "day_rate": choice([9]), "crew": choice("xy")}
+)
+TERMS = choice(
+    [
+        {},
+        {"maximum_days": 25},
+        {"order_at_lost_output": 0.5},
+        {"campaign_dates": {"first_day": "12-20", "last_day": "01-15"}, "campaign_years": [1]},
+    ]
+)
+
+
+@st.composite
+def _floating(draw):
+    """Some jobs of the turbines need a tug, and the charters get further terms."""
+    changes = copy.deepcopy(draw(SCENARIOS | AGEING_SCENARIOS))
+    changes |= {"vessels.tug": draw(TUG), "ports.quay": draw(QUAY), "farm.turbines": draw(st.integers(2, 4))}
+    changes["components.hull"] = copy.deepcopy(draw(COMPONENT))
+    for name in "hull", "c":
+        for failure in changes[f"components.{name}"]["failures"].values():
+            failure["priority"] = draw(st.integers(0, 2))
+            if name == "hull" or draw(st.booleans()):
+                failure["vessel"] = "tug"
+    if draw(st.booleans()):
+        changes["balance_of_plant.dynamic"] = {"kind": "array_cable", "count": 1, "cut_by_tow": True}
+    if "charter" in changes["vessels.b"]:
+        changes["vessels.b"]["charter"] = {"mobilisation_days": 5} | draw(TERMS)
+    return changes
+
+
+FLOATING_SCENARIOS = _floating()

@@ -10,6 +10,7 @@ import pytest
 import o3m
 from o3m.audit import INVARIANTS
 from o3m.results.folder import log_path
+from tests.engine.test_tows import TOW
 from tests.support import MAJOR, mode, play, small
 
 CHANGES = {
@@ -164,6 +165,31 @@ OFFSHORE_CASES = [
 ]
 
 
+# The first turbine is disconnected from 3 h, lies at the quay from 16 h to 56 h, and is back at 71 h.
+TOW_CASES = [
+    ("tows", "do not follow each other", drop("tow_out")),
+    ("tows", "a tow in bad weather", edit("tow_in", start_h=1000, end_h=1010)),
+    ("tows", "before its tug is there", edit("mission", start_h=2)),
+    ("tows", "a vessel visits", edit("work", vessel="ctv.1")),
+    ("berths", "more berths", add("berth")),
+    ("berths", "outside the shift", edit("work", end_h=20)),
+    ("berths", "beside a free berth", edit("berth", end_h=30)),
+    ("no_idle_tug", "idles beside a tow", drop("mission", start_h=73)),
+    ("no_idle_tug", "lies idle at the quay", edit("work", start_h=17)),
+    ("sums", "quay", drop("quay")),
+]
+
+
+@pytest.fixture(scope="module")
+def tow_life():
+    return play(TOW, {("major", 1): [1], ("major", 2): [2]}, storms=[(1000, 1010)])
+
+
+@pytest.mark.parametrize(("invariant", "words", "corrupt"), TOW_CASES, ids=[case[1] for case in TOW_CASES])
+def test_a_corrupted_log_of_a_tow_is_caught(tow_life, invariant, words, corrupt):
+    test_a_corrupted_log_is_caught(tow_life, invariant, words, corrupt)
+
+
 @pytest.fixture(scope="module")
 def offshore_life():
     return play(OFFSHORE, {("major", 1): [1], ("major", 2): [2]}, storms=[(100, 110)])
@@ -183,7 +209,7 @@ def test_a_corrupted_log_is_caught(life, invariant, words, corrupt):
 
 
 def test_every_invariant_has_such_a_case():
-    assert {invariant for invariant, *_ in CASES + OFFSHORE_CASES} == set(INVARIANTS)
+    assert {invariant for invariant, *_ in CASES + OFFSHORE_CASES + TOW_CASES} == set(INVARIANTS)
 
 
 @pytest.mark.parametrize("kpi", ["opex_by_category.fixed", "downtime_h_by_cause.weather", "opex_by_year.1"])
@@ -194,7 +220,7 @@ def test_kpis_that_do_not_add_up_are_caught(life, kpi):
 def test_the_command_passes_a_run_and_fails_a_tampered_one(cli, tmp_path):
     o3m.run(small(CHANGES), replications=2, workers=1, out="run")
     outcome = cli("check", "run", "--workers", 1)
-    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 20 invariants hold in 2 logs\n")
+    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 23 invariants hold in 2 logs\n")
     path = log_path(tmp_path / "run", 1)
     log = pd.read_parquet(path)
     log.assign(end_h=np.where(log.kind == "work", log.end_h - 0.1, log.end_h)).to_parquet(path)
@@ -207,7 +233,15 @@ def test_the_command_passes_a_run_and_fails_a_tampered_one(cli, tmp_path):
 
 @pytest.mark.parametrize(
     "name",
-    ["norcowe-offshore-predictive", "norcowe-onshore", "dinwoodie-base", "iea26", "lillgrund-derated", "far-shore"],
+    [
+        "norcowe-offshore-predictive",
+        "norcowe-onshore",
+        "dinwoodie-base",
+        "iea26",
+        "lillgrund-derated",
+        "far-shore",
+        "floating",
+    ],
 )
 def test_bundled_scenarios_pass(tmp_path, name):
     o3m.run(name, set={"years": 2}, replications=1, out=tmp_path)

@@ -12,7 +12,7 @@ from o3m.inputs.draws import lifetimes_s
 from o3m.inputs.reading import prepare
 from o3m.scenario.model import tasks, work_hours
 from o3m.timebase import NEVER_S
-from tests.audit.scenarios import AGEING_SCENARIOS, LOGISTICS_SCENARIOS, SCENARIOS
+from tests.audit.scenarios import AGEING_SCENARIOS, FLOATING_SCENARIOS, LOGISTICS_SCENARIOS, SCENARIOS
 from tests.support import live, small, write_sea
 
 EXAMPLES = int(os.environ.get("O3M_EXAMPLES", 0))
@@ -31,6 +31,12 @@ def search(examples):
 @search(40)
 @given(SCENARIOS | AGEING_SCENARIOS)
 def test_every_invariant_holds(changes):
+    assert live(prepare(small(changes)), changes["seed"]).audit() == []
+
+
+@search(20)
+@given(FLOATING_SCENARIOS)
+def test_every_invariant_holds_with_tugs(changes):
     assert live(prepare(small(changes)), changes["seed"]).audit() == []
 
 

@@ -169,3 +169,33 @@ def test_a_charter_arrives_when_a_closure_ends_and_leaves_when_one_starts():
     life = play(JACK_UP | {"vessels.ctv.seasons.ice": ice}, {("major", 1): [377], ("major", 2): [400]})
     assert life.rows("hire") == [(425, 456), (744, 775)]
     assert life.story("T002")[-3] == (456, 744, "closure")
+
+
+def test_a_charter_with_a_maximum_finishes_its_job_and_is_ordered_again():
+    life = play(JACK_UP | {f"{CHARTER}.maximum_days": 1}, {("major", 1): [1], ("major", 2): [2]})
+    # It sails for an hour and works for 30. Its way home takes an hour, and the next mobilisation 48.
+    assert life.rows("hire") == [(49, 80), (129, 160)]
+
+
+def test_a_charter_can_be_called_by_the_whole_farms_lost_output():
+    other = {"components.pitch.failures.reset": {"rate_per_year": 1, "repair_hours": 500}}
+    lives = {("major", 1): [1], ("reset", 2): [100]}
+    assert play(JACK_UP | other | {f"{CHARTER}.order_at_lost_output": 0.6}, lives).rows("order") == [(100, 100)]
+
+
+def test_a_campaign_of_some_days_in_some_years():
+    terms = {"campaign_dates": {"first_day": "01-11", "last_day": "01-12"}, "campaign_years": [2]}
+    life = play(JACK_UP | {"years": 3, CHARTER: terms})
+    assert life.rows("hire") == [(8760 + 240, 8760 + 288)]
+
+
+def test_a_winter_campaign_belongs_to_the_year_in_which_it_starts():
+    terms = {"campaign_dates": {"first_day": "12-31", "last_day": "01-02"}, "campaign_years": [1]}
+    life = play(JACK_UP | {"years": 2, CHARTER: terms})
+    assert (life.rows("hire"), len(life.rows("order"))) == ([(8736, 8760), (8760, 8808)], 1)
+
+
+def test_a_higher_priority_goes_before_an_older_job():
+    urgent = {"rate_per_year": 1, "repair_hours": 1, "technicians": 2, "vessel": "ctv", "priority": 1}
+    life = play(JACK_UP | {"components.pitch.failures.jam": urgent}, {("major", 1): [1], ("jam", 2): [2]})
+    assert life.rows("work", "task") == [(50, 51, "jam"), (51, 81, "major")]

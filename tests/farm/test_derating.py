@@ -39,14 +39,14 @@ def from_table(folder, text, **setpoints):
 def test_power_is_capped_and_thrust_falls_with_it():
     problem = problem_of(derating(front=FRONT) | {"farm.wakes.direction_uncertainty_deg": 0})
     plain, derated = (store.obtain(each, Effort()).table for each in (problem.baseline, problem))
-    curve, cap_kw = problem.curve, 0.5 * problem.curve.rated_kw
+    curve, cap_kw = problem.types.each[0].curve, 0.5 * problem.types.each[0].curve.rated_kw
     assert derated.power_kw_sdt[:, WEST, 0] == pytest.approx(np.minimum(plain.free_kw_s, cap_kw))
     assert derated.power_kw_sdt[:, :, 0].max() == pytest.approx(cap_kw)
     assert derated.power_kw_sdt[:, 0, 1:] == pytest.approx(plain.power_kw_sdt[:, 0, 1:])
     assert not derated.yaw_deg_sdt.any()
 
     full_kw, full_thrust = (np.interp(11, curve.speed_ms, each) for each in (curve.power_kw, curve.thrust_coefficient))
-    thrust, radius_m = full_thrust * cap_kw / full_kw, problem.rotor_diameter_m / 2
+    thrust, radius_m = full_thrust * cap_kw / full_kw, problem.types.each[0].rotor_diameter_m / 2
     deficit = larsen.deficit_share(0, larsen.wake_radius_m(10 * radius_m, radius_m, thrust, 0.06), radius_m, thrust)
     behind = problem.speeds_ms.tolist().index(11), WEST, 0, 1
     assert derated.inflow_ms_sdkt[behind] == pytest.approx(11 * (1 - deficit), rel=1e-3)
@@ -66,7 +66,7 @@ def test_both_models_cap_power_and_weaken_the_wake(model):
     conditions = np.array([[11, 270, given_up, 0, 0] for given_up in (0, 0.8, 1)])
     full, capped, stopped = flow_model(problem)(conditions)
     assert full == pytest.approx(flow_model(problem.baseline)(conditions[:1])[0])
-    assert (capped[0, 0], stopped[0, 0]) == pytest.approx((0.2 * problem.curve.rated_kw, 0), abs=1e-3)
+    assert (capped[0, 0], stopped[0, 0]) == pytest.approx((0.2 * problem.types.each[0].curve.rated_kw, 0), abs=1e-3)
     assert full[1, 1] < capped[1, 1] < stopped[1, 1] == pytest.approx(full[1, 0], rel=1e-3)
     assert np.isfinite(stopped).all()
 

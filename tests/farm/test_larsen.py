@@ -11,6 +11,7 @@ from o3m import executors
 from o3m.executors import Effort
 from o3m.farm.curve import Curve, read_curve
 from o3m.farm.layout import Layout
+from o3m.farm.turbine_types import TurbineType, Types
 from o3m.farm.wakes import compute, larsen
 from o3m.farm.wakes.problem import WakeProblem
 from o3m.scenario.site import Controller, Wakes
@@ -22,7 +23,13 @@ def problem_of(x_m, y_m, thrust=0.8, rpm=None, cut_in_ms=3.0, **wakes):
     rotor_rpm = None if rpm is None else np.full(3, rpm)
     curve = Curve(np.array([cut_in_ms, 12, 25]), np.array([50.0, 2300, 2300]), np.full(3, thrust), rotor_rpm)
     layout = Layout(tuple(map(str, range(len(x_m)))), np.array(x_m, float), np.array(y_m, float))
-    return WakeProblem(layout, curve, 2 * RADIUS_M, 65, Wakes(**wakes), Controller())
+    return WakeProblem(
+        layout,
+        Types([TurbineType("", curve, 2 * RADIUS_M, 65)], np.zeros(len(x_m), int)),
+        65,
+        Wakes(**wakes),
+        Controller(),
+    )
 
 
 def solve(problem, speed_ms=9.0, direction_deg=270.0):

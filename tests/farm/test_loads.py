@@ -8,6 +8,7 @@ from o3m.farm import loads as rules
 from o3m.farm.circuits import Circuit
 from o3m.farm.curve import Curve
 from o3m.farm.load_table import read_load_table
+from o3m.farm.turbine_types import TurbineType, Types
 from o3m.farm.wakes.table import WakeTable
 from o3m.scenario.work import Loads
 
@@ -41,11 +42,18 @@ CURVE = Curve(
 
 
 def duty(wakes, shares=(1.0, 1.0)):
-    return rules.Duty(CURVE, wakes, np.full((2, 1, 2), shares), FREQUENCY_SD, None)
+    return rules.Duty(
+        Types([TurbineType("", CURVE, 100, 80)], np.zeros(2, int)),
+        wakes,
+        np.full((2, 1, 2), shares),
+        FREQUENCY_SD,
+        None,
+    )
 
 
 def rate_factors(spec, table, wakes, shares=(1.0, 1.0)):
-    return rules.rate_factors(spec, duty(wakes, shares).wear_ct(spec, table), duty(BASELINE).wear_ct(spec, table))
+    tables = {"": table} if table else {}
+    return rules.rate_factors(spec, duty(wakes, shares).wear_ct(spec, tables), duty(BASELINE).wear_ct(spec, tables))
 
 
 def factors(path, wakes, **spec):

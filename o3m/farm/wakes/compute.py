@@ -6,6 +6,7 @@ import numpy as np
 
 from o3m.executors import Effort, execute
 from o3m.farm.layout import Layout
+from o3m.farm.turbine_types import Types
 from o3m.farm.wakes.floris_flow import FlorisFlow
 from o3m.farm.wakes.flow import flow_model
 from o3m.farm.wakes.problem import DIRECTIONS_DEG, WakeProblem
@@ -21,8 +22,11 @@ def baseline_table(problem: WakeProblem, effort: Effort) -> WakeTable:
     shape = (len(speeds_ms), len(DIRECTIONS_DEG), turbines)
     speed_ms, direction_deg = (axis.ravel() for axis in np.meshgrid(speeds_ms, DIRECTIONS_DEG, indexing="ij"))
     power, inflow, turbulence = flow(problem, speed_ms, direction_deg, np.zeros((len(speed_ms), turbines)), effort)
-    alone = replace(problem, layout=Layout(("",), np.zeros(1), np.zeros(1)))
-    free_kw = flow_model(alone)(np.column_stack([speeds_ms, np.zeros((len(speeds_ms), 2))]))[:, 0, 0]
+    free_kw = np.zeros(len(speeds_ms))
+    for type, members in problem.types.groups():
+        alone = replace(problem, layout=Layout(("",), np.zeros(1), np.zeros(1)), types=Types([type], np.zeros(1, int)))
+        own_kw = flow_model(alone)(np.column_stack([speeds_ms, np.zeros((len(speeds_ms), 2))]))[:, 0, 0]
+        free_kw += own_kw * (len(members) / turbines)
     with_offsets = (*shape[:2], -1, turbines)
     return WakeTable(
         speeds_ms,
@@ -37,10 +41,13 @@ def baseline_table(problem: WakeProblem, effort: Effort) -> WakeTable:
 
 def derated_table(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> WakeTable:
     """The baseline, solved anew wherever a cap could bind: no turbine meets more than the free wind."""
-    share_sdt, curve = problem.power_share_sdt, problem.curve
-    most_kw_s = np.maximum.accumulate(np.interp(problem.speeds_ms, curve.speed_ms, curve.power_kw))
-    most_kw_s[problem.speeds_ms >= curve.rated_ms] = curve.rated_kw
-    speed, direction = np.nonzero(share_sdt.min(axis=2) * curve.rated_kw < most_kw_s[:, None])
+    share_sdt, binds_sd = problem.power_share_sdt, np.zeros(problem.power_share_sdt.shape[:2], bool)
+    for type, members in problem.types.groups():
+        curve, free_ms = type.curve, problem.speeds_ms * problem.wind_ratio(type)
+        most_kw_s = np.maximum.accumulate(np.interp(free_ms, curve.speed_ms, curve.power_kw))
+        most_kw_s[free_ms >= curve.rated_ms] = curve.rated_kw
+        binds_sd |= share_sdt[:, :, members].min(axis=2) * curve.rated_kw < most_kw_s[:, None]
+    speed, direction = np.nonzero(binds_sd)
     derating = 1 - share_sdt[speed, direction]
     solved = flow(problem, problem.speeds_ms[speed], DIRECTIONS_DEG[direction], derating, effort, "derating")
     return _changed(baseline, speed, direction, *solved, np.zeros_like(derating))
@@ -48,11 +55,11 @@ def derated_table(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> 
 
 def steered_table(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> WakeTable:
     """The baseline with yaw: the user's as it is, or o3m's own wherever it raises the farm's expected power."""
-    speeds_ms, curve = problem.speeds_ms, problem.curve
+    speeds_ms = problem.speeds_ms
     if problem.yaw_table:
-        yaw_deg_sdt = problem.yaw_table.at(speeds_ms, DIRECTIONS_DEG, curve.rated_ms)
+        yaw_deg_sdt = problem.yaw_table.at(speeds_ms, DIRECTIONS_DEG, problem.rated_ms)
     else:
-        below_rated = (speeds_ms > curve.speed_ms[0]) & (speeds_ms < curve.rated_ms)
+        below_rated = (speeds_ms > speeds_ms[0]) & (speeds_ms < problem.rated_ms)
         yaw_deg_sdt = _best_yaw_deg(problem, baseline, effort) * below_rated[:, None, None]
     speed, direction = np.nonzero(yaw_deg_sdt.any(axis=2))
     yaw_deg = yaw_deg_sdt[speed, direction]
@@ -80,7 +87,7 @@ def _changed(
 
 def _best_yaw_deg(problem: WakeProblem, baseline: WakeTable, effort: Effort) -> Floats:
     """By direction and turbine. Chosen at one speed, since thrust changes little below rated."""
-    speed = np.abs(problem.speeds_ms - 0.7 * problem.curve.rated_ms).argmin()
+    speed = np.abs(problem.speeds_ms - 0.7 * problem.rated_ms).argmin()
     guess = FlorisFlow(problem).geometric_yaw_deg(DIRECTIONS_DEG)
     # Quarter degrees are stored exactly; truncating keeps them within the limits.
     candidates = np.trunc(np.multiply.outer((0, *_SCALES), guess) * 4) / 4

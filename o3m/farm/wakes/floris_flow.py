@@ -36,7 +36,7 @@ class FlorisFlow:
     def __call__(self, conditions: Floats) -> Floats:
         model = self._model(conditions[:, 0], conditions[:, 1])
         if self.problem.derates:
-            cap_w = (1 - conditions[:, 2:]) * self.problem.curve.rated_kw * 1000
+            cap_w = (1 - conditions[:, 2:]) * self.problem.types.rated_kw_t * 1000
             model.set(power_setpoints=np.maximum(cap_w, _LEAST_SETPOINT_W))
         else:
             model.set(yaw_angles=conditions[:, 2:])
@@ -60,17 +60,26 @@ class FlorisFlow:
         from floris import FlorisModel
         from floris.turbine_library import build_cosine_loss_turbine_dict
 
-        problem, curve = self.problem, self.problem.curve
-        table = {"wind_speed": curve.speed_ms, "power": curve.power_kw, "thrust_coefficient": curve.thrust_coefficient}
-        turbine = build_cosine_loss_turbine_dict(
-            table, "o3m", hub_height=problem.hub_height_m, rotor_diameter=problem.rotor_diameter_m
-        )
-        if problem.derates:
-            turbine["operation_model"] = "simple-derating"  # the default ignores set-points
+        problem, turbines = self.problem, []
+        for number, type in enumerate(problem.types.each):
+            curve = type.curve
+            table = {
+                "wind_speed": curve.speed_ms,
+                "power": curve.power_kw,
+                "thrust_coefficient": curve.thrust_coefficient,
+            }
+            turbine = build_cosine_loss_turbine_dict(
+                table, f"o3m-{number}", hub_height=type.hub_height_m, rotor_diameter=type.rotor_diameter_m
+            )
+            if problem.derates:
+                turbine["operation_model"] = "simple-derating"  # The default ignores set-points.
+            turbines.append(turbine)
+        if problem.types.is_mixed:
+            turbines = [turbines[index] for index in problem.types.index_t]
         settings = FlorisModel.get_defaults()
         settings["logging"]["console"]["enable"] = False
         x_m, y_m = problem.layout.x_m, problem.layout.y_m
-        settings["farm"] = {"layout_x": x_m - x_m[0], "layout_y": y_m - y_m[0], "turbine_type": [turbine]}
+        settings["farm"] = {"layout_x": x_m - x_m[0], "layout_y": y_m - y_m[0], "turbine_type": turbines}
         settings["flow_field"] |= {
             "reference_wind_height": problem.hub_height_m,
             "wind_shear": problem.wakes.rotor_shear_exponent,

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from o3m.farm.turbine_types import TurbineType
 from o3m.farm.wakes.problem import WakeProblem
 from o3m.timebase import Floats
 
@@ -13,19 +14,19 @@ _BLADES = 3
 _QUICK_PAIRS = 3e8  # conditions × turbines² that take a few seconds
 
 
-def wake_radius_m(x_m: Floats, radius_m: float, thrust: Floats, ambient: float) -> Floats:
+def wake_radius_m(x_m: Floats, radius_m: Floats, thrust: Floats, ambient: float) -> Floats:
     """Larsen (2009), eq. 41 of D2.1: the cube grows linearly from the expanded rotor through a fit at 9.6 diameters."""
     start = ((_expansion(thrust) + 1) / 2) ** 1.5
     fitted = (2 * 0.435 * np.exp(0.798 * thrust**2 - 0.125 * thrust + 0.136) * (15.6 * ambient + 1)) ** 3
     return np.asarray(radius_m * np.cbrt(start + (fitted - start) / (9.6 * 2 * radius_m) * x_m))
 
 
-def deficit_share(r_m: Floats, wake_m: Floats, radius_m: float, thrust: Floats) -> Floats:
+def deficit_share(r_m: Floats, wake_m: Floats, radius_m: Floats, thrust: Floats) -> Floats:
     """Of the speed at the rotor that casts the wake. Eq. 40 with eq. 41 put in, which stays finite without thrust."""
     return 35 / 18 * thrust * (radius_m / wake_m * _profile(r_m, wake_m)) ** 2
 
 
-def near_wake_m(radius_m: float, thrust: Floats, ambient: float, tip_speed_ratio: Floats) -> Floats:
+def near_wake_m(radius_m: Floats, thrust: Floats, ambient: float, tip_speed_ratio: Floats) -> Floats:
     """Its length, as in eq. 39."""
     m = _expansion(thrust)
     by_shear = (1 - m) * np.sqrt(1.49 + m) / (9.76 * (1 + m))
@@ -35,7 +36,7 @@ def near_wake_m(radius_m: float, thrust: Floats, ambient: float, tip_speed_ratio
 
 
 def added_turbulence(
-    x_m: Floats, r_m: Floats, wake_m: Floats, near_m: Floats, radius_m: float, thrust: Floats, ambient: float
+    x_m: Floats, r_m: Floats, wake_m: Floats, near_m: Floats, radius_m: Floats, thrust: Floats, ambient: float
 ) -> Floats:
     """Quarton and Ainslie's fit as Hassan revised it, with D2.1's radial terms (eq. 39). The fit is in percent."""
     lengths = np.maximum(x_m / near_m, 1)  # the fit is for the far wake, and has no bound towards the rotor
@@ -63,8 +64,8 @@ class LarsenFlow:
 
     def __call__(self, conditions: Floats) -> Floats:
         """Visits the turbines from upwind to downwind, in all conditions at once. Axes: rank, condition."""
-        problem, layout = self.problem, self.problem.layout
-        radius_m, ambient = problem.rotor_diameter_m / 2, problem.wakes.turbulence_intensity
+        problem, layout, types = self.problem, self.problem.layout, self.problem.types
+        ambient = problem.wakes.turbulence_intensity
         sine, cosine = np.sin(np.radians(conditions[:, 1])), np.cos(np.radians(conditions[:, 1]))
         east_m, north_m = (layout.x_m - layout.x_m[0])[:, None], (layout.y_m - layout.y_m[0])[:, None]
         along_m, across_m = -east_m * sine - north_m * cosine, east_m * cosine - north_m * sine
@@ -72,44 +73,55 @@ class LarsenFlow:
         along_m, across_m, derating = (
             np.take_along_axis(each, order, axis=0) for each in (along_m, across_m, conditions[:, 2:].T)
         )
-        speed_squared = np.tile(conditions[:, 0] ** 2, (len(order), 1))
+        kind = types.index_t[order]
+        sizes = np.array(
+            [(each.rotor_diameter_m / 2, each.hub_height_m, problem.wind_ratio(each)) for each in types.each]
+        )
+        radii_m, up_m, ratio = sizes.T[:, kind]
+        speed_squared = (conditions[:, 0] * ratio) ** 2
         turbulence_squared = np.full(order.shape, ambient**2)
         ranked = np.empty((3, *order.shape))
         for rank in range(len(order)):
-            inflow_ms = np.sqrt(np.maximum(speed_squared[rank], 0))  # deep wakes can take more energy than there is
-            power_kw, thrust = self._operate(inflow_ms, derating[rank])
+            inflow_ms = np.sqrt(np.maximum(speed_squared[rank], 0))  # Deep wakes can take more energy than there is.
+            by_type = np.array([_operate(each, inflow_ms, derating[rank]) for each in types.each])
+            power_kw, thrust, tip_speed_ratio = np.take_along_axis(by_type, kind[rank][None, None], axis=0)[0]
             ranked[:, rank] = power_kw, inflow_ms, np.sqrt(turbulence_squared[rank])
 
-            behind = slice(rank + 1, None)
+            behind, radius_m = slice(rank + 1, None), radii_m[rank]
             x_m, r_m = along_m[behind] - along_m[rank], np.abs(across_m[behind] - across_m[rank])
+            if types.is_mixed:
+                r_m = np.hypot(r_m, up_m[behind] - up_m[rank])
             wake_m = wake_radius_m(x_m, radius_m, thrust, ambient)
-            hit = np.nonzero((r_m < wake_m) & (x_m > 1e-6))  # rounding must not put one abreast behind the other
+            hit = np.nonzero((r_m < wake_m) & (x_m > 1e-6))  # Rounding must not put one abreast behind the other.
             x_m, r_m, wake_m, condition = x_m[hit], r_m[hit], wake_m[hit], hit[1]
-            near_m = near_wake_m(radius_m, thrust, ambient, self._tip_speed_ratio(inflow_ms))[condition]
-            deficit = deficit_share(r_m, wake_m, radius_m, thrust[condition])
+            near_m = near_wake_m(radius_m, thrust, ambient, tip_speed_ratio)[condition]
+            deficit = deficit_share(r_m, wake_m, radius_m[condition], thrust[condition])
             speed_squared[behind][hit] -= inflow_ms[condition] ** 2 * deficit * (2 - deficit)  # eq. 42
-            added = added_turbulence(x_m, r_m, wake_m, near_m, radius_m, thrust[condition], ambient)
+            added = added_turbulence(x_m, r_m, wake_m, near_m, radius_m[condition], thrust[condition], ambient)
             turbulence_squared[behind][hit] += added**2
         solved = np.empty_like(ranked)
         np.put_along_axis(solved, order[None], ranked, axis=1)
         return solved.transpose(2, 0, 1)
 
-    def _operate(self, inflow_ms: Floats, derating: Floats) -> tuple[Floats, Floats]:
-        """Power (eq. 48), and the thrust coefficient, which falls in proportion to it (as in eq. 47)."""
-        curve = self.problem.curve
-        full_kw, thrust = (
-            np.interp(inflow_ms, curve.speed_ms, np.asarray(values), left=0, right=0)
-            for values in (curve.power_kw, curve.thrust_coefficient)
-        )
-        power_kw = np.minimum(full_kw, curve.rated_kw * (1 - derating))
-        kept = np.divide(power_kw, full_kw, out=(derating < 1).astype(float), where=full_kw > 0)
-        return power_kw, np.minimum(thrust * kept, MAX_THRUST_COEFFICIENT)
 
-    def _tip_speed_ratio(self, inflow_ms: Floats) -> Floats:
-        """Without rotor speeds, the ratio is constant up to rated wind, and the rotor's speed above it."""
-        curve = self.problem.curve
-        if curve.rotor_rpm is None:
-            tip_ms = DEFAULT_TIP_SPEED_RATIO * np.minimum(inflow_ms, curve.rated_ms)
-        else:
-            tip_ms = np.interp(inflow_ms, curve.speed_ms, curve.rotor_rpm) * np.pi * self.problem.rotor_diameter_m / 60
-        return np.asarray(tip_ms / np.maximum(inflow_ms, 1e-9))
+def _operate(type: TurbineType, inflow_ms: Floats, derating: Floats) -> tuple[Floats, Floats, Floats]:
+    """Power (eq. 48), the thrust coefficient, which falls in proportion to it (as in eq. 47), and the tip-speed ratio.
+
+    Without rotor speeds, that ratio is constant up to rated wind, and the rotor's speed above it.
+    """
+    curve = type.curve
+    # The table's speeds are rounded, and that must not put one of them beyond cut-in or cut-out.
+    at_ms = np.where(
+        abs(inflow_ms - (inside_ms := inflow_ms.clip(*curve.speed_ms[[0, -1]]))) < 1e-5, inside_ms, inflow_ms
+    )
+    full_kw, thrust = (
+        np.interp(at_ms, curve.speed_ms, np.asarray(values), left=0, right=0)
+        for values in (curve.power_kw, curve.thrust_coefficient)
+    )
+    power_kw = np.minimum(full_kw, curve.rated_kw * (1 - derating))
+    kept = np.divide(power_kw, full_kw, out=(derating < 1).astype(float), where=full_kw > 0)
+    if curve.rotor_rpm is None:
+        tip_ms = DEFAULT_TIP_SPEED_RATIO * np.minimum(inflow_ms, curve.rated_ms)
+    else:
+        tip_ms = np.interp(inflow_ms, curve.speed_ms, curve.rotor_rpm) * np.pi * type.rotor_diameter_m / 60
+    return power_kw, np.minimum(thrust * kept, MAX_THRUST_COEFFICIENT), tip_ms / np.maximum(inflow_ms, 1e-9)

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from o3m.farm.curve import Curve
 from o3m.farm.layout import Layout
+from o3m.farm.turbine_types import TurbineType, Types, turbines_by_key
 from o3m.farm.wakes.control_table import ControlTable, read_yaw_table
 from o3m.farm.wakes.setpoints import power_shares
 from o3m.scenario.model import Scenario, refusal
@@ -23,9 +23,8 @@ _MAX_TURBINES = 1000  # the time grows with the square
 @dataclass(frozen=True)
 class WakeProblem:
     layout: Layout
-    curve: Curve
-    rotor_diameter_m: float
-    hub_height_m: float
+    types: Types
+    hub_height_m: float  # The table's speeds are those of the free wind at this height.
     wakes: Wakes
     controller: Controller
     yaw_table: ControlTable | None = None
@@ -54,12 +53,26 @@ class WakeProblem:
     def steers(self) -> bool:
         return self.controller.model == "wake-steering"
 
+    def wind_ratio(self, type: TurbineType) -> float:
+        """The free wind at a type's hub, against that of the table's axis."""
+        return float((type.hub_height_m / self.hub_height_m) ** self.wakes.rotor_shear_exponent)
+
+    @property
+    def rated_ms(self) -> float:
+        """The speed on the table's axis from which every turbine would make its rated power alone."""
+        return max(type.curve.rated_ms / self.wind_ratio(type) for type, _ in self.types.groups())
+
     @cached_property
     def speeds_ms(self) -> Floats:
         """Closest where power bends: just above cut-in, and up to where waked turbines reach rated too."""
-        cut_in, cut_out, rated = self.curve.speed_ms[0], self.curve.speed_ms[-1], self.curve.rated_ms
-        flat = np.ceil(rated) + 3
-        speeds = [cut_in, cut_in + 0.2, rated, cut_out, *np.arange(np.ceil(cut_in), flat), *np.arange(flat, cut_out, 3)]
+        marks_ms = np.array(
+            [[each.curve.speed_ms[0], each.curve.rated_ms, each.curve.speed_ms[-1]] for each, _ in self.types.groups()]
+        )
+        marks_ms /= np.array([[self.wind_ratio(type)] for type, _ in self.types.groups()])
+        cut_in, cut_out, flat = marks_ms.min(), marks_ms.max(), np.ceil(self.rated_ms) + 3
+        # Where one type starts or stops while another runs, the jump needs a point on its far side.
+        edges = [*(marks_ms[:, 0] - 0.01), *(marks_ms[:, 0] + 0.2), *(marks_ms[:, 2] + 0.01)]
+        speeds = [*marks_ms.ravel(), *edges, *np.arange(np.ceil(cut_in), flat), *np.arange(flat, cut_out, 3)]
         return np.unique(np.clip(np.round(speeds, 6), cut_in, cut_out))
 
     @property
@@ -73,16 +86,20 @@ class WakeProblem:
     @cached_property
     def key(self) -> str:
         """Equal for equal physics: names, file formats and the position of the whole farm do not enter."""
-        layout, curve = self.layout, self.curve
-        arrays = [layout.x_m - layout.x_m[0], layout.y_m - layout.y_m[0], curve.speed_ms, curve.power_kw]
-        arrays += [np.asarray(curve.thrust_coefficient), np.array([self.rotor_diameter_m, self.hub_height_m])]
+        layout, types = self.layout, self.types.each
+        arrays = [layout.x_m - layout.x_m[0], layout.y_m - layout.y_m[0]]
+        for type in types:
+            arrays += [type.curve.speed_ms, type.curve.power_kw, np.asarray(type.curve.thrust_coefficient)]
+            arrays.append(np.array([type.rotor_diameter_m, type.hub_height_m]))
+        if self.types.is_mixed:
+            arrays += [self.types.index_t.astype(float), np.array([self.wind_ratio(type) for type in types])]
         if self.yaw_table:
-            arrays.append(self.yaw_table.at(self.speeds_ms, DIRECTIONS_DEG, curve.rated_ms))
+            arrays.append(self.yaw_table.at(self.speeds_ms, DIRECTIONS_DEG, self.rated_ms))
         wakes, controller = self.wakes, self.controller
         shear = [wakes.rotor_shear_exponent] if wakes.model == "floris" else []
         arrays.append(np.array([wakes.turbulence_intensity, *shear, *self.spread[0]]))
-        if wakes.model == "larsen" and curve.rotor_rpm is not None:
-            arrays.append(curve.rotor_rpm)
+        if wakes.model == "larsen":
+            arrays += [type.curve.rotor_rpm for type in types if type.curve.rotor_rpm is not None]
         if self.derates:
             arrays.append(self.power_share_sdt)
         if self.steers and not self.yaw_table:
@@ -91,19 +108,19 @@ class WakeProblem:
         return hashlib.sha256(json.dumps([_METHOD, wakes.model, controller.model, numbers]).encode()).hexdigest()[:20]
 
 
-def wake_problem(scenario: Scenario, layout: Layout, curve: Curve) -> WakeProblem:
+def wake_problem(scenario: Scenario, layout: Layout, types: Types) -> WakeProblem:
     """Raises InputError if the scenario lacks something that wakes need."""
-    farm, turbine = scenario.farm, scenario.farm.turbine
-    otherwise = "or set farm.wakes to none"
-    if curve.thrust_coefficient is None:
-        problem = f"wakes need a thrust_coefficient column in {turbine.power_curve.name}; add one, {otherwise}"
-        raise refusal(scenario, ("farm", "layout"), problem)
-    if turbine.hub_height_m <= turbine.rotor_diameter_m / 2:
-        raise refusal(scenario, ("farm", "turbine", "hub_height_m"), "must exceed the rotor's radius")
+    farm, otherwise = scenario.farm, "or set farm.wakes to none"
+    for type, (key, turbine) in zip(types.each, turbines_by_key(scenario).items(), strict=True):
+        if type.curve.thrust_coefficient is None:
+            problem = f"wakes need a thrust_coefficient column in {turbine.power_curve.name}; add one, {otherwise}"
+            raise refusal(scenario, ("farm", "layout"), problem)
+        if turbine.hub_height_m <= turbine.rotor_diameter_m / 2:
+            raise refusal(scenario, (*key, "hub_height_m"), "must exceed the rotor's radius")
     if len(layout.names) > _MAX_TURBINES:
         raise refusal(scenario, ("farm", "layout"), f"wakes allow {_MAX_TURBINES:,} turbines; use fewer, {otherwise}")
     controller = farm.controller
-    wakes = WakeProblem(layout, curve, turbine.rotor_diameter_m, turbine.hub_height_m, farm.wakes, controller)
+    wakes = WakeProblem(layout, types, farm.turbine.hub_height_m, farm.wakes, controller)
     if wakes.derates:
         return replace(wakes, setpoints_sdt=power_shares(scenario, layout.names, wakes.speeds_ms, DIRECTIONS_DEG))
     if wakes.steers and controller.yaw_table:

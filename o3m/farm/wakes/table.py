@@ -4,14 +4,14 @@ import io
 import json
 import zipfile
 import zlib
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from o3m.errors import InputError
-from o3m.timebase import Floats
+from o3m.timebase import Floats, Ints
 
 FORMAT = "o3m-wakes"
 FORMAT_VERSION = 1
@@ -32,6 +32,9 @@ class WakeTable:
     inflow_ms_sdkt: Floats
     turbulence_sdkt: Floats
     yaw_deg_sdt: Floats
+
+    def of_turbines(self, turbines: Ints) -> "WakeTable":
+        return replace(self, **{name: each[..., turbines] for name, each in vars(self).items() if name.endswith("t")})
 
 
 def encode(table: WakeTable, key: str, made_with: str) -> bytes:

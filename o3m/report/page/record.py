@@ -35,7 +35,9 @@ def assumptions(scenario: Scenario) -> Grid:
             if each.max_wind_ms is not None
         )
         or "none",
-        "Turbine": farm.turbine.description or farm.turbine.power_curve.name,
+        "Turbine": "; ".join(
+            each.description or each.power_curve.name for each in farm.turbine_types.values() or [farm.turbine]
+        ),
         "Wakes": f"{farm.wakes.model}; controller {farm.controller.model}" if farm.has_wakes else "none",
         "Work": f"{plural(len(modes), 'failure mode')} and {plural(services, 'service')}",
         "Age": "; ".join(ageing) or "does not change the failure rates",
@@ -62,6 +64,7 @@ def _based(scenario: Scenario, vessel: Vessel) -> str:
     facts = [
         vessel.charter and "chartered",
         vessel.offshore and f"{vessel.offshore.days_at_sea:g} days at sea",
+        vessel.tow and "tug",
         vessel.mother and f"from {vessel.mother}",
         vessel.port and f"from {vessel.port}, {distance_km(scenario, vessel):g} km",
     ]
