@@ -47,6 +47,8 @@ verify: $(VENV)/.test
 
 bench: $(VENV)/.test $(VENV)/wombat/.installed
 	$(BIN)/python benchmarks/against_wombat.py $(VENV)/wombat/bin/python
+	$(BIN)/python benchmarks/wombat_projects.py $(VENV)/wombat/bin/python compare
+	$(BIN)/python benchmarks/wombat_projects.py $(VENV)/wombat/bin/python all
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/large_record.py

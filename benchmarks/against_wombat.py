@@ -10,12 +10,13 @@ from statistics import median
 from timing import measure, o3m
 
 LIVES = 50
+CASE = "DINWOODIE", "base_100pct_reduction.yaml"
 
 
 def main(wombat_python: str, rounds: str = "5") -> None:
     theirs, ours = [], []
     for seed in map(str, range(1, int(rounds) + 1)):  # in turns, so that both meet the same machine
-        theirs.append(measure(wombat_python, str(Path(__file__).with_name("wombat_case.py")), seed))
+        theirs.append(measure(wombat_python, str(Path(__file__).with_name("wombat_case.py")), *CASE, seed))
         ours.append(o3m("run", "dinwoodie-base", "-n", str(LIVES), "--seed", seed, "--workers", "1"))
         own_s = ours[-1].cpu_s / LIVES
         print(f"WOMBAT {theirs[-1].cpu_s:.1f} s, o3m {own_s:.3f} s: {theirs[-1].cpu_s / own_s:.0f} times", flush=True)

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from o3m.api.electrical_life import converter_life, transformer_life
     from o3m.api.estimates import Estimate, estimate
     from o3m.api.forecasts import forecast
+    from o3m.api.importing import import_wombat
     from o3m.api.inspection import inspect
     from o3m.api.reliability import estimate_reliability, optimise_reliability, pool_reliability
     from o3m.api.reports import write_report
@@ -47,6 +48,7 @@ __all__ = [
     "estimate_reliability",
     "fit_weather",
     "forecast",
+    "import_wombat",
     "inspect",
     "inspect_weather",
     "load",
@@ -71,6 +73,7 @@ _HOMES = {
     "api.electrical_life": ("converter_life", "transformer_life"),
     "api.estimates": ("Estimate", "estimate"),
     "api.forecasts": ("forecast",),
+    "api.importing": ("import_wombat",),
     "api.inspection": ("inspect",),
     "api.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
     "api.reports": ("write_report",),

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
-from o3m.cli import forecast, inspect, options, scenarios, simulate, wear, weather
+from o3m.cli import forecast, importing, inspect, options, scenarios, simulate, wear, weather
 from o3m.errors import InputError, InputWarning, WorkError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -27,6 +27,7 @@ app.command()(scenarios.schema)
 app.add_typer(weather.app, name="weather")
 app.add_typer(forecast.reliability, name="reliability")
 app.add_typer(wear.app, name="wear")
+app.add_typer(importing.app, name="import")
 
 
 def _print_version(asked: bool) -> None:

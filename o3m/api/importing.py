@@ -1,0 +1,30 @@
+"""`o3m import`: another tool's project as a scenario."""
+
+from pathlib import Path
+from typing import Any
+
+from o3m.errors import InputError
+from o3m.files import claim, write_bytes
+from o3m.inputs.reading import read_inputs
+from o3m.scenario.loading import load
+from o3m.wombat.project import SCENARIO, convert
+
+
+def import_wombat(
+    library: str | Path, config: str | Path, out: str | Path, *, overwrite: bool = False
+) -> dict[str, Any]:
+    """Write a WOMBAT project as `out/scenario.yaml` and its data. `config` is a file in the library's project/config.
+
+    Returns the `scenario`'s path, its `warnings`, and the lists of what was `assumed`, `not_carried` over, and
+    `ignored` by WOMBAT itself. Raises InputError for a broken project, before anything is written.
+    """
+    files, account = convert(Path(library), Path(config))
+    for name in files:
+        claim(Path(out, name), overwrite)
+    for name, content in files.items():
+        write_bytes(Path(out, name), content)
+    try:
+        warnings = read_inputs(load(path := Path(out, SCENARIO))).warnings
+    except InputError as error:
+        raise InputError(f"the project was imported, but o3m cannot run it until this is mended:\n{error}") from None
+    return {"scenario": str(path), **account, "warnings": [*account["warnings"], *warnings]}
