@@ -43,6 +43,7 @@ DATA ?= ../shared/data
 verify: $(VENV)/.test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) -m long
 	$(BIN)/python benchmarks/rare_events.py
+	$(BIN)/python benchmarks/interval_coverage.py
 	$(BIN)/python -m benchmarks.verify --data $(DATA) $(ARGS)
 
 bench: $(VENV)/.test $(VENV)/wombat/.installed

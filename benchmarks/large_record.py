@@ -22,5 +22,5 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "record.csv")
         csv.write_csv(pa.table({"time": times} | {name: each.round(2) for name, each in columns.items()}), path)
-        wall_s, _, peak_mb = o3m("weather", "fit", str(path), out="model.json")
+        wall_s, _, peak_mb, _ = o3m("weather", "fit", str(path), out="model.json")
         print(f"{len(times):,} rows, {path.stat().st_size / 1e6:.0f} MB: {wall_s:.1f} s, peak {peak_mb:.0f} MB")

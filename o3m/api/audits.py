@@ -14,6 +14,7 @@ from o3m.inputs.prepared import Prepared
 from o3m.inputs.reading import prepare
 from o3m.results import folder as layout
 from o3m.results.comparison import open_comparison
+from o3m.results.replay import simulate_again, was_not_kept
 from o3m.results.run import Run, open_run
 
 
@@ -51,7 +52,12 @@ class _Auditor:
         life = self.prepared.life(self.prepared.scenario.seed, number)
         path = layout.log_path(self.folder, number)
         try:
-            events = pd.read_parquet(path)
+            if was_not_kept(self.folder, number):
+                events = simulate_again(self.prepared, self.folder, number).to_arrow(number).to_pandas()
+            else:
+                events = pd.read_parquet(path)
+        except InputError:
+            raise
         except (OSError, ValueError) as error:
             raise InputError(f"{path}: missing or damaged event log: {error}") from None
         named = {str(name): value for name, value in kpis.items()}

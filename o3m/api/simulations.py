@@ -18,8 +18,8 @@ from o3m.studies.sweep import sweep_cases
 def run(scenario: Source, **options: Unpack[Options]) -> Run:
     """Simulate a scenario's life many times, by default on all cores.
 
-    Options: replications, seed, set, precision, max_replications, workers, scheduler, out, overwrite, progress.
-    Files are written only if `out` names a run folder. Raises InputError before simulating anything.
+    Options: replications, seed, set, precision, max_replications, workers, scheduler, out, overwrite, logs,
+    progress. Files are written only if `out` names a run folder. Raises InputError before simulating anything.
     """
     result = runs.run(scenario, Plan.of(options))
     leave_report(result)

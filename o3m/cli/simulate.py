@@ -33,24 +33,26 @@ Vary = Annotated[
     list[str] | None,
     typer.Option(metavar="PATH=A,B,C", help="Values for a path; * matches any name, and x1.1 or +10% are relative."),
 ]
+Logs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Keep only the first N event logs. Default: all.")]
 KeepEvents = Annotated[bool, typer.Option("--keep-events", help="Also write the event logs.")]
 
 
 @_simulating
-def run(scenario: options.Scenario, **flags: Any) -> None:
+def run(scenario: options.Scenario, logs: Logs = None, **flags: Any) -> None:
     """Simulate a farm's life many times and print its KPIs.
 
     Example: o3m run norcowe-offshore -n 20 --set vessels.ctv.count=3
     """
     from o3m.report.text import run_table
 
-    _simulate(o3m.run, run_table, scenario, **flags)
+    _simulate(o3m.run, run_table, scenario, logs=logs, **flags)
 
 
 @_simulating
 def compare(
     reference: Annotated[str, typer.Argument(metavar="REFERENCE", help="The scenario to measure against.")],
     others: Annotated[list[str], typer.Argument(metavar="OTHER...", help="One or more alternatives.")],
+    logs: Logs = None,
     **flags: Any,
 ) -> None:
     """Measure scenarios against a reference, on the same weather and luck.
@@ -61,7 +63,7 @@ def compare(
     """
     from o3m.report.text import comparison_table
 
-    _simulate(o3m.compare, comparison_table, reference, *others, **flags)
+    _simulate(o3m.compare, comparison_table, reference, *others, logs=logs, **flags)
 
 
 @_simulating

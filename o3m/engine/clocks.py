@@ -1,6 +1,6 @@
 """Failure clocks. A mode fails when its clock has run for the time that was drawn for it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from heapq import heapify, heappop, heappush
 
 from o3m.engine.world import World
@@ -22,11 +22,12 @@ class Clocks:
         self.halted_at_s: int | None = None  # Setting this halts the clocks until `resume`.
         self._timer_s = NEVER_S
 
-    def wind(self, task: int, life_s: int) -> None:
-        """Start a task's clock."""
-        heappush(self._due, (self.reading_s() + life_s, task))
+    def wind(self, task: int, life_s: int) -> int:
+        """Start a task's clock, and return the reading at which it will run out."""
+        heappush(self._due, (due_s := self.reading_s() + life_s, task))
         if self.halted_at_s is None:
             self._set_timer()
+        return due_s
 
     def unwind(self, task: int) -> None:
         """Take a task's clock off, if it is on."""
@@ -82,3 +83,30 @@ class PacedClocks(Clocks):
             self._lag_s += self._pace.reading_s(now_s) - self._pace.reading_s(self.halted_at_s)
             self.halted_at_s = None
             self._set_timer()
+
+
+class Countdown:
+    """The clock of a failure mode whose hazard is constant, on one asset."""
+
+    __slots__ = ("_clocks", "_draws", "_due_s", "_lifetimes_s", "_rate_per_s", "_task", "_wound_s")
+
+    def __init__(self, clocks: Clocks, task: int, lifetimes_s: Iterator[int], rate_per_s: float) -> None:
+        self._clocks, self._task, self._lifetimes_s, self._rate_per_s = clocks, task, lifetimes_s, rate_per_s
+        self._draws = self._wound_s = self._due_s = 0
+        self.wind()
+
+    def wind(self) -> None:
+        life_s = next(self._lifetimes_s)
+        self._due_s = self._clocks.wind(self._task, life_s)
+        self._draws += 1
+        self._wound_s += life_s
+
+    def withdraw(self) -> None:
+        """Take the first draw back unused, because the mode is open from the farm's past."""
+        self._clocks.unwind(self._task)
+        self._draws = self._wound_s = self._due_s = 0
+
+    def tally(self) -> tuple[int, float]:
+        if (left_s := self._due_s - self._clocks.reading_s()) > 0:
+            return self._draws - 1, (self._wound_s - left_s) * self._rate_per_s
+        return self._draws, self._wound_s * self._rate_per_s

@@ -29,6 +29,8 @@ def launch_fleets(world: World, life: Life, crews: dict[str, Crew], past: Handov
             for vessel, carrier in zip(fleet.vessels, cycle(fleets[mother].vessels)):
                 carrier.base.carry(vessel.base, on_arrival=fleet.news.send)
     for name, fleet in fleets.items():
+        if fleet.type.has_long_charters:
+            world.ledger.watch(name, [task.index for task in life.tasks if task.vessels[:1] == [fleet.type]])
         orders = iter(past.orders.get(name, ()))
         for vessel in fleet.vessels:
             world.env.process(hire(vessel, life, next(orders, None)))

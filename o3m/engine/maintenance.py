@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from math import prod
 
 from o3m.engine.assets import Asset
-from o3m.engine.clocks import Clocks, PacedClocks
+from o3m.engine.clocks import Clocks, Countdown, PacedClocks
 from o3m.engine.handover import Handover, OpenJob
 from o3m.engine.jobs import Job
 from o3m.engine.notes import Phase
@@ -19,15 +19,15 @@ from o3m.timebase import NEVER_S
 class Maintenance:
     """Each task has at most one open job on an asset. The dictionaries are keyed by the task's index.
 
-    A plain failure mode is only a clock. A mode whose part has an age, or is watched, has a `Part`, which the tasks
-    that forestall the failure share.
+    A plain failure mode is only a `Countdown`. A mode whose part has an age, or is watched, has a `Part`, which the
+    tasks that forestall the failure share.
     """
 
     def __init__(self, asset: Asset, paths: dict[int, Path], past: Handover) -> None:
         self.asset, self.paths, self._world = asset, paths, asset.world
         self.open_jobs: dict[int, Job] = {}
         self.parts: dict[int, Part] = {}
-        self._clocks: dict[int, tuple[Clocks, Iterator[int]]] = {}  # Each plain mode has a clock and its draws.
+        self._countdowns: dict[int, Countdown] = {}
         self._upkeep: dict[int, Upkeep] = {}
         self._work_factors: dict[int, Iterator[float]] = {}
         self._served_early: set[int] = set()  # The next date of each of these services is already met.
@@ -56,8 +56,8 @@ class Maintenance:
             part = Part(task, task.part, unit, lifetimes_s, clocks, past.parts.get(task.label, {}).get(unit))
             self.parts |= dict.fromkeys(part.tasks, part)
         else:
-            self._clocks[task.index] = clocks, lifetimes_s
-            clocks.wind(task.index, next(lifetimes_s))
+            self._countdowns[task.index] = Countdown(clocks, task.index, lifetimes_s, task.rates_per_s[unit])
+        world.ledger.sources[task.index].append(self.parts.get(task.index) or self._countdowns[task.index])
 
     def raise_job(self, index: int) -> None:
         """Raise a job, because a clock has run out or a service is due."""
@@ -107,8 +107,8 @@ class Maintenance:
         if part := self.parts.get(task.index):
             part.resume(job)
             waits_until_s = 0 if job.started else part.waits_until_s(task)
-        elif task.index in self._clocks:
-            self._clocks[task.index][0].unwind(task.index)
+        elif task.index in self._countdowns:
+            self._countdowns[task.index].withdraw()
         self._open(job, waits_until_s)
 
     def take_back(self, job: Job) -> None:
@@ -170,9 +170,8 @@ class Maintenance:
         del self.open_jobs[index]
         if self._losses:
             self._losses.remove(job.id)
-        if index in self._clocks:
-            clocks, lifetimes_s = self._clocks[index]
-            clocks.wind(index, next(lifetimes_s))
+        if index in self._countdowns:
+            self._countdowns[index].wind()
         elif index in self.parts:
             self.parts[index].close(job, done)
         if job.task.output_limit < 1:

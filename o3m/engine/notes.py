@@ -87,6 +87,16 @@ class Limits(NamedTuple):
     share: Floats
 
 
+class Exposure(NamedTuple):
+    """`totals` has, for each task and year's end, how often its clocks have run out and the hazard that they have had.
+
+    `while_idle` has, for some charters and each year, the difference of those two while no vessel was ordered.
+    """
+
+    totals: dict[int, list[tuple[int, float]]]
+    while_idle: dict[str, list[float]]
+
+
 class Notes(NamedTuple):
     """`rows` is indexed by `events.Kind`. The first `carried_over` jobs were open when the life began."""
 
@@ -98,3 +108,4 @@ class Notes(NamedTuple):
     held_back: HeldBack
     limits: Limits
     carried_over: int
+    exposure: Exposure

@@ -8,7 +8,7 @@ from o3m.engine.jobs import Job
 from o3m.inputs.tasks import PartType, Task
 from o3m.timebase import NEVER_S, YEAR_S
 
-_FOR_EVER_YEARS = 1e12
+_FOR_EVER_YEARS = 1e9
 
 
 class Part:
@@ -38,8 +38,11 @@ class Part:
         self._limit_years = 0.0  # The part fails at this exposure.
         self._detection = 1.0  # An alarm comes first if this is below the detection probability.
         self._job: Job | None = None
+        # For the tally, a draw is used up as far as the life has looked into it, and `_unseen_years` are the rest.
+        self._run_out, self._seen_years, self._unseen_years = 0, 0.0, 0.0
         if past and (fate := past.fate) and type.rate_per_year:
             self._watch(self._wind(fate.hazard_left / type.rate_per_year), fate.detection, fate.drawn_ago_s)
+            self._unseen_years = self._beyond_sight_years(max(type.past_factors[unit] / YEAR_S, self._years_per_s))
         else:
             self._draw()
 
@@ -49,6 +52,23 @@ class Part:
         fate = Fate(hazard_left, self._detection, now_s - self._drawn_s) if type.early else None
         return PartState(now_s - self._born_s, self._wear_years(), fate)
 
+    def tally(self) -> tuple[int, float]:
+        """A failure that an alarm can announce counts as soon as it lies within the time of warning."""
+        if self._unseen_years:
+            unseen_years = min(self._beyond_sight_years(self._years_per_s), self._unseen_years)
+            self._seen_years += self._unseen_years - unseen_years
+            self._run_out += not unseen_years
+            self._unseen_years = unseen_years
+        return self._run_out, self._seen_years * self._type.rate_per_year
+
+    def _beyond_sight_years(self, years_per_s: float) -> float:
+        type = self._type
+        ahead_s = type.warning_s if self._detection < type.detection_probability else 0
+        if self._fails_s <= self._clocks.reading_s() + ahead_s:
+            return 0
+        worn_years = self._wear_years() + ahead_s * years_per_s
+        return max(self._limit_years - (type.hazard.exposure_years(worn_years) if type.hazard else worn_years), 0)
+
     def wants(self, task: Task) -> bool:
         """A replacement from the farm's past is dropped if the part is too young for today's policy."""
         return task is not self._type.preventive or self._clocks.reading_s() - self._born_s >= self._type.replace_at_s
@@ -56,6 +76,8 @@ class Part:
     def resume(self, job: Job) -> None:
         """Go on with a job from the farm's past, whose clock has run out already."""
         self._job, now_s = job, self._clocks.reading_s()
+        if job.task is not self._type.preventive:
+            self._unseen_years = 0
         if job.task is self._mode:
             self._unwind()
             self._fails_s = now_s
@@ -83,6 +105,7 @@ class Part:
         if job is not self._job:  # Another job has taken its place.
             return
         self._job = None
+        self.tally()
         if job.task is self._type.preventive:
             self.renew()
             return
@@ -94,6 +117,7 @@ class Part:
         """Make the part new, unless a job of its own is open."""
         if self._job:
             return
+        self.tally()
         type, clocks = self._type, self._clocks
         left_years = max(self._limit_years - self._exposure_years(), 0)
         self._make_new()
@@ -110,6 +134,7 @@ class Part:
 
     def change_speed(self, load_factor: float, upkeep_factor: float) -> None:
         """Wear at another speed from now on. An alarm keeps its lead on the failure."""
+        self.tally()
         type, clocks, now_s = self._type, self._clocks, self._clocks.reading_s()
         self._worn_years, self._worn_at_s = self._wear_years(), now_s
         self.load_factor, self.upkeep_factor = load_factor, upkeep_factor
@@ -131,7 +156,8 @@ class Part:
 
     def _draw(self) -> None:
         drawn_s = next(self._lifetimes_s)  # It is drawn for the loads of the first day.
-        life_s = self._wind(drawn_s * self._first_load_factor / YEAR_S if drawn_s < NEVER_S else _FOR_EVER_YEARS)
+        self._unseen_years = drawn_s * self._first_load_factor / YEAR_S if drawn_s < NEVER_S else _FOR_EVER_YEARS
+        life_s = self._wind(self._unseen_years)
         self._watch(life_s, next(self._detections) if self._type.early else 1, 0)
 
     def _watch(self, life_s: int, detection: float, drawn_ago_s: int) -> None:

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from o3m.engine.notes import Closes, HeldBack, Jobs, Limits, Notes, Phases, Rows, Spells
+from o3m.engine.notes import Closes, Exposure, HeldBack, Jobs, Limits, Notes, Phases, Rows, Spells
 from o3m.events import KINDS, NONE, Kind
 from o3m.timebase import NEVER_S, Ints
 
@@ -90,7 +90,7 @@ class Recorder:
         for table in self._jobs, self._closes, self._spells, *self._rows:
             table.compact()
 
-    def finish(self) -> Notes:
+    def finish(self, exposure: Exposure) -> Notes:
         for table, rows in zip(self._rows, self._open_rows, strict=True):
             table.cells += chain.from_iterable(rows)
         limits = np.array(self._limits, float).reshape(-1, 4).T
@@ -104,4 +104,5 @@ class Recorder:
             HeldBack(*self._held_back.columns()),
             Limits(turbine, start_s, job, limits[3]),
             self._carried_over,
+            exposure,
         )

@@ -38,4 +38,5 @@ def _play(life: Life, past: Handover) -> Ending:
         if year_end_s > world.now:
             world.run(year_end_s)
             world.log.compact()
-    return Ending(world.log.finish(), fleets, paths, assets)
+            world.ledger.end_year()
+    return Ending(world.log.finish(world.ledger.finish()), fleets, paths, assets)

@@ -7,6 +7,7 @@ from typing import Any
 
 import simpy
 
+from o3m.engine.exposure import Ledger
 from o3m.engine.losses import Losses
 from o3m.engine.recorder import Recorder
 from o3m.events import NONE
@@ -27,6 +28,7 @@ class World:
         self.now = 0
         """The environment's time. It is read so often that a plain attribute is worth keeping."""
         self.log = Recorder()
+        self.ledger = Ledger()
         self.losses = Losses()
         # This heap holds the time, the order and the action of each distant timer. Its first entry is never reached.
         self._distant: list[tuple[int, int, Timer]] = [(2 * NEVER_S, -1, lambda _: None)]

@@ -13,7 +13,7 @@ from o3m.farm.plant import Plant, wind_frequency_sd
 from o3m.inputs.prices import Prices
 from o3m.results.rarity import Stake
 from o3m.scenario.document import Key
-from o3m.scenario.model import MONITORING, Scenario, main_vessel, occurs, tasks
+from o3m.scenario.model import MONITORING, Scenario, main_vessel, occurs, task_label, tasks
 from o3m.scenario.work import AnyTask, Failure
 from o3m.timebase import YEAR_S, Floats
 from o3m.weather.series import Series
@@ -52,11 +52,12 @@ class _Farm:
 
     def stakes(self, key: Key, mode: Failure, early: AnyTask | None) -> Iterator[Stake]:
         name, reach, per_year = ".".join(key), self._reach(key), self._per_year(key, mode)
+        label = ".".join(task_label(key))
         if early and mode.monitoring:
             caught = per_year * mode.monitoring.detection_probability
             per_year = per_year - caught
-            yield Stake(f"an alarm of {name}", caught.tolist(), self._job((*key, MONITORING), early, reach))
-        yield Stake(f"a failure of {name}", per_year.tolist(), self._job(key, mode, reach))
+            yield Stake(f"an alarm of {name}", caught.tolist(), self._job((*key, MONITORING), early, reach), label)
+        yield Stake(f"a failure of {name}", per_year.tolist(), self._job(key, mode, reach), label)
         if mode.ends_life:
             return
 

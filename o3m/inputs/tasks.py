@@ -66,6 +66,7 @@ class Task:
 
     # The next fields describe a task that a clock raises.
     lifetimes_s: Draws | None = None
+    rates_per_s: list[float] = field(default_factory=list)  # The lifetimes are drawn for these rates, by unit.
     on_calendar: bool = False
     pace: Pace | None = None
     part: PartType | None = None
@@ -163,9 +164,10 @@ def tasks_of(
         if isinstance(spec, Service):
             _schedule(scenario, task, spec)
         elif isinstance(spec, FalseAlarms):
-            task.raised_as, task.lifetimes_s = Kind.FALSE_ALARM, lifetimes_s(luck, label, spec.rate_per_year * factors)
+            task.raised_as = Kind.FALSE_ALARM
+            _draw_lifetimes(task, luck, spec.rate_per_year * factors)
         else:
-            task.lifetimes_s = lifetimes_s(luck, label, failure_rate_per_year(scenario, key, spec) * factors)
+            _draw_lifetimes(task, luck, failure_rate_per_year(scenario, key, spec) * factors)
             task.stops_turbine, task.replaces_component = spec.stops_turbine, spec.replaces_component
             task.ends_life = spec.ends_life
             task.on_calendar, task.output_limit = spec.clock == "calendar", spec.output_limit or 1
@@ -175,6 +177,13 @@ def tasks_of(
                 task.part = _part_type(scenario, plant, key, spec, factors, luck)
     _connect(scenario, built, specs)
     return list(built.values())
+
+
+def _draw_lifetimes(task: Task, luck: Luck, rates_per_year: Floats) -> None:
+    task.lifetimes_s, task.rates_per_s = (
+        lifetimes_s(luck, task.label, rates_per_year),
+        (rates_per_year / YEAR_S).tolist(),
+    )
 
 
 def _schedule(scenario: Scenario, task: Task, service: Service) -> None:

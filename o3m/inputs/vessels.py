@@ -62,6 +62,12 @@ class VesselType:
             within = np.ones_like(within) if limit_m is None or weather.wave_m is None else weather.wave_m <= limit_m
             self.outward, self.homeward = _windows(spec, weather, within, always_s, "partial", True)
 
+    @property
+    def has_long_charters(self) -> bool:
+        """Whether it is called for so long each time that the number of calls is a matter of luck in its own right."""
+        charter = self.spec.charter
+        return bool(charter and not charter.has_campaign and charter.mobilisation_days + charter.minimum_days >= 20)
+
     def tow_s(self, start_s: int) -> int:
         """The time of a tow one way, at the speed of the day on which its window starts."""
         return self._tow_s[start_s // DAY_S % 365]

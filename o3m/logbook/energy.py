@@ -30,4 +30,5 @@ def energies(life: Life, blocks: list[Block]) -> tuple[dict[int, Floats], Floats
                 metered, (np.maximum(potential_mwh - lost_mwh, 0), potential_mwh, output.gross_mwh()), strict=True
             ):
                 into[own] = np.add.reduceat(each, months.start_s[own] // weather.step_s)
-    return lost, metered
+    # Seven digits are ample for one row, and the other nine would be a seventh of the log's size.
+    return {kind: by_row.astype(np.float32).astype(float) for kind, by_row in lost.items()}, metered

@@ -13,6 +13,7 @@ from o3m.inputs.vessels import VesselType
 from o3m.intervals import Steps, cut, keyed, unkeyed
 from o3m.logbook.causes import downtime
 from o3m.logbook.energy import energies
+from o3m.logbook.luck import luck_of
 from o3m.logbook.rows import Block, joined, rows_of
 from o3m.logbook.waits import Waits
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints, month_edges_s
@@ -75,6 +76,7 @@ def write_up(life: Life, notes: Notes) -> Events:
         by_kind({Kind.PRODUCTION: gross_mwh}),
         column((block.output_limit for block in blocks), float),
         by_kind({kind: notes.jobs.work_s[blocks[kind].job] / HOUR_S for kind in RAISING}),
+        luck_of(life, notes.exposure),
     )
 
 

@@ -25,12 +25,18 @@ def tables_of(result: Run | Comparison | Study) -> dict[str, pd.DataFrame]:
     summary = result.summary
     if isinstance(result, Run):
         kpis, breakdowns = result.kpis, _stacked(summary["breakdowns"], "entry", "breakdown")
-        return {"kpis": kpis.reset_index(), "breakdowns": breakdowns, "replications": _kpis_only(result.replications)}
+        return {
+            "kpis": kpis.reset_index(),
+            "breakdowns": breakdowns,
+            "failure_prices": result.failure_prices.reset_index(),
+            "replications": _kpis_only(result.replications),
+        }
     changes = {name: _stacked(own, "entry", "breakdown") for name, own in summary["breakdowns"].items()}
     return {
         "differences": result.differences.reset_index(),
         "kpis": _stacked(summary["kpis"], "kpi", "scenario"),
         "breakdowns": pd.concat(changes, names=["scenario"]).reset_index(level=0),
+        "failure_prices": next(iter(result.runs.values())).failure_prices.reset_index(),
         "replications": _kpis_only(result.replications),
     }
 

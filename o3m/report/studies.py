@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from o3m.report.blocks import Block, Grid, as_text
 from o3m.report.text import headline
-from o3m.results.statistics import Summary
-from o3m.results.wording import decimals, interval, number, plural, relative
+from o3m.results.statistics import Summary, sharpest
+from o3m.results.wording import interval, number, plural, relative, with_error
 from o3m.studies.variants import label, shown
 
 _MOST_ROWS = 40
@@ -16,7 +16,7 @@ def study_table(summary: Summary) -> str:
 
 
 def study_blocks(summary: Summary) -> list[Block]:
-    blocks = {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _optimise}[summary["study"]](summary)
+    blocks = {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _optimise}[summary["study"]](sharpest(summary))
     title = (
         f"{summary['name']}: {summary['study']} on {summary['simulations']:,} simulated lives, seed {summary['seed']}"
     )
@@ -24,13 +24,13 @@ def study_blocks(summary: Summary) -> list[Block]:
 
 
 def study_in_words(summary: Summary) -> str:
-    money = f"M {summary['currency']}"
+    money, summary = f"M {summary['currency']}", sharpest(summary)
     if summary["study"] == "optimise":
         return str(_optimise(summary)[-1]).partition("\n")[0]
     if summary["study"] == "sweep":
         worst, *_, best = sorted(summary["cases"] * 2, key=lambda case: case["kpis"]["npv"]["mean"])
         ends = (
-            f"{_with_error(case['kpis']['npv'], 1e-6)} {money} with {label(case['values'])}" for case in (worst, best)
+            f"{with_error(case['kpis']['npv'], 1e-6)} {money} with {label(case['values'])}" for case in (worst, best)
         )
         if crossovers := summary.get("crossovers"):
             return crossover_in_words(max(crossovers, key=lambda each: bool(each["crossings"])), summary["currency"])
@@ -41,27 +41,17 @@ def study_in_words(summary: Summary) -> str:
         effect = f"it has a part in {first['total_order']['mean']:.0%} of the variance"
         effect += f" (95% interval {interval(first['total_order'], 100, 0)}%)"
     else:
-        effect = f"{summary['change'] * 100:g}% more changes it by {_with_error(first['high'][kpi], scale, '+')} {unit}"
+        effect = f"{summary['change'] * 100:g}% more changes it by {with_error(first['high'][kpi], scale, '+')} {unit}"
         effect += "" if first["high"][kpi]["resolved"] else ", which is not resolved"
     inputs = plural(len(summary["inputs"]), "input")
     return f"Of {inputs}, the one that matters most to {name} is {first['input']}: {effect.strip()}."
-
-
-def _with_error(kpi: Summary, scale: float, sign: str = "") -> str:
-    digits, high = decimals(kpi, scale), kpi["ci95"][1]
-    error = (
-        ""
-        if high is None or high - kpi["mean"] <= 1e-9 * abs(high)
-        else f" ± {number(high - kpi['mean'], scale, digits)}"
-    )
-    return number(kpi["mean"], scale, digits, sign) + error
 
 
 def _cases(cases: list[Summary], heads: list[str], cells: Callable[[Summary], list[str]]) -> list[Block]:
     rows = [[*cases[0]["values"], "Availability %", *heads]]
     for case in cases[:_MOST_ROWS]:
         rows.append(
-            [*map(shown, case["values"].values()), _with_error(case["kpis"]["availability_time"], 100), *cells(case)]
+            [*map(shown, case["values"].values()), with_error(case["kpis"]["availability_time"], 100), *cells(case)]
         )
     more = [f"... and {plural(len(cases) - _MOST_ROWS, 'case')} more in results.csv"] * (len(cases) > _MOST_ROWS)
     return [Grid(rows, len(cases[0]["values"])), *more]
@@ -70,9 +60,9 @@ def _cases(cases: list[Summary], heads: list[str], cells: Callable[[Summary], li
 def _sweep(summary: Summary) -> list[Block]:
     heads = [f"{name} M {summary['currency']}" for name in ("OPEX", "NPV")]
     table = _cases(
-        summary["cases"], heads, lambda case: [_with_error(case["kpis"][key], 1e-6) for key in ("opex", "npv")]
+        summary["cases"], heads, lambda case: [with_error(case["kpis"][key], 1e-6) for key in ("opex", "npv")]
     )
-    lines = [f"Means of {plural(summary['replications'], 'replication')}, with 95% half-widths."]
+    lines = [f"Expected values from {plural(summary['replications'], 'replication')}, with 95% half-widths."]
     lines += [crossover_in_words(each, summary["currency"]) for each in summary.get("crossovers", ())[:_MOST_ROWS]]
     return [*table, "\n".join(lines)]
 
@@ -116,15 +106,15 @@ def _sensitivity(summary: Summary) -> list[Block]:
     for each in summary["inputs"]:
         cells = [each["input"]]
         for side in each["low"][kpi], each["high"][kpi]:
-            cells += [_with_error(side, scale, "+"), relative(side)]
+            cells += [with_error(side, scale, "+"), relative(side)]
         rows.append(cells)
-    base = _with_error(summary["kpis"][kpi], scale)
+    base = with_error(summary["kpis"][kpi], scale)
     return [Grid(rows, 1), f"Change in {name} from {base} {unit}, with 95% half-widths of paired differences."]
 
 
 def _optimise(summary: Summary) -> list[Block]:
     def cells(case: Summary) -> list[str]:
-        gap = "-" if best is None or case == best else _with_error(case["npv_against_best"], 1e-6, "+")
+        gap = "-" if best is None or case == best else with_error(case["npv_against_best"], 1e-6, "+")
         return [gap, str(case["replications"]), case["status"]]
 
     best, money = summary["best"], f"M {summary['currency']}"
@@ -133,7 +123,7 @@ def _optimise(summary: Summary) -> list[Block]:
         return [*table, f"No candidate reaches an availability of {summary['min_availability']:.1%}."]
     fresh = plural(summary["fresh_replications"], "fresh replication")
     lines = [
-        f"Best: {label(best['values'])}, with an NPV of {_with_error(best['kpis']['npv'], 1e-6)} {money}. "
+        f"Best: {label(best['values'])}, with an NPV of {with_error(best['kpis']['npv'], 1e-6)} {money}. "
         + (
             f"{fresh} show none clearly better."
             if summary["confirmed"]

@@ -1,9 +1,10 @@
 """Results as short tables for a terminal."""
 
 from o3m.report.blocks import Block, Grid, aligned, as_text
+from o3m.results.failure_prices import PARTS
 from o3m.results.kpis import DRAWN
-from o3m.results.statistics import Summary
-from o3m.results.wording import decimals, interval, number, plural, relative
+from o3m.results.statistics import Summary, sharpest
+from o3m.results.wording import decimals, interval, number, plural, relative, with_error
 
 
 def headline(currency: str) -> dict[str, tuple[str, str, float]]:
@@ -36,8 +37,8 @@ def run_table(summary: Summary) -> str:
 
 
 def run_blocks(summary: Summary) -> list[Block]:
-    count, years = summary["replications"], summary["years"]
-    rows = [["", "", "mean", "95% interval", "P50", "P75", "P90"]]
+    count, years, summary = summary["replications"], summary["years"], sharpest(summary)
+    rows = [["", "", "expected", "95% interval", "P50", "P75", "P90"]]
     for name, (label, unit, scale) in headline(summary["currency"]).items():
         if (kpi := summary["kpis"].get(name)) and _tells_something(name, summary["kpis"]):
             digits = decimals(kpi, scale)
@@ -53,11 +54,30 @@ def run_blocks(summary: Summary) -> list[Block]:
             "Utilisation",
             ", ".join(f"{name} {kpi['mean']:.0%}" for name, kpi in used if kpi["mean"] is not None),
         ],
+        ["Dearest failure", _dearest_failure(summary)],
         ["Earnings", earnings_in_words(summary)],
         *(["Spread", text] for text in spread_in_words(summary)),
     ]
     title = f"{summary['name']}: {plural(count, 'replication')} of {plural(years, 'year')}, seed {summary['seed']}"
     return [title, Grid(rows, 2), Grid([row for row in shares if row[1]], 2, has_header=False)]
+
+
+def _dearest_failure(summary: Summary) -> str:
+    for mode, price in summary["failure_prices"].items():
+        if price["total"]["ci95"][0] > 0:
+            return f"{mode}: {with_error(price['total'], 1e-6)} M {summary['currency']} for each one more"
+    return ""
+
+
+def failure_price_blocks(summary: Summary) -> list[Block]:
+    rows = [["", "in a life", "parts", "vessels and crews", "lost energy", "total"]]
+    for mode, price in summary["failure_prices"].items():
+        rows.append([mode, f"{price['per_life']:,.1f}", *(with_error(price[part], 1e-3) for part in PARTS)])
+    note = (
+        f"What one more failure costs, in 1,000 {summary['currency']} at first-day prices, with 95% half-widths."
+        " It includes the delay to other jobs. Modes that these replications are too few to price are left out."
+    )
+    return [note, Grid(rows, 1)] if len(rows) > 1 else []
 
 
 def earnings_in_words(summary: Summary) -> str:
@@ -86,7 +106,7 @@ def spread_in_words(summary: Summary) -> list[str]:
 
 
 def run_in_words(summary: Summary) -> str:
-    kpis, labels = summary["kpis"], headline(summary["currency"])
+    kpis, labels = sharpest(summary["kpis"]), headline(summary["currency"])
 
     def amount(key: str, level: str = "mean") -> str:
         _, unit, scale = labels[key]
@@ -121,7 +141,14 @@ def difference_blocks(summary: Summary, name: str) -> list[Block]:
 
 
 def verdict_in_words(summary: Summary, name: str) -> str:
-    return f"{summary['verdicts'][name]}\n{_break_even(summary['break_even'][name], summary['currency'])}"
+    lines = [summary["verdicts"][name], _break_even(summary["break_even"][name], summary["currency"])]
+    if second := summary["by_hazard"].get(name):
+        amounts = (f"{kpi.upper()} {with_error(each, 1e-6, '+')}" for kpi, each in second.items())
+        lines.append(
+            "A second estimate, from the change in hazard times the price of a failure:"
+            f" {' and '.join(amounts)} M {summary['currency']}."
+        )
+    return "\n".join(lines)
 
 
 def _tells_something(name: str, kpis: dict[str, Summary]) -> bool:

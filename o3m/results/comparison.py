@@ -10,11 +10,12 @@ import pandas as pd
 
 from o3m.results import advice
 from o3m.results import folder as layout
-from o3m.results.kpis import DRAWN, more_is_better
+from o3m.results.failure_prices import by_hazard, differ_only_in_control
+from o3m.results.kpis import CONTROL, DRAWN, more_is_better
 from o3m.results.neglect import neglect
 from o3m.results.paired import break_even, differences, paired
 from o3m.results.rarity import Risk, guarded, in_words, unseen_in
-from o3m.results.run import Run, as_frame, open_run, risks_between_runs
+from o3m.results.run import Run, as_frame, luck_in, open_run, risks_between_runs
 from o3m.results.statistics import Summary
 from o3m.results.wording import verdict
 from o3m.timebase import Floats
@@ -86,6 +87,11 @@ class Comparison:
             "verdicts": {name: self._verdict(name, kpis[name]) for name in kpis},
             "differences": kpis,
             "break_even": {name: self._break_even(other, kpis[name]) for name, other in self._others.items()},
+            "by_hazard": {
+                name: by_hazard(luck_in(self._reference), luck_in(other))
+                for name, other in self._others.items()
+                if differ_only_in_control(self._reference.scenario, other.scenario)
+            },
             "breakdowns": breakdowns,
             "kpis": {name: run.summary["kpis"] for name, run in self.runs.items()},
             "warnings": [*self._doubts, *self._advice(kpis)],
@@ -124,7 +130,7 @@ class Comparison:
             column: (np.asarray(before.get(column, zeros), float), np.asarray(after.get(column, zeros), float))
             for column in dict.fromkeys([*before.columns[1:], *after.columns[1:]])
             if (column in before and column in after) or "_by_component." in column
-            if not column.startswith(f"{DRAWN}.")
+            if not column.startswith((f"{DRAWN}.", f"{CONTROL}."))
         }
 
     def _break_even(self, other: Run, kpis: dict[str, Summary]) -> Summary:

@@ -29,8 +29,8 @@ SCENARIO, REPLICATIONS, DIFFERENCES = "scenario.yaml", "replications.parquet", "
 TURBINES, RESULTS, REPORT, WORKBOOK = "turbines.parquet", "results.parquet", "report.html", "tables.xlsx"
 _REPORTED = (REPORT, WORKBOOK, "replications.csv")
 _OWN_FILES = {
-    RUN: (SCENARIO, REPLICATIONS, TURBINES, *_REPORTED, "kpis.csv", "breakdowns.csv"),
-    COMPARISON: (DIFFERENCES, *_REPORTED, "kpis.csv", "breakdowns.csv", "differences.csv"),
+    RUN: (SCENARIO, REPLICATIONS, TURBINES, *_REPORTED, "kpis.csv", "breakdowns.csv", "failure_prices.csv"),
+    COMPARISON: (DIFFERENCES, *_REPORTED, "kpis.csv", "breakdowns.csv", "failure_prices.csv", "differences.csv"),
     STUDY: (SCENARIO, REPLICATIONS, RESULTS, *_REPORTED, "results.csv"),
 }
 _LOCK = ".o3m.lock"
@@ -38,10 +38,21 @@ _PACKAGES = ("o3m", "simpy", "numpy", "scipy", "pandas", "pyarrow")
 
 
 def new_manifest(format: str, inputs: dict[str, bytes], request: dict[str, Any], **facts: Any) -> dict[str, Any]:
-    """A new manifest. Its `fingerprint` covers inputs, request and code, so equal fingerprints mean equal results."""
+    """A new manifest. Its `fingerprint` covers inputs, request and code, so equal fingerprints mean equal results.
+
+    Its `lineage` leaves out how many lives are asked for, so work of one lineage can share its lives.
+    """
     hashes = {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()}
     versions = {name: metadata.version(name) for name in _PACKAGES}
-    identity = json.dumps([format, hashes, request, versions["numpy"], versions["simpy"], code_digest()])
+    uncounted = {
+        name: hashlib.sha256(re.sub(rb"(?m)^replications: .*", b"", content)).hexdigest()
+        if name.endswith(SCENARIO)
+        else hashes[name]
+        for name, content in inputs.items()
+    }
+    asked = {key: each for key, each in request.items() if key not in ("targets", "cap", "precision", "flags")}
+    lineage = json.dumps([format, uncounted, asked, versions["numpy"], versions["simpy"], code_digest()])
+    identity = json.dumps([lineage, hashes, request, facts.get("replications"), facts.pop("members", None)])
     return {
         "format": format,
         "format_version": FORMAT_VERSION,
@@ -49,6 +60,7 @@ def new_manifest(format: str, inputs: dict[str, bytes], request: dict[str, Any],
         **facts,
         "request": request,
         "fingerprint": hashlib.sha256(identity.encode()).hexdigest(),
+        "lineage": hashlib.sha256(lineage.encode()).hexdigest(),
         "input_hashes": hashes,
         "code_digest": code_digest(),
         "versions": {"python": platform.python_version(), **versions},
@@ -100,14 +112,21 @@ class Destination:
         advice = "choose another --out, or add --overwrite"
         if self.overwrite:
             _clear(folder, old)
-        elif old.get("fingerprint") != manifest["fingerprint"]:
-            facts = [key for key in ("name", "seed", "request") if old.get(key) != manifest[key]]
+        elif old.get("lineage") == manifest["lineage"]:
+            if old.get("fingerprint") != manifest["fingerprint"] and old["replications"] > manifest["replications"]:
+                raise InputError(
+                    f"{folder} holds {old['replications']:,} replications, and a run can only grow; {advice}"
+                )
+        else:
+            facts = [key for key in ("name", "seed") if old.get(key) != manifest[key]]
             # Another version may write the same scenario differently, so the hashes then tell nothing.
-            is_edited = _is_by_this_code(old) and old.get("input_hashes") != manifest["input_hashes"]
-            change = " and ".join(facts) or ("scenario, replications or files" if is_edited else "version of o3m")
+            change = " and ".join(facts) or (
+                "scenario, request or files" if _is_by_this_code(old) else "version of o3m"
+            )
             raise InputError(f"{folder} holds another run, which differs in its {change}; {advice}")
         for name, content in inputs.items():
-            if (folder / name).exists() and (folder / name).read_bytes() != content:
+            found = (folder / name).read_bytes() if (folder / name).exists() else content
+            if found != content and hashlib.sha256(found).hexdigest() != old.get("input_hashes", {}).get(name):
                 raise InputError(f"{folder / name} was changed after the run; move it, or choose another --out")
 
 
@@ -201,16 +220,21 @@ def log_path(folder: Path, replication: int) -> Path:
     return folder / EVENTS / log_name(replication)
 
 
+def part_path(folder: Path, group: int, replication: int) -> Path:
+    """Where the KPIs of a life are kept, if they cannot be had from its log."""
+    return folder / PARTS / str(group) / f"replication-{replication:06d}.json"
+
+
 def encode_log(events: Events, replication: int) -> bytes:
     content = pa.BufferOutputStream()
     pq.write_table(
         events.to_arrow(replication),
         content,
-        compression="snappy",
+        compression="zstd",
         use_dictionary=["replication", *events.labels, "technicians"],
         write_batch_size=2**20,
         write_statistics=["replication"],
-        column_encoding={"job": "DELTA_BINARY_PACKED"},
+        column_encoding={"job": "DELTA_BINARY_PACKED", "lost_mwh": "BYTE_STREAM_SPLIT"},
     )
     return bytes(content.getvalue().to_pybytes())
 

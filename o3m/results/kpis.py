@@ -22,6 +22,7 @@ Values = dict[str, float]  # A breakdown's entries are named `breakdown.entry`.
 
 _ACTIVITY = ("fuel_l", "co2_t", "technician_h_at_sea", "technician_transfers")
 DRAWN = "input"  # This breakdown holds the values drawn for uncertain inputs.
+CONTROL = "control"  # These columns hold the control variates. They are no breakdown.
 KPIS = (
     *("availability_time", "availability_turbine", "availability_energy", "capacity_factor", "downtime_h"),
     *("energy_gwh", "energy_discounted_gwh", "lost_energy_gwh", "wake_loss_gwh"),
@@ -164,7 +165,19 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
         values[f"vessel_utilisation.{name}"] = usage.vessel_utilisation(events, scenario, name)
     for name in scenario.crews:
         values[f"crew_utilisation.{name}"] = usage.crew_utilisation(events, scenario, name)
-    return {name: float(value) for name, value in values.items()}
+    return {name: float(value) for name, value in values.items()} | _controls(events, scenario)
+
+
+def _controls(events: Events, scenario: Scenario) -> Values:
+    """Each series of the life's luck, summed over the years as it is, as money is inflated, and as it is discounted."""
+    economics, starts_s = scenario.economics, np.arange(scenario.years) * YEAR_S
+    rates: dict[str, tuple[float, float]] = {"plain": (0, 0), "inflated": (economics.inflation_rate, 0)}
+    rates["discounted"] = economics.inflation_rate, economics.discount_rate
+    series, values = np.reshape(list(events.luck.values()), (-1, scenario.years)), Values()
+    for weighting, own in rates.items():
+        sums = series @ mean_factor(starts_s, starts_s + YEAR_S, *own)
+        values |= {f"{CONTROL}.{weighting}.{name}": each for name, each in zip(events.luck, sums.tolist(), strict=True)}
+    return values
 
 
 def _opex(events: Events, scenario: Scenario, turbines: int) -> Values:

@@ -10,19 +10,21 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from o3m.engine.replication import play
 from o3m.errors import InputError, suggest
+from o3m.events import Events
 from o3m.farm.layout import read_layout
 from o3m.inputs.prepared import Prepared
 from o3m.inputs.reading import prepare
 from o3m.inputs.shear_law import load_stored
-from o3m.logbook.writing import write_up
 from o3m.results import advice
 from o3m.results import folder as layout
-from o3m.results.kpis import KPIS, OPTIONAL_KPIS, more_is_better
+from o3m.results.controls import Luck, kpis_of
+from o3m.results.failure_prices import failure_prices, prices_frame
+from o3m.results.kpis import CONTROL, KPIS, OPTIONAL_KPIS, more_is_better
 from o3m.results.rarity import Risk, Stake, risks_between, risks_of
+from o3m.results.replay import simulate, simulate_again, was_not_kept
 from o3m.results.risk import last_paying_year, sources_of_spread
-from o3m.results.statistics import Summary, mean_with_interval, summarise
+from o3m.results.statistics import Summary, sharpest, summarise, within_bounds
 from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
 from o3m.tables.account import collecting
@@ -58,10 +60,13 @@ class Run:
         return prepare(self.scenario)
 
     @cached_property
+    def _kpis(self) -> dict[str, Summary]:
+        return kpis_of(self.replications, self._stakes)
+
+    @cached_property
     def warnings(self) -> list[str]:
         """The warnings about the input, followed by those about the results."""
-        table = self.replications
-        kpis = {name: mean_with_interval(table[name].to_numpy()) for name in KPIS if name in table}
+        table, kpis = self.replications, sharpest(self._kpis)
         rare = advice.about_rare_events(
             risks_of(self._stakes), len(table), kpis, self.scenario.economics.currency, "lives"
         )
@@ -71,20 +76,21 @@ class Run:
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The content of summary.json."""
-        kpis: dict[str, Summary] = {}
         breakdowns: dict[str, dict[str, Summary]] = {}
-        for column in self.replications.columns.drop("replication"):
+        for column in self.replications.columns:
             name, _, entry = column.partition(".")
-            group = breakdowns.setdefault(name, {}) if entry else kpis
-            group[entry or name] = summarise(self.replications[column].to_numpy(), more_is_better(column))
+            if entry and name != CONTROL:
+                own = summarise(self.replications[column].to_numpy(), more_is_better(column))
+                breakdowns.setdefault(name, {})[entry] = own | {"ci95": within_bounds(name, own["ci95"])}
         return {
             "name": self.scenario.name,
             "replications": len(self.replications),
             "seed": self.scenario.seed,
             "years": self.scenario.years,
             "currency": self.scenario.economics.currency,
-            "kpis": kpis,
+            "kpis": self._kpis,
             "breakdowns": breakdowns,
+            "failure_prices": failure_prices(luck_in(self)),
             "last_paying_year": last_paying_year(breakdowns["earnings_by_year"]),
             "spread": sources_of_spread(self.replications),
             "warnings": self.warnings,
@@ -92,26 +98,27 @@ class Run:
 
     @property
     def kpis(self) -> pd.DataFrame:
-        """One row per KPI: mean, std, ci95_low, ci95_high, p50, p75, p90."""
+        """One row per KPI: mean, std, ci95_low, ci95_high, p50, p75, p90, and the sharper `expected` with its ends."""
         return as_frame(self.summary["kpis"], "kpi")
 
+    @property
+    def failure_prices(self) -> pd.DataFrame:
+        """One row per failure mode: what one more failure costs in parts, vessels and lost energy, with intervals."""
+        return prices_frame(self.summary["failure_prices"])
+
     def breakdown(self, name: str) -> pd.DataFrame:
-        """A breakdown such as `opex_by_category` or `downtime_h_by_cause`, with the columns of `kpis`."""
+        """A breakdown such as `opex_by_category` or `downtime_h_by_cause`, with the first columns of `kpis`."""
         breakdowns = self.summary["breakdowns"]
         if name not in breakdowns:
             raise InputError(f"unknown breakdown {name}; {suggest(name, breakdowns)}")
         return as_frame(breakdowns[name], name)
 
     def events(self, replications: int | Iterable[int] = 0) -> pd.DataFrame:
-        """The event log of these replications. A run without a folder simulates them again."""
+        """The event log of these replications. Those that no folder holds are simulated again."""
         wanted = list(replications) if isinstance(replications, Iterable) else [replications]
         if not wanted or any(number not in range(len(self.replications)) for number in wanted):
             raise InputError(f"choose replications from 0 to {len(self.replications) - 1}")
-        if self.folder:
-            logs = (layout.read_log(self.folder, number) for number in wanted)
-        else:
-            lives = (self._prepared.life(self.scenario.seed, int(number)) for number in wanted)
-            logs = (write_up(life, play(life)) for life in lives)
+        logs = (log_of(self, int(number)) for number in wanted)
         tables = [log.to_arrow(number) for log, number in zip(logs, wanted, strict=True)]
         frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
         return frame
@@ -120,6 +127,22 @@ class Run:
 def risks_between_runs(reference: Run, other: Run) -> list[Risk]:
     """The rare events in which two runs differ."""
     return risks_between(reference._stakes, other._stakes)
+
+
+def log_of(run: Run, replication: int) -> Events:
+    if run.folder is None:
+        return simulate(run._prepared, replication)
+    if was_not_kept(run.folder, replication):
+        return simulate_again(run._prepared, run.folder, replication)
+    return layout.read_log(run.folder, replication)
+
+
+def stakes_in(run: Run) -> list[Stake]:
+    return run._stakes
+
+
+def luck_in(run: Run) -> Luck:
+    return Luck(run.replications, run._stakes)
 
 
 def turbine_table(prepared: Prepared) -> pd.DataFrame:
@@ -147,6 +170,8 @@ def as_frame(summaries: dict[str, Summary], index: str) -> pd.DataFrame:
             "ci95_high": high,
             **rest,
         }
+        if ends := rows[name].pop("expected_ci95", None):
+            rows[name] |= {"expected_ci95_low": ends[0], "expected_ci95_high": ends[1]}
     return pd.DataFrame.from_dict(rows, orient="index").astype(float).rename_axis(index)
 
 

@@ -40,3 +40,19 @@ def summarise(values: Floats, more_is_better: bool) -> Summary:
         else [None] * 3
     )
     return summary | dict(zip(("p50", "p75", "p90"), levels, strict=True))
+
+
+def within_bounds(name: str, values: list[Any]) -> list[Any]:
+    """The values, held from 0 to 1 if the KPI or breakdown is an availability."""
+    return [each and min(max(each, 0.0), 1.0) for each in values] if name.startswith("availability") else values
+
+
+def sharpest(node: Any) -> Any:
+    """A copy of a summary in which each `expected` value and its interval stand in for the plain mean."""
+    if isinstance(node, list):
+        return [sharpest(each) for each in node]
+    if not isinstance(node, dict):
+        return node
+    if isinstance(node.get("expected_ci95"), list):
+        return node | {"mean": node["expected"], "ci95": node["expected_ci95"]}
+    return {key: sharpest(each) for key, each in node.items()}

@@ -36,6 +36,16 @@ def interval(kpi: Summary, scale: float, digits: int, sign: str = "") -> str:
     return " to ".join(number(end, scale, digits, sign) for end in kpi["ci95"])
 
 
+def with_error(kpi: Summary, scale: float, sign: str = "") -> str:
+    digits, high = decimals(kpi, scale), kpi["ci95"][1]
+    error = (
+        ""
+        if high is None or high - kpi["mean"] <= 1e-9 * abs(high)
+        else f" ± {number(high - kpi['mean'], scale, digits)}"
+    )
+    return number(kpi["mean"], scale, digits, sign) + error
+
+
 def relative(kpi: Summary) -> str:
     """A paired difference in percent of the reference."""
     if kpi["relative"] is None:

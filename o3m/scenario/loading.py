@@ -47,11 +47,15 @@ def draw(scenario: Scenario, seed: int, replication: int) -> tuple[Scenario, dic
     """The scenario as one replication meets it, and the values that it drew."""
     if not uncertain(scenario):
         return scenario, {}
-    shares = {
+    return _at_quantiles(scenario, quantiles_drawn(scenario, seed, replication))
+
+
+def quantiles_drawn(scenario: Scenario, seed: int, replication: int) -> dict[Key, float]:
+    """Where in its distribution, from 0 to 1, each uncertain input of a replication lies."""
+    return {
         key: stream(seed, replication, "input", each.stream or ".".join(key)).random()
         for key, each in uncertain(scenario).items()
     }
-    return _at_quantiles(scenario, shares)
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:

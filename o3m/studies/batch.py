@@ -6,9 +6,11 @@ from contextlib import contextmanager
 import pandas as pd
 
 from o3m.executors import Effort, Workers
+from o3m.results.controls import kpis_of
 from o3m.results.kpis import Sheet, Values
 from o3m.results.neglect import neglect
 from o3m.results.rarity import Risk, risks_between
+from o3m.results.statistics import Summary
 from o3m.scenario.physics import physics
 from o3m.studies.case import Case
 from o3m.studies.lives import Item, Lives, Outcome
@@ -48,6 +50,9 @@ class Batch:
         """One row for each of a case's replications, by default for all so far."""
         return self._sheets[case].frame(replications)
 
+    def kpis(self, case: int, replications: range | None = None) -> dict[str, Summary]:
+        return kpis_of(self.table(case, replications), self.cases[case].stakes)
+
     def risks(self, reference: int, case: int) -> list[Risk]:
         """The rare events in which two cases differ."""
         return risks_between(self.cases[reference].stakes, self.cases[case].stakes)
@@ -75,7 +80,7 @@ def open_batch(cases: list[Case], shelf: Shelf, effort: Effort, blocks: Sequence
         for case, block in zip(cases, blocks or [0] * len(cases), strict=True)
     ]
     groups = [[cases[case] for case in members] for members in _members(group_of)]
-    with Workers(Lives(groups, shelf.takes_logs), effort) as workers:
+    with Workers(Lives(groups, shelf.logs), effort) as workers:
         yield Batch(cases, group_of, shelf, workers)
 
 

@@ -14,9 +14,9 @@ from o3m.errors import InputError, announce
 from o3m.files import read_bytes
 from o3m.inputs.reading import Inputs
 from o3m.results import advice, folder
-from o3m.results.kpis import KPIS, more_is_better
+from o3m.results.kpis import KPIS
 from o3m.results.run import as_frame
-from o3m.results.statistics import Summary, summarise
+from o3m.results.statistics import Summary
 from o3m.results.study import Study
 from o3m.scenario.model import as_written
 from o3m.studies.batch import Batch, open_batch
@@ -64,6 +64,8 @@ def open_inquiry(
     blocks: Sequence[int] | None = None,
 ) -> Iterator[Inquiry]:
     """Prepare the variants, and claim the output folder. `request` holds everything else that decides the results."""
+    if plan.logs is not None:
+        raise InputError("logs is for run and compare; a study keeps none, or with keep_events all")
     if keep_events and plan.destination is None:
         raise InputError("keep_events needs an output folder")
     announce(notes := list(dict.fromkeys(note for each in variants for note in each.warnings)))
@@ -73,6 +75,7 @@ def open_inquiry(
         if plan.destination:
             files = base.files(plan.effort)
             request = request | {"kind": kind, "keep_events": keep_events, "precision": asdict(plan.precision)}
+            request["choices"] = {key: each for key, each in request["flags"].items() if key != "replications"}
             request["cases"] = _digest(cases)
             facts = {"name": f"{scenario.name}-{kind}", "seed": scenario.seed, "replications": scenario.replications}
             manifest = folder.new_manifest(folder.STUDY, files, json.loads(json.dumps(request, default=str)), **facts)
@@ -95,10 +98,6 @@ def _advice(batch: Batch, findings: Summary) -> Iterator[str]:
         yield f"{len(found)} of the {len(cases)} cases have such a warning"
     if findings.get("method") != "sobol":
         yield from advice.about_the_sample(findings["replications"])
-
-
-def kpis_of(table: pd.DataFrame) -> dict[str, Summary]:
-    return {name: summarise(table[name].to_numpy(), more_is_better(name)) for name in KPIS if name in table}
 
 
 def tidy(cases: list[Summary], *columns: str) -> pd.DataFrame:
@@ -126,7 +125,7 @@ def _digest(cases: list[Case]) -> str:
 
     digest = hashlib.sha256()
     for case in cases:
-        digest.update(json.dumps(as_written(case.scenario), default=content).encode())
+        digest.update(json.dumps(as_written(case.scenario, exclude={"replications"}), default=content).encode())
     for plant in {id(case.prepared.plant): case.prepared.plant for case in cases}.values():
         # A windIO layout may include further files, which only the power table reflects.
         digest.update(plant.regimes[-1].power.power_kw_sdt.tobytes())

@@ -7,12 +7,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from o3m.engine.replication import play
 from o3m.errors import InputError, WorkError
-from o3m.events import Events
-from o3m.logbook.writing import write_up
 from o3m.results import folder
 from o3m.results.kpis import Values
+from o3m.results.replay import simulate, simulate_again, was_not_kept
 from o3m.studies.case import Case
 
 
@@ -30,16 +28,16 @@ class Lives:
     """Simulates a life once and prices it for each case of its group. It touches no file, so workers need no disk."""
 
     groups: list[list[Case]]
-    with_logs: bool
+    logs: int  # The logs of this many first lives are returned.
 
     def __call__(self, item: Item) -> Outcome:
         cases, replication = self.groups[item.group], item.replication
         scenario = cases[0].scenario
         try:
             with _one_collection():
-                events = _simulate(cases[0], replication)
+                events = simulate(cases[0].prepared, replication)
             values = [case.price(events, replication) for case in cases]
-            return values, folder.encode_log(events, replication) if self.with_logs else None
+            return values, folder.encode_log(events, replication) if replication < self.logs else None
         except InputError as error:  # The drawn values are each valid, but not together.
             raise InputError(f"replication {replication} drew impossible inputs:\n{error}") from None
         except Exception as error:
@@ -50,22 +48,19 @@ class Lives:
 
 @dataclass(frozen=True)
 class KeptLives:
-    """Prices the logs that a run folder already holds."""
+    """Prices the lives of a run folder from their logs. One that was not kept is made again."""
 
     case: Case
     out: Path
 
     def __call__(self, replication: int) -> Values | None:
         """The KPIs of one replication, or None if its log is damaged."""
+        if was_not_kept(self.out, replication):
+            return self.case.price(simulate_again(self.case.prepared, self.out, replication), replication)
         try:
             return self.case.price(folder.read_log(self.out, replication), replication)
         except InputError:
             return None
-
-
-def _simulate(case: Case, replication: int) -> Events:
-    life = case.prepared.life(case.scenario.seed, replication)
-    return write_up(life, play(life))
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from o3m.executors import Effort
 from o3m.results.folder import Destination
 from o3m.results.kpis import KPIS
 from o3m.results.rarity import Risk, in_words, unseen
-from o3m.results.statistics import Summary
+from o3m.results.statistics import Summary, sharpest
 from o3m.scenario.model import MAX_REPLICATIONS, Scenario
 
 _FEWEST = 10  # An interval from fewer replications is itself too uncertain to stop on.
@@ -33,6 +33,7 @@ class Options(TypedDict, total=False):
     scheduler: Any
     out: str | Path | None
     overwrite: bool
+    logs: int | None
     progress: bool
 
 
@@ -56,7 +57,7 @@ class Precision:
             raise InputError(f"max_replications is {self.cap}, but the run starts with {count} replications")
         count = min(max(count, _FEWEST), self.cap)
         while True:
-            found = list(samples(count))
+            found = [(sharpest(kpis), risks) for kpis, risks in samples(count)]
             excess, kpi = max((self._excess(kpis, name), name) for kpis, _ in found for name in self.targets)
             rare = [
                 (name, lacking)
@@ -83,7 +84,7 @@ class Precision:
             raise InputError(f"precision: this scenario has no {name}")
         if kpi["std"] is None:
             return math.inf
-        half, size = kpi["ci95"][1] - kpi["mean"], _size(kpi)
+        half, size = max(kpi["ci95"][1] - kpi["mean"], kpi["mean"] - kpi["ci95"][0]), _size(kpi)
         return float(half / size / self.targets[name]) if size else math.inf if half else 0
 
 
@@ -97,6 +98,7 @@ class Plan:
     precision: Precision
     effort: Effort
     destination: Destination | None
+    logs: int | None  # Only the logs of this many first lives are kept.
 
     @classmethod
     def of(cls, options: Options) -> "Plan":
@@ -113,11 +115,16 @@ class Plan:
         out: Any = options.get("out")
         if out is not None and not isinstance(out, Destination):
             out = Destination(Path(out), options.get("overwrite", False))
+        if (logs := options.get("logs")) is not None and (out is None or logs < 1):
+            raise InputError(
+                "logs needs an output folder, and must be at least 1, because the report shows the first life"
+            )
         return cls(
             settings(options.get("set"), options.get("replications"), options.get("seed")),
             Precision(targets, cap or _DEFAULT_CAP),
             Effort(options.get("workers"), options.get("progress", False), options.get("scheduler")),
             out,
+            logs,
         )
 
 

@@ -1,6 +1,5 @@
 """`o3m compare`: runs whose lives are paired, so that they meet the same weather and the same luck."""
 
-import json
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
@@ -39,12 +38,16 @@ def compare(sources: list[Source], plan: Plan) -> Comparison:
     announce(scaled := [note for name, each in inputs.items() for note in _rescaling(name, each, plan.effort)])
     notes += scaled
     members = {name: f"{folder.RUNS}/{number}-{folder.safe_name(name)}" for number, name in enumerate(orders)}
-    prints = {
-        members[name]: json.dumps([each.manifest["input_hashes"], each.manifest["request"]]).encode()
-        for name, each in orders.items()
-    }
+    prints = {members[name]: each.manifest["lineage"].encode() for name, each in orders.items()}
     facts = {"name": "-vs-".join(list(orders)[1::-1]), "seed": reference.seed, "replications": reference.replications}
-    manifest = folder.new_manifest(folder.COMPARISON, prints, {}, **facts, runs=members)
+    manifest = folder.new_manifest(
+        folder.COMPARISON,
+        prints,
+        {},
+        **facts,
+        runs=members,
+        members=[each.manifest["fingerprint"] for each in orders.values()],
+    )
 
     def differences(runs: list[Run]) -> Iterator[Sample]:
         first = next(iter(orders.values())).case.stakes

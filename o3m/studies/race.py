@@ -9,7 +9,6 @@ from o3m.results.paired import paired
 from o3m.results.rarity import Risk, allowance, guarded, in_words, risks_of, unseen_in
 from o3m.results.statistics import Summary, mean_with_interval
 from o3m.studies.batch import Batch
-from o3m.studies.inquiry import kpis_of
 from o3m.timebase import Floats
 
 _FIRST_ROUND = 8
@@ -60,7 +59,7 @@ class Race:
         cases: list[Summary] = [
             {"case": n, "status": status[n], "replications": len(seen), "log": self.batch.group_of[n]}
             | {"npv_against_best": None if winner is None else self._gap(n, winner)}
-            | {"kpis": kpis_of(self.batch.table(n, seen))}
+            | {"kpis": self.batch.kpis(n, seen)}
             for n, seen in self.seen.items()
         ]
         cases.sort(key=lambda c: (_ORDER.index(c["status"]), -(c["npv_against_best"] or c["kpis"]["npv"])["mean"]))

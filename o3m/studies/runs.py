@@ -59,7 +59,7 @@ def make_runs(
     with ExitStack() as stack:
         claims = zip(destinations, orders, strict=False)
         outs = [stack.enter_context(to.claim(order.manifest, order.files)) for to, order in claims]
-        shelf = RunShelf(cases, outs, plan.effort) if outs else Shelf()
+        shelf = RunShelf(cases, outs, plan.effort, plan.logs) if outs else Shelf()
         with open_batch(cases, shelf, plan.effort, blocks=numbers) as batch:
 
             def so_far(number: int, notes: list[str]) -> Run:

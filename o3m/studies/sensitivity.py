@@ -18,7 +18,7 @@ from o3m.results.study import Study
 from o3m.scenario.loading import Source, load
 from o3m.scenario.model import PRICES, Scenario, distance_km
 from o3m.studies.batch import Batch
-from o3m.studies.inquiry import kpis_of, open_inquiry
+from o3m.studies.inquiry import open_inquiry
 from o3m.studies.options import Plan, Sample, check_kpi
 from o3m.studies.sobol import Sobol, saltelli
 from o3m.studies.variants import Base, Values, check_count, read_variant
@@ -156,7 +156,7 @@ def _one_at_a_time(batch: Batch, inputs: list[Input], kpi: str, change: float) -
         for side, sign, case in zip(("low", "high"), (-1, 1), row["cases"], strict=True)
     }
     table = pd.concat(frames, names=["rank", "input", "price_only", "change", "case"]).reset_index()
-    return {"kpis": kpis_of(batch.table(0)), "inputs": rows}, table.astype({"resolved": bool})
+    return {"kpis": batch.kpis(0), "inputs": rows}, table.astype({"resolved": bool})
 
 
 def _doubts(batch: Batch, rows: list[Summary], kpi: str) -> Iterator[str]:

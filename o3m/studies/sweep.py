@@ -9,12 +9,12 @@ from o3m.inputs.memo import Memo
 from o3m.inputs.reading import read_inputs
 from o3m.results.advice import about_rare_events
 from o3m.results.rarity import risks_of
-from o3m.results.statistics import Summary
+from o3m.results.statistics import Summary, sharpest
 from o3m.results.study import Study
 from o3m.scenario.loading import Source
 from o3m.studies.batch import Batch
 from o3m.studies.crossover import crossovers
-from o3m.studies.inquiry import kpis_of, open_inquiry, tidy
+from o3m.studies.inquiry import open_inquiry, tidy
 from o3m.studies.options import Plan, Sample
 from o3m.studies.study_file import read_study
 from o3m.studies.variants import Base, Values, as_flags, label, read_variant
@@ -40,15 +40,15 @@ def sweep_cases(
 
         def summaries(count: int) -> Iterator[Sample]:
             batch.evaluate(numbers, range(count))
-            return ((kpis_of(batch.table(case)), risks_of(batch.cases[case].stakes)) for case in numbers)
+            return ((batch.kpis(case), risks_of(batch.cases[case].stakes)) for case in numbers)
 
         inquiry.notes += plan.precision.reach(scenario, summaries)
         cases: list[Summary] = [
-            {"case": case, "values": values[case], "log": batch.group_of[case], "kpis": kpis_of(batch.table(case))}
+            {"case": case, "values": values[case], "log": batch.group_of[case], "kpis": batch.kpis(case)}
             for case in numbers
         ]
         findings = {"replications": len(batch.table(0)), "cases": cases}
-        doubts = list(_doubts(batch, cases))
+        doubts = list(_doubts(batch, sharpest(cases)))
         if given["strategies"] and given["samples"] is None:
             findings["crossovers"], more = crossovers(batch, values)
             doubts += more

@@ -8,8 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from o3m.errors import InputError
-from o3m.timebase import HOUR_S, Flags, Floats, Ints, month_edges_s
+from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, Ints, month_edges_s
 from o3m.weather.record import Record
+from o3m.weather.series import Surplus, shares_in_bins
 
 STEP_S = 3 * HOUR_S
 SECTOR_DEG = 10.0
@@ -34,6 +35,34 @@ class Chain:
                 states.append(state)
             first += steps
         return np.fromiter(states, np.int64, len(states))
+
+    @cached_property
+    def visits_yms(self) -> Floats:
+        """The expected share of a year in each state, by month, for the first year and for any later one."""
+        states = len(self.bins_sq)
+        shares, visits_yms = self.first_s / self.first_s.sum(), np.zeros((2, 12, states))
+        for month, steps in enumerate(steps_per_month(2).tolist()):
+            targets, totals = self._months[month % 12]
+            source, target = np.repeat(np.arange(states), list(map(len, targets))), np.concatenate(targets)
+            rising = np.concatenate(totals)
+            chance = np.where(np.diff(source, prepend=-1), rising, np.diff(rising, prepend=0))
+            for _ in range(steps):
+                visits_yms[divmod(month, 12)] += shares
+                shares = np.bincount(target, shares[source] * chance, states)
+        return visits_yms / (YEAR_S // STEP_S)
+
+    def surplus(self, bins_n: Ints, width: float, bins_msb: Floats) -> Surplus:
+        """For a walk whose steps lay in these bins. `bins_msb` has each bin's chance in each month and state."""
+        count, expected_yb = bins_msb.shape[2], np.tensordot(self.visits_yms, bins_msb, 2)
+        shares_yb = shares_in_bins(bins_n.reshape(-1, YEAR_S // STEP_S), count)
+        return Surplus(
+            (np.arange(count) + 0.5) * width, shares_yb - expected_yb[np.minimum(np.arange(len(shares_yb)), 1)]
+        )
+
+    def surplus_of(self, quantity: int, states_n: Ints, width: float) -> Surplus:
+        """The same for a quantity that the state fixes."""
+        bins_s = self.bins_sq[:, quantity]
+        return self.surplus(bins_s[states_n], width, np.tile(np.eye(bins_s.max() + 1)[bins_s], (12, 1, 1)))
 
     @cached_property
     def _months(self) -> list[tuple[list[list[int]], list[list[float]]]]:

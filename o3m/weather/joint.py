@@ -6,13 +6,14 @@ and makes long windows up to 15% too common.
 
 from bisect import bisect_right
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from o3m.timebase import Floats, Ints
 from o3m.weather import chain
 from o3m.weather.record import Record
-from o3m.weather.series import Series
+from o3m.weather.series import Series, Surpluses
 
 WIND_BIN_MS = 2.0
 FINE_BINS = 4  # within a wind bin, so that speeds keep the record's distribution
@@ -37,7 +38,7 @@ class Joint:
 
     def sample(self, years: int, rng: np.random.Generator) -> Series:
         chain_u, direction_u, *within = rng.random((chain.steps_per_month(years).sum(), 5)).T
-        bins = self.chain.bins_sq[self.chain.walk(years, chain_u)].T
+        bins = self.chain.bins_sq[state := self.chain.walk(years, chain_u)].T
         below = np.append(0, np.cumsum(self.winds_b + 1e-6))
         low, high = below[bins[0] * FINE_BINS], below[(bins[0] + 1) * FINE_BINS]
         rank = high - _held(bins[0], within[0]) * (high - low)
@@ -46,7 +47,11 @@ class Joint:
         direction = None
         if self.turns_cdd is not None:
             direction = chain.within_sector_deg(_turn(self.turns_cdd, bins[0], direction_u), within[2])
-        return Series(chain.STEP_S, self.height_m, wind, direction, wave)
+        return Series(chain.STEP_S, self.height_m, wind, direction, wave, surpluses=partial(self._surpluses, state))
+
+    def _surpluses(self, state: Ints) -> Surpluses:
+        waves = self.chain.surplus_of(2, state, WAVE_BIN_M) if self.has_waves else None
+        return self.chain.surplus_of(0, state, WIND_BIN_MS), waves
 
 
 def _held(bins: Ints, uniforms: Floats) -> Floats:

@@ -5,14 +5,14 @@ wind speed is the chain. Array names end in their axes: month, state, bin.
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from o3m.timebase import Floats, Ints
 from o3m.weather import chain
 from o3m.weather.record import Record
-from o3m.weather.series import Series
+from o3m.weather.series import Series, Surpluses
 
 WAVE_BIN_M = 0.1
 WIND_BIN_MS = 0.5
@@ -43,9 +43,18 @@ class Markov:
             None if directions is None else chain.within_sector_deg(_draw(directions, row, direction_u), within[0])
         )
         if winds is None:
-            return Series(chain.STEP_S, self.height_m, (state + 1 - within[1]) * WIND_BIN_MS, direction, None)
-        wind = (_draw(winds, row, wind_u) + 1 - within[2]) * WIND_BIN_MS
-        return Series(chain.STEP_S, self.height_m, wind, direction, (state + 1 - within[1]) * WAVE_BIN_M)
+            wind_ms, wave_m, wind = (state + 1 - within[1]) * WIND_BIN_MS, None, state
+        else:
+            wind = _draw(winds, row, wind_u)
+            wind_ms, wave_m = (wind + 1 - within[2]) * WIND_BIN_MS, (state + 1 - within[1]) * WAVE_BIN_M
+        luck = partial(self._surpluses, state, wind)
+        return Series(chain.STEP_S, self.height_m, wind_ms, direction, wave_m, surpluses=luck)
+
+    def _surpluses(self, state: Ints, wind: Ints) -> Surpluses:
+        if (winds := self._conditionals[1]) is None:
+            return self.chain.surplus_of(0, state, WIND_BIN_MS), None
+        chances_msb = np.diff(winds - np.arange(len(winds))[:, None], prepend=0).reshape(12, -1, winds.shape[1])
+        return self.chain.surplus(wind, WIND_BIN_MS, chances_msb), self.chain.surplus_of(0, state, WAVE_BIN_M)
 
     @cached_property
     def _conditionals(self) -> list[Floats | None]:

@@ -1,14 +1,15 @@
 """Generators that replay the record itself: `historic` and `bootstrap`."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from o3m.errors import InputError
-from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, month_edges_s, place_in_years, whole_years
+from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, Ints, month_edges_s, place_in_years, whole_years
 from o3m.weather.choice import how
 from o3m.weather.record import Record
-from o3m.weather.series import Series
+from o3m.weather.series import WAVE_BIN_M, WIND_BIN_MS, Series, Surplus, Surpluses, histograms
 
 _LEAST_COVER = 0.9  # of a month, for it to be drawn
 
@@ -33,17 +34,39 @@ class Replay:
 
     def sample(self, years: int, rng: np.random.Generator) -> Series:
         recorded, steps = self.values_ys["wind"].shape
-        year = np.arange(years)[:, None] % recorded
+        year, luck = np.arange(years)[:, None] % recorded, None
         if self.usable_my is not None:
             rank = (rng.random((years, 12)) * self.usable_my.sum(axis=1)).astype(np.int64)
             drawn = np.argsort(~self.usable_my, axis=1, kind="stable")[np.arange(12), rank]
+            luck = partial(self._surpluses, drawn, self.usable_my)
             year = np.repeat(drawn, np.diff(month_edges_s(1)) // self.step_s, axis=1)
         values, further = (
             {name: each[year, np.arange(steps)].ravel() for name, each in group.items()}
             for group in (self.values_ys, self.further_ys)
         )
         wind_ms, direction_deg, wave_m = values["wind"], values.get("direction"), values.get("wave")
-        return Series(self.step_s, self.height_m, wind_ms, direction_deg, wave_m, further=further)
+        return Series(self.step_s, self.height_m, wind_ms, direction_deg, wave_m, further=further, surpluses=luck)
+
+    def _surpluses(self, drawn_ym: Ints, usable_my: Flags) -> Surpluses:
+        found = []
+        for values_b, shares_myb in self._histograms:
+            expected_b = np.einsum("myb,my->b", shares_myb, usable_my / usable_my.sum(axis=1, keepdims=True))
+            found.append(Surplus(values_b, shares_myb[np.arange(12), drawn_ym].sum(axis=1) - expected_b))
+        return found[0], found[1] if len(found) > 1 else None
+
+    @cached_property
+    def _histograms(self) -> list[tuple[Floats, Floats]]:
+        """For wind and waves: the bins, and the share of a year that each month of the record spends in each."""
+        found = []
+        for name, width in ("wind", WIND_BIN_MS), ("wave", WAVE_BIN_M):
+            if (values_ys := self.values_ys.get(name)) is not None:
+                values_b = histograms(values_ys, width)[0]
+                shares_myb = np.zeros((12, len(values_ys), len(values_b)))
+                for month, own_ys in enumerate(np.split(values_ys, month_edges_s(1)[1:-1] // self.step_s, axis=1)):
+                    shares_yb = histograms(own_ys, width)[1] * own_ys.size / values_ys.size
+                    shares_myb[month, :, : shares_yb.shape[1]] = shares_yb
+                found.append((values_b, shares_myb))
+        return found
 
 
 def historic(record: Record) -> tuple[Replay, list[str]]:

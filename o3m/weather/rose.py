@@ -7,17 +7,18 @@ sector. So every step has exactly the rose's distribution, whatever the persiste
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss, hermevander
 
 from o3m.timebase import HOUR_S, YEAR_S, Floats
 from o3m.weather.chain import STEP_S
-from o3m.weather.series import Series
+from o3m.weather.series import WIND_BIN_MS, Series, Surplus, Surpluses, shares_in_bins
 
 _FORGOTTEN = 40.0  # exp(-40) is below the precision of a float
 _HARMONICS, _DEGREES, _NODES = 128, 20, 48
+_BINS = 100  # The last bin of a surplus has no upper end.
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,13 @@ class Rose:
         direction_deg = sectors.first_deg + (sector + across - 0.5) * (360 / len(sectors.shares))
         direction_deg -= 360 * np.floor(direction_deg / 360)
         wind_ms = _weibull_ms(_autoregressive(speed_noise, decay), sectors.scale_ms[sector], sectors.shape[sector])
-        return Series(STEP_S, self.height_m, wind_ms, direction_deg, None)
+        return Series(STEP_S, self.height_m, wind_ms, direction_deg, None, surpluses=partial(self._surpluses, wind_ms))
+
+    def _surpluses(self, wind_ms: Floats) -> Surpluses:
+        sectors, edges_ms = self.sectors, np.arange(_BINS) * WIND_BIN_MS
+        above_b = np.diff(sectors.edges) @ np.exp(-((edges_ms / sectors.scale_ms[:, None]) ** sectors.shape[:, None]))
+        bins_ys = np.minimum(wind_ms // WIND_BIN_MS, _BINS - 1).astype(np.int64).reshape(-1, YEAR_S // STEP_S)
+        return Surplus(edges_ms + WIND_BIN_MS / 2, shares_in_bins(bins_ys, _BINS) + np.diff(above_b, append=0)), None
 
     @cached_property
     def _decay_per_step(self) -> float:

@@ -1,12 +1,39 @@
 """The weather of one simulated life."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from o3m.timebase import Floats
+from o3m.timebase import Floats, Ints
 from o3m.weather.shear import SEA_EXPONENT, Profile, sheared
+
+WIND_BIN_MS, WAVE_BIN_M = 0.5, 0.1  # A surplus has these bins, unless its generator has its own.
+
+
+class Surplus(NamedTuple):
+    """By year and bin, how much more of its time a life spends there than is expected. Its mean is exactly zero."""
+
+    values_b: Floats
+    share_yb: Floats
+
+
+Surpluses = tuple[Surplus, Surplus | None]  # These are of the wind, and of the waves.
+
+
+def shares_in_bins(bins_cs: Ints, count: int) -> Floats:
+    """For each row, the share of its entries in each bin."""
+    rows, steps = len(bins_cs), len(bins_cs.T)
+    return (
+        np.bincount((bins_cs + count * np.arange(rows)[:, None]).ravel(), None, rows * count).reshape(rows, -1) / steps
+    )
+
+
+def histograms(values_cs: Floats, width: float) -> tuple[Floats, Floats]:
+    """The middles of bins that are closed above, and each row's share of time in them."""
+    bins_cs = np.maximum(np.ceil(np.round(values_cs / width, 4)) - 1, 0).astype(np.int64)
+    return (np.arange(count := bins_cs.max() + 1) + 0.5) * width, shares_in_bins(bins_cs, count)
 
 
 @dataclass(frozen=True)
@@ -21,6 +48,8 @@ class Series:
     profile: Profile | None = None  # Fitted, where the source has wind at several heights.
     place: tuple[float, float] | None = None  # This is the latitude and longitude, where the source gives them.
     further: dict[str, Floats] = field(default_factory=dict)  # These columns are there for vessels' limits.
+    # This works out how lucky the draw was, before any wind factor. Weather that is the same in every life has none.
+    surpluses: Callable[[], Surpluses] | None = None
 
     @property
     def shear_law(self) -> str:

@@ -1,12 +1,13 @@
 """The generator `spliced`: the record's own years in random order, joined where their weather is most alike."""
 
 from dataclasses import dataclass
+from functools import cached_property, partial
 
 import numpy as np
 
 from o3m.timebase import DAY_S, YEAR_S, Floats, Ints
 from o3m.weather.record import Record
-from o3m.weather.series import Series
+from o3m.weather.series import WAVE_BIN_M, WIND_BIN_MS, Series, Surpluses, histograms
 from o3m.weather.years import PERIODS, Years, cut_into_years
 
 _REACH_S = 4 * DAY_S  # how far a join may lie from the edge of its period
@@ -33,6 +34,7 @@ class Spliced:
         per_year, periods = YEAR_S // self.step_s, np.arange(years * PERIODS + 1)
         # The period after the last is drawn too, because its join may lie before the life ends.
         year, shift = (each[: len(periods)] for each in self.years.draw(years + 1, rng))
+        luck = partial(self._surpluses, year[:-1].copy(), shift[:-1])
         # A neighbour across New Year is drawn from its own year, not from the next or the last.
         year -= (periods % PERIODS + shift) // PERIODS
         offsets = (year - periods // PERIODS) * per_year + shift * _PERIOD_DAYS * DAY_S // self.step_s
@@ -41,7 +43,19 @@ class Spliced:
         lengths = np.diff(np.minimum(joins, len(steps)), prepend=0, append=len(steps))
         places = (steps + np.repeat(offsets, lengths)) % len(self.values["wind"])
         values = {name: each[places] for name, each in self.values.items()}
-        return Series(self.step_s, self.height_m, values["wind"], values.get("direction"), values.get("wave"))
+        return Series(
+            self.step_s, self.height_m, values["wind"], values.get("direction"), values.get("wave"), surpluses=luck
+        )
+
+    def _surpluses(self, year: Ints, shift: Ints) -> Surpluses:
+        return self.years.surpluses(year, shift, self._histograms)
+
+    @cached_property
+    def _histograms(self) -> list[tuple[Floats, Floats]]:
+        widths, periods = {"wind": WIND_BIN_MS, "wave": WAVE_BIN_M}, self.years.usable_yp.size
+        return [
+            histograms(self.values[name].reshape(periods, -1), widths[name]) for name in widths if name in self.values
+        ]
 
     def _joins(self, edges: Ints, before: Ints, after: Ints) -> Ints:
         """The step near each edge at which the two stretches differ least.

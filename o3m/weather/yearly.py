@@ -6,6 +6,7 @@ Array names end in their axes: year, period, quantile (k), step.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from o3m.timebase import DAY_S, YEAR_S, Floats, Ints
 from o3m.weather.chain import STEP_S
 from o3m.weather.joint import Joint
 from o3m.weather.record import Record
-from o3m.weather.series import Series
+from o3m.weather.series import WAVE_BIN_M, WIND_BIN_MS, Series, Surpluses, histograms
 from o3m.weather.years import PERIODS, Years, cut_into_years
 
 # The levels lie closer in the tails, where a straight line between two would shift the mean.
@@ -62,18 +63,36 @@ class Yearly:
         year, shift = self.years.draw(years, np.random.default_rng(rng.integers(2**63)))
         drawn = year, (np.arange(len(year)) + shift) % PERIODS
         made = self.joint.sample(years, rng)
-        made = replace(made, wind_ms=self.winds.impose(made.wind_ms, *drawn))
+        made = replace(
+            made, wind_ms=self.winds.impose(made.wind_ms, *drawn), surpluses=partial(self._surpluses, year, shift)
+        )
         if made.wave_m is None or self.waves is None:
             return made
         return replace(made, wave_m=self.waves.impose(made.wave_m, *drawn))
 
+    def _surpluses(self, year: Ints, shift: Ints) -> Surpluses:
+        return self.years.surpluses(year, shift, self._histograms)
+
+    @cached_property
+    def _histograms(self) -> list[tuple[Floats, Floats]]:
+        kinds = (self.winds, WIND_BIN_MS), (self.waves, WAVE_BIN_M)
+        return [
+            histograms(_ranked(each.hundredths_ypk.reshape(-1, len(LEVELS)) / 100), width)
+            for each, width in kinds
+            if each
+        ]
+
+
+def _ranked(quantiles_pk: Floats) -> Floats:
+    """The values of each period's steps, in rising order."""
+    place = np.interp((np.arange(_STEPS) + 0.5) / _STEPS, LEVELS, np.arange(len(LEVELS)))
+    below = place.astype(np.int64)
+    return np.asarray(quantiles_pk[:, below] + np.diff(quantiles_pk)[:, below] * (place - below))
+
 
 def _mapped(values: Floats, quantiles_pk: Floats) -> Floats:
     """The values in their own order within each period, but with these quantiles."""
-    own_ps = values.reshape(-1, _STEPS)
-    place = np.interp((np.arange(_STEPS) + 0.5) / _STEPS, LEVELS, np.arange(len(LEVELS)))
-    below = place.astype(np.int64)
-    sorted_ps = quantiles_pk[:, below] + np.diff(quantiles_pk)[:, below] * (place - below)
+    own_ps, sorted_ps = values.reshape(-1, _STEPS), _ranked(quantiles_pk)
     mapped_ps = np.empty_like(own_ps)
     np.put_along_axis(mapped_ps, np.argsort(own_ps, kind="stable"), sorted_ps, axis=1)
     # Two periods are mapped differently, so the jump between them is spread over a day.

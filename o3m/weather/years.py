@@ -14,6 +14,7 @@ from o3m.timebase import DAY_S, HOUR_S, Flags, Floats, Ints, whole_years
 from o3m.weather.chain import need_every_month
 from o3m.weather.record import Record
 from o3m.weather.replay import by_calendar, from_nearest_year, quantities
+from o3m.weather.series import Surplus, Surpluses
 
 PERIODS = 20  # in a year; each is 18¼ days, a whole number of 3-hour steps
 _FEWEST_WHOLE_YEARS = 5  # with fewer, whole years would make all lives alike
@@ -47,6 +48,17 @@ class Years:
         period = (np.arange(len(shift)) + shift) % PERIODS
         rank = (year_u * self.usable_yp.sum(axis=0)[period]).astype(np.int64)
         return np.argsort(~self.usable_yp, axis=0, kind="stable")[rank, period], shift
+
+    def surpluses(self, year: Ints, shift: Ints, weather: list[tuple[Floats, Floats]]) -> Surpluses:
+        """For a `draw`. `weather` has the `histograms` of every period of the record: of the wind, and of any waves."""
+        found, period = [], (np.arange(len(shift)) + shift) % PERIODS
+        for values_b, shares_cb in weather:
+            shares_ypb = shares_cb.reshape(*self.usable_yp.shape, -1)
+            # Every period of the year is as likely to be drawn as any other, shifted or not.
+            expected_b = np.einsum("ypb,yp->b", shares_ypb, self.usable_yp / self.usable_yp.sum(axis=0)) / PERIODS
+            drawn_ypb = shares_ypb[year, period].reshape(-1, PERIODS, len(values_b))
+            found.append(Surplus(values_b, drawn_ypb.mean(axis=1) - expected_b))
+        return found[0], found[1] if len(found) > 1 else None
 
     def doubts(self, source: Path) -> list[str]:
         if not self.stay_whole:

@@ -32,10 +32,17 @@ def stored(listing, tmp_path):
     return tmp_path
 
 
-def holds(now, then):
+def corrected(key, value):
+    """Version 1 let the interval of an availability pass 100%."""
+    if key.startswith("availability") and isinstance(value, dict) and "p50" in value:
+        return value | {"ci95": [min(end, 1.0) for end in value["ci95"]]}
+    return value
+
+
+def holds(now, then, fix=lambda key, value: value):
     """Whether everything that was stored is there, with its value."""
     if isinstance(then, dict):
-        return all(key in now and holds(now[key], value) for key, value in then.items())
+        return all(key in now and holds(now[key], fix(key, value), fix) for key, value in then.items())
     if isinstance(then, list):
         return len(now) == len(then) and all(map(holds, now, then))
     # SciPy's versions differ in Student's factor by 2e-11, which an interval's end near zero magnifies.
@@ -59,7 +66,7 @@ def test_a_folder_opens_whole_and_is_reported(stored, name):
     then = json.loads((stored / name / "summary.json").read_text())
     now = opener(stored / name).summary
     assert set(then.pop("warnings")) <= set(now["warnings"])
-    assert holds(now, then)
+    assert holds(now, then) or holds(now, then, corrected)
     assert o3m.write_report(stored / name, workers=1).summary == now
     assert "farm" in (stored / name / "report.html").read_text(encoding="utf-8")
 

@@ -47,7 +47,7 @@ def test_a_killed_command_resumes_and_equals_an_unbroken_one(cli, tmp_path, verb
     os.killpg(process.pid, signal.SIGCONT)
     assert process.wait() != 0
     done = len(list((tmp_path / "broken").glob(pattern)))
-    with mock.patch.object(lives, "play", wraps=lives.play) as spy:
+    with mock.patch.object(lives, "simulate", wraps=lives.simulate) as spy:
         assert cli(*command, "broken", "--workers", 1).status == 0
     assert 0 < spy.call_count == 40 - done
     assert cli(*command, "whole", "--workers", 1).status == 0
@@ -68,7 +68,7 @@ def test_a_full_disk_loses_nothing(tmp_path):
 
     with mock.patch.object(shelves, "write_text", until_full), pytest.raises(OSError, match="No space"):
         sweep()
-    with mock.patch.object(lives, "play", wraps=lives.play) as spy:
+    with mock.patch.object(lives, "simulate", wraps=lives.simulate) as spy:
         resumed = sweep()
     assert spy.call_count == 5
     assert resumed.summary == sweep(None).summary
@@ -84,8 +84,8 @@ def test_a_changed_file_of_one_variant_is_never_mixed_in(tmp_path):
 
 
 def test_a_failing_replication_is_reported_with_its_seed(cli):
-    real = lives.play
-    with mock.patch.object(lives, "play", lambda life: 1 / 0 if life.luck[1] == 2 else real(life)):
+    real = lives.simulate
+    with mock.patch.object(lives, "simulate", lambda case, number: 1 / 0 if number == 2 else real(case, number)):
         outcome = cli("run", "dinwoodie-base", "--set", "years=1", "--seed", 7, "--workers", 1)
     assert outcome.status == 1
     assert "replication 2 of dinwoodie-base with seed 7 failed: ZeroDivisionError" in outcome.err

@@ -20,7 +20,7 @@ ONE = {"workers": 1}
 
 @pytest.fixture
 def simulations():
-    with mock.patch.object(lives, "play", wraps=lives.play) as spy:
+    with mock.patch.object(lives, "simulate", wraps=lives.simulate) as spy:
         yield spy
 
 
@@ -73,7 +73,9 @@ def test_a_study_file_its_folder_and_kept_events(cli, tmp_path):
     assert set(pd.read_parquet("o/events/1").replication) == {0, 1}
     assert pd.read_csv("o/results.csv")["site.distance_km"][0] == "'+10%"
     assert cli("sweep", "s.yaml", "--out", "o").status == 2
-    assert "Means of 2 replications" in cli("sweep", "s.yaml", "--out", "o", "--overwrite", "--workers", 1).out
+    assert (
+        "Expected values from 2 replications" in cli("sweep", "s.yaml", "--out", "o", "--overwrite", "--workers", 1).out
+    )
     assert not (tmp_path / "o" / "events").exists()
 
 
@@ -175,11 +177,11 @@ def test_optimise_names_ties_and_an_unreachable_floor(cli, tmp_path):
 
 
 def test_precision_adds_replications_up_to_the_cap(tmp_path):
-    run = o3m.run(small(PRICED), precision={"failures": 0.05}, out=tmp_path, **ONE)
+    run = o3m.run(small(PRICED), precision={"failures": 0.003}, out=tmp_path, **ONE)
     failures = run.kpis.loc["failures"]
-    assert failures.ci95_high - failures["mean"] <= 0.05 * failures["mean"]
-    # A Poisson count of 16 has a spread of 25%, which needs about (1.96 × 0.25 / 0.05)² = 96 replications.
-    assert 50 < len(run.replications) < 200
+    assert failures.expected_ci95_high - failures.expected <= 0.003 * failures.expected
+    # A Poisson count of 16 has a spread of 25%, so the plain mean would need (1.96 × 0.25 / 0.003)² replications.
+    assert 10 < len(run.replications) < 26_678 / 50
     assert_frame_equal(o3m.open_run(tmp_path).replications[:4], o3m.run(small(PRICED), **ONE).replications)
     other = small(PRICED | {"name": "b", f"{MAJOR}.rate_per_year": 8})
     with pytest.warns(o3m.InputWarning, match="at the cap of 12"):

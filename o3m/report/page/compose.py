@@ -29,7 +29,10 @@ from o3m.results.run import Run
 from o3m.results.study import Study
 from o3m.scenario.model import Scenario
 
-_P90 = "The interval is that of the mean. P90 is the value met or bettered in 90% of the replications."
+_P90 = (
+    "The expected value is the mean with the known luck of these replications taken out, and the interval is its own."
+    " P90 is the value met or bettered in 90% of the replications."
+)
 _HERE = Path(__file__).parent
 
 
@@ -60,11 +63,12 @@ def _details(runs: dict[str, Run], folder: Path) -> list[Section]:
     name, run = next(iter(runs.items()))
     whose = f": {name}" * (len(runs) > 1)
     scenario, turbines = run.scenario, _turbines(run, folder)
-    generator = open_weather(scenario)[0]
+    generator, prices = open_weather(scenario)[0], text.failure_price_blocks(run.summary)
     year = site.timeline(scenario, generator, turbines.turbine.tolist(), layout.read_log(run.folder or folder, 0))
     return [
         *_charts("Downtime", lives.downtime(runs)),
         *_charts("Money", lives.money(runs)),
+        *([Section(f"The price of a failure{whose}", prices, list(lives.failure_prices(run)))] if prices else []),
         *_charts(f"Spread and convergence{whose}", lives.spread(run)),
         *_charts(f"The farm and its weather{whose}", site.maps(turbines), site.access(scenario, generator), [year]),
     ]

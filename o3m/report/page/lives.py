@@ -92,6 +92,14 @@ def money(runs: Mapping[str, Run]) -> Iterator[Chart]:
     )
 
 
+def failure_prices(run: Run) -> Iterator[Chart]:
+    prices = list(run.summary["failure_prices"].items())[:_MOST_BARS]
+    names = {"parts": "Parts", "vessels": "Vessels and crews", "lost_energy": "Lost energy"}
+    series = {label: [price[part] for _, price in prices] for part, label in names.items()}
+    figure = charts.bars([mode for mode, _ in prices], series, f"M {run.summary['currency']} a failure", 1e-6)
+    yield Chart("What one more failure costs", "Whiskers are 95% intervals.", figure, wide=True)
+
+
 def distribution(title: str, values: Floats, more_is_better: bool, unit: str, scale: float) -> Chart:
     kpi = summarise(values, more_is_better)
     digits = decimals(kpi, scale) - 1  # A percentile is less sure than the mean, so it gets one digit fewer.

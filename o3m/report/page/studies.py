@@ -10,7 +10,7 @@ from o3m.report.page.charts import Chart, Json
 from o3m.report.page.lives import BANDS, WHISKERS
 from o3m.report.studies import crossover_in_words
 from o3m.report.text import headline
-from o3m.results.statistics import Summary
+from o3m.results.statistics import Summary, sharpest
 from o3m.studies.variants import STRATEGY, factor_of, label, shown
 
 _MOST_BARS, _MOST_CURVES, _MOST_PATHS = 20, 6, 6
@@ -18,7 +18,7 @@ _KPIS = ("npv", "opex", "availability_time")
 
 
 def study_charts(summary: Summary) -> Iterator[Chart]:
-    yield from {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _ranking}[summary["study"]](summary)
+    yield from {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _ranking}[summary["study"]](sharpest(summary))
 
 
 def _sensitivity(summary: Summary) -> Iterator[Chart]:

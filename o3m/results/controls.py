@@ -1,0 +1,114 @@
+"""Control variates: a sharper estimate of each KPI's mean, from how lucky each life is known to have been."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from o3m.results.kpis import CONTROL, DRAWN, KPIS, more_is_better
+from o3m.results.rarity import ENOUGH_EVENTS, Stake
+from o3m.results.regression import ridge
+from o3m.results.statistics import Summary, summarise, t95, within_bounds
+from o3m.timebase import Floats
+
+_FEWEST_LIVES = 10
+_DOUBT = 0.5  # The scenario gives the effect of a failure to about this share of itself.
+_WORTHWHILE = 0.8  # The controls are used only if they leave less than this share of the variance.
+_INFLATED = ("opex", "revenue", "lost_revenue")
+_DISCOUNTED = ("opex_discounted", "revenue_discounted", "energy_discounted_gwh", "npv", "lcoe", "lcoe_real")
+
+
+class Fit(NamedTuple):
+    """`adjusted_n` are the lives' values with their luck taken out, each by a fit to the other lives alone."""
+
+    adjusted_n: Floats
+    unseen_variance: float  # The rare modes add this, because their effects are the scenario's and not fitted.
+    effects_m: Floats
+    covariance_mm: Floats
+
+
+class Luck:
+    """The control variates of some lives. The axis m runs over the failure `modes`."""
+
+    def __init__(self, table: pd.DataFrame, stakes: Iterable[Stake]) -> None:
+        self.table, self._columns = table, {name: place for place, name in enumerate(map(str, table.columns))}
+        self._values = table.to_numpy(float)
+        self._stakes: dict[str, list[Stake]] = {}
+        for stake in stakes:
+            if f"{CONTROL}.plain.excess.{stake.mode}" in self._columns and any(stake.per_year):
+                self._stakes.setdefault(stake.mode or "", []).append(stake)
+        self.modes = list(self._stakes)
+        self.per_life_m = np.array([sum(sum(each.per_year) for each in own) for own in self._stakes.values()])
+        # A mode is judged by the failures that are expected, since choosing by those that were seen would be a bias.
+        self.is_common_m = len(table) * self.per_life_m >= ENOUGH_EVENTS
+        self._controls = [name for name in self._columns if name.startswith(f"{CONTROL}.")]
+
+    def of_modes(self, what: str, kpi: str) -> Floats:
+        """The `excess` of failures or the `hazard`, by life and mode, weighted over the years as the KPI is."""
+        return self._values[:, [self._columns[f"{CONTROL}.{_weighting(kpi)}.{what}.{mode}"] for mode in self.modes]]
+
+    def others(self, kpi: str, *kinds: str) -> Floats:
+        """The controls of these kinds and those of the uncertain inputs, each with a spread of 1."""
+        starts = f"{CONTROL}.{DRAWN}.", *(f"{CONTROL}.{_weighting(kpi)}.{kind}." for kind in kinds)
+        found = self._values[:, [self._columns[name] for name in self._controls if name.startswith(starts)]]
+        return _standard(found)
+
+    def guess_m(self, kpi: str) -> Floats:
+        """The effect of one failure as the scenario suggests it."""
+        kpi = "availability_time" if kpi == "availability_turbine" else kpi
+        totals = [sum(sum(each.per_year) * each.effects.get(kpi, 0) for each in own) for own in self._stakes.values()]
+        return np.asarray(totals / self.per_life_m)
+
+    def fit(self, kpi: str, *kinds: str) -> Fit:
+        """The effects start from the scenario's guesses, and move as far from them as the lives show they must."""
+        excess_nm, guess_m = self.of_modes("excess", kpi), self.guess_m(kpi)
+        values_n = (raw_n := self._values[:, self._columns[kpi]]) - excess_nm @ guess_m
+        common_m = guess_m * self.is_common_m
+        # The guesses may all be off by one factor, and each by a factor of its own.
+        shape_mk = np.column_stack([common_m, _DOUBT * np.diag(common_m)[:, common_m != 0]])
+        others_nk = self.others(kpi, *kinds)
+        if not guess_m.any():
+            hints_mk = np.column_stack([self.guess_m(each) * self.is_common_m for each in ("downtime_h", "opex")])
+            others_nk = np.hstack([others_nk, _standard(excess_nm @ hints_mk)])
+        terms_nk = np.hstack([excess_nm @ shape_mk, others_nk * raw_n.std() / np.sqrt(max(others_nk.shape[1], 1))])
+        found, own = ridge(values_n, terms_nk), shape_mk.shape[1]
+        unsure_m = (_DOUBT * guess_m * ~self.is_common_m) ** 2
+        return Fit(
+            values_n - (terms_nk * found.without_each_nk).sum(axis=1),
+            float(unsure_m @ self.per_life_m),
+            guess_m + shape_mk @ found.slopes_k[:own],
+            shape_mk @ found.covariance_kk[:own, :own] @ shape_mk.T + np.diag(unsure_m),
+        )
+
+    def expected(self, kpi: str, plain: Summary) -> Summary:
+        """The keys `expected` and `expected_ci95`. They repeat the plain mean where the controls do not help."""
+        count, values_n = len(self.table), self._values[:, self._columns[kpi]]
+        if count >= _FEWEST_LIVES and self._controls and np.isfinite(values_n).all():
+            fit = self.fit(kpi, "weather", "idle")
+            variance = fit.adjusted_n.var(ddof=1) + fit.unseen_variance
+            # The plain mean is no surer for the rare failures that its lives happen to lack.
+            if variance < _WORTHWHILE * max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2):
+                mean, half = float(fit.adjusted_n.mean()), t95(count) * float(np.sqrt(variance / count))
+                mean, *ends = within_bounds(kpi, [mean, mean - half, mean + half])
+                return {"expected": mean, "expected_ci95": ends}
+        return {"expected": plain["mean"], "expected_ci95": list(plain["ci95"])}
+
+
+def kpis_of(table: pd.DataFrame, stakes: Iterable[Stake]) -> dict[str, Summary]:
+    """The summary of each KPI, with its sharper estimate."""
+    luck, found = Luck(table, stakes), {}
+    for name in (name for name in map(str, table.columns) if name in KPIS):
+        plain = summarise(table[name].to_numpy(), more_is_better(name))
+        plain["ci95"] = within_bounds(name, plain["ci95"])
+        found[name] = plain | luck.expected(name, plain)
+    return found
+
+
+def _weighting(kpi: str) -> str:
+    return "discounted" if kpi in _DISCOUNTED else "inflated" if kpi in _INFLATED else "plain"
+
+
+def _standard(terms_nk: Floats) -> Floats:
+    varies = terms_nk.std(axis=0) > 1e-9
+    return np.asarray(terms_nk[:, varies] / np.sqrt((terms_nk[:, varies] ** 2).mean(axis=0)))

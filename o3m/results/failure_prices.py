@@ -1,0 +1,90 @@
+"""The price of a failure, and what a controller's change in hazard comes to at such prices."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from o3m.results.controls import Luck
+from o3m.results.regression import least_squares
+from o3m.results.statistics import Summary, t95
+from o3m.scenario.model import Scenario, as_written
+
+PARTS = ("parts", "vessels", "lost_energy", "total")
+_LIVES_PER_TERM, _FEWEST_LIVES = 3, 20
+
+
+def failure_prices(luck: Luck) -> dict[str, Summary]:
+    """What one more failure costs at first-day prices, by mode, dearest first. It rests on the lives alone.
+
+    A mode is left out if it is too rare for them. If they are few, the modes that move results least are too.
+    """
+    table, count = luck.table, len(luck.table)
+    if count < _FEWEST_LIVES or not luck.is_common_m.any():
+        return {}
+    excess_nm, guess_m, others_nk = (
+        luck.of_modes("excess", "opex"),
+        -luck.guess_m("npv"),
+        luck.others("opex", "weather"),
+    )
+    others_nk = others_nk[:, : count // (2 * _LIVES_PER_TERM)]
+    common = np.flatnonzero(luck.is_common_m & (excess_nm.std(axis=0) > 0))
+    by_weight = common[np.argsort(-(guess_m**2 * luck.per_life_m)[common], kind="stable")]
+    chosen = by_weight[: count // _LIVES_PER_TERM - others_nk.shape[1] - 1]
+    rest_n = np.delete(excess_nm, chosen, axis=1) @ np.delete(guess_m, chosen)
+    terms_nk = np.column_stack([excess_nm[:, chosen], others_nk, *[rest_n] * bool(rest_n.std())])
+    parts = table["opex_by_category.materials"]
+    amounts = parts, table.opex - parts, table.lost_revenue, table.opex + table.lost_revenue
+    prices: dict[str, Summary] = {
+        luck.modes[m]: {"per_life": float(luck.of_modes("hazard", "failures")[:, m].mean())} for m in chosen
+    }
+    for name, amount in zip(PARTS, amounts, strict=True):
+        slopes, errors = least_squares(amount.to_numpy(), terms_nk)
+        for own, slope, half in zip(
+            prices.values(), slopes.tolist(), (errors * t95(count - terms_nk.shape[1])).tolist(), strict=False
+        ):
+            own[name] = {"mean": slope, "ci95": [slope - half, slope + half]}
+    # A price that is not resolved could come first by chance, so the order is that of the intervals' lower ends.
+    return dict(sorted(prices.items(), key=lambda item: -item[1]["total"]["ci95"][0]))
+
+
+def prices_frame(prices: dict[str, Summary]) -> pd.DataFrame:
+    columns = ["per_life", *(f"{name}{end}" for name in PARTS for end in ("", "_ci95_low", "_ci95_high"))]
+    rows = [
+        [own["per_life"], *(value for name in PARTS for value in (own[name]["mean"], *own[name]["ci95"]))]
+        for own in prices.values()
+    ]
+    return pd.DataFrame(rows, pd.Index(list(prices), name="mode"), columns, dtype=float)
+
+
+def differ_only_in_control(reference: Scenario, other: Scenario) -> bool:
+    def rest(scenario: Scenario) -> str:
+        keys: Any = {"name": True, "description": True, "reference_farm": True}
+        keys["farm"] = {"controller": True, "wakes": {"table_folder"}}
+        return json.dumps(as_written(scenario, exclude=keys), default=lambda path: path.name)
+
+    return reference.farm.controller != other.farm.controller and rest(reference) == rest(other)
+
+
+def by_hazard(reference: Luck, other: Luck) -> dict[str, Summary]:
+    """A controller's effect on OPEX and NPV to first order: each mode's change in hazard times its effect.
+
+    NPV also gains the energy before downtime that the controller adds, at the reference's availability.
+    """
+    count, found = len(reference.table), {}
+    if count < _FEWEST_LIVES or not reference.modes or reference.modes != other.modes:
+        return {}
+    before, after = (each.table.revenue_discounted / each.table.availability_energy for each in (reference, other))
+    gains = {"opex": np.zeros(count), "npv": ((after - before) * reference.table.availability_energy).to_numpy()}
+    for kpi, gain_n in gains.items():
+        fit, change_nm = (
+            reference.fit(kpi, "weather"),
+            other.of_modes("hazard", kpi) - reference.of_modes("hazard", kpi),
+        )
+        values_n, change_m = change_nm @ fit.effects_m + gain_n, change_nm.mean(axis=0)
+        mean = float(values_n.mean())
+        half = t95(count) * float(np.sqrt(values_n.var(ddof=1) / count + change_m @ fit.covariance_mm @ change_m))
+        if np.isfinite(half):
+            found[kpi] = {"mean": mean, "ci95": [mean - half, mean + half]}
+    return found

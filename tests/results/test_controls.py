@@ -1,0 +1,122 @@
+"""The sharper estimate: its controls have a mean of zero, it is honest with few lives, and prices follow from it."""
+
+import math
+
+import numpy as np
+import pytest
+
+import o3m
+from o3m.results.regression import least_squares, ridge
+from tests.support import MAJOR, mode, small, write_sea
+
+# A dear failure is mended at once in any weather, so OPEX is 100,000 times the count of failures.
+DEAR = {
+    "farm.turbines": 5,
+    MAJOR: mode(rate_per_year=2, repair_hours=1, material_cost=100_000),
+    "vessels.ctv.max_wave_m": None,
+    "site.weather": {"source": "german-bight", "model": "markov"},
+}
+WORN = {f"{MAJOR}.lifetime": {"model": "weibull", "shape": 3}}
+WATCHED = {f"{MAJOR}.monitoring": {"detection_probability": 0.7, "warning_days": 40}}
+KINDS = {
+    "plain": {},
+    "ageing": WORN | {"farm.age_years": 3},
+    "monitoring": WORN | WATCHED,
+    "preventive": WORN | {f"{MAJOR}.preventive": {"age_years": 0.3}},
+    "wind": {f"{MAJOR}.wind_exponent": 2},
+    "uncertain": {f"{MAJOR}.rate_per_year": {"distribution": "uniform", "low": 1, "high": 4}},
+    "overloaded": {f"{MAJOR}.repair_hours": 500, "crews.site.technicians": 2},
+}
+
+
+def run(changes=None, lives=40, **options):
+    return o3m.run(small(DEAR | (changes or {})), replications=lives, workers=1, **options)
+
+
+def assert_zero_mean(table, prefix):
+    controls = table.filter(like=prefix)
+    controls = controls.loc[:, controls.std() > 1e-9]
+    assert len(controls.columns)
+    assert (controls.mean().abs() < 4 * controls.sem()).all(), controls.mean() / controls.sem()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_excess_of_failures_has_a_mean_of_zero(kind):
+    table = run(KINDS[kind] | {"farm.turbines": 20}, 60).replications
+    assert_zero_mean(table, "control.plain.excess.")
+    # The variance of a count less its hazard is the mean hazard. A sample variance has this relative error.
+    excess, hazard = (table[f"control.plain.{what}.gearbox.major"] for what in ("excess", "hazard"))
+    assert excess.var() == pytest.approx(hazard.mean(), rel=4 * math.sqrt(2 / 59))
+
+
+def test_the_drawn_inputs_are_controls_too():
+    assert_zero_mean(run(KINDS["uncertain"]).replications, "control.input.")
+
+
+@pytest.mark.parametrize("model", ["markov", "markov-joint", "markov-years", "spliced", "bootstrap"])
+def test_the_wind_control_has_a_mean_of_zero_and_explains_energy(model, tmp_path):
+    result = run({"site.weather": {"source": write_sea(tmp_path, 3), "model": model}}, 60)
+    assert_zero_mean(result.replications, "control.plain.weather.")
+    energy = result.kpis.loc["energy_gwh"]
+    assert energy.expected_ci95_high - energy.expected_ci95_low < (energy.ci95_high - energy.ci95_low) / 2
+
+
+def test_the_sharper_estimate_finds_the_closed_form():
+    kpis = run().summary["kpis"]
+    opex, up = kpis["opex"], kpis["availability_time"]["expected"]
+    low, high = opex["expected_ci95"]
+    assert high - low < (opex["ci95"][1] - opex["ci95"][0]) / 10
+    assert opex["expected"] == pytest.approx(5 * 2 * up * 100_000, abs=2 * (high - low))
+
+
+def test_mean_and_p_values_stay_those_of_the_lives():
+    result = run()
+    opex, lives = result.summary["kpis"]["opex"], result.replications.opex
+    assert (opex["mean"], opex["p50"], opex["p90"]) == pytest.approx((lives.mean(), *lives.quantile([0.5, 0.9])))
+
+
+def test_few_lives_give_the_plain_mean():
+    opex = run(lives=5).summary["kpis"]["opex"]
+    assert (opex["expected"], opex["expected_ci95"]) == (opex["mean"], opex["ci95"])
+
+
+def test_a_failure_too_rare_to_be_seen_still_counts():
+    rare = {"components.gearbox.failures.wreck": mode(rate_per_year=0.001, material_cost=1e8, repair_hours=1)}
+    result = run(rare, 12)
+    assert result.replications.opex.max() < 1e8
+    low, high = result.summary["kpis"]["opex"]["expected_ci95"]
+    assert low < 5 * (2 * 100_000 + 0.001 * 1e8) < high
+
+
+def test_precision_stops_on_the_sharper_interval():
+    # The plain mean of a count of 10 would need (1.96 / 0.01)² / 10 = 3,842 lives.
+    result = o3m.run(small(DEAR), replications=20, precision={"opex": 0.01}, workers=1)
+    assert len(result.replications) < 100
+
+
+def test_many_useless_terms_do_not_shrink_the_spread():
+    rng = np.random.default_rng(1)
+    ratios = []
+    for _ in range(200):
+        values, terms = rng.normal(size=20), rng.normal(size=(20, 15))
+        ratios.append((values - (terms * ridge(values, terms).without_each_nk).sum(axis=1)).var(ddof=1))
+    assert np.mean(ratios) > 1 - 4 * math.sqrt(2 / 19 / 200)
+
+
+def test_least_squares_has_the_error_of_the_textbook():
+    rng = np.random.default_rng(1)
+    terms = rng.normal(size=(4000, 2)) * [1, 10]
+    slopes, errors = least_squares(terms @ [3, -2] + rng.normal(size=4000), terms)
+    assert errors == pytest.approx(np.array([1, 0.1]) / math.sqrt(4000), rel=0.1)
+    assert (abs(slopes - [3, -2]) < 4 * errors).all()
+
+
+def test_the_price_of_a_failure_is_its_parts_and_its_lost_energy():
+    result = run({"crews.site.shifts": 2, "site.distance_km": 0, f"{MAJOR}.repair_hours": 10}, 60)
+    price, means = result.failure_prices.loc["gearbox.major"], result.replications.mean()
+    # A turbine that stands still cannot fail, so one failure more brings slightly less than one part more.
+    assert price.parts == pytest.approx(100_000, rel=0.02)
+    assert price.vessels == pytest.approx(0, abs=1e-3)
+    half = price.lost_energy_ci95_high - price.lost_energy
+    assert price.lost_energy == pytest.approx(means.lost_revenue / means.failures, abs=2 * half)
+    assert price.total == pytest.approx(price.parts + price.vessels + price.lost_energy)
