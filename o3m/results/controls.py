@@ -15,6 +15,9 @@ from o3m.timebase import Floats
 _FEWEST_LIVES = 10
 _DOUBT = 0.5  # The scenario gives the effect of a failure to about this share of itself.
 _WORTHWHILE = 0.8  # The controls are used only if they leave less than this share of the variance.
+# Now and then a life escapes the fit, as when a dear failure comes too late to be paid for. A short run may hold
+# none, so its variance counts this many more lives with the plain spread.
+_ESCAPES = 0.5
 _INFLATED = ("opex", "revenue", "lost_revenue")
 _DISCOUNTED = ("opex_discounted", "revenue_discounted", "energy_discounted_gwh", "npv", "lcoe", "lcoe_real")
 
@@ -86,7 +89,7 @@ class Luck:
         count, values_n = len(self.table), self._values[:, self._columns[kpi]]
         if count >= _FEWEST_LIVES and self._controls and np.isfinite(values_n).all():
             fit = self.fit(kpi, "weather", "idle")
-            variance = fit.adjusted_n.var(ddof=1) + fit.unseen_variance
+            variance = fit.adjusted_n.var(ddof=1) + fit.unseen_variance + _ESCAPES * plain["std"] ** 2 / count
             # The plain mean is no surer for the rare failures that its lives happen to lack.
             if variance < _WORTHWHILE * max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2):
                 mean, half = float(fit.adjusted_n.mean()), t95(count) * float(np.sqrt(variance / count))

@@ -65,7 +65,7 @@ def test_the_sharper_estimate_finds_the_closed_form():
     kpis = run().summary["kpis"]
     opex, up = kpis["opex"], kpis["availability_time"]["expected"]
     low, high = opex["expected_ci95"]
-    assert high - low < (opex["ci95"][1] - opex["ci95"][0]) / 10
+    assert high - low < (opex["ci95"][1] - opex["ci95"][0]) / 8
     assert opex["expected"] == pytest.approx(5 * 2 * up * 100_000, abs=2 * (high - low))
 
 
