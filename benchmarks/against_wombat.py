@@ -14,33 +14,32 @@ from timing import measure, o3m
 LIVES = 50
 PRECISION = 0.005
 CASE = "DINWOODIE", "base_100pct_reduction.yaml"
+# WOMBAT has no travel in the farm, no daily plan and no cap on teams, so the first case leaves those out too.
+_RULES = ("in_field_speed_knots", "dispatch", "max_teams", "reassign_teams")
+_ALIKE = ["site.hop_km=null", "site.weather.model=markov", *(f"vessels.ctv.{rule}=null" for rule in _RULES)]
+OURS = {"without hops and plans": [f"--set={each}" for each in _ALIKE], "as bundled": []}
 
 
 def main(wombat_python: str, rounds: str = "5") -> None:
-    theirs, ours = [], []
-    for seed in map(str, range(1, int(rounds) + 1)):  # in turns, so that both meet the same machine
+    theirs, fixed, precise = [], {name: [] for name in OURS}, {name: [] for name in OURS}
+    for seed in map(str, range(1, int(rounds) + 1)):  # The tools take turns, so that both meet the same machine.
         theirs.append(measure(wombat_python, str(Path(__file__).with_name("wombat_case.py")), *CASE, seed))
-        ours.append(o3m("run", "dinwoodie-base", "-n", str(LIVES), "--seed", seed, "--workers", "1"))
-        own_s = ours[-1].cpu_s / LIVES
-        print(f"WOMBAT {theirs[-1].cpu_s:.1f} s, o3m {own_s:.3f} s: {theirs[-1].cpu_s / own_s:.0f} times", flush=True)
-    their_s, own_s = median(each.cpu_s for each in theirs), median(each.cpu_s for each in ours) / LIVES
-    their_mb, own_mb = (median(each.peak_mb for each in costs) for costs in (theirs, ours))
-    print(f"Medians: WOMBAT {their_s:.1f} s and {their_mb:,.0f} MB, o3m {own_s:.3f} s and {own_mb:,.0f} MB")
-    print(f"o3m is {their_s / own_s:.0f} times as fast, with {own_mb / their_mb:.0%} of the memory.")
-
+        for name, flags in OURS.items():
+            run = "run", "dinwoodie-base", *flags, "--seed", seed, "--workers", "1", "--json"
+            fixed[name].append(o3m(*run, "-n", str(LIVES)))
+            precise[name].append(o3m(*run, "-n", "20", "--precision", f"opex={PRECISION}"))
+    their_s, their_mb = median(each.cpu_s for each in theirs), median(each.peak_mb for each in theirs)
     opex = [json.loads(each.output.splitlines()[-1])["OpEx"] for each in theirs]
     spread = stdev(opex) / mean(opex)
     their_lives = math.ceil((1.96 * spread / PRECISION) ** 2)
-    precise = "run", "dinwoodie-base", "-n", "20", "--precision", f"opex={PRECISION}", "--workers", "1", "--json"
-    runs = [o3m(*precise, "--seed", str(seed)) for seed in range(1, int(rounds) + 1)]
-    summaries = [json.loads(each.output) for each in runs]
-    own_lives, precise_s = median(each["replications"] for each in summaries), median(each.cpu_s for each in runs)
-    own_spread = mean(each["kpis"]["opex"]["std"] / each["kpis"]["opex"]["mean"] for each in summaries)
-    print(
-        f"OPEX to ±{PRECISION:.1%}: WOMBAT {their_lives:,} lives at a spread of {spread:.1%}, {their_lives * their_s:,.0f} s"
-    )
-    print(f"o3m {own_lives:g} lives at a spread of {own_spread:.1%}, {precise_s:.1f} s for the whole command")
-    print(f"o3m gets there {their_lives * their_s / precise_s:,.0f} times as fast.")
+    print(f"WOMBAT: {their_s:.1f} s a life and {their_mb:,.0f} MB; its OPEX has a spread of {spread:.1%}")
+    print(f"  OPEX to ±{PRECISION:.1%} takes {their_lives:,} lives and {their_lives * their_s:,.0f} s")
+    for name in OURS:
+        own_s, own_mb = median(each.cpu_s for each in fixed[name]) / LIVES, median(each.peak_mb for each in fixed[name])
+        lives = median(json.loads(each.output)["replications"] for each in precise[name])
+        whole_s = median(each.cpu_s for each in precise[name])
+        print(f"o3m {name}: {own_s:.3f} s a life, {their_s / own_s:.0f} times as fast, and {own_mb:,.0f} MB")
+        print(f"  {lives:g} lives and {whole_s:.1f} s, {their_lives * their_s / whole_s:,.0f} times as fast")
 
 
 if __name__ == "__main__":

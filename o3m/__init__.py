@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from o3m.api.reliability import estimate_reliability, optimise_reliability, pool_reliability
     from o3m.api.reports import write_report
     from o3m.api.scenarios import check
-    from o3m.api.simulations import compare, optimise, run, sensitivity, sweep
+    from o3m.api.simulations import compare, optimise, run, sensitivity, sweep, tune
     from o3m.api.wake_tables import Wakes, wakes
     from o3m.api.weather import check_weather, fit_weather, inspect_weather, sample_weather
     from o3m.errors import InputError, InputWarning, WorkError
@@ -63,6 +63,7 @@ __all__ = [
     "sensitivity",
     "sweep",
     "transformer_life",
+    "tune",
     "wakes",
     "write_report",
 ]
@@ -78,7 +79,7 @@ _HOMES = {
     "api.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
     "api.reports": ("write_report",),
     "api.scenarios": ("check",),
-    "api.simulations": ("compare", "optimise", "run", "sensitivity", "sweep"),
+    "api.simulations": ("compare", "optimise", "run", "sensitivity", "sweep", "tune"),
     "api.wake_tables": ("Wakes", "wakes"),
     "api.weather": ("check_weather", "fit_weather", "inspect_weather", "sample_weather"),
     "errors": ("InputError", "InputWarning", "WorkError"),

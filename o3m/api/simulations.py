@@ -13,6 +13,7 @@ from o3m.studies.optimise import race_candidates
 from o3m.studies.options import Options, Plan
 from o3m.studies.sensitivity import rank_inputs
 from o3m.studies.sweep import sweep_cases
+from o3m.tuning import command
 
 
 def run(scenario: Source, **options: Unpack[Options]) -> Run:
@@ -91,5 +92,16 @@ def optimise(
     The options are those of `run`, except precision.
     """
     result = race_candidates(scenario, Plan.of(options), keep_events, vary, min_availability)
+    leave_report(result)
+    return result
+
+
+def tune(scenario: Source, *, controller: str, **options: Unpack[Options]) -> Study:
+    """Choose the set-points of `controller`, "derating" or "steering", that give the highest NPV with wear counted.
+
+    The result's `table` holds them by wind speed and direction. With `out`, the folder gets a scenario.yaml that
+    uses them. The options are those of `run`, and apply to the paired simulation that confirms the gain.
+    """
+    result = command.tune(scenario, controller, Plan.of(options))
     leave_report(result)
     return result

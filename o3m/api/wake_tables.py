@@ -9,7 +9,7 @@ import pandas as pd
 
 from o3m.errors import InputError, announce
 from o3m.executors import Effort
-from o3m.farm.plant import build_plant, wake_tables, wind_frequency_sd
+from o3m.farm.plant import wind_frequency_sd
 from o3m.farm.wakes.problem import DIRECTIONS_DEG
 from o3m.farm.wakes.table import WakeTable
 from o3m.files import write_bytes
@@ -66,15 +66,15 @@ def wakes(
             Path(out).mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise InputError(f"cannot use {out} as the output folder: {error.strerror}") from None
-    stored = wake_tables(inputs.farm, Effort(workers, progress))
+    stored = inputs.tables(effort := Effort(workers, progress))
     paths = [each.path if out is None else Path(out, each.path.name) for each in stored]
     if out is not None:
         for path, each in zip(paths, stored, strict=True):
             write_bytes(path, each.content)
+        for name, content in inputs.stops(effort).files.items():
+            write_bytes(Path(out, name), content)
 
-    regime = build_plant(
-        scenario, inputs.farm, stored, inputs.generator, inputs.yardstick(Effort(workers, progress))
-    ).regimes[-1]
+    regime = inputs.prepare(effort).plant.regimes[-1]
     frequency_sd = wind_frequency_sd(scenario, usual_weather(inputs.generator, scenario.site.wind_factor), regime.power)
     baseline_kw, own_kw = (np.tensordot(frequency_sd, stored[i].table.power_kw_sdt, 2) for i in (0, -1))
     free_kw = frequency_sd.sum(axis=1) @ regime.power.free_kw_s * len(layout.names)

@@ -6,7 +6,7 @@ windows or the KPIs, so a mistake there is not repeated here.
 
 from collections.abc import Callable, Iterator
 
-from o3m.audit import accounts, dispatch, jobs, offshore, output, routes, tows, vessels
+from o3m.audit import accounts, dispatch, jobs, losses, offshore, output, routes, tows, vessels
 from o3m.audit.life import LoggedLife
 
 INVARIANTS: dict[str, Callable[[LoggedLife], Iterator[str]]] = {
@@ -19,6 +19,7 @@ INVARIANTS: dict[str, Callable[[LoggedLife], Iterator[str]]] = {
     "foresight": jobs.foresight,
     "full_output": output.full_output,
     "output_bounds": output.bounds,
+    "net_loss": losses.net_loss,
     "vessel_path": vessels.path,
     "seats_and_technicians": vessels.capacity,
     "weather_and_shift": vessels.conditions,

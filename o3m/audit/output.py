@@ -69,13 +69,14 @@ def _disconnected(life: LoggedLife) -> Rows:
 def bounds(life: LoggedLife) -> Findings:
     lost, months = life.rows("downtime", "derating"), life.rows("production")
     most_mw = max(each.power.power_kw_sdt.max() for each in life.plant.regimes) / 1000 * (1 + 1e-9)
-    within = (lost.lost_mwh >= 0) & (lost.lost_mwh <= most_mw * (lost.end - lost.start) / HOUR_S)
+    # With wakes a loss is net of what others gain. That can be negative, and a row can hold more than its own.
+    is_net, turbines = life.plant.baseline.power.stops is not None, len(life.plant.turbines)
+    most_mwh = most_mw * (lost.end - lost.start) / HOUR_S * (1 + 1e-6)
+    within = lost.lost_mwh.abs() <= most_mwh * turbines if is_net else lost.lost_mwh.between(0, most_mwh)
     yield from report(lost, ~within, "lost energy is negative, or more than the turbine can make")
-    ceiling_mwh = most_mw * len(life.plant.turbines) * (months.end - months.start) / HOUR_S
-    within = (
-        (months.energy_mwh >= 0) & (months.energy_mwh <= months.potential_mwh) & (months.potential_mwh <= ceiling_mwh)
-    )
-    yield from report(months, ~within, "output is outside 0 to 100%")
+    ceiling_mwh = most_mw * turbines * (months.end - months.start) / HOUR_S
+    within = months.energy_mwh.between(0, ceiling_mwh if is_net else months.potential_mwh)
+    yield from report(months, ~(within & (months.potential_mwh <= ceiling_mwh)), "output is outside 0 to 100%")
     years = life.scenario.years
     missed = np.bincount(months.start // YEAR_S, months.potential_mwh - months.energy_mwh, years)
     if not np.array_equal(np.append(months.start, life.horizon_s), np.append(0, months.end)):

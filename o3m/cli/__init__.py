@@ -16,6 +16,7 @@ from o3m.errors import InputError, InputWarning, WorkError
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in simulate.run, simulate.compare, simulate.sensitivity, simulate.sweep, simulate.optimise, simulate.wakes:
     app.command()(command)
+app.command()(simulate.tune)
 app.command()(forecast.forecast)
 app.command()(simulate.report)
 app.command()(simulate.estimate)

@@ -128,6 +128,21 @@ def optimise(
     _simulate(o3m.optimise, study_table, scenario, parse_vary(vary or ()), **own, **flags)
 
 
+@_simulating
+def tune(
+    scenario: options.Scenario,
+    controller: Annotated[str, typer.Option(metavar="derating|steering", help="What to tune.")],
+    **flags: Any,
+) -> None:
+    """Design a controller for the highest NPV, with its wear counted.
+
+    Example: o3m tune lillgrund --controller derating --out tuned
+    """
+    from o3m.report.studies import study_table
+
+    _simulate(o3m.tune, study_table, scenario, controller=controller, **flags)
+
+
 def report(
     folder: Annotated[Path, typer.Argument(metavar="FOLDER", help="Of a run, a comparison or a study.")],
     set: Annotated[list[str] | None, typer.Option(metavar="PATH=VALUE", help="Change one price. Repeatable.")] = None,

@@ -90,11 +90,12 @@ class Limits(NamedTuple):
 class Exposure(NamedTuple):
     """`totals` has, for each task and year's end, how often its clocks have run out and the hazard that they have had.
 
-    `while_idle` has, for some charters and each year, the difference of those two while no vessel was ordered.
+    `while_idle` has, for some charters and each year, the same two while no vessel was ordered for its `tasks_of`.
     """
 
     totals: dict[int, list[tuple[int, float]]]
-    while_idle: dict[str, list[float]]
+    while_idle: dict[str, list[tuple[int, float]]]
+    tasks_of: dict[str, list[int]]
 
 
 class Notes(NamedTuple):

@@ -144,7 +144,7 @@ class Accounts:
         span = np.arange(years) * YEAR_S, np.arange(1, years + 1) * YEAR_S
         inflation, discount = economics.inflation_rate, economics.discount_rate
         growth = price_growth_rate(economics)
-        energy_mwh_y = (expected.potential_mwh_yt * expected.delivering_yt).sum(axis=1)
+        energy_mwh_y = expected.energy_mwh_y
         sales_y, capex = energy_mwh_y * prices.mean(*span), economics.capex or 0
         opex, opex_discounted = (sum(paid for _, _, paid in self._paid(span, rate)) for rate in (0, discount))
         revenue = sales_y @ mean_factor(*span, growth)

@@ -8,6 +8,7 @@ import numpy as np
 from o3m.estimator.counts import clock_speed_ya, counts_ya, mean_where_fitted
 from o3m.estimator.logistics import Visit, accessibility, vessel_waits_h, visit
 from o3m.farm.plant import wind_frequency_sd
+from o3m.farm.stops import Group
 from o3m.inputs.prepared import Prepared
 from o3m.scenario.document import Key
 from o3m.scenario.model import asset_type, failure_rate_per_year, occurs, task_label, tasks, turbine_types_of
@@ -50,10 +51,23 @@ class Expectation:
 
         self.work: list[Work] = []
         self.available_yt = self.delivering_yt = np.ones_like(self.potential_mwh_yt)
+        self._strings_gain_mwh_y = np.zeros(scenario.years)
         for name in scenario.balance_of_plant:
             self._add_equipment(name)
         self.available_yt, own_yt = (outside := self.available_yt), self._solve((), outside)
         self.available_yt, self.delivering_yt = outside * own_yt, self.delivering_yt * own_yt
+        # The running turbines win back a part of what the stopped ones lose.
+        gain_mwh_yt = np.column_stack([self._gain_mwh_y((turbine,)) for turbine in range(len(plant.turbines))])
+        gain_mwh_y = (gain_mwh_yt * outside * (1 - own_yt)).sum(axis=1) + self._strings_gain_mwh_y
+        self.energy_mwh_y = (self.potential_mwh_yt * self.delivering_yt).sum(axis=1) + gain_mwh_y * own_yt.mean(axis=1)
+
+    def _gain_mwh_y(self, stopped: Group) -> Floats:
+        """What the others would gain if these turbines stood still all year."""
+        means_kw = [
+            (self._frequency_sd * power.stops.gain_kw_sd(power.power_kw_sdt, stopped)).sum() if power.stops else 0
+            for power in (each.power for each in self.plant.regimes)
+        ]
+        return np.asarray(np.array(means_kw)[self._regime_y] * YEAR_H / 1000)
 
     def factors_ya(self, component: str) -> Floats:
         ones = np.ones(len(self.plant.turbines))
@@ -76,6 +90,7 @@ class Expectation:
         for circuit in (each for each in self.plant.circuits if each.equipment == name):
             up = up_ya[:, first : (first := first + len(circuit.units))]
             self.available_yt[:, circuit.turbines] *= 1 - (1 - up).prod(axis=1, keepdims=True)
+            self._strings_gain_mwh_y += (1 - up).prod(axis=1) * self._gain_mwh_y(circuit.turbines)
             # Parallel units carry the same load and fail independently, so the number that work is binomial.
             units, each_up = len(circuit.units), up.mean(axis=1, keepdims=True)
             self.delivering_yt[:, circuit.turbines] *= sum(

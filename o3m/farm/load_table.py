@@ -24,6 +24,16 @@ class LoadTable:
 
     def lifetime_ct(self, wakes: WakeTable, frequency_sd: Floats, wohler_exponent: float) -> Floats:
         """Each channel's and turbine's DEL over all conditions, summed with the Wöhler exponent."""
+        damage_ct = np.einsum("sd,csdt->ct", frequency_sd, self.damage_csdt(wakes, wohler_exponent))
+        return np.asarray(self.units_c[:, None] * damage_ct ** (1 / wohler_exponent))
+
+    @property
+    def units_c(self) -> Floats:
+        """Loads are taken as shares of these, which keeps their high powers within range."""
+        return np.asarray(self.loads.max(axis=(1, 2, 3)))
+
+    def damage_csdt(self, wakes: WakeTable, wohler_exponent: float) -> Floats:
+        """The damage in each condition, as a mean over the direction's scatter."""
         from scipy.ndimage import map_coordinates
 
         yaw_deg = self.axes[2]
@@ -38,13 +48,11 @@ class LoadTable:
         inflow = wakes.inflow_ms_sdkt, wakes.turbulence_sdkt, wakes.yaw_deg_sdt[:, :, None]
         places = [np.interp(values, axis, np.arange(len(axis))) for values, axis in zip(inflow, self.axes, strict=True)]
         where = np.stack(np.broadcast_arrays(*places))
-        weight_sdk = frequency_sd[:, :, None] * wakes.weight_k
-        lifetime = []
-        for channel in self.loads:
-            unit = channel.max()  # keeps high powers within range
-            load_sdkt = map_coordinates(channel / unit, where, order=1, mode="nearest")
-            lifetime.append(unit * np.tensordot(weight_sdk, load_sdkt**wohler_exponent, 3) ** (1 / wohler_exponent))
-        return np.array(lifetime)
+        loads = (
+            map_coordinates(channel / unit, where, order=1, mode="nearest")
+            for channel, unit in zip(self.loads, self.units_c, strict=True)
+        )
+        return np.array([np.einsum("sdkt,k->sdt", each**wohler_exponent, wakes.weight_k) for each in loads])
 
 
 def read_load_table(source: TableSource, channels: Sequence[str]) -> LoadTable:

@@ -59,14 +59,8 @@ class Duty:
             output = Output(power, self.weather.wind_ms, self.weather.direction_deg, self.weather.step_s)
             load_nt = output.power_kw_nt() / curve.rated_kw
             return (spec.converter or Converter()).damage_per_year(load_nt, self.weather.step_s)[None]
-        if spec.rule in ("power", "transformer"):
-            return self._by_load(spec, wakes.power_kw_sdt / curve.rated_kw)
-        inflow = curve, wakes.inflow_ms_sdkt, wakes.turbulence_sdkt, self.power_share_sdt[:, :, None, members]
-        if spec.rule == "pitch-fatigue":
-            wear_sdkt = fatigue.pitch_travel(*inflow)
-        else:
-            wear_sdkt = fatigue.dynamic_thrust(*inflow) ** (spec.wohler_exponent or 1)
-        return np.tensordot(self.frequency_sd[:, :, None] * wakes.weight_k, wear_sdkt, 3)[None]
+        damage_sdt = damage_by_condition(spec, wakes, curve, self.power_share_sdt[:, :, members])
+        return self._summed(spec, damage_sdt)
 
     def wear_of_units(self, spec: Loads, circuits: Sequence[Circuit]) -> Floats:
         """The same for units of the balance of plant, which share the power of the turbines behind them."""
@@ -76,14 +70,28 @@ class Duty:
             for each in circuits
             for _ in each.units
         ]
-        return self._by_load(spec, np.stack(loads, axis=2))
+        return self._summed(spec, damage_by_load(spec, np.stack(loads, axis=2)))
 
-    def _by_load(self, spec: Loads, load_sdt: Floats) -> Floats:
-        if spec.rule == "power":
-            return np.tensordot(self.frequency_sd, load_sdt, 2)[None]
-        model = spec.transformer or Transformer()
-        idle = (1 - self.frequency_sd.sum()) * model.damage_per_year(np.zeros(1))
-        return np.asarray(np.tensordot(self.frequency_sd, model.damage_per_year(load_sdt), 2) + idle)[None]
+    def _summed(self, spec: Loads, damage_sdt: Floats) -> Floats:
+        """A transformer also ages in the winds that lie outside the table."""
+        idle = damage_by_load(spec, np.zeros(1)) if spec.rule == "transformer" else 0
+        return np.asarray(np.tensordot(self.frequency_sd, damage_sdt, 2) + (1 - self.frequency_sd.sum()) * idle)[None]
+
+
+def damage_by_condition(spec: Loads, wakes: WakeTable, curve: Curve, power_share_sdt: Floats) -> Floats:
+    """By speed, direction and turbine, for the rules that need neither a load table nor the order of conditions."""
+    if spec.rule in ("power", "transformer"):
+        return damage_by_load(spec, wakes.power_kw_sdt / curve.rated_kw)
+    inflow = curve, wakes.inflow_ms_sdkt, wakes.turbulence_sdkt, power_share_sdt[:, :, None]
+    if spec.rule == "pitch-fatigue":
+        damage_sdkt = fatigue.pitch_travel(*inflow)
+    else:
+        damage_sdkt = fatigue.dynamic_thrust(*inflow) ** (spec.wohler_exponent or 1)
+    return np.asarray(np.einsum("sdkt,k->sdt", damage_sdkt, wakes.weight_k))
+
+
+def damage_by_load(spec: Loads, load: Floats) -> Floats:
+    return load if spec.rule == "power" else (spec.transformer or Transformer()).damage_per_year(load)
 
 
 def rate_factors(spec: Loads, wear_ct: Floats, baseline_ct: Floats) -> Floats:

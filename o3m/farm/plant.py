@@ -13,6 +13,7 @@ from o3m.farm.layout import Layout, build_layout, numbered
 from o3m.farm.load_table import LoadTable, read_load_table
 from o3m.farm.loads import Duty, rate_factors
 from o3m.farm.power import Output, PowerTable
+from o3m.farm.stops import StopTable
 from o3m.farm.turbine_types import Types, read_types, turbines_by_key
 from o3m.farm.wakes import store
 from o3m.farm.wakes.problem import WakeProblem, wake_problem
@@ -102,6 +103,17 @@ def wake_tables(inputs: FarmInputs, effort: Effort) -> list[store.Stored]:
     return [store.obtain(problem, effort) for problem in _problems(inputs)]
 
 
+def stop_tables(inputs: FarmInputs, stored: list[store.Stored], effort: Effort) -> store.StoredStops:
+    if inputs.wakes is None:
+        return store.StoredStops([], {})
+    # The whole farm needs no table, as no turbine is left to gain. Whole strings go before their outer parts.
+    parted = [each for each in inputs.circuits if 1 < len(each.turbines) < len(inputs.turbines)]
+    outer = {(each.equipment, each.turbines[1:]) for each in parted}
+    parted.sort(key=lambda each: (each.equipment, each.turbines) in outer)
+    strings = dict.fromkeys(tuple(sorted(each.turbines)) for each in parted)
+    return store.obtain_stops(inputs.wakes, stored, list(strings), effort)
+
+
 def _problems(inputs: FarmInputs) -> list[WakeProblem]:
     if inputs.wakes is None:
         return []
@@ -119,7 +131,7 @@ class Yardstick:
     @classmethod
     def of(cls, scenario: Scenario, inputs: FarmInputs, generator: Generator, effort: Effort) -> "Yardstick":
         baseline = replace(inputs, wakes=inputs.wakes and inputs.wakes.baseline)
-        return cls(scenario, inputs, _duties(scenario, baseline, wake_tables(baseline, effort), generator)[0])
+        return cls(scenario, inputs, duties_of(scenario, baseline, wake_tables(baseline, effort), generator)[0])
 
     def wear(self, scenario: Scenario, inputs: FarmInputs) -> dict[str, Floats]:
         """This farm's wear by another scenario's load rules, but with its own converters and transformers."""
@@ -128,13 +140,14 @@ class Yardstick:
             if name in scenario.components or name in self.scenario.balance_of_plant:
                 same = own[name] if name in own and own[name].rule == spec.rule else spec
                 rules[name] = spec.model_copy(update={"converter": same.converter, "transformer": same.transformer})
-        return _wear(rules, replace(self.inputs, load_tables=inputs.load_tables), self.duty)
+        return wear_of(rules, replace(self.inputs, load_tables=inputs.load_tables), self.duty)
 
 
 def build_plant(
     scenario: Scenario,
     inputs: FarmInputs,
     stored: list[store.Stored],
+    stops: list[StopTable],
     generator: Generator,
     yardstick: Yardstick | None,
 ) -> Plant:
@@ -151,19 +164,19 @@ def build_plant(
     regimes = [baseline := Regime(0, power, rates, {})]
     if stored:
         from_s = (scenario.farm.controller.from_year - 1) * YEAR_S if len(stored) > 1 else 0
-        duties = _duties(scenario, inputs, stored, generator)
-        wear = [_wear(load_rules(scenario), inputs, duty) for duty in duties]
+        duties = duties_of(scenario, inputs, stored, generator)
+        wear = [wear_of(load_rules(scenario), inputs, duty) for duty in duties]
         usual = wear[0] | (yardstick.wear(scenario, inputs) if yardstick else {})
         regimes = []
-        for start_s, duty, own in zip((0, from_s), duties, wear, strict=False):
+        for start_s, duty, own, own_stops in zip((0, from_s), duties, wear, stops, strict=False):
             specs = {name: spec for name, spec in load_rules(scenario).items() if name in own}
             factors = {
                 name: rates[name]
-                * _factors(spec, own[name], usual[name], types if name in scenario.components else None)
+                * factors_of(spec, own[name], usual[name], types if name in scenario.components else None)
                 for name, spec in specs.items()
             }
             damage = {name: own[name][0] for name, spec in specs.items() if spec.rule in ("converter", "transformer")}
-            power = replace(duty.power, power_kw_sdt=duty.wakes.power_kw_sdt * power_factors)
+            power = replace(duty.power, power_kw_sdt=duty.wakes.power_kw_sdt * power_factors, stops=own_stops)
             regimes.append(
                 Regime(start_s, power, rates | factors, damage, np.tensordot(duty.frequency_sd, power.power_kw_sdt, 2))
             )
@@ -184,7 +197,7 @@ def _wind_ratios(scenario: Scenario, types: Types, generator: Generator) -> list
     return [mean_ms / first_ms if first_ms else 1 for mean_ms in means_ms]
 
 
-def _factors(spec: Loads, wear_ct: Floats, usual_ct: Floats, types: Types | None) -> Floats:
+def factors_of(spec: Loads, wear_ct: Floats, usual_ct: Floats, types: Types | None) -> Floats:
     """The loads of unlike turbines cannot be compared, so each type is measured against its own mean."""
     if not (types and types.is_mixed):
         return rate_factors(spec, wear_ct, usual_ct)
@@ -199,7 +212,7 @@ def load_rules(scenario: Scenario) -> dict[str, Loads]:
     return {key[1]: part.loads for key, part in parts(scenario).items() if part.loads}
 
 
-def _duties(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], generator: Generator) -> list[Duty]:
+def duties_of(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], generator: Generator) -> list[Duty]:
     baseline = stored[0].table
     power = PowerTable(baseline.speed_ms, baseline.power_kw_sdt, baseline.free_kw_s)
     frequency_sd = wind_frequency_sd(scenario, usual_weather(generator, scenario.site.wind_factor), power)
@@ -210,7 +223,7 @@ def _duties(scenario: Scenario, inputs: FarmInputs, stored: list[store.Stored], 
     ]
 
 
-def _wear(rules: dict[str, Loads], inputs: FarmInputs, duty: Duty) -> dict[str, Floats]:
+def wear_of(rules: dict[str, Loads], inputs: FarmInputs, duty: Duty) -> dict[str, Floats]:
     wear = {}
     for name, spec in rules.items():
         circuits = [circuit for circuit in inputs.circuits if circuit.equipment == name]

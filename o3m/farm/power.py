@@ -1,13 +1,15 @@
 """Power by wind speed, direction and turbine, and the energy that follows from it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, starmap
 
 import numpy as np
 
+from o3m.farm.stops import StopTable
 from o3m.intervals import ranges
-from o3m.timebase import HOUR_S, Floats, Ints
+from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 _CHUNK_STEPS = 16_000  # keeps the arrays in the cache, however long the outages
 
@@ -20,6 +22,7 @@ class PowerTable:
     power_kw_sdt: Floats
     free_kw_s: Floats  # of a turbine that stands alone
     capped_kw_sd: Floats | None = None  # of all turbines standing alone, where set-points hold some back
+    stops: StopTable | None = None
 
     @cached_property
     def farm_kw_sd(self) -> Floats:
@@ -77,22 +80,57 @@ class Output:
         return np.asarray((lower + upper).reshape(shape) / len(self._cell), float)
 
     def lost_mwh(
-        self, turbine: Ints, start_s: Ints, end_s: Ints, cap_kw: Floats | None = None
+        self, turbine: Ints, start_s: Ints, end_s: Ints, cap_kw: Floats | None = None, group: Ints | None = None
     ) -> tuple[Floats, Floats]:
-        """The energy that turbines miss while stopped, or else capped: per interval, and per weather step."""
+        """The farm's net loss while turbines are stopped, or else capped: per interval, and per weather step.
+
+        `group` is each interval's column in the stop table, by default its turbine's. None may span a year's end.
+        """
         table_kw, step_s, turbines = self._table.power_kw_sdt.ravel(), self._step_s, self._turbines
         above_kw, first_cell = table_kw[self._sectors * turbines :], self._cell * turbines
         first, last = start_s // step_s, (end_s - 1) // step_s
         by_interval, by_step = np.zeros(len(first)), np.zeros(len(self._cell))
-        totals = np.cumsum(last - first + 1)
-        edges = np.searchsorted(totals, np.arange(0, totals.max(initial=0), _CHUNK_STEPS), "right").tolist()
-        for rows in starmap(slice, pairwise([*edges, len(first)])):
+        for rows in self._batches(start_s, last - first + 1):
             row, step = ranges(first[rows], last[rows])
-            begins_s = step * step_s
+            begins_s, own = step * step_s, turbine[rows][row]
             inside_s = np.minimum(end_s[rows][row], begins_s + step_s) - np.maximum(start_s[rows][row], begins_s)
-            cell = first_cell[step] + turbine[rows][row]
-            power_kw = self._lower[step] * table_kw[cell] + self._upper[step] * above_kw[cell]
-            energy = (power_kw if cap_kw is None else np.maximum(power_kw - cap_kw[rows][row], 0)) * inside_s
+            cell = first_cell[step] + own
+            lower_kw = self._lower[step] * table_kw[cell]
+            lost_kw = power_kw = lower_kw + self._upper[step] * above_kw[cell]
+            if cap_kw is not None:
+                lost_kw = np.maximum(power_kw - (own_cap_kw := cap_kw[rows][row]), 0)
+            energy = lost_kw * inside_s
+            if (stops := self._table.stops) and len(step):
+                held_s = inside_s if cap_kw is None else inside_s * (power_kw >= own_cap_kw)
+                column, lower = own if group is None else group[rows][row], lower_kw / np.maximum(power_kw, 1e-9)
+                energy *= 1 - self._won_back(stops, step, own, column, lower, held_s)
             by_interval[rows] = np.bincount(row, energy)
             np.add.at(by_step, step, energy)
         return by_interval / (HOUR_S * 1000), by_step / (HOUR_S * 1000)
+
+    def _batches(self, start_s: Ints, steps: Ints) -> Iterator[Ints | slice]:
+        """Stops that overlap must be seen together, so with wakes a batch is a year."""
+        if self._table.stops:
+            order = np.argsort(year := (start_s // YEAR_S).astype(np.int16), kind="stable")
+            return iter(np.split(order, np.flatnonzero(np.diff(year[order])) + 1))
+        totals = np.cumsum(steps)
+        edges = np.searchsorted(totals, np.arange(0, totals.max(initial=0), _CHUNK_STEPS), "right").tolist()
+        return starmap(slice, pairwise([*edges, len(steps)]))
+
+    def _won_back(self, stops: StopTable, step: Ints, own: Ints, column: Ints, lower: Floats, held_s: Ints) -> Floats:
+        """For each step of a turbine's loss, the share that others gain. `lower` is the lower speed's part in it."""
+        groups, shares, cell = len(stops.groups), stops.share_sdg.ravel(), self._cell[step]
+        place = cell * groups + column
+        share = lower * shares[place] + (1 - lower) * shares[place + self._sectors * groups]
+        first = (step - step.min()) * self._turbines
+        held_nt = np.zeros(first.max() + self._turbines, np.float32)
+        np.add.at(held_nt, first + own, held_s.astype(np.float32))
+        matters = np.flatnonzero(share)
+        first, entry = first[matters], place[matters] % (self._sectors * groups)
+        own_s = np.maximum(held_nt[first + own[matters]], 1)
+        blocked = np.zeros(len(matters))
+        # Within one step, an heir's stop is taken to overlap as far as it can. That is exact for a common cause.
+        for heirs, weights in zip(*stops.by_heir, strict=True):
+            blocked += weights[entry] * np.minimum(held_nt[first + heirs[entry]], own_s)
+        share[matters] *= 1 - blocked / own_s
+        return np.asarray(share)

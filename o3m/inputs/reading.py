@@ -7,8 +7,8 @@ from typing import Any
 from o3m.errors import InputError
 from o3m.executors import Effort
 from o3m.farm.layout import is_windio
-from o3m.farm.plant import FarmInputs, Yardstick, build_plant, follows_wind, read_farm, wake_tables
-from o3m.farm.wakes.store import Stored
+from o3m.farm.plant import FarmInputs, Yardstick, build_plant, follows_wind, read_farm, stop_tables, wake_tables
+from o3m.farm.wakes.store import Stored, StoredStops
 from o3m.inputs.feasibility import scarce_windows
 from o3m.inputs.memo import Memo
 from o3m.inputs.needs import doubtful_limits, located, refuse_wave_limits, weather_columns
@@ -50,7 +50,14 @@ class Inputs:
         scenario, reference = self.scenario, self.reference
         plant = self.memo.get(
             ("plant", self.conditions, follows_wind(scenario), reference and reference.conditions),
-            lambda: build_plant(scenario, self.farm, self._tables(effort), self.generator, self.yardstick(effort)),
+            lambda: build_plant(
+                scenario,
+                self.farm,
+                self.tables(effort),
+                self.stops(effort).tables,
+                self.generator,
+                self.yardstick(effort),
+            ),
         )
         past = reference.scenario if reference and scenario.farm.age_years else None
         return Prepared(scenario, plant, self.generator, self.prices.is_series, past)
@@ -72,12 +79,15 @@ class Inputs:
         """The files, by name, that a folder needs to run the scenario again."""
         layout = self.scenario.farm.layout
         layout_csv = self.farm.layout.as_csv() if self.farm.layout and layout and is_windio(layout) else None
-        tables = {table.path.name: table.content for table in self._tables(effort)}
+        tables = {table.path.name: table.content for table in self.tables(effort)} | self.stops(effort).files
         scenario = naming_its_law(self.scenario, self.first_life)
         return snapshot(scenario, layout_csv, tables, self.reference.files(effort) if self.reference else {})
 
-    def _tables(self, effort: Effort) -> list[Stored]:
+    def tables(self, effort: Effort) -> list[Stored]:
         return self.memo.get(("wakes", id(self.farm)), lambda: wake_tables(self.farm, effort))
+
+    def stops(self, effort: Effort) -> StoredStops:
+        return self.memo.get(("stops", id(self.farm)), lambda: stop_tables(self.farm, self.tables(effort), effort))
 
 
 def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | None = None) -> Inputs:

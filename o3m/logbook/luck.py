@@ -17,7 +17,11 @@ def luck_of(life: Life, exposure: Exposure) -> dict[str, list[float]]:
         count_y, hazard_y = np.diff(np.array(totals).T, prepend=0)
         mode = ".".join(life.tasks[index].label)
         series |= {f"excess.{mode}": count_y - hazard_y, f"hazard.{mode}": hazard_y}
-    series |= {f"idle.{name}": np.array(by_year, float) for name, by_year in exposure.while_idle.items()}
+    for name, by_year in exposure.while_idle.items():
+        count_y, hazard_y = np.array(by_year, float).T
+        modes = (".".join(life.tasks[index].label) for index in exposure.tasks_of[name] if index in exposure.totals)
+        whole_y = sum(series[f"hazard.{mode}"] for mode in modes)
+        series |= {f"idle.{name}": count_y - hazard_y, f"ordered.hazard.{name}": whole_y - hazard_y}
     return {name: by_year.round(6).tolist() for name, by_year in series.items()}
 
 

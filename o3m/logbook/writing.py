@@ -57,7 +57,7 @@ def write_up(life: Life, notes: Notes) -> Events:
         "task": names,
         "vessel": tuple(vessels),
     }
-    lost_mwh, (energy_mwh, potential_mwh, gross_mwh) = energies(life, blocks)
+    lost_mwh, (energy_mwh, potential_mwh, gross_mwh) = energies(life, blocks, job_asset)
     return Events(
         labels,
         column(range(len(KINDS))),

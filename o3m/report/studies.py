@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from o3m.report.blocks import Block, Grid, as_text
 from o3m.report.text import headline
+from o3m.report.tuning import tuning_blocks, tuning_in_words
 from o3m.results.statistics import Summary, sharpest
 from o3m.results.wording import interval, number, plural, relative, with_error
 from o3m.studies.variants import label, shown
@@ -16,7 +17,8 @@ def study_table(summary: Summary) -> str:
 
 
 def study_blocks(summary: Summary) -> list[Block]:
-    blocks = {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _optimise}[summary["study"]](sharpest(summary))
+    kinds = {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _optimise, "tune": tuning_blocks}
+    blocks = kinds[summary["study"]](sharpest(summary))
     title = (
         f"{summary['name']}: {summary['study']} on {summary['simulations']:,} simulated lives, seed {summary['seed']}"
     )
@@ -25,6 +27,8 @@ def study_blocks(summary: Summary) -> list[Block]:
 
 def study_in_words(summary: Summary) -> str:
     money, summary = f"M {summary['currency']}", sharpest(summary)
+    if summary["study"] == "tune":
+        return tuning_in_words(summary).replace("\n", " ")
     if summary["study"] == "optimise":
         return str(_optimise(summary)[-1]).partition("\n")[0]
     if summary["study"] == "sweep":

@@ -75,7 +75,9 @@ def failure_price_blocks(summary: Summary) -> list[Block]:
         rows.append([mode, f"{price['per_life']:,.1f}", *(with_error(price[part], 1e-3) for part in PARTS)])
     note = (
         f"What one more failure costs, in 1,000 {summary['currency']} at first-day prices, with 95% half-widths."
-        " It includes the delay to other jobs. Modes that these replications are too few to price are left out."
+        " It includes the delay to other jobs, and is net of the later failures that a new part avoids. For a monitored"
+        " mode it is the price of one more defect, be it caught early or not."
+        " Modes that these replications are too few to price are left out."
     )
     return [note, Grid(rows, 1)] if len(rows) > 1 else []
 

@@ -12,7 +12,8 @@ from o3m.results.regression import ridge
 from o3m.results.statistics import Summary, summarise, t95, within_bounds
 from o3m.timebase import Floats
 
-_FEWEST_LIVES = 10
+_FEWEST_LIVES, _FEWEST_FOR_INPUTS = 10, 100
+_FARTHEST = 5  # A correction of more standard errors than this shows that the fit has failed.
 _DOUBT = 0.5  # The scenario gives the effect of a failure to about this share of itself.
 _WORTHWHILE = 0.8  # The controls are used only if they leave less than this share of the variance.
 # Now and then a life escapes the fit, as when a dear failure comes too late to be paid for. A short run may hold
@@ -45,7 +46,16 @@ class Luck:
         self.per_life_m = np.array([sum(sum(each.per_year) for each in own) for own in self._stakes.values()])
         # A mode is judged by the failures that are expected, since choosing by those that were seen would be a bias.
         self.is_common_m = len(table) * self.per_life_m >= ENOUGH_EVENTS
-        self._controls = [name for name in self._columns if name.startswith(f"{CONTROL}.")]
+        self._controls = [name for name in self._columns if name.startswith(f"{CONTROL}.") and self._is_safe(name)]
+
+    def _is_safe(self, control: str) -> bool:
+        """A control's mean is zero only with its rare values, so it is not used while the lives may lack those."""
+        parts = control.split(".")
+        if parts[1] == DRAWN:
+            return len(self.table) >= _FEWEST_FOR_INPUTS
+        if parts[2] == "idle":
+            return bool(self.table[f"{CONTROL}.plain.ordered.hazard.{parts[3]}"].sum() >= 2 * ENOUGH_EVENTS)
+        return True
 
     def of_modes(self, what: str, kpi: str) -> Floats:
         """The `excess` of failures or the `hazard`, by life and mode, weighted over the years as the KPI is."""
@@ -63,9 +73,14 @@ class Luck:
         totals = [sum(sum(each.per_year) * each.effects.get(kpi, 0) for each in own) for own in self._stakes.values()]
         return np.asarray(totals / self.per_life_m)
 
-    def fit(self, kpi: str, *kinds: str) -> Fit:
-        """The effects start from the scenario's guesses, and move as far from them as the lives show they must."""
+    def fit(self, kpi: str, *kinds: str, gross: bool = False) -> Fit:
+        """The effects start from the scenario's guesses, and move as far from them as the lives show they must.
+
+        An effect is net of the later failures that a new part avoids, unless it is `gross`.
+        """
         excess_nm, guess_m = self.of_modes("excess", kpi), self.guess_m(kpi)
+        if gross:
+            excess_nm = excess_nm + self.of_modes("hazard", kpi)
         values_n = (raw_n := self._values[:, self._columns[kpi]]) - excess_nm @ guess_m
         common_m = guess_m * self.is_common_m
         # The guesses may all be off by one factor, and each by a factor of its own.
@@ -91,7 +106,9 @@ class Luck:
             fit = self.fit(kpi, "weather", "idle")
             variance = fit.adjusted_n.var(ddof=1) + fit.unseen_variance + _ESCAPES * plain["std"] ** 2 / count
             # The plain mean is no surer for the rare failures that its lives happen to lack.
-            if variance < _WORTHWHILE * max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2):
+            usual = max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2)
+            is_near = (fit.adjusted_n.mean() - plain["mean"]) ** 2 < _FARTHEST**2 * usual / count
+            if variance < _WORTHWHILE * usual and is_near:
                 mean, half = float(fit.adjusted_n.mean()), t95(count) * float(np.sqrt(variance / count))
                 mean, *ends = within_bounds(kpi, [mean, mean - half, mean + half])
                 return {"expected": mean, "expected_ci95": ends}

@@ -79,7 +79,7 @@ def by_hazard(reference: Luck, other: Luck) -> dict[str, Summary]:
     gains = {"opex": np.zeros(count), "npv": ((after - before) * reference.table.availability_energy).to_numpy()}
     for kpi, gain_n in gains.items():
         fit, change_nm = (
-            reference.fit(kpi, "weather"),
+            reference.fit(kpi, "weather", gross=True),
             other.of_modes("hazard", kpi) - reference.of_modes("hazard", kpi),
         )
         values_n, change_m = change_nm @ fit.effects_m + gain_n, change_nm.mean(axis=0)

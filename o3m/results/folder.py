@@ -27,11 +27,12 @@ FORMAT_VERSION = 2
 MANIFEST, SUMMARY, EVENTS, RUNS, PARTS = "manifest.json", "summary.json", "events", "runs", "parts"
 SCENARIO, REPLICATIONS, DIFFERENCES = "scenario.yaml", "replications.parquet", "differences.parquet"
 TURBINES, RESULTS, REPORT, WORKBOOK = "turbines.parquet", "results.parquet", "report.html", "tables.xlsx"
+SETPOINTS = "setpoints.csv"
 _REPORTED = (REPORT, WORKBOOK, "replications.csv")
 _OWN_FILES = {
     RUN: (SCENARIO, REPLICATIONS, TURBINES, *_REPORTED, "kpis.csv", "breakdowns.csv", "failure_prices.csv"),
     COMPARISON: (DIFFERENCES, *_REPORTED, "kpis.csv", "breakdowns.csv", "failure_prices.csv", "differences.csv"),
-    STUDY: (SCENARIO, REPLICATIONS, RESULTS, *_REPORTED, "results.csv"),
+    STUDY: (SCENARIO, REPLICATIONS, RESULTS, SETPOINTS, *_REPORTED, "results.csv"),
 }
 _LOCK = ".o3m.lock"
 _PACKAGES = ("o3m", "simpy", "numpy", "scipy", "pandas", "pyarrow")
@@ -100,11 +101,15 @@ class Destination:
                 self._vacate(folder, old, manifest, inputs)
             for scratch in list(folder.rglob(".*.o3m-tmp")):  # A killed run leaves these behind.
                 scratch.unlink()
-            _write_json(folder / MANIFEST, manifest)
-            for name, content in inputs.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                write_bytes(folder / name, content)
+            # Finished work that is to grow stays readable as it is, until the larger work is finished too.
+            grows = bool(old and old.get("complete") and not self.overwrite)
+            if not grows:
+                _write_json(folder / MANIFEST, manifest)
+            _write_inputs(
+                folder, {name: each for name, each in inputs.items() if not (grows and (folder / name).exists())}
+            )
             yield folder.resolve()
+            _write_inputs(folder, inputs if grows else {})
         finally:
             lock.release()
 
@@ -114,9 +119,8 @@ class Destination:
             _clear(folder, old)
         elif old.get("lineage") == manifest["lineage"]:
             if old.get("fingerprint") != manifest["fingerprint"] and old["replications"] > manifest["replications"]:
-                raise InputError(
-                    f"{folder} holds {old['replications']:,} replications, and a run can only grow; {advice}"
-                )
+                held = f"{'holds' if old.get('complete') else 'was begun with'} {old['replications']:,} replications"
+                raise InputError(f"{folder} {held}, and a run can only grow; give -n at least that, {advice}")
         else:
             facts = [key for key in ("name", "seed") if old.get(key) != manifest[key]]
             # Another version may write the same scenario differently, so the hashes then tell nothing.
@@ -124,10 +128,18 @@ class Destination:
                 "scenario, request or files" if _is_by_this_code(old) else "version of o3m"
             )
             raise InputError(f"{folder} holds another run, which differs in its {change}; {advice}")
-        for name, content in inputs.items():
+        # A tuning writes inputs of its own, which the user may have edited since.
+        written = {} if self.overwrite else dict.fromkeys({SCENARIO, SETPOINTS} & set(old.get("input_hashes", ())), b"")
+        for name, content in (written | inputs).items():
             found = (folder / name).read_bytes() if (folder / name).exists() else content
             if found != content and hashlib.sha256(found).hexdigest() != old.get("input_hashes", {}).get(name):
                 raise InputError(f"{folder / name} was changed after the run; move it, or choose another --out")
+
+
+def _write_inputs(folder: Path, inputs: dict[str, bytes]) -> None:
+    for name, content in inputs.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        write_bytes(folder / name, content)
 
 
 def _held_work(folder: Path) -> dict[str, Any] | None:

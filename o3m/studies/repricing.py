@@ -48,6 +48,8 @@ def _at_prices(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
 
 def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Study:
     """Run a study again, because it keeps no logs and new prices could change which cases it needs."""
+    if kind == "tune":
+        raise InputError("--set: other prices call for other set-points; run o3m tune with it, and another --out")
     scenario, request = _at_prices(load_stored(folder / SCENARIO), settings), read_manifest(folder, STUDY)["request"]
     flags, precision = dict(request["flags"]), request["precision"]
     options = Options(workers=effort.workers, progress=effort.progress, replications=flags.pop("replications", None))

@@ -40,6 +40,13 @@ def run(scenario: Source, plan: Plan) -> Run:
     return result
 
 
+def run_of(inputs: Inputs, plan: Plan) -> Run:
+    """A run that is a step of another command, which decides what to warn about."""
+    return make_runs(
+        [order_of(inputs, plan)], [plan.destination] if plan.destination else [], plan, lambda _: iter(())
+    )[0][0]
+
+
 def order_of(inputs: Inputs, plan: Plan) -> Order:
     case, files, scenario = Case.of(inputs, plan.effort), inputs.files(plan.effort), inputs.scenario
     facts = {"name": scenario.name, "seed": scenario.seed, "replications": scenario.replications}

@@ -120,3 +120,23 @@ def test_the_price_of_a_failure_is_its_parts_and_its_lost_energy():
     half = price.lost_energy_ci95_high - price.lost_energy
     assert price.lost_energy == pytest.approx(means.lost_revenue / means.failures, abs=2 * half)
     assert price.total == pytest.approx(price.parts + price.vessels + price.lost_energy)
+
+
+def test_rare_failures_during_a_charter_do_not_explain_all_downtime_away():
+    charter = {"vessels.ctv.charter": {"mobilisation_days": 60}, f"{MAJOR}.clock": "calendar"}
+    downtime = run(charter | {f"{MAJOR}.rate_per_year": 0.03}, 150).summary["kpis"]["downtime_h"]
+    low, high = downtime["expected_ci95"]
+    # A stop lasts 60 days, or until the year ends: 55.1 days on average.
+    assert downtime["expected"] == pytest.approx(5 * 0.03 * 55.1 * 24, abs=high - low)
+
+
+@pytest.mark.parametrize("worn", [{}, WORN])
+def test_the_second_estimate_of_a_controller_agrees_with_its_pairs(worn):
+    grid = {"rows": 1, "columns": 4, "row_spacing_diameters": 7, "column_spacing_diameters": 7}
+    farm = {"farm.turbines": None, "farm.turbine": "swt-2.3-93", "farm.layout": grid}
+    usual = DEAR | worn | farm | {"components.gearbox.loads": {"rule": "power"}}
+    derated = {"farm.controller": {"model": "derating", "setpoints": {"all": {"turbines": ["*"], "power_share": 0.7}}}}
+    summary = o3m.compare(small(usual), small(usual | derated | {"name": "b"}), replications=80, workers=1).summary
+    for kpi in "opex", "npv":
+        pairs, second = summary["differences"]["b"][kpi], summary["by_hazard"]["b"][kpi]
+        assert second["mean"] == pytest.approx(pairs["mean"], abs=pairs["ci95"][1] - pairs["ci95"][0])

@@ -54,3 +54,12 @@ def test_a_life_that_comes_out_differently_is_refused(tmp_path):
     part.write_text(json.dumps([values | {"downtime_h": values["downtime_h"] + 1}]))
     with pytest.raises(o3m.InputError, match="plays that life differently"):
         o3m.open_run(tmp_path).events(2)
+
+
+def test_a_growth_that_fails_leaves_the_finished_run(tmp_path):
+    before = o3m.run(small(), replications=4, workers=1, out=tmp_path).summary
+    with mock.patch.object(lives, "simulate", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
+        o3m.run(small(), replications=900, workers=1, out=tmp_path)
+    assert o3m.open_run(tmp_path).summary == before
+    o3m.run(small(), replications=6, workers=1, out=tmp_path)
+    assert o3m.open_run(tmp_path).scenario.replications == 6

@@ -9,10 +9,14 @@ from typing import Any
 import numpy as np
 
 from o3m.errors import InputError, missing_extra
-from o3m.farm.wakes.problem import WakeProblem
+from o3m.farm.wakes.problem import STOPPED, WakeProblem
 from o3m.timebase import Floats
 
 _LEAST_SETPOINT_W = 0.001  # FLORIS divides by the thrust
+
+
+def is_installed() -> bool:
+    return find_spec("floris") is not None
 
 
 @dataclass(frozen=True)
@@ -21,7 +25,7 @@ class FlorisFlow:
     points_per_call = 8000
 
     def __post_init__(self) -> None:
-        if find_spec("floris") is None:
+        if not is_installed():
             missing = missing_extra("wakes", "No wake table exists for this farm yet, and computing one with floris")
             limit = ", but cannot steer" if self.problem.steers else ""
             raise InputError(f"{missing}\nThe built-in model (farm.wakes.model: larsen) needs no extra{limit}.")
@@ -34,12 +38,16 @@ class FlorisFlow:
         return False
 
     def __call__(self, conditions: Floats) -> Floats:
-        model = self._model(conditions[:, 0], conditions[:, 1])
+        command = conditions[:, 2:]
+        stopped = command == STOPPED
+        # FLORIS's default operation ignores set-points, and its derating ignores yaw.
+        operation = "simple-derating" if self.problem.derates else "mixed" if stopped.any() else None
+        model = self.model(conditions[:, 0], conditions[:, 1], operation)
         if self.problem.derates:
-            cap_w = (1 - conditions[:, 2:]) * self.problem.types.rated_kw_t * 1000
+            cap_w = (1 - command) * self.problem.types.rated_kw_t * 1000
             model.set(power_setpoints=np.maximum(cap_w, _LEAST_SETPOINT_W))
         else:
-            model.set(yaw_angles=conditions[:, 2:])
+            model.set(yaw_angles=np.where(stopped, 0, command), disable_turbines=stopped if operation else None)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)  # it evaluates points upstream too, then masks them
             model.run()
@@ -51,11 +59,11 @@ class FlorisFlow:
         from floris.optimization.yaw_optimization.yaw_optimizer_geometric import YawOptimizationGeometric
 
         limits = self.problem.controller
-        model = self._model(np.full(len(directions_deg), 8.0), directions_deg)
+        model = self.model(np.full(len(directions_deg), 8.0), directions_deg)
         found = YawOptimizationGeometric(model, limits.min_yaw_deg, limits.max_yaw_deg).optimize()
         return np.vstack(found.yaw_angles_opt.tolist())
 
-    def _model(self, speeds_ms: Floats, directions_deg: Floats) -> Any:
+    def model(self, speeds_ms: Floats, directions_deg: Floats, operation: str | None = None) -> Any:
         # A new model each time, because FLORIS keeps yaw angles between calls.
         from floris import FlorisModel
         from floris.turbine_library import build_cosine_loss_turbine_dict
@@ -71,8 +79,8 @@ class FlorisFlow:
             turbine = build_cosine_loss_turbine_dict(
                 table, f"o3m-{number}", hub_height=type.hub_height_m, rotor_diameter=type.rotor_diameter_m
             )
-            if problem.derates:
-                turbine["operation_model"] = "simple-derating"  # The default ignores set-points.
+            if operation:
+                turbine["operation_model"] = operation
             turbines.append(turbine)
         if problem.types.is_mixed:
             turbines = [turbines[index] for index in problem.types.index_t]

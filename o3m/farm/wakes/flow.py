@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from o3m.farm.wakes.floris_flow import FlorisFlow
+from o3m.farm.wakes.floris_flow import FlorisFlow, is_installed
 from o3m.farm.wakes.larsen import LarsenFlow
 from o3m.farm.wakes.problem import WakeProblem
 from o3m.timebase import Floats
@@ -23,8 +23,12 @@ class Flow(Protocol):
         """Power in kW, inflow speed and inflow turbulence, by condition and turbine, on the middle axis.
 
         A row holds speed, direction and each turbine's command: its yaw in degrees if the problem steers, and
-        else the share of rated power that it gives up. Zero is the baseline.
+        else the share of rated power that it gives up. Zero is the baseline, and `STOPPED` stops it.
         """
+
+
+def can_solve(problem: WakeProblem) -> bool:
+    return problem.wakes.model != "floris" or is_installed()
 
 
 def flow_model(problem: WakeProblem) -> Flow:

@@ -71,7 +71,7 @@ class LarsenFlow:
         along_m, across_m = -east_m * sine - north_m * cosine, east_m * cosine - north_m * sine
         order = np.argsort(along_m, axis=0, kind="stable")
         along_m, across_m, derating = (
-            np.take_along_axis(each, order, axis=0) for each in (along_m, across_m, conditions[:, 2:].T)
+            np.take_along_axis(each, order, axis=0) for each in (along_m, across_m, np.minimum(conditions[:, 2:].T, 1))
         )
         kind = types.index_t[order]
         sizes = np.array(

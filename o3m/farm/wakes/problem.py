@@ -16,6 +16,7 @@ from o3m.scenario.site import Controller, Wakes
 from o3m.timebase import Floats
 
 DIRECTIONS_DEG = np.arange(0.0, 360, 3)
+STOPPED = 1000.0  # As a turbine's command, this stops it.
 _METHOD = 1  # raise it when the same inputs give another table, so that older ones are not used
 _MAX_TURBINES = 1000  # the time grows with the square
 

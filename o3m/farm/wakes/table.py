@@ -1,4 +1,4 @@
-"""A wake table, and its versioned file."""
+"""A wake table, and the versioned files of wake and stop tables."""
 
 import io
 import json
@@ -11,11 +11,14 @@ from typing import Any
 import numpy as np
 
 from o3m.errors import InputError
+from o3m.farm.stops import Group, StopTable
 from o3m.timebase import Floats, Ints
 
-FORMAT = "o3m-wakes"
+FORMAT, STOPS_FORMAT = "o3m-wakes", "o3m-stops"
 FORMAT_VERSION = 1
 _SHORT = ("inflow_ms_sdkt", "turbulence_sdkt", "yaw_deg_sdt")  # three digits are ample for loads
+_STOP_ARRAYS = ["share_sdg", "heir_dgh", "weight_dgh"]
+_HALF_MAX = 60_000
 
 
 @dataclass(frozen=True)
@@ -38,24 +41,46 @@ class WakeTable:
 
 
 def encode(table: WakeTable, key: str, made_with: str) -> bytes:
-    about = {"format": FORMAT, "format_version": FORMAT_VERSION, "key": key, "made_with": made_with}
-    arrays: dict[str, Any] = {"about": np.array(json.dumps(about))}
-    for name, array in vars(table).items():
-        arrays[name] = array.astype(np.float16 if name in _SHORT else np.float32 if "kw" in name else float)
-    content = io.BytesIO()
-    np.savez_compressed(content, **arrays)
-    return content.getvalue()
+    arrays = {
+        name: array.astype(np.float16 if name in _SHORT else np.float32 if "kw" in name else float)
+        for name, array in vars(table).items()
+    }
+    return _pack(FORMAT, key, made_with, arrays)
 
 
 def decode(content: bytes, key: str, path: Path) -> WakeTable:
+    return WakeTable(*_unpack(FORMAT, key, content, path, [field.name for field in fields(WakeTable)]))
+
+
+def encode_stops(table: StopTable, key: str, made_with: str) -> bytes:
+    share_sdg = table.share_sdg.clip(-_HALF_MAX, _HALF_MAX).astype(np.float16)
+    arrays = share_sdg, table.heir_dgh.astype(np.int16), table.weight_dgh.astype(np.float16)
+    return _pack(STOPS_FORMAT, key, made_with, dict(zip(_STOP_ARRAYS, arrays, strict=True)))
+
+
+def decode_stops(content: bytes, key: str, path: Path, groups: tuple[Group, ...]) -> StopTable:
+    share_sdg, heir_dgh, weight_dgh = _unpack(STOPS_FORMAT, key, content, path, _STOP_ARRAYS)
+    # The weights are rounded in the file, but must add up to 1 exactly.
+    weight_dgh /= np.maximum(weight_dgh.sum(axis=2, keepdims=True), 0.5)
+    return StopTable(groups, share_sdg, heir_dgh.astype(int), weight_dgh)
+
+
+def _pack(format: str, key: str, made_with: str, arrays: dict[str, Any]) -> bytes:
+    about = {"format": format, "format_version": FORMAT_VERSION, "key": key, "made_with": made_with}
+    content = io.BytesIO()
+    np.savez_compressed(content, about=np.array(json.dumps(about)), **arrays)
+    return content.getvalue()
+
+
+def _unpack(format: str, key: str, content: bytes, path: Path, names: list[str]) -> list[Floats]:
     """Raises InputError unless this is a whole table for that key, in a format that this version reads."""
     try:
         with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
             about = json.loads(str(arrays["about"]))
-            if about["format"] != FORMAT or about["key"] != key:
+            if about["format"] != format or about["key"] != key:
                 raise ValueError("another table")
             if about["format_version"] <= FORMAT_VERSION:
-                return WakeTable(*(arrays[field.name].astype(float) for field in fields(WakeTable)))
+                return [arrays[name].astype(float) for name in names]
     except (ValueError, KeyError, TypeError, EOFError, OSError, zipfile.BadZipFile, zlib.error):
         raise InputError(f"{path}: damaged, or the wake table of another farm; delete it to compute it anew") from None
     raise InputError(f"{path}: format version {about['format_version']} needs a newer o3m")

@@ -28,6 +28,7 @@ from o3m.results.comparison import Comparison
 from o3m.results.run import Run
 from o3m.results.study import Study
 from o3m.scenario.model import Scenario
+from o3m.tuning.command import GIVEN
 
 _P90 = (
     "The expected value is the mean with the known luck of these replications taken out, and the interval is its own."
@@ -113,7 +114,12 @@ def _study(study: Study, folder: Path) -> Content:
         for value in (values if isinstance(values, list) else [values])
         if value is not None
     ]
-    command = " ".join([f"o3m {summary['study']} {layout.SCENARIO}", *flags]) + _precision(request["precision"])
+    subject = (
+        f"{GIVEN}/{layout.SCENARIO} --controller {summary['controller']}"
+        if "controller" in summary
+        else layout.SCENARIO
+    )
+    command = " ".join([f"o3m {summary['study']} {subject}", *flags]) + _precision(request["precision"])
     scenarios = {summary["name"]: (load_stored(folder / layout.SCENARIO), folder)}
     return Content(
         f"{summary['name']}: {summary['study']}", [study_words.study_in_words(summary)], sections, scenarios, command

@@ -8,6 +8,7 @@ import numpy as np
 from o3m.report.page import charts
 from o3m.report.page.charts import Chart, Json
 from o3m.report.page.lives import BANDS, WHISKERS
+from o3m.report.page.tuning import tuning_charts
 from o3m.report.studies import crossover_in_words
 from o3m.report.text import headline
 from o3m.results.statistics import Summary, sharpest
@@ -18,7 +19,8 @@ _KPIS = ("npv", "opex", "availability_time")
 
 
 def study_charts(summary: Summary) -> Iterator[Chart]:
-    yield from {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _ranking}[summary["study"]](sharpest(summary))
+    kinds = {"sweep": _sweep, "sensitivity": _sensitivity, "optimise": _ranking, "tune": tuning_charts}
+    yield from kinds[summary["study"]](sharpest(summary))
 
 
 def _sensitivity(summary: Summary) -> Iterator[Chart]:

@@ -1,0 +1,59 @@
+"""The energy that is booked as lost, worked out again step by step for a sample of the rows."""
+
+from typing import Any
+
+import numpy as np
+
+from o3m.audit.life import Findings, LoggedLife, Rows, report
+from o3m.timebase import HOUR_S, Floats
+
+_SAMPLE, _LONGEST_STEPS = 25, 30
+
+
+def net_loss(life: LoggedLife) -> Findings:
+    """A row holds what its turbine could have made, less what the running turbines gain from its wake being gone."""
+    lost, plant, weather = life.rows("downtime", "derating"), life.plant, life.weather
+    number = {name: index for index, name in enumerate(plant.turbines)}
+    lost = lost.assign(turbine=lost.asset.astype(object).map(number).astype(int))
+    lost = lost.assign(cap_kw=lost.output_limit.fillna(0) * plant.types.rated_kw_t[lost.turbine])
+    short = lost[lost.end - lost.start <= _LONGEST_STEPS * weather.step_s]
+    sample = short.iloc[:: len(short) // _SAMPLE + 1]
+    wind_ms = weather.wind_at(life.scenario.farm.turbine.hub_height_m, life.scenario.site.shear_exponent)
+    expected = [_row_mwh(life, wind_ms, lost, row) for row in sample.itertuples()]
+    differs = ~np.isclose(sample.lost_mwh, expected, rtol=1e-5, atol=1e-5)
+    yield from report(sample, differs, "lost energy is not the farm's net loss")
+
+
+def _row_mwh(life: LoggedLife, wind_ms: Floats, lost: Rows, row: Any) -> float:
+    weather, step_s, total_mwh = life.weather, life.weather.step_s, 0.0
+    table = [each for each in life.plant.regimes if each.start_s <= row.start][-1].power
+    stops, sectors = table.stops if life.format_version > 1 else None, table.power_kw_sdt.shape[1]
+    near = lost[(lost.end > row.start - step_s) & (lost.start < row.end + step_s)]
+    turbine, start_s, end_s, cap_kw = (near[name].to_numpy() for name in ("turbine", "start", "end", "cap_kw"))
+    column = _column(life, row)
+    for step in range(row.start // step_s, (row.end - 1) // step_s + 1):
+        sector = (
+            0 if weather.direction_deg is None else int(weather.direction_deg[step] * sectors / 360 + 0.5) % sectors
+        )
+        blend_s = np.array(
+            [np.interp(wind_ms[step], table.speed_ms, each, 0, 0) for each in np.eye(len(table.speed_ms))]
+        )
+        power_kw_t, begins_s = blend_s @ table.power_kw_sdt[:, sector], step * step_s
+        lost_kw = max(power_kw_t[row.turbine] - row.cap_kw, 0)
+        if stops and lost_kw:
+            inside_s = np.clip(np.minimum(end_s, begins_s + step_s) - np.maximum(start_s, begins_s), 0, None)
+            held_s = np.bincount(turbine, inside_s * (power_kw_t[turbine] >= cap_kw), len(power_kw_t))
+            overlap = np.minimum(held_s[stops.heir_dgh[sector, column]] / held_s[row.turbine], 1)
+            gain_kw = blend_s @ (table.power_kw_sdt[:, sector, row.turbine] * stops.share_sdg[:, sector, column])
+            lost_kw *= 1 - gain_kw / power_kw_t[row.turbine] * (1 - stops.weight_dgh[sector, column] @ overlap)
+        total_mwh += lost_kw * (min(row.end, begins_s + step_s) - max(row.start, begins_s)) / HOUR_S / 1000
+    return total_mwh
+
+
+def _column(life: LoggedLife, row: Any) -> int:
+    """A stop for the balance of plant is that of its whole string, if the table has it."""
+    if (stops := life.plant.baseline.power.stops) and row.kind == "downtime":
+        for circuit in (each for each in life.plant.circuits if life.jobs.asset[row.job] in each.units):
+            if (group := tuple(sorted(circuit.turbines))) in stops.groups:
+                return stops.groups.index(group)
+    return int(row.turbine)

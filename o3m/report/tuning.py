@@ -1,0 +1,38 @@
+"""A tuned controller in words and a short table."""
+
+from o3m.report.blocks import Block, Grid
+from o3m.report.text import headline
+from o3m.results.statistics import Summary
+from o3m.results.wording import decimals, number, with_error
+
+
+def tuning_blocks(summary: Summary) -> list[Block]:
+    controllers, money = summary["controllers"], f"M {summary['currency']}"
+    rows = [["", "", "baseline", *controllers]]
+    simulated = [each["simulated"] for each in controllers.values()]
+    for key, (label, unit, scale) in headline(summary["currency"]).items():
+        if usual := next((kpis[key] for kpis in simulated if kpis and key in kpis), None):
+            cells = (with_error(kpis[key], scale, "+") if kpis else "0" for kpis in simulated)
+            digits = decimals({"mean": usual["reference_mean"], "ci95": [None, None]}, scale)
+            rows.append([label, unit, number(usual["reference_mean"], scale, digits), *cells])
+    for key, label in ("energy_value", "value of energy"), ("wear_cost", "cost of wear"), ("npv", "NPV"):
+        cells = (f"{each['closed_form'][key] / 1e6:+.3g}" for each in controllers.values())
+        rows.append([f"Closed form: {label}", money, "", *cells])
+    note = "The controllers' columns are changes from the baseline, with 95% half-widths where they are simulated."
+    return [Grid(rows, 2), note, tuning_in_words(summary)]
+
+
+def tuning_in_words(summary: Summary) -> str:
+    if summary["recommended"] == "baseline":
+        return str(summary["verdict"])
+    link, price = (_range(summary["holds_for"][key]) for key in ("link", "price"))
+    return (
+        f"{summary['verdict']}\nIn closed form these set-points pay if failure rates respond to loads"
+        f" {f'{link} times as strongly as assumed' if link else 'however weakly or strongly'}, and at"
+        f" {f'{price} times the' if price else 'any'} electricity price."
+    )
+
+
+def _range(ends: list[float | None]) -> str:
+    low, high = ends
+    return f"up to {high:.3g}" if high is not None else f"at least {low:.3g}" if low else ""

@@ -1,0 +1,176 @@
+"""`o3m tune` from start to end: price failures, search, confirm on fresh seeds, and write the scenario."""
+
+import hashlib
+import io
+import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from ruamel.yaml import YAML
+
+from o3m.errors import InputError, announce
+from o3m.farm.plant import load_rules
+from o3m.files import write_bytes
+from o3m.inputs.reading import Inputs, read_inputs
+from o3m.results import folder
+from o3m.results.comparison import Comparison
+from o3m.results.folder import Destination
+from o3m.results.study import Study
+from o3m.scenario.export import INPUTS
+from o3m.scenario.loading import Source, load
+from o3m.scenario.model import Scenario, refusal
+from o3m.scenario.site import Controller
+from o3m.studies import pairs, runs
+from o3m.studies.options import Plan, Precision
+from o3m.tuning import findings
+from o3m.tuning.design import Design, design
+from o3m.tuning.findings import ENERGY, TUNED
+from o3m.tuning.search import FOR_ENERGY, FOR_MONEY
+from o3m.tuning.worth import Worth, worth_of
+
+_MODELS = {"derating": "derating", "steering": "wake-steering"}
+_PILOT_LIVES, _PILOT_SEED = 40, 1_000_003  # The pilot's seed lies this far from the one that confirms.
+_MEMBERS = {"pilot": f"{folder.RUNS}/pilot", "confirmation": f"{folder.RUNS}/confirmation"}
+GIVEN, _TABLES = f"{INPUTS}/given", f"{INPUTS}/tables"
+
+
+def tune(source: Source, kind: str, plan: Plan) -> Study:
+    scenario = load(source, plan.settings)
+    controller, given = _controller(scenario, kind), read_inputs(scenario)
+    baseline = read_inputs(load(scenario, {"farm.controller": "baseline"}), given.memo)
+    announce(notes := [*baseline.warnings, *_doubts(scenario, controller)])
+    files = {f"{GIVEN}/{name}": content for name, content in given.files(plan.effort).items()}
+    facts = {"name": f"{scenario.name}-tune", "seed": scenario.seed, "replications": scenario.replications}
+    request = {"controller": kind, "precision": vars(plan.precision)}
+    manifest = folder.new_manifest(folder.STUDY, files, request, **facts, runs=_MEMBERS)
+    with ExitStack() as held:
+        out = held.enter_context(plan.destination.claim(manifest, files)) if plan.destination else None
+        scratch = Path(held.enter_context(tempfile.TemporaryDirectory()))
+
+        def within(member: str) -> Plan:
+            return replace(
+                plan, settings={}, destination=Destination(out / _MEMBERS[member]) if out else None, logs=plan.logs or 1
+            )
+
+        first = {"replications": _PILOT_LIVES, "seed": scenario.seed + _PILOT_SEED}
+        pilot = runs.run_of(
+            read_inputs(load(baseline.scenario, first), given.memo),
+            replace(within("pilot"), precision=Precision({}, 0)),
+        )
+        worth = worth_of(pilot, baseline.prepare(plan.effort), controller.from_year)
+        if worth.per_mean_kw <= 0:
+            raise refusal(scenario, ("economics", "price_per_mwh"), "tuning needs energy that has a positive value")
+        found = design(baseline, given, controller, worth, plan.effort, out)
+        rivals = _rivals(baseline, found, scratch)
+        distinct = {each.scenario.name: each.scenario for each in rivals.values()}
+        confirmed = pairs.compare([baseline.scenario, *distinct.values()], within("confirmation")) if rivals else None
+        summary = _summary(scenario, kind, found, worth, rivals, confirmed, plan)
+        summary["warnings"] = list(dict.fromkeys([*notes, *_shallow(found), *(confirmed or pilot).warnings]))
+        announce(_shallow(found))
+        lives = confirmed.replications if confirmed else pd.DataFrame({"scenario": [], "replication": []})
+        if out:
+            chosen = rivals[TUNED] if summary["recommended"] == TUNED else None
+            manifest["input_hashes"] |= _write_scenario(out, scenario, found, chosen, plan)
+            folder.write_table(out / folder.RESULTS, found.table(FOR_MONEY))
+            folder.write_table(out / folder.REPLICATIONS, lives)
+            folder.finish(out, manifest, summary, notes)
+    return Study(summary, found.table(FOR_MONEY), lives, out)
+
+
+def _controller(scenario: Scenario, kind: str) -> Controller:
+    """The controller to tune. It keeps the scenario's first year, and for steering its limits."""
+    if kind not in _MODELS:
+        raise InputError(f"controller: expected {' or '.join(_MODELS)}, got {kind}")
+    if not scenario.farm.has_wakes:
+        raise refusal(scenario, ("farm",), "tuning needs a layout and a wake model")
+    if kind == "steering" and scenario.farm.wakes.model != "floris":
+        raise refusal(scenario, ("farm", "wakes"), "the built-in model has no yaw; add --set farm.wakes.model=floris")
+    if scenario.farm.controller.from_year > scenario.years:
+        raise refusal(scenario, ("farm", "controller", "from_year"), "lies beyond the farm's life")
+    kept = {"from_year", *(("min_yaw_deg", "max_yaw_deg") if kind == "steering" else ())}
+    return Controller.model_validate(scenario.farm.controller.model_dump(include=kept) | {"model": _MODELS[kind]})
+
+
+def _doubts(scenario: Scenario, controller: Controller) -> list[str]:
+    notes = []
+    if not load_rules(scenario):
+        notes.append("no component has a load rule, so wear costs nothing and the set-points are tuned for energy")
+    if (own := scenario.farm.controller.model) not in ("baseline", controller.model):
+        notes.append(f"the scenario's own controller, {own}, is replaced and not combined with the tuned one")
+    return notes
+
+
+def _shallow(found: Design) -> list[str]:
+    note = "the farm is too large to move single turbines under this wake model, so each wind only takes the best of"
+    return [f"{note} the baseline and the starting set-points; a full search may gain more"] * (not found.depth.rounds)
+
+
+def _rivals(baseline: Inputs, found: Design, scratch: Path) -> dict[str, Inputs]:
+    """The scenarios of the controllers that act at all. If both are the same, they share one."""
+    rivals: dict[str, Inputs] = {}
+    for role, index in (TUNED, FOR_MONEY), (ENERGY, FOR_ENERGY):
+        if TUNED in rivals and (found.command_wsdt[index] == found.command_wsdt[FOR_MONEY]).all():
+            rivals[role] = rivals[TUNED]
+        elif found.command_wsdt[index].any():
+            (path := scratch / role / folder.SETPOINTS).parent.mkdir()
+            path.write_text(found.csv(index), "utf-8")
+            changes = {"name": f"{baseline.scenario.name}-{role}", "farm.controller": found.controller(path)}
+            rivals[role] = read_inputs(load(baseline.scenario, changes), baseline.memo)
+    return rivals
+
+
+def _summary(
+    scenario: Scenario,
+    kind: str,
+    found: Design,
+    worth: Worth,
+    rivals: dict[str, Inputs],
+    confirmed: Comparison | None,
+    plan: Plan,
+) -> dict[str, Any]:
+    plants = {role: each.prepare(plan.effort).plant for role, each in rivals.items()}
+    gains = dict.fromkeys((ENERGY, TUNED), (0.0, 0.0))
+    gains |= {role: worth.gains(each.baseline, each.regimes[-1]) for role, each in plants.items()}
+    controllers = findings.controllers(gains, {role: each.scenario.name for role, each in rivals.items()}, confirmed)
+    count, currency = (
+        confirmed.summary["replications"] if confirmed else scenario.replications,
+        scenario.economics.currency,
+    )
+    return {
+        "study": "tune",
+        "name": scenario.name,
+        "seed": scenario.seed,
+        "currency": currency,
+        "replications": count,
+        "simulations": _PILOT_LIVES + (count * len(confirmed.runs) if confirmed else 0),
+        "controller": kind,
+        "search": found.depth.name,
+        "recommended": findings.recommended(controllers[TUNED]),
+        "verdict": findings.verdict(controllers[TUNED], kind, currency, count),
+        "controllers": controllers,
+        "holds_for": findings.holds_for(*gains[TUNED], worth),
+        "wear_cost_in_energy": worth.energy_share,
+        "front": findings.front(found, worth),
+        "maps": findings.maps(found),
+    }
+
+
+def _write_scenario(out: Path, given: Scenario, found: Design, chosen: Inputs | None, plan: Plan) -> dict[str, str]:
+    """Write the recommended scenario, with the tables that it needs. Returns the hashes of the files."""
+    files, farm = {}, dict[str, Any](controller="baseline")
+    if chosen:
+        tables = {each.path.name: each.content for each in chosen.tables(plan.effort)} | chosen.stops(plan.effort).files
+        files = {f"{_TABLES}/{name}": content for name, content in tables.items()}
+        files[folder.SETPOINTS] = found.csv(FOR_MONEY).encode()
+        # These keys are emptied, or the given scenario's own set-points would be inherited.
+        emptied = dict.fromkeys(given.farm.controller.model_dump(exclude_defaults=True))
+        farm = {"controller": emptied | found.controller(folder.SETPOINTS), "wakes": {"table_folder": _TABLES}}
+    content = {"format": 1, "extends": f"{GIVEN}/{folder.SCENARIO}", "name": f"{given.name}-tuned", "farm": farm}
+    YAML(pure=True).dump(content, text := io.BytesIO())
+    for name, data in (files := files | {folder.SCENARIO: text.getvalue()}).items():
+        (out / name).parent.mkdir(parents=True, exist_ok=True)
+        write_bytes(out / name, data)
+    return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}

@@ -1,0 +1,115 @@
+"""The cost of wear in each wind condition, to first order about the baseline. That lets each be tuned on its own."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from o3m.farm.circuits import Circuit
+from o3m.farm.curve import Curve
+from o3m.farm.load_table import LoadTable
+from o3m.farm.loads import Duty, damage_by_condition, damage_by_load
+from o3m.farm.plant import FarmInputs, Regime, factors_of, load_rules, wear_of
+from o3m.farm.wakes.table import WakeTable
+from o3m.scenario.model import Scenario
+from o3m.scenario.work import Loads
+from o3m.timebase import Floats, Ints
+from o3m.tuning.worth import Worth
+
+_NUDGE, _EASED = 1e-4, 0.9
+
+
+@dataclass(frozen=True)
+class OnTurbines:
+    """One load rule on the turbines of one type."""
+
+    spec: Loads
+    curve: Curve
+    table: LoadTable | None
+    members: Ints
+    exponent: float  # A converter's damage is taken to go with this power of its load.
+    price_ct: Floats
+
+    def damage_csdt(self, wakes: WakeTable, power_share_sdt: Floats) -> Floats:
+        if len(self.members) < wakes.power_kw_sdt.shape[2]:
+            wakes, power_share_sdt = wakes.of_turbines(self.members), power_share_sdt[..., self.members]
+        if self.table and self.spec.wohler_exponent:
+            return self.table.damage_csdt(wakes, self.spec.wohler_exponent)
+        if self.spec.rule == "converter":
+            return (np.maximum(wakes.power_kw_sdt, 0) / self.curve.rated_kw)[None] ** self.exponent
+        return damage_by_condition(self.spec, wakes, self.curve, power_share_sdt)[None]
+
+
+@dataclass(frozen=True)
+class OnUnits:
+    """One load rule on the units of one circuit."""
+
+    spec: Loads
+    turbines: list[int]
+    rating_kw: float
+    price: float
+
+
+@dataclass(frozen=True)
+class WearCost:
+    on_turbines: list[OnTurbines]
+    on_units: list[OnUnits]
+
+    def __call__(self, wakes: WakeTable, power_share_sdt: Floats) -> tuple[Floats, Floats, Floats]:
+        """As if each condition held all the time: the turbines' own cost, that of the units, and its slope per kW."""
+        own_sdt, slope_sdt = np.zeros_like(wakes.power_kw_sdt), np.zeros_like(wakes.power_kw_sdt)
+        for each in self.on_turbines:
+            own_sdt[..., each.members] += np.einsum(
+                "ct,csdt->sdt", each.price_ct, each.damage_csdt(wakes, power_share_sdt)
+            )
+        shared_sd = np.zeros(own_sdt.shape[:2])
+        for unit in self.on_units:
+            load_sd = wakes.power_kw_sdt[..., unit.turbines].sum(axis=2) / unit.rating_kw
+            cost_sd, nudged_sd = (unit.price * damage_by_load(unit.spec, load_sd + more) for more in (0, _NUDGE))
+            shared_sd += cost_sd
+            slope_sdt[..., unit.turbines] += ((nudged_sd - cost_sd) / _NUDGE / unit.rating_kw)[..., None]
+        return own_sdt, shared_sd, slope_sdt
+
+
+def wear_cost(scenario: Scenario, farm: FarmInputs, duty: Duty, baseline: Regime, worth: Worth) -> WearCost:
+    rules, found = load_rules(scenario), WearCost([], [])
+    for name, wear_ct in wear_of(rules, farm, duty).items():
+        spec, types = rules[name], farm.types if name in scenario.components else None
+        factors, cost_a = (
+            factors_of(spec, wear_ct, wear_ct, types),
+            worth.per_factor[name] * baseline.rate_factors[name],
+        )
+        # This is the cost of a relative change in each channel's wear.
+        nudged = (wear_ct * (1 + _NUDGE * channel[:, None]) for channel in np.eye(len(wear_ct)))
+        change_ct = np.array([factors_of(spec, each, wear_ct, types) - factors for each in nudged]) / _NUDGE
+        cost_ct = cost_a * change_ct / np.maximum(factors, 1e-12)
+        if types:
+            found.on_turbines.extend(_on_turbines(spec, farm.load_tables.get(name, {}), duty, wear_ct, cost_ct))
+        else:
+            circuits = [each for each in farm.circuits if each.equipment == name]
+            found.on_units.extend(_on_units(spec, circuits, duty, cost_ct[0] / np.maximum(wear_ct[0], 1e-300)))
+    return found
+
+
+def _on_turbines(
+    spec: Loads, tables: dict[str, LoadTable], duty: Duty, wear_ct: Floats, cost_ct: Floats
+) -> Iterator[OnTurbines]:
+    exponent = 1.0
+    if spec.rule == "converter" and wear_ct.any():
+        eased = replace(duty, wakes=replace(duty.wakes, power_kw_sdt=duty.wakes.power_kw_sdt * _EASED))
+        exponent = float(np.log(eased.wear_ct(spec, {}).sum() / wear_ct.sum()) / np.log(_EASED))
+    for type, members in duty.types.groups():
+        if (table := tables.get(type.name)) or not spec.rule.startswith("del-"):
+            term = OnTurbines(spec, type.curve, table, members, exponent, cost_ct[:, members])
+            whole_ct = np.einsum("sd,csdt->ct", duty.frequency_sd, term.damage_csdt(duty.wakes, duty.power_share_sdt))
+            if spec.rule == "transformer":  # Its wear also counts the calms.
+                whole_ct = wear_ct[:, members]
+            whole_ct = whole_ct * ((spec.wohler_exponent or 1) if table else 1)  # A DEL is a root of the damage.
+            yield replace(term, price_ct=np.divide(term.price_ct, whole_ct, out=0 * whole_ct, where=whole_ct > 0))
+
+
+def _on_units(spec: Loads, circuits: list[Circuit], duty: Duty, price_a: Floats) -> Iterator[OnUnits]:
+    prices = iter(price_a.tolist())
+    for each in circuits:
+        rating_kw = duty.types.rated_kw_t[list(each.turbines)].sum() * len(each.units) * each.capacity_share
+        yield OnUnits(spec, list(each.turbines), rating_kw, sum(next(prices) for _ in each.units))

@@ -1,0 +1,67 @@
+"""What energy and failures are worth to the owner, from a simulation of the farm without a controller."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from o3m.estimator.expectation import Expectation
+from o3m.farm.plant import Regime, load_rules
+from o3m.inputs.prepared import Prepared
+from o3m.results.money import mean_factor
+from o3m.results.run import Run, luck_in
+from o3m.scenario.model import price_growth_rate, task_label
+from o3m.timebase import YEAR_S, Floats
+
+_NUDGE = 0.02
+
+
+@dataclass(frozen=True)
+class Worth:
+    """Present values over the years in which the controller acts."""
+
+    per_mean_kw: float
+    per_factor: dict[str, Floats]  # This is the cost of adding 1 to a part's rate factor, by turbine or unit.
+    energy_share: float  # This much of the cost of failures is lost revenue, and so follows the price.
+
+    def gains(self, before: Regime, after: Regime) -> tuple[float, float]:
+        """The value of the added energy, and the cost of the added wear."""
+        assert before.mean_kw is not None
+        assert after.mean_kw is not None
+        wear = sum(
+            cost @ (after.rate_factors[name] - before.rate_factors[name]) for name, cost in self.per_factor.items()
+        )
+        return float(self.per_mean_kw * (after.mean_kw - before.mean_kw).sum()), float(wear)
+
+
+def worth_of(pilot: Run, prepared: Prepared, from_year: int) -> Worth:
+    """The simulation prices a failure. The closed form says how many more a higher load brings, with ageing too."""
+    scenario, baseline, luck = prepared.scenario, prepared.plant.baseline, luck_in(pilot)
+    economics, span = (
+        scenario.economics,
+        (np.arange(scenario.years) * YEAR_S, np.arange(1, scenario.years + 1) * YEAR_S),
+    )
+    costs_y, sales_y = (
+        mean_factor(*span, rate, economics.discount_rate)
+        for rate in (economics.inflation_rate, price_growth_rate(economics))
+    )
+    prices, in_energy = dict[str, float](), dict[str, float]()
+    if luck.modes:
+        for into, kpi in (prices, "npv"), (in_energy, "revenue_discounted"):
+            into |= zip(
+                luck.modes, np.maximum(-luck.fit(kpi, "weather", gross=True).effects_m, 0).tolist(), strict=True
+            )
+    higher = {name: each * (1 + _NUDGE) for name, each in baseline.rate_factors.items()}
+    nudged = replace(baseline, start_s=(from_year - 1) * YEAR_S, rate_factors=higher)
+    plant = replace(prepared.plant, regimes=[baseline, nudged])
+    per_factor = {name: np.zeros(len(baseline.rate_factors[name])) for name in load_rules(scenario)}
+    whole = lost = 0.0
+    for before, after in zip(Expectation(prepared).work, Expectation(replace(prepared, plant=plant)).work, strict=True):
+        part, task = task_label(before.key)
+        mode = f"{part}.{task.removesuffix('.monitoring')}"
+        if part in per_factor and mode in prices:
+            more_a = costs_y @ (after.jobs_ya - before.jobs_ya) / _NUDGE
+            per_factor[part] += prices[mode] * more_a / np.maximum(baseline.rate_factors[part], 1e-12)
+            whole, lost = whole + prices[mode] * more_a.sum(), lost + in_energy[mode] * more_a.sum()
+    assert baseline.mean_kw is not None
+    revenue = pilot.summary["kpis"]["revenue_discounted"]["expected"] * sales_y[from_year - 1 :].sum() / sales_y.sum()
+    return Worth(revenue / max(baseline.mean_kw.sum(), 1e-9), per_factor, float(np.clip(lost / (whole or 1), 0, 1)))
