@@ -13,11 +13,12 @@ if TYPE_CHECKING:
     from o3m.api.audits import audit_run
     from o3m.api.electrical_life import converter_life, transformer_life
     from o3m.api.estimates import Estimate, estimate
+    from o3m.api.explanations import explain
     from o3m.api.forecasts import forecast
     from o3m.api.importing import import_wombat
     from o3m.api.inspection import inspect
     from o3m.api.reliability import estimate_reliability, optimise_reliability, pool_reliability
-    from o3m.api.reports import write_report
+    from o3m.api.reports import figures, write_report
     from o3m.api.scenarios import check
     from o3m.api.simulations import compare, optimise, run, sensitivity, sweep, tune
     from o3m.api.wake_tables import Wakes, wakes
@@ -46,6 +47,8 @@ __all__ = [
     "converter_life",
     "estimate",
     "estimate_reliability",
+    "explain",
+    "figures",
     "fit_weather",
     "forecast",
     "import_wombat",
@@ -73,11 +76,12 @@ _HOMES = {
     "api.audits": ("audit_run",),
     "api.electrical_life": ("converter_life", "transformer_life"),
     "api.estimates": ("Estimate", "estimate"),
+    "api.explanations": ("explain",),
     "api.forecasts": ("forecast",),
     "api.importing": ("import_wombat",),
     "api.inspection": ("inspect",),
     "api.reliability": ("estimate_reliability", "optimise_reliability", "pool_reliability"),
-    "api.reports": ("write_report",),
+    "api.reports": ("figures", "write_report"),
     "api.scenarios": ("check",),
     "api.simulations": ("compare", "optimise", "run", "sensitivity", "sweep", "tune"),
     "api.wake_tables": ("Wakes", "wakes"),

@@ -16,6 +16,7 @@ import o3m
 from o3m.audit import violations
 from o3m.audit.life import LoggedLife
 from o3m.engine import replication
+from o3m.events import Events
 from o3m.inputs import tasks
 from o3m.inputs.life import Life
 from o3m.inputs.prepared import Prepared
@@ -110,6 +111,7 @@ class Played:
     log: pd.DataFrame
     kpis: dict
     inputs: Life
+    events: Events
 
     def audit(self):
         return violations(LoggedLife(self.inputs.scenario, self.inputs.plant, self.inputs.weather, self.log, self.kpis))
@@ -137,7 +139,7 @@ def live(prepared, seed=1, number=0):
     events = write_up(life, replication.play(life))
     size = FarmSize(len(life.plant.turbines), life.plant.capacity_mw)
     kpis = measure(events, life.scenario, size, read_prices(life.scenario)[0])
-    return Played(events.to_arrow(number).to_pandas(), kpis, life)
+    return Played(events.to_arrow(number).to_pandas(), kpis, life, events)
 
 
 def play(changes=None, lives=None, storms=(), wind_ms=10.0, past=None, further=None):

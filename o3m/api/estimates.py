@@ -11,6 +11,7 @@ from o3m.estimator.expectation import Expectation
 from o3m.estimator.wear_costs import MODELS, wear_costs
 from o3m.executors import Effort
 from o3m.inputs.reading import read_inputs
+from o3m.results.wording import as_html
 from o3m.scenario.document import Problems
 from o3m.scenario.loading import Settings, Source, load
 from o3m.scenario.model import describe, parts, refusal, tasks, uncertain, usable_vessels
@@ -42,6 +43,9 @@ class Estimate:
     """One row per KPI or `breakdown.entry`, and one column per scenario."""
     cost_models: pd.DataFrame
     """The second scenario's cost of wear minus the first's, by component and cost model. It is empty for one."""
+
+    def _repr_html_(self) -> str:
+        return as_html("Estimate", self.table)
 
 
 def estimate(scenario: Source, other: Source | None = None, *, set: Settings = None) -> Estimate:

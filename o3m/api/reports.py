@@ -6,7 +6,7 @@ from typing import Any
 from o3m.executors import Effort
 from o3m.files import claim, write_text
 from o3m.report.export import tables_of, write_tables
-from o3m.report.page.compose import page
+from o3m.report.page.compose import charts_of, page
 from o3m.report.page.record import provenance
 from o3m.results import folder as layout
 from o3m.results.comparison import Comparison, open_comparison
@@ -41,6 +41,17 @@ def write_report(
         result = repriced(result, path, set, Effort(workers, progress))
     _write(result, path, target, dict(set or {}))
     return result
+
+
+def figures(result: Run | Comparison | Study) -> dict[str, Any]:
+    """The charts of a result's report, as Plotly figures by their titles."""
+    from plotly.graph_objects import Figure
+
+    found: dict[str, Any] = {}
+    for chart in charts_of(result):
+        titles = (chart.title, *(f"{chart.title} ({number})" for number in range(2, len(found) + 2)))
+        found[next(title for title in titles if title not in found)] = Figure(chart.figure, skip_invalid=True)
+    return found
 
 
 def leave_report(result: Run | Comparison | Study) -> None:

@@ -14,6 +14,7 @@ from o3m.farm.wakes.problem import DIRECTIONS_DEG
 from o3m.farm.wakes.table import WakeTable
 from o3m.files import write_bytes
 from o3m.inputs.reading import read_inputs
+from o3m.results.wording import as_html
 from o3m.scenario.loading import Settings, Source, load
 from o3m.scenario.model import refusal
 from o3m.timebase import YEAR_S
@@ -31,6 +32,9 @@ class Wakes:
     turbines: pd.DataFrame
     """One row per turbine: x_m, y_m, mean_power_kw, and `rate_factor.COMPONENT`."""
     _table: WakeTable
+
+    def _repr_html_(self) -> str:
+        return as_html(f"Wakes of {self.summary['name']}", self.turbines)
 
     def table(self) -> pd.DataFrame:
         """Power, inflow and yaw by wind speed, direction and turbine, as means over the direction uncertainty."""

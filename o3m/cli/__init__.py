@@ -19,6 +19,7 @@ for command in simulate.run, simulate.compare, simulate.sensitivity, simulate.sw
 app.command()(simulate.tune)
 app.command()(forecast.forecast)
 app.command()(simulate.report)
+app.command()(simulate.explain)
 app.command()(simulate.estimate)
 app.command("list")(scenarios.list_bundled)
 app.command()(scenarios.init)

@@ -168,6 +168,24 @@ def report(
     options.print_note(f"\nWrote {(out or folder) / 'report.html'} {what}", as_json)
 
 
+def explain(
+    folder: Annotated[Path, typer.Argument(metavar="RUN_FOLDER", help="Of a run.")],
+    replication: Annotated[int | None, typer.Option(help="Tell the longest stops of this life. Default: 0.")] = None,
+    turbine: Annotated[str | None, typer.Option(help="Tell the longest stops of this turbine or unit.")] = None,
+    job: Annotated[int | None, typer.Option(help="Tell the story of this job.")] = None,
+    workers: options.Workers = None,
+    as_json: options.Json = False,
+) -> None:
+    """Say where availability and money go, what binds, and what to try.
+
+    Example: o3m explain runs/my-run
+    """
+    from o3m.report.explanation import explanation_text
+
+    found = o3m.explain(folder, replication=replication, turbine=turbine, job=job, workers=workers, progress=True)
+    options.print_result(found, as_json, explanation_text)
+
+
 def wakes(
     scenario: options.Scenario,
     set: options.Set = None,

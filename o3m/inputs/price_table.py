@@ -18,7 +18,7 @@ _CODES = "EUR|GBP|USD|DKK|NOK|SEK|CHF|PLN|CZK|HUF|RON|BGN|CAD|AUD|NZD|JPY|CNY|IN
 _HUNDREDTHS = r"(^|_)(c|ct|cents?|p|pence|øre|öre|ore)_(per_)?[km]wh"
 
 
-def read_price_table(source: TableSource, currency: str | None) -> tuple[int, Floats]:
+def read_price_table(source: TableSource, currency: str | None, start_year: int | None = None) -> tuple[int, Floats]:
     """The time for which each price holds, and the prices per MWh from the first 1 January. Raises InputError."""
     with read_table(source, f"{_PRICE}|{_PRICED}|{times.HEADER}|hours") as table:
         column = _price_column(table, currency)
@@ -26,7 +26,9 @@ def read_price_table(source: TableSource, currency: str | None) -> tuple[int, Fl
         factor = _unit_factor(table, column)
         _check_currency(table, column, currency)
         if "year" in table.columns and not any(re.match("time|date|day$", each) for each in table.columns):
-            return YEAR_S, _by_year(table, column) * factor
+            return YEAR_S, _by_year(table, column, start_year) * factor
+        if start_year:
+            table.account.note("a time series is played from its own first 1 January, whatever start_year says")
         return HOUR_S, _by_hour(table, column) * factor
 
 
@@ -93,10 +95,14 @@ def _check_currency(table: Table, column: int, currency: str | None) -> None:
         )
 
 
-def _by_year(table: Table, column: int) -> Floats:
+def _by_year(table: Table, column: int, start_year: int | None) -> Floats:
     year = table.numbers("year")
     order = np.argsort(year, kind="stable")
     table.refuse("year", np.isin(year, year[order][1:][np.diff(year[order]) != 1]), "does not follow the year before")
+    if start_year and year.min() > 1:  # A table that counts from 0 or 1 has no calendar years.
+        if start_year not in year:
+            raise InputError(f"{table.path}: has no price for the start_year, {start_year}")
+        order = order[year[order] >= start_year]
     return table.numbers(column, -1e18, 1e18)[order]
 
 

@@ -41,7 +41,7 @@ def read_prices(scenario: Scenario) -> tuple[Prices, list[str]]:
         prices, notes = Prices(YEAR_S, np.array(price)), []
     else:
         with collecting() as accounts:
-            prices = Prices(*read_price_table(price, scenario.economics.currency))
+            prices = Prices(*read_price_table(price, scenario.economics.currency, scenario.start_year))
         notes = notes_of(accounts)
     years = len(prices.per_mwh) * prices.step_s // YEAR_S
     if years < scenario.years and not prices.is_series:

@@ -20,7 +20,7 @@ from o3m.scenario.ageing_checks import jobs_per_year
 from o3m.scenario.checks import doubts
 from o3m.scenario.export import snapshot
 from o3m.scenario.loading import load
-from o3m.scenario.model import Scenario, describe, refusal, tasks
+from o3m.scenario.model import Scenario, describe, refusal, tasks, without_folders
 from o3m.scenario.reference import reference_doubts, scales_to
 from o3m.tables.account import collecting, notes_of
 from o3m.weather.climate import weather_of_life
@@ -106,7 +106,8 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | N
     if reference is None:
         return inputs
     own = for_its_weather(reference)
-    notes = [*inputs.warnings, *(describe(scenario, *each) for each in reference_doubts(scenario, own))]
+    doubted = [describe(scenario, *each) for each in reference_doubts(scenario, own)]
+    notes = [*inputs.warnings, *without_folders(scenario, doubted)]
     if not (scenario.farm.age_years or scales_to(scenario, own)):
         return replace(inputs, warnings=notes)
     return replace(inputs, warnings=notes, reference=memo.get(["inputs", id(reference)], lambda: _read(own, memo)))
@@ -139,7 +140,9 @@ def _read(scenario: Scenario, memo: Memo, past: Scenario | None = None) -> Input
     )
     _check_size(scenario, farm)
     economics, years = scenario.economics, scenario.years
-    prices, price_notes = memo.get([economics.price_per_mwh, economics.currency, years], lambda: read_prices(scenario))
+    prices, price_notes = memo.get(
+        [economics.price_per_mwh, economics.currency, years, scenario.start_year], lambda: read_prices(scenario)
+    )
     first_life = memo.get([id(generator), years], lambda: weather_of_life(generator, 1, years, (scenario.seed, 0)))
     check_law(scenario, first_life)
     scenario, met = located(scenario, farm.layout, first_life), first_life.scaled(scenario.site.wind_factor)
@@ -155,7 +158,9 @@ def _read(scenario: Scenario, memo: Memo, past: Scenario | None = None) -> Input
         generator,
         first_life,
         prices,
-        [*notes, *farm_notes, *price_notes, *(describe(scenario, *each) for each in problems)],
+        without_folders(
+            scenario, [*notes, *farm_notes, *price_notes, *(describe(scenario, *each) for each in problems)]
+        ),
         memo,
     )
 

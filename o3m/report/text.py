@@ -6,6 +6,8 @@ from o3m.results.kpis import DRAWN
 from o3m.results.statistics import Summary, sharpest
 from o3m.results.wording import decimals, interval, number, plural, relative, with_error
 
+_MOST_YEARS = 40
+
 
 def headline(currency: str) -> dict[str, tuple[str, str, float]]:
     """The KPIs that tables show: label, unit, and the factor to that unit."""
@@ -15,18 +17,27 @@ def headline(currency: str) -> dict[str, tuple[str, str, float]]:
         "availability_turbine": ("Availability, turbines", "%", 100),
         "availability_energy": ("Availability, energy", "%", 100),
         "energy_gwh": ("Energy", "GWh", 1),
+        "energy_gwh_per_year": ("Energy a year", "GWh", 1),
         "wake_loss_gwh": ("Wake loss", "GWh", 1),
         "lost_energy_gwh": ("Downtime loss", "GWh", 1),
         "capacity_factor": ("Capacity factor", "%", 100),
         "failures": ("Failures", "count", 1),
-        "opex": ("OPEX", money, 1e-6),
+        "opex": ("OPEX, nominal", money, 1e-6),
+        "opex_per_year": ("OPEX a year, real", money, 1e-6),
+        "opex_per_kw_year": ("OPEX per kW-year, real", currency, 1),
+        "opex_per_mwh": ("OPEX per MWh, real", currency, 1),
         "opex_discounted": ("OPEX, discounted", money, 1e-6),
-        "revenue": ("Revenue", money, 1e-6),
-        "lost_revenue": ("Lost revenue", money, 1e-6),
+        "revenue": ("Revenue, nominal", money, 1e-6),
+        "lost_revenue": ("Lost revenue, nominal", money, 1e-6),
         "npv": ("NPV", money, 1e-6),
+        "owner_npv": ("NPV, owner", money, 1e-6),
+        "provider_npv": ("NPV, provider", money, 1e-6),
+        "insurer_npv": ("NPV, insurer", money, 1e-6),
+        "damages": ("Damages less bonus, nominal", money, 1e-6),
+        "break_even_fee": ("Break-even fee a year, real", money, 1e-6),
         "lcoe": ("LCOE, nominal", f"{currency}/MWh", 1),
         "lcoe_real": ("LCOE, real", f"{currency}/MWh", 1),
-        "stock_left_value": ("Stock left, at cost", money, 1e-6),
+        "stock_left_value": ("Stock left, real", money, 1e-6),
         "fuel_l": ("Fuel", "M litres", 1e-6),
         "co2_t": ("CO2 from fuel", "1,000 t", 1e-3),
     }
@@ -59,7 +70,27 @@ def run_blocks(summary: Summary) -> list[Block]:
         *(["Spread", text] for text in spread_in_words(summary)),
     ]
     title = f"{summary['name']}: {plural(count, 'replication')} of {plural(years, 'year')}, seed {summary['seed']}"
-    return [title, Grid(rows, 2), Grid([row for row in shares if row[1]], 2, has_header=False)]
+    return [title, Grid(rows, 2), Grid([row for row in shares if row[1]], 2, has_header=False), *_years(summary)]
+
+
+def _years(summary: Summary) -> list[Block]:
+    """The yearly budget. With contracts, it is the owner's beside the cash of each other party."""
+    breakdowns = summary["breakdowns"]
+    amounts = {"owner_cost": "owner's cost"} | {f"{party}_cash": party for party in ("owner", "provider", "insurer")}
+    if "owner_cost_by_year" not in breakdowns:
+        amounts = {"opex": "OPEX", "earnings": "earnings"}
+    columns = [("availability", "mean", "availability %", 100.0), ("energy_gwh", "mean", "GWh", 1.0)]
+    columns += [
+        (name, level, f"{label} {level.upper()}", 1e-6) for name, label in amounts.items() for level in ("p50", "p90")
+    ]
+    cells = [["year", *breakdowns["opex_by_year"]]]
+    for name, level, label, scale in columns:
+        if values := [each[level] for each in breakdowns.get(f"{name}_by_year", {}).values()]:
+            digits = decimals({"mean": max(map(abs, values)), "ci95": [None, None]}, scale) - 1
+            cells.append([label, *(number(value, scale, digits) for value in values)])
+    note = f"By year, with money in M {summary['currency']}, nominal. Real money is at the first day's prices."
+    rest = f" The years after the first {_MOST_YEARS} are in breakdowns.csv." * (summary["years"] > _MOST_YEARS)
+    return [note + rest, Grid(list(zip(*cells, strict=True))[: _MOST_YEARS + 1], 1)]
 
 
 def _dearest_failure(summary: Summary) -> str:
@@ -84,7 +115,7 @@ def failure_price_blocks(summary: Summary) -> list[Block]:
 
 def earnings_in_words(summary: Summary) -> str:
     years = summary["last_paying_year"]
-    if all(year == summary["years"] for year in years.values()):
+    if all(year == summary["years"] + (summary["start_year"] or 1) - 1 for year in years.values()):
         return "positive in the last year, even at P90"
     if not any(years.values()):
         return "positive in no year, even at P50"
@@ -117,7 +148,7 @@ def run_in_words(summary: Summary) -> str:
 
     return (
         f"Over {plural(summary['years'], 'year')} the farm is available {amount('availability_time')} of the time,"
-        f" makes {amount('energy_gwh')} and costs {amount('opex')} to run. Its NPV is {amount('npv')},"
+        f" makes {amount('energy_gwh')} and costs a nominal {amount('opex')} to run. Its NPV is {amount('npv')},"
         f" and at least {amount('npv', 'p90')} in nine lives of ten."
     )
 

@@ -35,4 +35,4 @@ def tuning_in_words(summary: Summary) -> str:
 
 def _range(ends: list[float | None]) -> str:
     low, high = ends
-    return f"up to {high:.3g}" if high is not None else f"at least {low:.3g}" if low else ""
+    return f"up to {high:.3g}" if high is not None else f"{low:.3g} or more" if low else ""

@@ -8,43 +8,82 @@ import pandas as pd
 from o3m.results.rarity import Risk, in_words, unseen_in
 from o3m.results.statistics import Summary, mean_with_interval
 from o3m.results.wording import plural, rounded_up
-from o3m.scenario.model import Scenario, tasks
+from o3m.scenario.model import Scenario, tasks, working_crew, year_labels
 from o3m.scenario.work import Service
 
 _FEWEST = 20  # With fewer replications, a P90 rests on one or two lives.
 _WIDEST = 0.02  # The half-width of OPEX should be at most this share of its mean.
 # A vessel type is saturated if queuing exceeds these shares of its jobs' downtime and of all turbine time.
 _QUEUE_SHARE, _QUEUE_LOSS = 0.15, 0.005
-_HIRED_SHARE, _MISSED_SHARE = 0.8, 0.1
+_HIRED_SHARE, _MISSED_SHARE, _BUSY_TUG = 0.8, 0.1, 0.25
+_EXPLAIN = "`o3m explain` finds what would help"
 
 
-def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> Iterator[str]:
-    """Warnings about how the farm is run. `table` has one row per replication."""
-    means, years = table.mean(), scenario.years
-    middle, last = (f"open_jobs_by_year.{year}" for year in (max(years // 2, 1), years))
+def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> dict[str, str]:
+    """Warnings about how the farm is run, by their subject. `table` has one row per replication."""
+    means = table.mean()
     # The number of turbines follows from two KPIs. It matters only if there is downtime.
-    turbines = means["downtime_h"] / max(1 - means["availability_time"], 1e-12) / (8760 * years)
-    rise = mean_with_interval((table[last] - table[middle]).to_numpy())
-    surely = rise["mean"] if rise["ci95"][0] is None else rise["ci95"][0]
-    if surely > max(0.25 * means[middle], 0.1 * turbines, 2):
-        growth = f"from {means[middle]:,.0f} open jobs after year {max(years // 2, 1)} to {means[last]:,.0f} at the end"
-        yield f"the backlog keeps growing, {growth}; the results depend on the length of the life"
-    elif means["availability_time"] < 0.7 and means[last] > 0.3 * turbines:
-        stuck = f"{means[last]:,.0f} jobs are open at the end, and it stays that low only because stopped turbines"
-        yield f"the backlog is never cleared: {stuck} cannot fail"
-    for name, vessel in scenario.vessels.items():
-        queue_h, all_h = means[f"queue_h_by_vessel.{name}"], means[f"downtime_h_by_vessel.{name}"]
-        hired = means[f"hire_days.{name}"] / max(365 * years * vessel.count, 1)
-        if queue_h > max(_QUEUE_SHARE * all_h, _QUEUE_LOSS * turbines * 8760 * years):
-            share = f"{queue_h / all_h:.0%} of the downtime of its jobs is spent waiting for a free vessel or team"
-            more = "tugs, berths" if vessel.tow else "vessels"
-            yield f"vessels.{name} is saturated: {share}; try more {more} or technicians"
-        elif vessel.charter and not vessel.charter.has_campaign and hired > _HIRED_SHARE:
-            yield f"vessels.{name} is on hire {hired:.0%} of the time; a long-term rate would suit it better"
+    turbines = means["downtime_h"] / max(1 - means["availability_time"], 1e-12) / (8760 * scenario.years)
+    notes = dict(_about_the_backlog(scenario, table, turbines))
+    for name in scenario.vessels:
+        notes |= _about_a_fleet(scenario, name, means, turbines * 8760 * scenario.years)
     if (missed := means["services_missed"]) > _MISSED_SHARE * means["services_due"]:
-        share = f"{missed / means['services_due']:.0%}"
         priced = all(task.overdue for _, task in tasks(scenario) if isinstance(task, Service))
-        yield f"{share} of the services are missed{', and so cost nothing' * (not priced)}; try more technicians"
+        cost = "which raises failure rates" if priced else "and so cost nothing unless they have the key overdue"
+        notes["services"] = f"{missed / means['services_due']:.0%} of the services are missed, {cost}; {_EXPLAIN}"
+    return notes
+
+
+def _about_the_backlog(scenario: Scenario, table: pd.DataFrame, turbines: float) -> Iterator[tuple[str, str]]:
+    labels = year_labels(scenario)
+    half = labels[max(len(labels) // 2 - 1, 0)]
+    middle, last = (table[f"open_jobs_by_year.{year}"] for year in (half, labels[-1]))
+    rise = mean_with_interval((last - middle).to_numpy())
+    surely = rise["mean"] if rise["ci95"][0] is None else rise["ci95"][0]
+    if surely > max(0.25 * middle.mean(), 0.1 * turbines, 2):
+        growth = f"from {middle.mean():,.0f} open jobs after year {half} to {last.mean():,.0f} at the end"
+        yield (
+            "backlog",
+            f"the backlog keeps growing, {growth}; the results depend on the length of the life; {_EXPLAIN}",
+        )
+    elif table.availability_time.mean() < 0.7 and last.mean() > 0.3 * turbines:
+        stuck = f"{last.mean():,.0f} jobs are open at the end, and it stays that low only because stopped turbines"
+        yield "backlog", f"the backlog is never cleared: {stuck} cannot fail; {_EXPLAIN}"
+
+
+def _about_a_fleet(scenario: Scenario, name: str, means: "pd.Series[float]", all_h: float) -> dict[str, str]:
+    vessel, currency, notes = scenario.vessels[name], scenario.economics.currency, {}
+    queue_h, own_h = means[f"queue_h_by_vessel.{name}"], means[f"downtime_h_by_vessel.{name}"]
+    hired = means[f"hire_days.{name}"] / max(365 * scenario.years * vessel.count, 1)
+    if queue_h > max(_QUEUE_SHARE * own_h, _QUEUE_LOSS * all_h):
+        lost = means["lost_revenue"] * queue_h / means["downtime_h"] / scenario.years / 1e6
+        cost = f"its jobs' queue costs {100 * queue_h / all_h:.1f} points of availability"
+        cost += f", about {lost:.2g} M {currency} a year"
+        crew, without_team_h = working_crew(scenario, vessel), means.get(f"crew_queue_h_by_vessel.{name}")
+        if without_team_h is None:  # A folder of version 1 does not say which it is.
+            share = f"{queue_h / own_h:.0%} of the downtime of its jobs is spent waiting for a free vessel or team"
+            notes[name] = f"vessels.{name} is saturated: {share}; try more vessels or technicians"
+        elif without_team_h > queue_h / 2:
+            is_full = (
+                vessel.routine != "day_trips"
+                or vessel.count * (vessel.seats or math.inf) <= scenario.crews[crew].per_shift
+            )
+            also = f", and with them vessels.{name}.count" * (
+                is_full and means["downtime_h_by_cause.crew"] < queue_h / 2
+            )
+            notes[name] = f"vessels.{name} lacks technicians: {cost}; raise crews.{crew}.technicians{also}"
+        elif vessel.tow and means["downtime_h_by_cause.berth"] > queue_h / 2:
+            notes[name] = f"ports.{vessel.port} is saturated: {cost}; raise its berths"
+        elif vessel.tow and not means[f"vessel_utilisation.{name}"] > _BUSY_TUG:
+            notes[name] = f"vessels.{name} mostly waits for a window to tow in: {cost}; {_EXPLAIN}"
+        else:
+            notes[name] = f"vessels.{name} is saturated: {cost}; raise vessels.{name}.count"
+    elif vessel.charter and not vessel.charter.has_campaign and hired > _HIRED_SHARE:
+        paid = f"{means[f'hire_days.{name}'] * vessel.day_rate / scenario.years / 1e6:.3g} M {currency} a year"
+        notes[name] = (
+            f"vessels.{name} is on hire {hired:.0%} of the time, for {paid}; try a long-term day_rate with no charter"
+        )
+    return {f"vessels.{subject}": note for subject, note in notes.items()}
 
 
 def about_the_sample(count: int, opex: Summary | None = None) -> Iterator[str]:

@@ -1,5 +1,6 @@
 """The results of a comparison, as Python sees them."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
@@ -17,7 +18,7 @@ from o3m.results.paired import break_even, differences, paired
 from o3m.results.rarity import Risk, guarded, in_words, unseen_in
 from o3m.results.run import Run, as_frame, luck_in, open_run, risks_between_runs
 from o3m.results.statistics import Summary
-from o3m.results.wording import verdict
+from o3m.results.wording import as_html, verdict
 from o3m.timebase import Floats
 
 
@@ -36,6 +37,9 @@ class Comparison:
     def __repr__(self) -> str:
         return f"<Comparison of {', '.join(self._others)} with {self._name}>"
 
+    def _repr_html_(self) -> str:
+        return as_html(self, self.differences, self.verdicts.values())
+
     @property
     def warnings(self) -> list[str]:
         """The warnings about the input, followed by those about the results."""
@@ -43,8 +47,14 @@ class Comparison:
 
     def _advice(self, differences: dict[str, dict[str, Summary]]) -> Iterator[str]:
         table = self._reference.replications
+        # A warning that several scenarios share is given once, with the figures of the first.
+        shared: dict[tuple[str, str], dict[str, str]] = {}
         for name, run in self.runs.items():
-            yield from (f"{name}: {note}" for note in advice.about_the_farm(run.scenario, run.replications))
+            for subject, note in advice.about_the_farm(run.scenario, run.replications).items():
+                shared.setdefault((subject, re.sub(r"[\d.,]+", "", note)), {})[name] = note
+        for notes in shared.values():
+            first, *others = notes
+            yield f"{first}: {notes[first]}" + f" (likewise in {', '.join(others)})" * bool(others)
         yield from advice.about_the_sample(len(table))
         for name, kpis in differences.items():
             currency = self._reference.scenario.economics.currency

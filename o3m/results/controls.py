@@ -20,7 +20,18 @@ _WORTHWHILE = 0.8  # The controls are used only if they leave less than this sha
 # none, so its variance counts this many more lives with the plain spread.
 _ESCAPES = 0.5
 _INFLATED = ("opex", "revenue", "lost_revenue")
-_DISCOUNTED = ("opex_discounted", "revenue_discounted", "energy_discounted_gwh", "npv", "lcoe", "lcoe_real")
+_DISCOUNTED: tuple[str, ...] = (
+    "opex_discounted",
+    "revenue_discounted",
+    "energy_discounted_gwh",
+    "npv",
+    "lcoe",
+    "lcoe_real",
+)
+_DISCOUNTED += ("owner_npv", "provider_npv", "insurer_npv", "break_even_fee")
+# A failure moves each of these by about the same share as it does the KPI named here.
+_LIKE = dict.fromkeys(("opex_real", "opex_per_year", "opex_per_kw_year", "opex_per_mwh"), "opex")
+_LIKE |= {"energy_gwh_per_year": "energy_gwh"}
 
 
 class Fit(NamedTuple):
@@ -69,6 +80,8 @@ class Luck:
 
     def guess_m(self, kpi: str) -> Floats:
         """The effect of one failure as the scenario suggests it."""
+        if like := _LIKE.get(kpi):
+            return np.asarray(self.guess_m(like) * self.table[kpi].mean() / (self.table[like].mean() or 1))
         kpi = "availability_time" if kpi == "availability_turbine" else kpi
         totals = [sum(sum(each.per_year) * each.effects.get(kpi, 0) for each in own) for own in self._stakes.values()]
         return np.asarray(totals / self.per_life_m)

@@ -40,7 +40,7 @@ def costs(events: Events, scenario: Scenario, turbines: int) -> Iterator[Cost]:
 
     for name, vessel in scenario.vessels.items():
         own = usage.of_vessels(events.of(Kind.MISSION) if vessel.tow else work, name)
-        yield from _vessel_costs(events, scenario, name, _shares(own, own.hours))
+        yield from vessel_costs(events, scenario, name, _shares(own, own.hours))
     for name, port in yards(scenario).items():
         stays = usage.of_vessels(events.of(Kind.QUAY), name)
         stays = stays.where(stays.end_s > stays.start_s)
@@ -80,7 +80,7 @@ def stock_value(events: Events, key: Key, task: AnyTask) -> float:
     return task.material_cost * int(of_task(events.of(Kind.FIRST_STOCK), key).sum())
 
 
-def _vessel_costs(events: Events, scenario: Scenario, name: str, shares: dict[str, float]) -> Iterator[Cost]:
+def vessel_costs(events: Events, scenario: Scenario, name: str, shares: dict[str, float]) -> Iterator[Cost]:
     vessel = scenario.vessels[name]
 
     def rows(kind: int) -> Events:

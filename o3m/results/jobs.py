@@ -7,7 +7,7 @@ import numpy as np
 from o3m.events import RAISING, Events, Kind
 from o3m.results import usage
 from o3m.results.costs import of_task, stock_value
-from o3m.scenario.model import MONITORING, Scenario, failure_rate_per_year, main_vessel, tasks
+from o3m.scenario.model import MONITORING, Scenario, failure_rate_per_year, main_vessel, tasks, year_labels
 from o3m.scenario.work import Failure, Forestalling, Service
 from o3m.timebase import DAY_S, YEAR_S
 
@@ -54,7 +54,14 @@ def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
         "failures_masked": masked,
         "stock_left_value": stock,
     }
-    return counts | left | {f"open_jobs_by_year.{year}": count for year, count in enumerate(change.cumsum(), 1)}
+    return (
+        counts
+        | left
+        | {
+            f"open_jobs_by_year.{year}": count
+            for year, count in zip(year_labels(scenario), change.cumsum(), strict=True)
+        }
+    )
 
 
 def _charter_owed(events: Events, scenario: Scenario, name: str, open_h: float | None) -> float:

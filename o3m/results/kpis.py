@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -12,15 +11,19 @@ from o3m.inputs.prices import Prices
 from o3m.intervals import time_before
 from o3m.results import usage
 from o3m.results.activity import activity_kpis
-from o3m.results.costs import CATEGORIES, costs
+from o3m.results.contracts import Books, Cash
+from o3m.results.costs import CATEGORIES, Cost, costs
 from o3m.results.jobs import job_counts
 from o3m.results.money import mean_factor
-from o3m.scenario.model import UNALLOCATED, Scenario, main_vessel, price_growth_rate, task_label, tasks
+from o3m.results.queues import queues
+from o3m.scenario.model import UNALLOCATED, Scenario, price_growth_rate, year_labels
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints, month_edges_s
 
 Values = dict[str, float]  # A breakdown's entries are named `breakdown.entry`.
 
 _ACTIVITY = ("fuel_l", "co2_t", "technician_h_at_sea", "technician_transfers")
+_BUDGET = ("opex_real", "opex_per_year", "opex_per_kw_year", "opex_per_mwh", "energy_gwh_per_year")
+_CONTRACTS = ("owner_npv", "provider_npv", "insurer_npv", "damages", "break_even_fee")
 DRAWN = "input"  # This breakdown holds the values drawn for uncertain inputs.
 CONTROL = "control"  # These columns hold the control variates. They are no breakdown.
 KPIS = (
@@ -31,8 +34,10 @@ KPIS = (
     *("services_due", "services_missed", "services_done", "service_h"),
     *("open_jobs", "unpaid_cost", "failures_masked", "stock_left_value"),
     *_ACTIVITY,
+    *_BUDGET,
+    *_CONTRACTS,
 )
-# A run may lack these KPIs: they need economics.capex, or are missing from folders of version 1.
+# A run may lack these KPIs: they need economics.capex or contracts, or are missing from folders of version 1.
 OPTIONAL_KPIS = (
     "lcoe",
     "lcoe_real",
@@ -42,6 +47,8 @@ OPTIONAL_KPIS = (
     "failures_masked",
     "stock_left_value",
     *_ACTIVITY,
+    *_BUDGET,
+    *_CONTRACTS,
 )
 # More is better for these KPIs and breakdowns. For all others, which are costs and losses, less is better.
 _GOOD = {
@@ -63,6 +70,9 @@ _GOOD = {
     "availability_by_month",
     "energy_gwh_by_year",
     "earnings_by_year",
+    "energy_gwh_per_year",
+    "warranted_availability_by_year",
+    *(f"{party}_{what}" for party in ("owner", "provider", "insurer") for what in ("npv", "cash_by_year")),
 }
 
 
@@ -114,7 +124,8 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     price = first_day_price * mean_factor(months.start_s, months.end_s, growth)
     present_mwh = months.energy_mwh * mean_factor(months.start_s, months.end_s, growth, economics.discount_rate)
     revenue_discounted = (present_mwh * first_day_price).sum()
-    opex = _opex(events, scenario, size.turbines)
+    lines, labels = list(costs(events, scenario, size.turbines)), year_labels(scenario)
+    opex = _opex(events, scenario, lines)
     counts = job_counts(events, scenario)
 
     values = {
@@ -138,6 +149,9 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
         for name, growth_rate in ("lcoe", 0), ("lcoe_real", economics.inflation_rate):
             discount = mean_factor(months.start_s, months.end_s, growth_rate, economics.discount_rate)
             values[name] = _ratio(outlay, (months.energy_mwh * discount).sum())
+    values["opex_real"] = real = sum(np.broadcast_to(line.amount, line.start_s.shape).sum() for line in lines)
+    values |= {"opex_per_year": real / years, "opex_per_kw_year": real / years / size.capacity_mw / 1000}
+    values |= {"opex_per_mwh": _ratio(real, energy_mwh), "energy_gwh_per_year": energy_mwh / 1000 / years}
     values["downtime_h"] = down_h.sum()
     values |= {name: value for name, value in counts.items() if name in KPIS}
     values |= activity_kpis(events, scenario)
@@ -148,17 +162,21 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     causes, lost_mwh = np.append(down.cause, derated.cause), np.append(down.lost_mwh, derated.lost_mwh)
     values |= _by("lost_energy_gwh_by_cause", CAUSES, causes, lost_mwh / 1000)
     values |= _by("downtime_h_by_component", down.labels["component"], down.component, down_h)
-    lost_share = _by_year("availability_by_year", years, down.start_s, down_h / (size.turbines * year_h))
+    lost_share = _by_year("availability_by_year", labels, down.start_s, down_h / (size.turbines * year_h))
     values |= {name: 1 - share for name, share in lost_share.items()}
-    values |= _by_year("energy_gwh_by_year", years, months.start_s, months.energy_mwh / 1000)
+    values |= _by_year("energy_gwh_by_year", labels, months.start_s, months.energy_mwh / 1000)
     revenue = np.bincount(months.start_s // YEAR_S, months.energy_mwh * price, years)
-    values |= {f"earnings_by_year.{n}": each - opex[f"opex_by_year.{n}"] for n, each in enumerate(revenue, 1)}
+    opex_y = np.array([opex[f"opex_by_year.{year}"] for year in labels])
+    values |= {f"earnings_by_year.{year}": each for year, each in zip(labels, revenue - opex_y, strict=True)}
+    if scenario.contracts.exist:
+        books = Books(events, scenario, size.turbines, prices, lines)
+        values |= books.values(Cash(revenue - opex_y, values["npv"]), opex_y)
     edges_s = month_edges_s(years)
     stopped_s = np.diff(time_before(down.start_s, down.end_s, edges_s)).reshape(years, 12).sum(axis=0)
     shares = 1 - stopped_s / (np.diff(edges_s[:13]) * years * size.turbines)
     values |= {f"availability_by_month.{month}": share for month, share in enumerate(shares, 1)}
     values |= counts
-    values |= _by_vessel(down, scenario)
+    values |= queues(events, scenario)
     for name in scenario.vessels:
         values[f"hire_days.{name}"] = usage.of_vessels(events.of(Kind.HIRE), name).hours.sum() / 24
     for name in scenario.vessels:
@@ -180,12 +198,12 @@ def _controls(events: Events, scenario: Scenario) -> Values:
     return values
 
 
-def _opex(events: Events, scenario: Scenario, turbines: int) -> Values:
-    economics = scenario.economics
+def _opex(events: Events, scenario: Scenario, lines: list[Cost]) -> Values:
+    economics, first = scenario.economics, year_labels(scenario)[0]
     by_category, discounted = dict.fromkeys(CATEGORIES, 0.0), dict.fromkeys(CATEGORIES, 0.0)
     by_component = dict.fromkeys((*events.labels["component"], UNALLOCATED), 0.0)
     by_year = {category: np.zeros(scenario.years) for category in CATEGORIES}
-    for category, shares, start_s, end_s, amount in costs(events, scenario, turbines):
+    for category, shares, start_s, end_s, amount in lines:
         paid = amount * mean_factor(start_s, end_s, economics.inflation_rate)
         discounted[category] += (
             amount * mean_factor(start_s, end_s, economics.inflation_rate, economics.discount_rate)
@@ -199,29 +217,14 @@ def _opex(events: Events, scenario: Scenario, turbines: int) -> Values:
         "opex_discounted": sum(discounted.values()),
         **{f"opex_by_category.{name}": value for name, value in by_category.items()},
         **{f"opex_by_component.{name}": value for name, value in by_component.items()},
-        **{f"opex_by_year.{year}": value for year, value in enumerate(np.sum(list(by_year.values()), axis=0), 1)},
+        **{f"opex_by_year.{year}": value for year, value in enumerate(np.sum(list(by_year.values()), axis=0), first)},
         **{f"opex_discounted_by_category.{name}": value for name, value in discounted.items()},
         **{
             f"opex_by_category_and_year.{name}.{year}": value
             for name, values in by_year.items()
-            for year, value in enumerate(values, 1)
+            for year, value in enumerate(values, first)
         },
     }
-
-
-def _by_vessel(down: Events, scenario: Scenario) -> Values:
-    """The downtime of the jobs that have each vessel type as first choice, and the part of it spent in a queue."""
-    components, names = down.labels["component"], down.labels["task"]
-    cell, cells = down.component * len(names) + down.task, len(components) * len(names)
-    queued = (down.cause == Cause.VESSEL) | (down.cause == Cause.CREW) | (down.cause == Cause.BERTH)
-    values = {}
-    for breakdown, hours in ("downtime_h_by_vessel", down.hours), ("queue_h_by_vessel", down.hours * queued):
-        totals = dict(zip(product(components, names), np.bincount(cell, hours, cells), strict=True))
-        for name in scenario.vessels:
-            values[f"{breakdown}.{name}"] = sum(
-                totals.get(task_label(key), 0) for key, task in tasks(scenario) if main_vessel(scenario, task) == name
-            )
-    return values
 
 
 def _by(breakdown: str, labels: tuple[str, ...], codes: Ints, weight: Floats) -> Values:
@@ -229,8 +232,8 @@ def _by(breakdown: str, labels: tuple[str, ...], codes: Ints, weight: Floats) ->
     return {f"{breakdown}.{label}": total for label, total in zip(labels, totals, strict=True)}
 
 
-def _by_year(breakdown: str, years: int, time_s: Ints, weight: Floats) -> Values:
-    return _by(breakdown, tuple(str(year + 1) for year in range(years)), time_s // YEAR_S, weight)
+def _by_year(breakdown: str, labels: range, time_s: Ints, weight: Floats) -> Values:
+    return _by(breakdown, tuple(map(str, labels)), time_s // YEAR_S, weight)
 
 
 def _ratio(part: float, whole: float) -> float:

@@ -25,6 +25,7 @@ from o3m.results.rarity import Risk, Stake, risks_between, risks_of
 from o3m.results.replay import simulate, simulate_again, was_not_kept
 from o3m.results.risk import last_paying_year, sources_of_spread
 from o3m.results.statistics import Summary, sharpest, summarise, within_bounds
+from o3m.results.wording import as_html
 from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
 from o3m.tables.account import collecting
@@ -55,6 +56,9 @@ class Run:
     def __repr__(self) -> str:
         return f"<Run of {self.scenario.name}: {len(self.replications)} replications>"
 
+    def _repr_html_(self) -> str:
+        return as_html(self, self.kpis)
+
     @cached_property
     def _prepared(self) -> Prepared:
         return prepare(self.scenario)
@@ -71,7 +75,7 @@ class Run:
             risks_of(self._stakes), len(table), kpis, self.scenario.economics.currency, "lives"
         )
         sample = advice.about_the_sample(len(table), kpis["opex"])
-        return [*self._doubts, *advice.about_the_farm(self.scenario, table), *rare, *sample]
+        return [*self._doubts, *advice.about_the_farm(self.scenario, table).values(), *rare, *sample]
 
     @cached_property
     def summary(self) -> dict[str, Any]:
@@ -87,6 +91,7 @@ class Run:
             "replications": len(self.replications),
             "seed": self.scenario.seed,
             "years": self.scenario.years,
+            "start_year": self.scenario.start_year,
             "currency": self.scenario.economics.currency,
             "kpis": self._kpis,
             "breakdowns": breakdowns,
@@ -135,6 +140,10 @@ def log_of(run: Run, replication: int) -> Events:
     if was_not_kept(run.folder, replication):
         return simulate_again(run._prepared, run.folder, replication)
     return layout.read_log(run.folder, replication)
+
+
+def prepared_of(run: Run) -> Prepared:
+    return run._prepared
 
 
 def stakes_in(run: Run) -> list[Stake]:

@@ -43,8 +43,12 @@ def summarise(values: Floats, more_is_better: bool) -> Summary:
 
 
 def within_bounds(name: str, values: list[Any]) -> list[Any]:
-    """The values, held from 0 to 1 if the KPI or breakdown is an availability."""
-    return [each and min(max(each, 0.0), 1.0) for each in values] if name.startswith("availability") else values
+    """The values, held from 0 to 1 if the KPI or breakdown is a share of something."""
+    return (
+        [each and min(max(each, 0.0), 1.0) for each in values]
+        if "availability" in name or name.endswith(("utilisation", "capacity_factor"))
+        else values
+    )
 
 
 def sharpest(node: Any) -> Any:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from o3m.files import read_text
 from o3m.results import folder as layout
+from o3m.results.wording import as_html
 
 
 @dataclass(frozen=True, repr=False)
@@ -26,6 +27,9 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study of {self.summary['name']}: {self.summary['study']}>"
+
+    def _repr_html_(self) -> str:
+        return as_html(self, self.table, [self.summary["verdict"]] if "verdict" in self.summary else [])
 
 
 def open_study(folder: str | Path) -> Study:

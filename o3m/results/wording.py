@@ -1,6 +1,10 @@
 """Results in words, with no more digits than their intervals support."""
 
+import html
 import math
+from collections.abc import Iterable
+
+import pandas as pd
 
 from o3m.results.statistics import Summary
 
@@ -71,3 +75,11 @@ def verdict(
     if not npv["resolved"]:
         return f"{pair} is not resolved by {replications:,} replications: {amount}."
     return f"{name} {'pays' if npv['mean'] > 0 else 'does not pay'} against {reference}: NPV {amount}."
+
+
+def as_html(title: object, table: pd.DataFrame, lines: Iterable[str] = ()) -> str:
+    """How a notebook shows a result."""
+    texts = (f"<p>{html.escape(text)}</p>" for text in (str(title).removeprefix("<").removesuffix(">"), *lines))
+    return "".join(texts) + table.to_html(
+        max_rows=60, float_format=lambda x: f"{x:,.0f}" if abs(x) >= 1e4 else f"{x:.4g}"
+    )

@@ -1,7 +1,7 @@
 """Checks across sections: settings that contradict each other, and jobs that could never be done."""
 
 from o3m.pointer import Pointer
-from o3m.scenario import ageing_checks, farm_checks, load_checks, tow_checks, vessel_checks
+from o3m.scenario import ageing_checks, contract_checks, farm_checks, load_checks, tow_checks, vessel_checks
 from o3m.scenario.document import Key, Problems
 from o3m.scenario.model import MONITORING, SERVICES, UNALLOCATED, Scenario, tasks
 from o3m.scenario.resources import Crew
@@ -28,6 +28,7 @@ def errors(scenario: Scenario) -> Problems:
     yield from ageing_checks.errors(scenario)
     yield from load_checks.errors(scenario)
     yield from farm_checks.errors(scenario)
+    yield from contract_checks.errors(scenario)
 
 
 def doubts(scenario: Scenario) -> Problems:
@@ -35,6 +36,7 @@ def doubts(scenario: Scenario) -> Problems:
     yield from ageing_checks.doubts(scenario)
     yield from farm_checks.doubts(scenario)
     yield from load_checks.doubts(scenario)
+    yield from contract_checks.doubts(scenario)
     yield from _clock_doubts(scenario)
     for key, task in tasks(scenario):
         if isinstance(task, Service) and task.from_month > 12 * scenario.years:

@@ -19,21 +19,23 @@ from o3m.scenario.uncertain import Distribution, distributions_in, is_fixed, wit
 from o3m.streams import stream
 
 Settings = Mapping[str, Any] | None
-Source = str | Path | Scenario
+Source = str | Path | Scenario | Mapping[str, Any]
 
 _MAX_EXTENDS = 50
 
 
 def load(scenario: Source, set: Mapping[str, Any] | None = None) -> Scenario:
-    """Read and validate a scenario: a bundled name, a file, or a loaded scenario to vary.
+    """Read and validate a scenario: a bundled name, a file, a dict of its keys, or a loaded scenario to vary.
 
     `set` maps dotted paths to new values, as `--set` does: `{"vessels.ctv.count": 3}`.
     Raises InputError, with one line per problem.
     """
-    if not isinstance(scenario, Source) or not isinstance(set or {}, Mapping):
-        raise TypeError("expected a scenario's name, path or Scenario, and a mapping of dotted paths as `set`")
+    if not isinstance(scenario, str | Path | Scenario | Mapping) or not isinstance(set or {}, Mapping):
+        raise TypeError("expected a scenario's name, path, dict or Scenario, and a mapping of dotted paths as `set`")
     if isinstance(scenario, Scenario):
         document = Document(as_written(scenario, exclude_unset=True), scenario._origins)
+    elif isinstance(scenario, Mapping):
+        document = _extended(Document(_plain(scenario)), None, ())
     else:
         document = _read(bundled.find(scenario, kind="scenario"), ())
     for path, value in (set or {}).items():
@@ -81,7 +83,11 @@ def _override(path: str, value: Any) -> Document:
 
 
 def _plain(value: Any) -> Any:
-    """The value with tuples and NumPy values turned into the plain types that strict validation accepts."""
+    """The value with tuples, NumPy values and DataFrames turned into the plain types that strict validation accepts."""
+    if hasattr(value, "to_parquet") or hasattr(value, "to_frame"):
+        from o3m.scenario.frames import as_file  # This brings in pandas, which is slow to import.
+
+        return as_file(value)
     if isinstance(value, Mapping):
         return {name: _plain(item) for name, item in value.items()}
     if isinstance(value, list | tuple):
@@ -97,16 +103,20 @@ def _keys(value: Any, key: Key) -> Iterable[Key]:
 
 
 def _read(path: Path, children: tuple[Path, ...]) -> Document:
-    document = _expanded(read_document(path))
+    return _extended(read_document(path), path, children)
+
+
+def _extended(document: Document, path: Path | None, children: tuple[Path, ...]) -> Document:
+    document = _expanded(document)
     version = document.data.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
         raise InputError(document.describe(("format",), f"{version} needs a newer o3m; this one reads {FORMAT}"))
-    document.data.setdefault("name", path.stem)
+    document.data.setdefault("name", path.stem if path else "scenario")
     name = document.data.pop("extends", None)
     if name is None:
         return document
     parent = _follow(document, ("extends",), name, "scenario")
-    chain = (*children, path)
+    chain = (*children, path) if path else children
     if any(parent.samefile(child) for child in chain):
         cycle = " -> ".join(file.name for file in (*chain, parent))
         raise InputError(document.describe(("extends",), f"cycle: {cycle}"))

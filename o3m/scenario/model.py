@@ -1,5 +1,6 @@
 """The scenario: everything that defines a run, as frozen, typed objects."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -9,6 +10,7 @@ from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
 from o3m import bundled
 from o3m.errors import InputError
 from o3m.scenario.ageing import Ageing
+from o3m.scenario.contracts import Contracts
 from o3m.scenario.document import Document, Key
 from o3m.scenario.fields import AS_TEXT, WHOLE, Amount, Name, Price, Section, YearlyRate, file_of
 from o3m.scenario.resources import Crew, Port, Vessel
@@ -20,7 +22,7 @@ FORMAT = 1
 # Under `farm`, plain text in place of one of these sections stands for the key given here.
 SHORT_FORMS = {"layout": "file", "controller": "model", "wakes": "model"}
 MAX_REPLICATIONS = 100_000
-# The engine never sees these keys, nor any in `economics`.
+# The engine never sees these keys, nor any in `economics` or `contracts`.
 PRICES = (
     "material_cost",
     "day_rate",
@@ -77,6 +79,8 @@ class Scenario(Section):
     """One line for `o3m list`. Not inherited."""
     years: Annotated[int, Field(ge=1, le=1000), WHOLE]
     """Length of the farm's life."""
+    start_year: Annotated[int, Field(ge=1900, le=2200), WHOLE] | None = None
+    """The calendar year in which that life begins. Results and a table of prices by year then follow it."""
     replications: Annotated[int, Field(ge=1, le=MAX_REPLICATIONS), WHOLE] = 150
     """How many lives to simulate."""
     seed: Annotated[int, Field(ge=0), WHOLE] = 1
@@ -103,6 +107,7 @@ class Scenario(Section):
     """Technician pools, by name."""
     economics: Economics
     """Prices and rates."""
+    contracts: Contracts = Contracts()
 
     _origins: dict[Key, str] = PrivateAttr(default_factory=dict)
     _uncertain: dict[Key, Distribution] = PrivateAttr(default_factory=dict)
@@ -207,6 +212,11 @@ def known_age_years(scenario: Scenario, key: Key) -> float | None:
     return scenario.components[key[1]].age_years if key[0] == "components" else None
 
 
+def year_labels(scenario: Scenario) -> range:
+    """What results call the years of the life."""
+    return range(first := scenario.start_year or 1, first + scenario.years)
+
+
 def price_growth_rate(economics: Economics) -> float:
     return economics.inflation_rate if economics.price_inflation_rate is None else economics.price_inflation_rate
 
@@ -281,6 +291,20 @@ def work_hours(task: AnyTask) -> float:
 def describe(scenario: Scenario, key: Key, problem: str) -> str:
     """A problem as `file:line: dotted.key: problem`."""
     return Document(origins=scenario._origins).describe(key, problem)
+
+
+def without_folders(scenario: Scenario, notes: list[str]) -> list[str]:
+    """The warnings with the scenario's files named without their absolute folders, as reports are forwarded."""
+
+    def files(node: Any) -> Iterator[Path]:
+        for each in node.values() if isinstance(node, dict) else ():
+            yield from [each] if isinstance(each, Path) else files(each)
+
+    paths = {*files(scenario.model_dump()), *map(Path, set(scenario._origins.values()))} if notes else set()
+    folders = {str(path.parent) + os.sep for path in paths if path.is_absolute() and path.parent != path.parent.parent}
+    for folder in sorted(folders, key=len, reverse=True):
+        notes = [note.replace(folder, "") for note in notes]
+    return notes
 
 
 def is_bundled(scenario: Scenario, key: Key) -> bool:

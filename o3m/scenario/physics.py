@@ -19,5 +19,7 @@ def physics(scenario: Scenario) -> str:
         """Whether a value under a price's key is no price, but a section to which the user gave that name."""
         return isinstance(value, dict) and not is_distribution(value)
 
-    content = without_prices(as_written(scenario) | {"economics": None, "description": None})
+    content = without_prices(
+        as_written(scenario) | dict.fromkeys(("economics", "contracts", "start_year", "description"))
+    )
     return json.dumps(content, default=str)

@@ -90,7 +90,9 @@ def _advice(batch: Batch, findings: Summary) -> Iterator[str]:
     found = [
         (case, notes)
         for case in cases
-        if (notes := list(advice.about_the_farm(batch.cases[case["case"]].scenario, batch.table(case["case"]))))
+        if (
+            notes := list(advice.about_the_farm(batch.cases[case["case"]].scenario, batch.table(case["case"])).values())
+        )
     ]
     for case, notes in found[:1]:
         yield from (f"with {label(case['values'])}: {note}" for note in notes)

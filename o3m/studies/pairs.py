@@ -16,7 +16,7 @@ from o3m.results.rarity import risks_between
 from o3m.results.run import Run
 from o3m.scenario.document import Problems
 from o3m.scenario.loading import Source, load
-from o3m.scenario.model import Scenario, describe, refusal, tasks
+from o3m.scenario.model import Scenario, describe, refusal, tasks, without_folders
 from o3m.studies.options import Plan, Sample
 from o3m.studies.runs import make_runs, order_of
 
@@ -26,7 +26,11 @@ def compare(sources: list[Source], plan: Plan) -> Comparison:
         raise InputError("a comparison needs a reference and at least one other scenario")
     scenarios = [load(source, plan.settings) for source in sources]
     reference = scenarios[0]
-    notes = [describe(other, *problem) for other in scenarios[1:] for problem in _mismatches(reference, other)]
+    notes = [
+        note
+        for other in scenarios[1:]
+        for note in without_folders(other, [describe(other, *each) for each in _mismatches(reference, other)])
+    ]
     shared, memo = {"seed": reference.seed, "replications": reference.replications}, Memo()
     inputs = {
         name: read_inputs(load(scenario, {"name": name} | shared), memo, None if scenario is reference else reference)
@@ -85,6 +89,8 @@ def _mismatches(reference: Scenario, other: Scenario) -> Problems:
     for key in "seed", "replications":
         if getattr(other, key) != getattr(reference, key):
             yield (key,), f"pairing needs the reference's, so {getattr(reference, key)} is used"
+    if other.start_year != reference.start_year:
+        yield ("start_year",), "differs from the reference's, so only the years that both have are compared one by one"
     if other.years != reference.years:
         yield ("years",), f"differs from the reference's {reference.years}, so totals cover different lives"
     if other.economics.price_per_mwh != reference.economics.price_per_mwh:
@@ -100,7 +106,7 @@ def distinct_names(scenarios: Sequence[Scenario], sources: Sequence[Source]) -> 
     """A distinct name for each scenario. If its own is taken, it gets its file's name, or else a number."""
     taken: list[str] = []
     for scenario, source in zip(scenarios, sources, strict=True):
-        options = [scenario.name, *([] if isinstance(source, Scenario) else [Path(source).stem])]
+        options = [scenario.name, *([Path(source).stem] if isinstance(source, str | Path) else [])]
         options += [f"{scenario.name}-{number + 2}" for number in range(len(scenarios))]
         taken.append(next(name for name in options if name not in taken))
         yield taken[-1]

@@ -41,7 +41,7 @@ def repriced(result: Result, folder: Path, settings: Mapping[str, Any], effort: 
 def _at_prices(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
     changed = load(scenario, settings)
     if physics(changed) != physics(scenario):
-        prices = f"economics, {', '.join(PRICES)}"
+        prices = f"economics, contracts, start_year, {', '.join(PRICES)}"
         raise InputError(f"--set: a report can only change prices ({prices}); anything else needs a new run")
     return changed
 

@@ -1,6 +1,7 @@
 """Study files, which name a scenario and what to vary in it."""
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from o3m import bundled
@@ -30,7 +31,7 @@ def read_study(
     Arguments override the file.
     """
     content: dict[str, Any] = {}
-    if not isinstance(source, Scenario):
+    if isinstance(source, str | Path):
         is_study = isinstance(source, str) and source in bundled.catalogue("study")
         document = read_document(bundled.find(source, kind="study" if is_study else "scenario"))
         if "vary" in document.data or "scenario" in document.data:

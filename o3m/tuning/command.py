@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from ruamel.yaml import YAML
 
@@ -27,7 +28,7 @@ from o3m.studies import pairs, runs
 from o3m.studies.options import Plan, Precision
 from o3m.tuning import findings
 from o3m.tuning.design import Design, design
-from o3m.tuning.findings import ENERGY, TUNED
+from o3m.tuning.findings import ENERGY, TUNED, Gains
 from o3m.tuning.search import FOR_ENERGY, FOR_MONEY
 from o3m.tuning.worth import Worth, worth_of
 
@@ -65,9 +66,14 @@ def tune(source: Source, kind: str, plan: Plan) -> Study:
             raise refusal(scenario, ("economics", "price_per_mwh"), "tuning needs energy that has a positive value")
         found = design(baseline, given, controller, worth, plan.effort, out)
         rivals = _rivals(baseline, found, scratch)
+        gains = _gains(rivals, worth, plan)
+        # The search takes wear to first order. If the two are close, the full wear can put them the other way round.
+        if ENERGY in rivals and np.subtract(*gains[ENERGY]) > max(np.subtract(*gains[TUNED]), 0):
+            found = found.for_energy_alone()
+            gains = _gains(rivals := _rivals(baseline, found, scratch), worth, plan)
         distinct = {each.scenario.name: each.scenario for each in rivals.values()}
         confirmed = pairs.compare([baseline.scenario, *distinct.values()], within("confirmation")) if rivals else None
-        summary = _summary(scenario, kind, found, worth, rivals, confirmed, plan)
+        summary = _summary(scenario, kind, found, worth, rivals, gains, confirmed)
         summary["warnings"] = list(dict.fromkeys([*notes, *_shallow(found), *(confirmed or pilot).warnings]))
         announce(_shallow(found))
         lives = confirmed.replications if confirmed else pd.DataFrame({"scenario": [], "replication": []})
@@ -115,11 +121,17 @@ def _rivals(baseline: Inputs, found: Design, scratch: Path) -> dict[str, Inputs]
         if TUNED in rivals and (found.command_wsdt[index] == found.command_wsdt[FOR_MONEY]).all():
             rivals[role] = rivals[TUNED]
         elif found.command_wsdt[index].any():
-            (path := scratch / role / folder.SETPOINTS).parent.mkdir()
+            path = Path(tempfile.mkdtemp(dir=scratch), folder.SETPOINTS)
             path.write_text(found.csv(index), "utf-8")
             changes = {"name": f"{baseline.scenario.name}-{role}", "farm.controller": found.controller(path)}
             rivals[role] = read_inputs(load(baseline.scenario, changes), baseline.memo)
     return rivals
+
+
+def _gains(rivals: dict[str, Inputs], worth: Worth, plan: Plan) -> Gains:
+    plants = {role: each.prepare(plan.effort).plant for role, each in rivals.items()}
+    nothing = dict.fromkeys((ENERGY, TUNED), (0.0, 0.0))
+    return nothing | {role: worth.gains(each.baseline, each.regimes[-1]) for role, each in plants.items()}
 
 
 def _summary(
@@ -128,12 +140,9 @@ def _summary(
     found: Design,
     worth: Worth,
     rivals: dict[str, Inputs],
+    gains: Gains,
     confirmed: Comparison | None,
-    plan: Plan,
 ) -> dict[str, Any]:
-    plants = {role: each.prepare(plan.effort).plant for role, each in rivals.items()}
-    gains = dict.fromkeys((ENERGY, TUNED), (0.0, 0.0))
-    gains |= {role: worth.gains(each.baseline, each.regimes[-1]) for role, each in plants.items()}
     controllers = findings.controllers(gains, {role: each.scenario.name for role, each in rivals.items()}, confirmed)
     count, currency = (
         confirmed.summary["replications"] if confirmed else scenario.replications,

@@ -19,7 +19,7 @@ from o3m.inputs.reading import Inputs
 from o3m.results import folder
 from o3m.scenario.site import Controller
 from o3m.timebase import Floats
-from o3m.tuning.search import WEIGHTS, Depth, Found, Search, depth_for
+from o3m.tuning.search import FOR_ENERGY, FOR_MONEY, WEIGHTS, Depth, Found, Search, depth_for
 from o3m.tuning.wear import wear_cost
 from o3m.tuning.worth import Worth
 
@@ -36,6 +36,13 @@ class Design:
     command_wsdt: Floats
     power_kw_wsd: Floats
     wear_kw_wsd: Floats
+
+    def for_energy_alone(self) -> "Design":
+        """The design in which the set-points that are best for energy stand for the tuned ones too."""
+        order = np.where(np.arange(len(WEIGHTS)) == FOR_MONEY, FOR_ENERGY, np.arange(len(WEIGHTS)))
+        return Design(
+            self.problem, self.depth, self.command_wsdt[order], self.power_kw_wsd[order], self.wear_kw_wsd[order]
+        )
 
     def setpoints_sdt(self, index: int) -> Floats:
         """Yaw angles in degrees, or shares of rated power."""

@@ -13,11 +13,12 @@ from o3m.tuning.search import FOR_MONEY, WEIGHTS
 from o3m.tuning.worth import Worth
 
 BASELINE, ENERGY, TUNED = "baseline", "energy-optimal", "tuned"
+Gains = dict[str, tuple[float, float]]  # Each controller has a value of added energy and a cost of added wear.
 _SHOWN = ("energy_gwh", "availability_time", "failures", "opex", "revenue_discounted", "opex_discounted", "npv")
 _MAPS, _APART_DEG = 4, 20
 
 
-def controllers(gains: dict[str, tuple[float, float]], names: dict[str, str], pairs: Comparison | None) -> Summary:
+def controllers(gains: Gains, names: dict[str, str], pairs: Comparison | None) -> Summary:
     """Each controller against the baseline. `names` are those of the ones that act, in the comparison."""
     found = {}
     for role, (energy, wear) in gains.items():

@@ -22,6 +22,8 @@ from o3m.weather.values import plain_values, values_of
 
 _SERIES_KEY = r"(\w+_)?(station|stn|location|site|buoy|platform|mast|member|height|level)s?(_(id|name|m))?|id|name"
 _MOST_VEER_DEG = 20  # A vane and the components differ by less at one height.
+# `o3m weather sample` writes these columns, and leaves one empty if the site has nothing for it.
+_SAMPLED = ["time", "wind_speed", "wind_direction", "wave_height"]
 
 
 @dataclass(frozen=True)
@@ -227,7 +229,8 @@ class _File:
         for quantity, series in values.items():
             source, valid = self.chosen[quantity], ~np.isnan(series[kept])
             if not valid.any():
-                self.note(f"{source.header} has no valid values")
+                if list(table.headers) != _SAMPLED:
+                    self.note(f"{source.header} has no valid values")
                 continue
             unit = table.account.used[source.columns[0].position].unit
             distinct = self._once_each(source.header, time_s[valid], series[kept][valid], quantity == "direction")

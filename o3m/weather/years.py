@@ -71,7 +71,8 @@ class Years:
             return []
         # This is the relative standard error of a normal sample's standard deviation.
         error = 1 / math.sqrt(2 * (count - 1))
-        return [f"{source}: {count} years give the spread between years only to about ±{error:.0%}; P90 depends on it"]
+        name = Path(str(source)).name
+        return [f"{name}: {count} years give the spread between years only to about ±{error:.0%}; P90 depends on it"]
 
 
 def cut_into_years(record: Record) -> tuple[dict[str, Floats], Years, list[str]]:

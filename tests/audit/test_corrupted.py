@@ -106,6 +106,7 @@ CASES = [
     ("output_bounds", "outside 0 to 100%", edit("production", energy_mwh=1e4)),
     ("output_bounds", "more than the turbine can make", edit("downtime", lost_mwh=16)),
     ("output_bounds", "is not the energy lost", edit("downtime", lost_mwh=1)),
+    ("net_loss", "net loss", edit("downtime", lost_mwh=1)),
     ("vessel_path", "two things at once", add("transfer", start_h=7.5)),
     ("vessel_path", "does not start where the last ended", drop("sail_back")),
     ("vessel_path", "home from port", add("sail_back", start_h=5000, end_h=5001)),
@@ -220,7 +221,7 @@ def test_kpis_that_do_not_add_up_are_caught(life, kpi):
 def test_the_command_passes_a_run_and_fails_a_tampered_one(cli, tmp_path):
     o3m.run(small(CHANGES), replications=2, workers=1, out="run")
     outcome = cli("check", "run", "--workers", 1)
-    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 23 invariants hold in 2 logs\n")
+    assert (outcome.status, outcome.out) == (0, "run passes the audit: all 24 invariants hold in 2 logs\n")
     path = log_path(tmp_path / "run", 1)
     log = pd.read_parquet(path)
     log.assign(end_h=np.where(log.kind == "work", log.end_h - 0.1, log.end_h)).to_parquet(path)

@@ -15,6 +15,7 @@ from o3m.executors import Effort
 from o3m.farm.plant import read_farm
 from o3m.farm.wakes import compute, floris_flow, store
 from o3m.farm.wakes.problem import DIRECTIONS_DEG
+from o3m.inputs.reading import read_inputs
 from o3m.weather.series import sheared
 
 ROW = {"farm.layout": {"rows": 1, "columns": 3, "column_spacing_diameters": 5}}
@@ -48,6 +49,8 @@ def test_the_shipped_tables_are_those_that_the_bundled_scenarios_need():
     problems = [problem_of(name) for name in bundled.catalogue("scenario")]
     slow = [problem for problem in problems if problem and problem.wakes.model == "floris"]
     needed = {store.find(each) for problem in slow for each in (problem, problem.baseline)}
+    for name in "norcowe-offshore-steering", "norcowe-onshore-steering":
+        needed |= {bundled.WAKE_TABLES / each for each in read_inputs(o3m.load(name)).stops(Effort()).files}
     assert needed == set(bundled.WAKE_TABLES.glob("*.npz"))
 
 

@@ -24,6 +24,8 @@ def folders(tmp_path_factory):
             "components": {name: {"failures": {"m": mode(material_cost=500)}} for name in (HOSTILE, FORMULA)},
             "economics.currency": "<b>€",
             "vessels.ctv.day_rate": 100,
+            "start_year": 2030,
+            "contracts": {"service": {"fee_per_year": 5e4}, "insurance": {"premium_per_year": 900, "deductible": 10}},
         }
     )
     derated = {"model": "derating", "setpoints": {"all": {"turbines": ["007"], "power_share": 0.7}}}
@@ -40,4 +42,6 @@ def folders(tmp_path_factory):
     o3m.sweep(scenario, {rate: ["-10%", "+10%"], wage: [1, 2, 3]}, **options("grid"))
     o3m.sweep(scenario, {rate: "1..9", wage: "1..9"}, samples=4, **options("hypercube"))
     o3m.optimise(scenario, {rate: [100, 200]}, **options("optimise"))
+    dear = {"components.gearbox.loads.rule": "thrust-fatigue", "components.gearbox.loads.wohler_exponent": 4}
+    o3m.tune(scenario, controller="derating", set=dear | {f"{MAJOR}.material_cost": 1e5}, **options("tune"))
     return root

@@ -1,4 +1,4 @@
-"""Each kind of report in a real browser, at the width of a phone and with no network."""
+"""Each kind of report in a real browser, at the widths of a phone and a desk, and with no network."""
 
 import os
 import shutil
@@ -31,10 +31,20 @@ def browser():
 
 @pytest.mark.parametrize(
     ("kind", "charts"),
-    [("run", 18), ("compare", 26), ("tornado", 2), ("sobol", 1), ("grid", 6), ("hypercube", 6), ("optimise", 2)],
+    [
+        ("tune", 7),
+        ("run", 23),
+        ("compare", 31),
+        ("tornado", 2),
+        ("sobol", 1),
+        ("grid", 6),
+        ("hypercube", 6),
+        ("optimise", 2),
+    ],
 )
-def test_every_chart_is_drawn_whole_and_names_stay_text(browser, folders, kind, charts):
-    page, complaints = browser.new_page(viewport={"width": 390, "height": 800}, offline=True), []
+@pytest.mark.parametrize("width", [390, 1280])
+def test_every_chart_is_drawn_whole_and_names_stay_text(browser, folders, kind, charts, width):
+    page, complaints = browser.new_page(viewport={"width": width, "height": 800}, offline=True), []
     page.on("console", lambda message: complaints.append(message.text) if message.type != "log" else None)
     for event in "pageerror", "dialog":
         page.on(event, lambda what: complaints.append(what))
@@ -43,7 +53,7 @@ def test_every_chart_is_drawn_whole_and_names_stay_text(browser, folders, kind, 
     page.locator(".chart:not(:has(.main-svg))").last.wait_for(state="detached")
     assert page.locator(".chart").count() == charts
     assert (page.evaluate(EMPTY), page.evaluate(CLIPPED), complaints) == ([], [], [])
-    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert "<i>farm</i>" in page.inner_text("h1") and page.locator("h1 i, .chart a").count() == 0
     if kind == "run":
         assert "</script>" in page.locator(".chart").nth(1).text_content()

@@ -34,8 +34,8 @@ def test_a_sweeps_cases_equal_single_runs_and_prices_simulate_nothing(simulation
     case = study.summary["cases"][4]
     assert list(case["values"].values()) == ["-50%", 50]
     assert case["kpis"] == alone.summary["kpis"]
-    assert set(case["kpis"]) == set(KPIS)
-    assert len(study.table) == 6 * len(KPIS)
+    assert set(case["kpis"]) == set(KPIS) - {"owner_npv", "provider_npv", "insurer_npv", "damages", "break_even_fee"}
+    assert len(study.table) == 6 * len(case["kpis"])
 
 
 def test_a_hypercube_has_one_point_in_each_stratum():

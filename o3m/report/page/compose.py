@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from o3m.events import Events
 from o3m.files import read_text
 from o3m.inputs.reading import open_weather
 from o3m.inputs.shear_law import load_stored
@@ -22,10 +23,12 @@ from o3m.report.page import lives, site
 from o3m.report.page.charts import Chart
 from o3m.report.page.decision import decision
 from o3m.report.page.record import assumptions
+from o3m.report.page.stories import timeline_of
 from o3m.report.page.studies import study_charts
 from o3m.results import folder as layout
+from o3m.results import story
 from o3m.results.comparison import Comparison
-from o3m.results.run import Run
+from o3m.results.run import Run, log_of, prepared_of, turbine_table
 from o3m.results.study import Study
 from o3m.scenario.model import Scenario
 from o3m.tuning.command import GIVEN
@@ -34,6 +37,7 @@ _P90 = (
     "The expected value is the mean with the known luck of these replications taken out, and the interval is its own."
     " P90 is the value met or bettered in 90% of the replications."
 )
+_STORIES = 6
 _HERE = Path(__file__).parent
 
 
@@ -56,23 +60,43 @@ def _charts(title: str, *groups: Iterable[Chart]) -> list[Section]:
     return [Section(title, [], found)] if found else []
 
 
-def _turbines(run: Run, folder: Path) -> pd.DataFrame:
-    return layout.read_table((run.folder or folder) / layout.TURBINES)
+def _turbines(run: Run, folder: Path | None) -> pd.DataFrame:
+    folder = run.folder or folder
+    return layout.read_table(folder / layout.TURBINES) if folder else turbine_table(prepared_of(run))
 
 
-def _details(runs: dict[str, Run], folder: Path) -> list[Section]:
+def _details(runs: dict[str, Run], folder: Path | None) -> list[Section]:
     name, run = next(iter(runs.items()))
     whose = f": {name}" * (len(runs) > 1)
-    scenario, turbines = run.scenario, _turbines(run, folder)
+    scenario, turbines, log = run.scenario, _turbines(run, folder), log_of(run, 0)
     generator, prices = open_weather(scenario)[0], text.failure_price_blocks(run.summary)
-    year = site.timeline(scenario, generator, turbines.turbine.tolist(), layout.read_log(run.folder or folder, 0))
+    year = site.timeline(scenario, generator, turbines.turbine.tolist(), log)
     return [
         *_charts("Downtime", lives.downtime(runs)),
+        *_longest_stop(scenario, log, whose),
         *_charts("Money", lives.money(runs)),
         *([Section(f"The price of a failure{whose}", prices, list(lives.failure_prices(run)))] if prices else []),
         *_charts(f"Spread and convergence{whose}", lives.spread(run)),
         *_charts(f"The farm and its weather{whose}", site.maps(turbines), site.access(scenario, generator), [year]),
     ]
+
+
+def _longest_stop(scenario: Scenario, log: Events, whose: str) -> list[Section]:
+    if not (stories := story.longest(scenario, log, _STORIES)):
+        return []
+    blocks: list[Block] = [f"The longest stop of the first replication: {stories[0].text}"]
+    return [Section(f"The story of a stop{whose}", blocks, [timeline_of(stories)])]
+
+
+def charts_of(result: Run | Comparison | Study) -> list[Chart]:
+    """The charts of a result's report. They need no folder."""
+    if isinstance(result, Study):
+        return list(study_charts(result.summary))
+    if isinstance(result, Run):
+        sections = _details({result.scenario.name: result}, None)
+    else:
+        sections = [*_differences(result, None), *_details(result.runs, None)]
+    return [chart for section in sections for chart in section.charts]
 
 
 def _run(run: Run, folder: Path) -> Content:
@@ -83,13 +107,17 @@ def _run(run: Run, folder: Path) -> Content:
     return Content(name, [text.run_in_words(run.summary)], sections, {name: (run.scenario, folder)}, command)
 
 
-def _comparison(comparison: Comparison, folder: Path) -> Content:
-    summary, (reference, *others) = comparison.summary, comparison.runs
-    sections = []
+def _differences(comparison: Comparison, folder: Path | None) -> list[Section]:
+    (reference, *others), sections = comparison.runs, []
     for name in others:
         changes = site.maps_of_change(name, *(_turbines(comparison.runs[each], folder) for each in (reference, name)))
-        blocks = [*text.difference_blocks(summary, name)[:2], "Better and worse are shares of the pairs."]
+        blocks = [*text.difference_blocks(comparison.summary, name)[:2], "Better and worse are shares of the pairs."]
         sections.append(Section(f"The difference that {name} makes", blocks, [*decision(comparison, name), *changes]))
+    return sections
+
+
+def _comparison(comparison: Comparison, folder: Path) -> Content:
+    summary, (reference, *others), sections = comparison.summary, comparison.runs, _differences(comparison, folder)
     scenarios = {name: (run.scenario, run.folder or folder) for name, run in comparison.runs.items()}
     paths = (shlex.quote((path / layout.SCENARIO).relative_to(folder).as_posix()) for _, path in scenarios.values())
     answers = [text.verdict_in_words(summary, name).replace("\n", " ") for name in others]

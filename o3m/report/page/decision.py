@@ -48,7 +48,7 @@ def decision(comparison: Comparison, name: str) -> Iterator[Chart]:
     yield lives.distribution("NPV gain, pair by pair", pairs.npv.to_numpy(), True, f"NPV gain, {unit}", 1e-6)
     yield from lives.convergence("NPV gain: convergence", pairs.npv.to_numpy(), f"NPV gain, {unit}", 1e-6)
     yield from lives.ranked(
-        "Change in OPEX by component", {name: breakdowns["opex_by_component"]}, f"{unit} over the life", 1e-6
+        "Change in OPEX by component", {name: breakdowns["opex_by_component"]}, f"{unit} over the life, nominal", 1e-6
     )
     yield from lives.ranked(
         "Change in downtime by cause", {name: breakdowns["downtime_h_by_cause"]}, "1,000 turbine-hours", 1e-3

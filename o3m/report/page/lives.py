@@ -12,9 +12,10 @@ from o3m.results.costs import CATEGORIES
 from o3m.results.run import Run
 from o3m.results.statistics import Summary, summarise, t95
 from o3m.results.wording import decimals, number
+from o3m.scenario.model import year_labels
 from o3m.timebase import Floats
 
-_MOST_BARS = 12
+_MOST_BARS, _PARTIES = 12, ("owner", "provider", "insurer")
 _NOTHING: Summary = {"mean": 0.0, "ci95": [None, None]}
 WHISKERS = "Whiskers are 95% intervals of the mean."
 BANDS = "Bands are 95% intervals of the mean."
@@ -26,8 +27,9 @@ def month_axis() -> Json:
     )
 
 
-def year_axis(years: int) -> Json:
-    return charts.axis("Year", range=[0.4, years + 0.6], **({"dtick": 1} if years <= 10 else {}))
+def year_axis(years: range) -> Json:
+    ticks = {"separatethousands": False, "hoverformat": "d"} | ({"dtick": 1} if len(years) <= 10 else {})
+    return charts.axis("Year", range=[years[0] - 0.6, years[-1] + 0.6], **ticks)
 
 
 def ranked(title: str, groups: Mapping[str, Mapping[str, Summary]], unit: str, scale: float) -> Iterator[Chart]:
@@ -53,43 +55,46 @@ def _breakdown(runs: Mapping[str, Run], name: str) -> dict[str, dict[str, Summar
 
 
 def downtime(runs: Mapping[str, Run]) -> Iterator[Chart]:
-    years = max(run.scenario.years for run in runs.values())
+    years = max((year_labels(run.scenario) for run in runs.values()), key=len)
     for by in "cause", "component":
         yield from ranked(f"Downtime by {by}", _breakdown(runs, f"downtime_h_by_{by}"), "1,000 turbine-hours", 1e-3)
-    for by, x_axis, count in ("month", month_axis(), 12), ("year", year_axis(years), years):
+    for by, x_axis, labels in ("month", month_axis(), range(1, 13)), ("year", year_axis(years), years):
         unknown = {"mean": None, "ci95": [None, None]}
         series = {
-            scenario: [group.get(str(n), unknown) for n in range(1, count + 1)]
+            scenario: [group.get(str(n), unknown) for n in labels]
             for scenario, group in _breakdown(runs, f"availability_by_{by}").items()
         }
-        yield Chart(
-            f"Availability by {by}", BANDS, charts.curves(range(1, count + 1), series, x_axis, "Availability, %", 100)
-        )
+        yield Chart(f"Availability by {by}", BANDS, charts.curves(labels, series, x_axis, "Availability, %", 100))
 
 
 def money(runs: Mapping[str, Run]) -> Iterator[Chart]:
     name, run = next(iter(runs.items()))
-    unit, years = f"M {run.summary['currency']}", range(1, run.scenario.years + 1)
+    unit, years = f"M {run.summary['currency']}", year_labels(run.scenario)
     whose = f", {name}" * (len(runs) > 1)
     for by in "category", "component":
-        yield from ranked(f"OPEX by {by}", _breakdown(runs, f"opex_by_{by}"), f"{unit} over the life", 1e-6)
+        yield from ranked(f"OPEX by {by}", _breakdown(runs, f"opex_by_{by}"), f"{unit} over the life, nominal", 1e-6)
     means = run.replications.mean()
     paid = {each: [means.get(f"opex_by_category_and_year.{each}.{year}", 0) for year in years] for each in CATEGORIES}
     if paid := {each: amounts for each, amounts in paid.items() if any(amounts)}:
         yield Chart(
             f"OPEX by year{whose}",
-            "Means, undiscounted.",
-            charts.stacks(years, paid, year_axis(len(years)), f"OPEX, {unit}", 1e-6),
+            "Means, in nominal money.",
+            charts.stacks(years, paid, year_axis(years), f"OPEX, {unit}", 1e-6),
         )
-    earnings = run.summary["breakdowns"]["earnings_by_year"].values()
-    levels = [
-        charts.line(level.upper(), years, [each[level] for each in earnings], 1e-6, n)
-        for n, level in enumerate(("p50", "p75", "p90"))
-    ]
-    note = "Revenue minus OPEX. A year meets or betters its P90 in 90% of the replications."
-    yield Chart(
-        f"Earnings by year{whose}", note, charts.figure(levels, year_axis(len(years)), charts.axis(f"Earnings, {unit}"))
-    )
+    flows = {"earnings": ("Earnings", "Revenue minus OPEX"), "owner_cost": ("Owner's cost", "After all contracts")}
+    flows |= {f"{party}_cash": (f"{party.capitalize()}'s cash", "Under the contracts") for party in _PARTIES}
+    for key, (title, meaning) in flows.items():
+        if by_year := run.summary["breakdowns"].get(f"{key}_by_year"):
+            levels = [
+                charts.line(level.upper(), years, [each[level] for each in by_year.values()], 1e-6, n)
+                for n, level in enumerate(("p50", "p75", "p90"))
+            ]
+            note = f"{meaning}, in nominal money. A year meets or betters its P90 in 90% of the replications."
+            yield Chart(
+                f"{title} by year{whose}",
+                note,
+                charts.figure(levels, year_axis(years), charts.axis(f"{title}, {unit}")),
+            )
 
 
 def failure_prices(run: Run) -> Iterator[Chart]:

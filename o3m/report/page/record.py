@@ -54,6 +54,7 @@ def assumptions(scenario: Scenario) -> Grid:
             if economics.capex is None
             else f"CAPEX {economics.capex / 1e6:,g} M {economics.currency}"
         ),
+        "Contracts": ", ".join(name for name, contract in scenario.contracts if contract) or "none",
         "Uncertain inputs": ", ".join(".".join(key) for key in uncertain(scenario))
         or "none, so intervals show chance alone",
     }

@@ -13,7 +13,7 @@ from o3m.report.page import charts
 from o3m.report.page.charts import Chart, Json
 from o3m.report.page.lives import month_axis
 from o3m.scenario.loading import draw
-from o3m.scenario.model import Scenario
+from o3m.scenario.model import Scenario, year_labels
 from o3m.timebase import DAY_S, YEAR_S, Floats, Ints, month_edges_s
 from o3m.weather.climate import usual_weather, weather_of_life
 from o3m.weather.series import Generator
@@ -92,7 +92,9 @@ def timeline(scenario: Scenario, generator: Generator, turbines: list[str], even
         rows = events.of(kind)
         lane = getattr(rows, column)
         rows = rows.where((rows.start_s // YEAR_S == year) & (lane >= 0) & (lane < count))
-        spells = _spells(getattr(rows, column), rows.start_s - year * YEAR_S, rows.end_s - year * YEAR_S)
+        spells = _spells(
+            getattr(rows, column).astype(np.int64), rows.start_s - year * YEAR_S, rows.end_s - year * YEAR_S
+        )
         style = style | {"simplify": False}  # Otherwise Plotly drops the spells that are shorter than a pixel.
         traces.append(
             {"type": "scatter", "mode": "lines", "name": name, "line": style, "hoverinfo": "skip"} | spells | more
@@ -114,7 +116,7 @@ def timeline(scenario: Scenario, generator: Generator, turbines: list[str], even
     low, high = np.array([260, 275 + lanes_px]) / (410 + lanes_px)
     figure = charts.figure(
         traces,
-        charts.axis(f"Day of year {year + 1}", range=[0, 365]),
+        charts.axis(f"Day of year {year_labels(scenario)[year]}", range=[0, 365]),
         charts.named_axis(
             [turbines[n][:14] for n in marked], tickvals=marked, domain=[0, low], range=[len(turbines), -1]
         ),

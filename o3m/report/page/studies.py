@@ -38,7 +38,7 @@ def _sensitivity(summary: Summary) -> Iterator[Chart]:
             f"Input {sign}{change}": [each[side][key] for each in inputs]
             for sign, side in (("−", "low"), ("+", "high"))
         }
-        figure = charts.bars(names, series, f"Change in {name}, {unit}", scale)
+        figure = charts.bars(names, series, f"Change, {unit}", scale)
         yield Chart(f"What moves {name}", WHISKERS + rest, figure)
 
 

@@ -1,0 +1,25 @@
+"""A chart of what the longest stops were spent on."""
+
+from o3m.report.page import charts
+from o3m.report.page.charts import Chart, Json
+from o3m.results.story import Story
+
+_MOST_SPELLS = 400
+
+
+def timeline_of(stories: list[Story]) -> Chart:
+    causes: dict[str, list[tuple[int, float, float]]] = {}
+    for lane, each in enumerate(stories):
+        for cause, start_h, end_h in sorted(each.spells, key=lambda spell: spell[1] - spell[2])[:_MOST_SPELLS]:
+            causes.setdefault(cause, []).append((lane, start_h / 24, (end_h - start_h) / 24))
+    traces: list[Json] = []
+    for number, (cause, spells) in enumerate(causes.items()):
+        lanes, starts, days = zip(*spells, strict=True)
+        round, colour = divmod(number, len(charts.COLOURS))
+        marker = {"color": charts.COLOURS[colour], "pattern": {"shape": "/" * bool(round), "fillmode": "overlay"}}
+        places = {"y": list(lanes), "base": charts.numbers(starts), "x": charts.numbers(days)}
+        traces.append({"type": "bar", "orientation": "h", "name": cause.replace("_", " "), "marker": marker} | places)
+    y = charts.named_axis([each.title for each in stories], range=[len(stories) - 0.5, -0.5])
+    x = charts.axis("Days since the job was raised", nticks=5)
+    figure = charts.figure(traces, x, y, 110 + 52 * len(stories), barmode="overlay", showlegend=True)
+    return Chart("The longest stops", "In the first replication. `o3m explain` tells any other.", figure, wide=True)

@@ -1,0 +1,93 @@
+"""What happened to one job, in words."""
+
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+
+from o3m.events import CAUSES, RAISING, Events, Kind
+from o3m.scenario.model import Scenario, year_labels
+from o3m.timebase import DAY_S, HOUR_S, YEAR_S
+
+_RAISED = ("failed", "raised an alarm", "was due for replacement", "raised a false alarm", "came due", "was still open")
+_PHRASES = {
+    "planning": "waited {} for planning",
+    "mobilisation": "waited {} for a vessel to be mobilised",
+    "spare_part": "waited {} for the part",
+    "vessel": "waited {} for a free vessel",
+    "crew": "waited {} for technicians",
+    "weather": "waited {} for the weather",
+    "off_shift": "waited {} for a shift",
+    "travel": "waited {} while teams travelled",
+    "repair": "was repaired for {}",
+    "service": "was serviced for {}",
+    "closure": "waited {} for the season to open",
+    "end_of_life": "stood {} as a write-off",
+    "dispatch": "waited {} for the day's plan",
+    "port_call": "waited {} for the vessel's return from port",
+    "daylight": "waited {} for daylight",
+    "berth": "waited {} for a berth",
+    "tow": "was in tow for {}",
+}
+
+
+class Story(NamedTuple):
+    """`spells` are the cause, start and end of each stretch of the job's stop, in hours from when it was raised."""
+
+    job: int
+    title: str
+    text: str
+    spells: list[tuple[str, float, float]]
+
+
+def longest(scenario: Scenario, log: Events, count: int, asset: str | None = None) -> list[Story]:
+    """The stories of the jobs that stopped an asset, or any, for longest."""
+    stops = _own_stops(log)
+    stops = stops if asset is None else stops.where(stops.named("asset", asset))
+    hours = np.bincount(stops.job, stops.hours)
+    return [of_job(scenario, log, int(job)) for job in np.argsort(-hours, kind="stable")[:count] if hours[job]]
+
+
+def _own_stops(log: Events) -> Events:
+    own = (log.kind == Kind.DOWNTIME) & ~log.named("cause", "balance_of_plant")
+    return log.where(own | (log.kind == Kind.OUTAGE))
+
+
+def of_job(scenario: Scenario, log: Events, job: int) -> Story:
+    rows = log.where(log.job == job)
+    asset, component, task = (log.labels[name][getattr(rows, name)[0]] for name in ("asset", "component", "task"))
+    raised_s, title = int(rows.start_s[0]), f"{asset} {component}.{task}"
+    assert rows.kind[0] in RAISING
+    stops, spells, totals_h = _own_stops(rows), list[tuple[str, float, float]](), dict[str, float]()
+    for row in np.argsort(stops.start_s, kind="stable"):
+        cause, (start_h, end_h) = (
+            CAUSES[stops.cause[row]],
+            (float(each[row] - raised_s) / HOUR_S for each in (stops.start_s, stops.end_s)),
+        )
+        totals_h[cause] = totals_h.get(cause, 0) + end_h - start_h
+        if spells and spells[-1][::2] == (cause, start_h):
+            start_h = spells.pop()[1]
+        spells.append((cause, start_h, end_h))
+    sentences = [f"On {_date(scenario, raised_s)}, {component}.{task} {_RAISED[rows.kind[0]]} on {asset} (job {job})."]
+    if steps := [_PHRASES[cause].format(_lasting(hours)) for cause, hours in totals_h.items()]:
+        sentences.append(f"While stopped, it {', then '.join(steps)}.")
+        sentences += ["Causes that came back are summed."] * (len(spells) > len(steps))
+    for kind, word in (Kind.DONE, "done"), (Kind.CANCELLED, "cancelled"):
+        for time_s in rows.of(kind).start_s.tolist():
+            sentences.append(
+                f"The job was {word} on {_date(scenario, time_s)}, after {_lasting((time_s - raised_s) / HOUR_S)}."
+            )
+    sentences += ["The job was still open at the end."] * (not np.isin(rows.kind, (Kind.DONE, Kind.CANCELLED)).any())
+    sentences.append(f"It cost the farm {np.nansum(rows.lost_mwh):,.1f} MWh.")
+    return Story(job, title, " ".join(sentences), spells)
+
+
+def _lasting(hours: float) -> str:
+    return f"{hours / 24:,.1f} days" if hours >= 72 else f"{hours:.1f} h" if hours >= 1 else f"{hours * 60:.0f} min"
+
+
+def _date(scenario: Scenario, time_s: int) -> str:
+    day = date(2001, 1, 1) + timedelta(time_s % YEAR_S // DAY_S)
+    year = year_labels(scenario)[min(time_s // YEAR_S, scenario.years - 1)]
+    clock = f"{time_s % DAY_S // HOUR_S:02}:{time_s % HOUR_S // 60:02} UTC"
+    return f"{day.day} {day:%B} {'' if scenario.start_year else 'of year '}{year} at {clock}"

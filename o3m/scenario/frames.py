@@ -1,0 +1,32 @@
+"""DataFrames in place of files. Each goes through the reader of every other table, and into a run's folder."""
+
+import atexit
+import hashlib
+import shutil
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import pandas as pd
+
+
+def as_file(table: "pd.DataFrame | pd.Series[float]") -> Path:
+    """A temporary copy as CSV, which lasts as long as this process. Equal tables share one file."""
+    frame = table.to_frame(table.name or "value") if isinstance(table, pd.Series) else table
+    if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.name:
+        frame = frame.rename_axis("time")
+    # An index is data if it has a name or holds text; otherwise it only numbers the rows.
+    is_data = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
+    content = (frame.reset_index() if is_data else frame).to_csv(index=False, lineterminator="\n").encode()
+    path = _folder() / hashlib.sha256(content).hexdigest()[:16] / "DataFrame.csv"
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    return path
+
+
+@cache
+def _folder() -> Path:
+    folder = tempfile.mkdtemp(prefix="o3m-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
