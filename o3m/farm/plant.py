@@ -51,6 +51,7 @@ class Regime:
     # The damage has the same layout, but only for load rules that give a physical life.
     damage_per_year: dict[str, Floats]
     mean_kw: Floats | None = None  # Each turbine's mean power is known only where there are wakes.
+    won_back_kw: float = 0  # This is the sum over the turbines of the mean power that the others gain from its stop.
 
 
 @dataclass(frozen=True)
@@ -177,9 +178,9 @@ def build_plant(
             }
             damage = {name: own[name][0] for name, spec in specs.items() if spec.rule in ("converter", "transformer")}
             power = replace(duty.power, power_kw_sdt=duty.wakes.power_kw_sdt * power_factors, stops=own_stops)
-            regimes.append(
-                Regime(start_s, power, rates | factors, damage, np.tensordot(duty.frequency_sd, power.power_kw_sdt, 2))
-            )
+            mean_kw = np.tensordot(duty.frequency_sd, power.power_kw_sdt, 2)
+            won_back_kw = np.tensordot(duty.frequency_sd, power.power_kw_sdt * own_stops.share_sdg[..., : len(ones)], 2)
+            regimes.append(Regime(start_s, power, rates | factors, damage, mean_kw, float(won_back_kw.sum())))
         baseline, regimes = regimes[0], regimes if from_s else regimes[-1:]
     usual_ms = np.empty(0)
     if follows_wind(scenario):

@@ -68,7 +68,7 @@ def _about_a_fleet(scenario: Scenario, name: str, means: "pd.Series[float]", all
                 vessel.routine != "day_trips"
                 or vessel.count * (vessel.seats or math.inf) <= scenario.crews[crew].per_shift
             )
-            also = f", and with them vessels.{name}.count" * (
+            also = f", and with them vessels.{name}.count" * bool(
                 is_full and means["downtime_h_by_cause.crew"] < queue_h / 2
             )
             notes[name] = f"vessels.{name} lacks technicians: {cost}; raise crews.{crew}.technicians{also}"

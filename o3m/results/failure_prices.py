@@ -68,23 +68,13 @@ def differ_only_in_control(reference: Scenario, other: Scenario) -> bool:
 
 
 def by_hazard(reference: Luck, other: Luck) -> dict[str, Summary]:
-    """A controller's effect on OPEX and NPV to first order: each mode's change in hazard times its effect.
-
-    NPV also gains the energy before downtime that the controller adds, at the reference's availability.
-    """
-    count, found = len(reference.table), {}
+    """A controller's effect on OPEX to first order: each mode's change in hazard times the cost of a failure."""
+    count = len(reference.table)
     if count < _FEWEST_LIVES or not reference.modes or reference.modes != other.modes:
         return {}
-    before, after = (each.table.revenue_discounted / each.table.availability_energy for each in (reference, other))
-    gains = {"opex": np.zeros(count), "npv": ((after - before) * reference.table.availability_energy).to_numpy()}
-    for kpi, gain_n in gains.items():
-        fit, change_nm = (
-            reference.fit(kpi, "weather", gross=True),
-            other.of_modes("hazard", kpi) - reference.of_modes("hazard", kpi),
-        )
-        values_n, change_m = change_nm @ fit.effects_m + gain_n, change_nm.mean(axis=0)
-        mean = float(values_n.mean())
-        half = t95(count) * float(np.sqrt(values_n.var(ddof=1) / count + change_m @ fit.covariance_mm @ change_m))
-        if np.isfinite(half):
-            found[kpi] = {"mean": mean, "ci95": [mean - half, mean + half]}
-    return found
+    fit = reference.fit("opex", "weather", gross=True)
+    change_nm = other.of_modes("hazard", "opex") - reference.of_modes("hazard", "opex")
+    values_n, change_m = change_nm @ fit.effects_m, change_nm.mean(axis=0)
+    mean = float(values_n.mean())
+    half = t95(count) * float(np.sqrt(values_n.var(ddof=1) / count + change_m @ fit.covariance_mm @ change_m))
+    return {"opex": {"mean": mean, "ci95": [mean - half, mean + half]}} if np.isfinite(half) else {}

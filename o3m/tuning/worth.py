@@ -22,6 +22,7 @@ class Worth:
     per_mean_kw: float
     per_factor: dict[str, Floats]  # This is the cost of adding 1 to a part's rate factor, by turbine or unit.
     energy_share: float  # This much of the cost of failures is lost revenue, and so follows the price.
+    stopped_share: float
 
     def gains(self, before: Regime, after: Regime) -> tuple[float, float]:
         """The value of the added energy, and the cost of the added wear."""
@@ -30,7 +31,9 @@ class Worth:
         wear = sum(
             cost @ (after.rate_factors[name] - before.rate_factors[name]) for name, cost in self.per_factor.items()
         )
-        return float(self.per_mean_kw * (after.mean_kw - before.mean_kw).sum()), float(wear)
+        # A controller that weakens wakes leaves less for the neighbours of a stopped turbine to win back.
+        more_kw = (after.mean_kw - before.mean_kw).sum() + self.stopped_share * (after.won_back_kw - before.won_back_kw)
+        return float(self.per_mean_kw * more_kw), float(wear)
 
 
 def worth_of(pilot: Run, prepared: Prepared, from_year: int) -> Worth:
@@ -64,4 +67,6 @@ def worth_of(pilot: Run, prepared: Prepared, from_year: int) -> Worth:
             whole, lost = whole + prices[mode] * more_a.sum(), lost + in_energy[mode] * more_a.sum()
     assert baseline.mean_kw is not None
     revenue = pilot.summary["kpis"]["revenue_discounted"]["expected"] * sales_y[from_year - 1 :].sum() / sales_y.sum()
-    return Worth(revenue / max(baseline.mean_kw.sum(), 1e-9), per_factor, float(np.clip(lost / (whole or 1), 0, 1)))
+    stopped = 1 - pilot.summary["kpis"]["availability_turbine"]["expected"]
+    per_mean_kw = revenue / max(baseline.mean_kw.sum() + stopped * baseline.won_back_kw, 1e-9)
+    return Worth(per_mean_kw, per_factor, float(np.clip(lost / (whole or 1), 0, 1)), stopped)

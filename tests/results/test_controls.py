@@ -137,6 +137,5 @@ def test_the_second_estimate_of_a_controller_agrees_with_its_pairs(worn):
     usual = DEAR | worn | farm | {"components.gearbox.loads": {"rule": "power"}}
     derated = {"farm.controller": {"model": "derating", "setpoints": {"all": {"turbines": ["*"], "power_share": 0.7}}}}
     summary = o3m.compare(small(usual), small(usual | derated | {"name": "b"}), replications=80, workers=1).summary
-    for kpi in "opex", "npv":
-        pairs, second = summary["differences"]["b"][kpi], summary["by_hazard"]["b"][kpi]
-        assert second["mean"] == pytest.approx(pairs["mean"], abs=pairs["ci95"][1] - pairs["ci95"][0])
+    pairs, second = summary["differences"]["b"]["opex"], summary["by_hazard"]["b"]["opex"]
+    assert second["mean"] == pytest.approx(pairs["mean"], abs=pairs["ci95"][1] - pairs["ci95"][0])

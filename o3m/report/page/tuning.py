@@ -12,7 +12,9 @@ from o3m.results.statistics import Summary
 def tuning_charts(summary: Summary) -> Iterator[Chart]:
     money, front = f"M {summary['currency']}", summary["front"]
     energy, wear = (np.array([each[key] for each in front]) for key in ("energy_value", "wear_cost"))
-    traces = [charts.line("Best found", wear * 1e-6, energy, 1e-6)]
+    # The highest weights can give up the whole farm's energy, which would hide the rest.
+    near = np.array([each["wear_weight"] <= 2 for each in front])
+    traces = [charts.line("Best found", wear[near] * 1e-6, energy[near], 1e-6)]
     points = {"baseline": {"energy_value": 0, "wear_cost": 0}}
     points |= {name: each["closed_form"] for name, each in summary["controllers"].items()}
     for number, (name, own) in enumerate(points.items(), 1):
@@ -20,7 +22,7 @@ def tuning_charts(summary: Summary) -> Iterator[Chart]:
         point = charts.line(name, [own["wear_cost"] * 1e-6], [own["energy_value"]], 1e-6)
         traces.append(point | {"mode": "markers", "marker": marker})
     figure = charts.figure(traces, charts.axis(f"Added cost of wear, {money}"), charts.axis(f"Added energy, {money}"))
-    note = "Present values in closed form. The line takes wear to first order, and the marks take it in full."
+    note = "Present values in closed form. The line is the search's view; the marks also count stops, and wear in full."
     yield Chart("Energy against wear", note, figure)
 
     times, in_energy = np.linspace(0, 3, 31), summary["wear_cost_in_energy"]
