@@ -45,6 +45,7 @@ def _row_mwh(life: LoggedLife, wind_ms: Floats, lost: Rows, row: Any) -> float:
             held_s = np.bincount(turbine, inside_s * (power_kw_t[turbine] >= cap_kw), len(power_kw_t))
             overlap = np.minimum(held_s[stops.heir_dgh[sector, column]] / held_s[row.turbine], 1)
             gain_kw = blend_s @ (table.power_kw_sdt[:, sector, row.turbine] * stops.share_sdg[:, sector, column])
+            gain_kw *= lost_kw / power_kw_t[row.turbine]
             lost_kw *= 1 - gain_kw / power_kw_t[row.turbine] * (1 - stops.weight_dgh[sector, column] @ overlap)
         total_mwh += lost_kw * (min(row.end, begins_s + step_s) - max(row.start, begins_s)) / HOUR_S / 1000
     return total_mwh

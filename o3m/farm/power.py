@@ -103,7 +103,9 @@ class Output:
             if (stops := self._table.stops) and len(step):
                 held_s = inside_s if cap_kw is None else inside_s * (power_kw >= own_cap_kw)
                 column, lower = own if group is None else group[rows][row], lower_kw / np.maximum(power_kw, 1e-9)
-                energy *= 1 - self._won_back(stops, step, own, column, lower, held_s)
+                # A mild cap weakens a wake little, so the share won back goes with the share given up.
+                given_up = 1 if cap_kw is None else lost_kw / np.maximum(power_kw, 1e-9)
+                energy *= 1 - given_up * self._won_back(stops, step, own, column, lower, held_s)
             by_interval[rows] = np.bincount(row, energy)
             np.add.at(by_step, step, energy)
         return by_interval / (HOUR_S * 1000), by_step / (HOUR_S * 1000)

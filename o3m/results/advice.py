@@ -68,10 +68,10 @@ def _about_a_fleet(scenario: Scenario, name: str, means: "pd.Series[float]", all
                 vessel.routine != "day_trips"
                 or vessel.count * (vessel.seats or math.inf) <= scenario.crews[crew].per_shift
             )
-            also = f", and with them vessels.{name}.count" * bool(
-                is_full and means["downtime_h_by_cause.crew"] < queue_h / 2
-            )
-            notes[name] = f"vessels.{name} lacks technicians: {cost}; raise crews.{crew}.technicians{also}"
+            notes[name] = f"vessels.{name} lacks technicians: {cost}; raise crews.{crew}.technicians"
+            if is_full and means["downtime_h_by_cause.crew"] < queue_h / 2:
+                both = f"raise both vessels.{name}.count and crews.{crew}.technicians"
+                notes[name] = f"vessels.{name} and its crew are both saturated: {cost}; {both}"
         elif vessel.tow and means["downtime_h_by_cause.berth"] > queue_h / 2:
             notes[name] = f"ports.{vessel.port} is saturated: {cost}; raise its berths"
         elif vessel.tow and not means[f"vessel_utilisation.{name}"] > _BUSY_TUG:

@@ -45,7 +45,7 @@ class Books:
 
     def values(self, earnings: Cash, opex_y: Floats) -> dict[str, float]:
         contracts, values, yearly = self._scenario.contracts, dict[str, float](), dict[str, Floats]()
-        provider = insurer = self._nothing
+        provider = insurer = damages = self._nothing
         if warranty := contracts.warranty:
             yearly["warranted_availability_by_year"] = availability_y = self._availability_y(warranty)
             provider = provider.less(damages := self._damages(warranty, availability_y))
@@ -55,7 +55,11 @@ class Books:
             values["break_even_fee"] = -provider.present / annuity.present
             provider = provider.less(annuity.times(-service.fee_per_year))
         if insurance := contracts.insurance:
-            insurer = self._each_year(insurance).times(insurance.premium_per_year).less(self._claims(insurance))
+            insurer = (
+                self._each_year(insurance)
+                .times(insurance.premium_per_year)
+                .less(self._claims(insurance, damages.by_year))
+            )
         parties = {"owner": earnings.less(provider, insurer)}
         parties |= {"provider": provider} if service or warranty else {}
         parties |= {"insurer": insurer} if insurance else {}
@@ -126,7 +130,7 @@ class Books:
             due_y, float(due_y @ mean_factor(starts_s + YEAR_S, starts_s + YEAR_S, 0, self._economics.discount_rate))
         )
 
-    def _claims(self, insurance: Insurance) -> Cash:
+    def _claims(self, insurance: Insurance, damages_y: Floats) -> Cash:
         """A failure in the term is claimed when its job is closed, or else on the last day."""
         events, scenario, service = self._events, self._scenario, self._scenario.contracts.service
         failures, jobs = events.of(Kind.FAILURE), int(events.job.max(initial=-1)) + 1
@@ -158,6 +162,8 @@ class Books:
             rows, months = self._held_back(), events.of(Kind.PRODUCTION)
             price_y = self._by_year(months, months.potential_mwh * self._price)
             price_y /= np.maximum(self._by_year(months, months.potential_mwh), 1e-9)
+            # Damages have already repaid a part of each year's lost revenue.
+            price_y *= np.clip(1 - damages_y / np.maximum(self._by_year(rows, rows.lost_mwh) * price_y, 1e-9), 0, 1)
             # It is taken back to first-day prices from the day of payment, so that it is repaid as it was lost.
             inflated = mean_factor(paid_s[rows.job], paid_s[rows.job], self._economics.inflation_rate)
             np.add.at(loss, rows.job, rows.lost_mwh * price_y[rows.start_s // YEAR_S] / inflated)

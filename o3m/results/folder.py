@@ -20,7 +20,9 @@ from o3m.bundled import code_digest
 from o3m.errors import InputError
 from o3m.events import Events
 from o3m.files import atomic, read_text, write_bytes, write_text
+from o3m.pointer import path_of
 from o3m.scenario.export import INPUTS
+from o3m.scenario.model import Scenario
 
 RUN, COMPARISON, STUDY = "o3m-run", "o3m-comparison", "o3m-study"
 FORMAT_VERSION = 2
@@ -79,6 +81,17 @@ class Destination:
 
     path: Path | None
     overwrite: bool = False
+
+    def spare(self, scenario: Scenario) -> None:
+        """Raises InputError if the folder is that of a tuning, and holds files that this scenario needs."""
+        old, weather = self.path and _manifest_or_none(self.path), scenario.site.weather.source
+        if (
+            self.path
+            and old
+            and "controller" in old.get("request", ())
+            and path_of(weather).is_relative_to(self.path.resolve())
+        ):
+            raise InputError(f"{self.path} holds the files of this scenario; choose another --out")
 
     @contextlib.contextmanager
     def claim(self, manifest: dict[str, Any], inputs: dict[str, bytes]) -> Iterator[Path]:

@@ -73,6 +73,7 @@ def open_inquiry(
     out, manifest, shelf = None, {}, Shelf()
     with ExitStack() as stack:
         if plan.destination:
+            plan.destination.spare(scenario)
             files = base.files(plan.effort)
             request = request | {"kind": kind, "keep_events": keep_events, "precision": asdict(plan.precision)}
             request["choices"] = {key: each for key, each in request["flags"].items() if key != "replications"}

@@ -48,6 +48,8 @@ def run_of(inputs: Inputs, plan: Plan) -> Run:
 
 
 def order_of(inputs: Inputs, plan: Plan) -> Order:
+    if plan.destination:
+        plan.destination.spare(inputs.scenario)
     case, files, scenario = Case.of(inputs, plan.effort), inputs.files(plan.effort), inputs.scenario
     facts = {"name": scenario.name, "seed": scenario.seed, "replications": scenario.replications}
     request = asdict(plan.precision) if plan.precision.targets else {}

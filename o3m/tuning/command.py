@@ -1,7 +1,7 @@
 """`o3m tune` from start to end: price failures, search, confirm on fresh seeds, and write the scenario."""
 
 import hashlib
-import io
+import json
 import tempfile
 from contextlib import ExitStack
 from dataclasses import replace
@@ -10,7 +10,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from ruamel.yaml import YAML
 
 from o3m.errors import InputError, announce
 from o3m.farm.plant import load_rules
@@ -26,6 +25,7 @@ from o3m.scenario.model import Scenario, refusal
 from o3m.scenario.site import Controller
 from o3m.studies import pairs, runs
 from o3m.studies.options import Plan, Precision
+from o3m.tables import column_key
 from o3m.tuning import findings
 from o3m.tuning.design import Design, design
 from o3m.tuning.findings import ENERGY, TUNED, Gains
@@ -41,6 +41,9 @@ GIVEN, _TABLES = f"{INPUTS}/given", f"{INPUTS}/tables"
 def tune(source: Source, kind: str, plan: Plan) -> Study:
     scenario = load(source, plan.settings)
     controller, given = _controller(scenario, kind), read_inputs(scenario)
+    _check_names(scenario, given.farm.turbines)
+    if plan.destination:
+        plan.destination.spare(scenario)
     baseline = read_inputs(load(scenario, {"farm.controller": "baseline"}), given.memo)
     announce(notes := [*baseline.warnings, *_doubts(scenario, controller)])
     files = {f"{GIVEN}/{name}": content for name, content in given.files(plan.effort).items()}
@@ -100,12 +103,23 @@ def _controller(scenario: Scenario, kind: str) -> Controller:
     return Controller.model_validate(scenario.farm.controller.model_dump(include=kept) | {"model": _MODELS[kind]})
 
 
+def _check_names(scenario: Scenario, turbines: tuple[str, ...]) -> None:
+    """Each turbine heads a column of the table, and headers match in any case and punctuation."""
+    seen = {name: name for name in ("wind_speed_ms", "wind_direction_deg")}
+    for name in turbines:
+        if (key := column_key(name)) in seen:
+            raise refusal(scenario, ("farm", "layout"), f"a table of set-points cannot tell {name} from {seen[key]}")
+        seen[key] = name
+
+
 def _doubts(scenario: Scenario, controller: Controller) -> list[str]:
     notes = []
     if not load_rules(scenario):
         notes.append("no component has a load rule, so wear costs nothing and the set-points are tuned for energy")
-    if (own := scenario.farm.controller.model) not in ("baseline", controller.model):
-        notes.append(f"the scenario's own controller, {own}, is replaced and not combined with the tuned one")
+    if (own := scenario.farm.controller.model) != "baseline":
+        start = "only a starting point" if own == controller.model else "left out"
+        consequence = "its set-points are not kept as limits, and gains are against no controller"
+        notes.append(f"the scenario's own {own} is {start}: {consequence}")
     return notes
 
 
@@ -178,8 +192,8 @@ def _write_scenario(out: Path, given: Scenario, found: Design, chosen: Inputs | 
         emptied = dict.fromkeys(given.farm.controller.model_dump(exclude_defaults=True))
         farm = {"controller": emptied | found.controller(folder.SETPOINTS), "wakes": {"table_folder": _TABLES}}
     content = {"format": 1, "extends": f"{GIVEN}/{folder.SCENARIO}", "name": f"{given.name}-tuned", "farm": farm}
-    YAML(pure=True).dump(content, text := io.BytesIO())
-    for name, data in (files := files | {folder.SCENARIO: text.getvalue()}).items():
+    text = "".join(f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in content.items())
+    for name, data in (files := files | {folder.SCENARIO: text.encode()}).items():
         (out / name).parent.mkdir(parents=True, exist_ok=True)
         write_bytes(out / name, data)
     return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}

@@ -15,7 +15,7 @@ from o3m.tuning.worth import Worth
 BASELINE, ENERGY, TUNED = "baseline", "energy-optimal", "tuned"
 Gains = dict[str, tuple[float, float]]  # Each controller has a value of added energy and a cost of added wear.
 _SHOWN = ("energy_gwh", "availability_time", "failures", "opex", "revenue_discounted", "opex_discounted", "npv")
-_MAPS, _APART_DEG = 4, 20
+_MAPS, _APART_DEG, _TRIFLE = 4, 20, 1e-4
 
 
 def controllers(gains: Gains, names: dict[str, str], pairs: Comparison | None) -> Summary:
@@ -44,9 +44,15 @@ def verdict(tuned: Summary, controller: str, currency: str, pairs: int) -> str:
         return (
             f"Doing nothing is best: the {controller} found changes NPV by {expected} in closed form, and {measured}."
         )
+    is_trifle = tuned["closed_form"]["npv"] < _TRIFLE * tuned["simulated"]["revenue_discounted"]["reference_mean"]
+    small = f" The gain is negligible, at under {_TRIFLE:.2%} of revenue." * is_trifle
     if npv["resolved"]:
-        return f"Tuned {controller} pays: NPV {measured}. The closed form gives {expected}."
-    return f"Tuned {controller} should add {expected} to NPV, but the simulation does not confirm that yet: {measured}."
+        return f"Tuned {controller} pays: NPV {measured}. The closed form gives {expected}.{small}"
+    if npv["std"] is not None and not npv["ci95"][0] <= 0 <= npv["ci95"][1]:
+        measured += ", which hold too few of the rare failures that could reverse that"
+    return (
+        f"Tuned {controller} should add {expected} to NPV, but the simulation does not confirm that: {measured}.{small}"
+    )
 
 
 def holds_for(energy: float, wear: float, worth: Worth) -> Summary:

@@ -77,11 +77,12 @@ def test_steering_gains_nothing_for_a_stopped_turbine(tmp_path, stopped):
     assert booked_kw(life) == pytest.approx(true_loss_kw(changes, [stopped], np.array([[20.0, 0, 0]])), rel=0.005)
 
 
-def test_a_capped_turbine_gives_its_neighbours_a_part_of_that():
-    capped = {MAJOR: mode(stops_turbine=False, output_limit=0.2)}
-    life, stop = (play(ROW | own, {("major", 1): [30.5]}, wind_ms=9) for own in (capped, {}))
-    free_kw = o3m.wakes(small(ROW)).table().query("wind_speed_ms == 9").power_kw.max()
-    assert booked_kw(life, "derating") == pytest.approx(booked_kw(stop) * (1 - 0.2 * 2300 / free_kw), rel=1e-3)
+@pytest.mark.parametrize("limit", [0.05, 0.2, 0.4])
+def test_a_cap_by_a_fault_costs_about_what_the_same_derating_does(limit):
+    life = play(ROW | {MAJOR: mode(stops_turbine=False, output_limit=limit)}, {("major", 1): [30.5]}, wind_ms=9)
+    problem, wind = read_inputs(small(ROW)).farm.wakes, (np.array([9.0]), np.array([270.0]))
+    true_kw = farm_kw(problem, [], *wind) - farm_kw(problem, [], *wind, np.array([[1 - limit, 0, 0]]))
+    assert booked_kw(life, "derating") == pytest.approx(true_kw.item(), rel=0.35)
 
 
 def test_the_audit_finds_a_loss_that_ignores_the_neighbours():

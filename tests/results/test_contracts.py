@@ -119,3 +119,9 @@ def test_the_trades_units_are_real_and_years_follow_the_calendar(tmp_path):
     assert kpis["opex_per_mwh"] == pytest.approx(114_000 / (1.9 * 8760 * POWER_MW))
     assert kpis["earnings_by_year.2031"] + kpis["opex_by_year.2031"] == pytest.approx(2 * YEAR_REVENUE)
     assert {name.rpartition(".")[2] for name in kpis if "_year." in name} == {"2030", "2031"}
+
+
+def test_lost_revenue_is_not_repaid_twice():
+    insurance = {"premium_per_year": 0, "deductible": 100_000, "lost_revenue": True}
+    kpis = under(warranty={"availability": 0.97}, insurance=insurance)
+    assert years(kpis, "insurer_cash") == pytest.approx([-0.03 * YEAR_REVENUE, 0], rel=1e-5)

@@ -127,3 +127,22 @@ def test_without_wear_steering_gains_what_the_optimiser_of_floris_does():
 def test_what_cannot_be_tuned_is_refused(changes, controller, message):
     with pytest.raises(o3m.InputError, match=message):
         o3m.tune(small(changes), controller=controller)
+
+
+def test_a_scenario_with_its_own_set_points_is_tuned_with_a_warning(tmp_path):
+    own = {"model": "derating", "setpoints": {"noise": {"turbines": ["T002"], "power_share": 0.5}}}
+    with pytest.warns(o3m.InputWarning, match="not kept as limits"):
+        o3m.tune(small(WORN | {"farm.controller": own}), controller="derating", workers=1, out=tmp_path)
+    assert o3m.load(tmp_path / "scenario.yaml").farm.controller.setpoints == {}
+
+
+def test_a_tuned_scenario_cannot_overwrite_its_own_files(tuned):
+    with pytest.raises(o3m.InputError, match="holds the files of this scenario"):
+        o3m.run(tuned.folder / "scenario.yaml", out=tuned.folder, overwrite=True)
+    assert o3m.open_study(tuned.folder).summary["recommended"] == "tuned"
+
+
+def test_names_that_a_table_cannot_tell_apart_are_refused_at_once():
+    layout = pd.DataFrame({"turbine": ["A-1", "A 1"], "x_m": [0, 500], "y_m": [0, 0]})
+    with pytest.raises(o3m.InputError, match="cannot tell A 1 from A-1"):
+        o3m.tune(small(WORN | {"farm.layout": layout}), controller="derating")
