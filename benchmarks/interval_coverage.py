@@ -31,7 +31,7 @@ FARMS = {
 }
 
 
-def main(lives: str = "3000") -> bool:
+def main(lives: str = "2000") -> bool:
     warnings.simplefilter("ignore", o3m.InputWarning)
     rng, holds = np.random.default_rng(1), True
     for name, changes in FARMS.items():

@@ -76,8 +76,8 @@ class Precision:
                 announce(notes := [f"{note}; raise --max-replications"])
                 return notes
             least = max((risk.least_lives for _, lacking in rare for risk in lacking), default=0)
-            # A short run overstates how many lives are needed, so it at most doubles before it is judged again.
-            count = min(max(math.ceil(count * min(1.1 * excess**2, 2)), count + _FEWEST, least), self.cap)
+            # A short run misjudges how many lives are needed, so each step goes only about half the way.
+            count = min(max(math.ceil(count * min(excess, 4)), count + max(_FEWEST, count // 20), least), self.cap)
 
     def _excess(self, kpis: Mapping[str, Summary], name: str) -> float:
         kpi = kpis.get(name)

@@ -33,7 +33,7 @@ def tuning_charts(summary: Summary) -> Iterator[Chart]:
     for what, (on_energy, on_wear) in cases.items():
         lines = {name: on_energy * own["energy_value"] - on_wear * own["wear_cost"] for name, own in points.items()}
         anew = np.maximum(np.outer(on_energy, energy) - np.outer(on_wear, wear), 0).max(axis=1)
-        shown = {"tuned": lines["tuned"], "energy-optimal": lines["energy-optimal"], "tuned anew, to first order": anew}
+        shown = {"tuned": lines["tuned"], "energy-optimal": lines["energy-optimal"], "tuned anew, ignoring stops": anew}
         traces = [charts.line(name, times, gain, 1e-6, n) for n, (name, gain) in enumerate(shown.items())]
         figure = charts.figure(traces, charts.axis("Multiple of the scenario's"), charts.axis(f"NPV gain, {money}"))
         yield Chart(f"NPV gain against {what}", "In closed form. The scenario itself is at 1.", figure)
