@@ -118,11 +118,11 @@ class Destination:
             grows = bool(old and old.get("complete") and not self.overwrite)
             if not grows:
                 _write_json(folder / MANIFEST, manifest)
-            _write_inputs(
+            write_inputs(
                 folder, {name: each for name, each in inputs.items() if not (grows and (folder / name).exists())}
             )
             yield folder.resolve()
-            _write_inputs(folder, inputs if grows else {})
+            write_inputs(folder, inputs if grows else {})
         finally:
             lock.release()
 
@@ -149,7 +149,7 @@ class Destination:
                 raise InputError(f"{folder / name} was changed after the run; move it, or choose another --out")
 
 
-def _write_inputs(folder: Path, inputs: dict[str, bytes]) -> None:
+def write_inputs(folder: Path, inputs: dict[str, bytes]) -> None:
     for name, content in inputs.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         write_bytes(folder / name, content)
@@ -248,6 +248,19 @@ def log_path(folder: Path, replication: int) -> Path:
 def part_path(folder: Path, group: int, replication: int) -> Path:
     """Where the KPIs of a life are kept, if they cannot be had from its log."""
     return folder / PARTS / str(group) / f"replication-{replication:06d}.json"
+
+
+def read_part(folder: Path, group: int, number: int) -> Any:
+    """A finished piece of work, or None if it is not done yet or its file is damaged."""
+    try:
+        return json.loads(part_path(folder, group, number).read_bytes())
+    except (OSError, ValueError):
+        return None
+
+
+def write_part(folder: Path, group: int, number: int, content: Any) -> None:
+    (path := part_path(folder, group, number)).parent.mkdir(parents=True, exist_ok=True)
+    write_text(path, json.dumps(content))
 
 
 def encode_log(events: Events, replication: int) -> bytes:

@@ -1,12 +1,11 @@
 """Where finished lives are kept, so that a command that was stopped can go on, and a finished one can grow."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
 from o3m.executors import Effort, execute
-from o3m.files import write_bytes, write_text
+from o3m.files import write_bytes
 from o3m.results import folder
 from o3m.results.kpis import Values
 from o3m.scenario.model import MAX_REPLICATIONS
@@ -44,7 +43,7 @@ class RunShelf(Shelf):
             for item in (item for item in items if item.group == group):
                 if folder.log_path(out, item.replication).exists():
                     kept.append(item.replication)
-                elif item.replication >= self.logs and (part := _read_part(folder.part_path(out, 0, item.replication))):
+                elif item.replication >= self.logs and (part := folder.read_part(out, 0, item.replication)):
                     yield item, part
             label = f"{case.scenario.name}, from its logs"
             for position, values in execute(KeptLives(case, out), kept, self._effort, label, "life"):
@@ -55,7 +54,7 @@ class RunShelf(Shelf):
         if log:
             write_bytes(folder.log_path(self._outs[item.group], item.replication), log)
         else:
-            _write_part(folder.part_path(self._outs[item.group], 0, item.replication), values)
+            folder.write_part(self._outs[item.group], 0, item.replication, values)
 
 
 class StudyShelf(Shelf):
@@ -65,24 +64,11 @@ class StudyShelf(Shelf):
         self._out, self.logs = out, 2 * MAX_REPLICATIONS * takes_logs
 
     def recall(self, items: list[Item]) -> Iterator[tuple[Item, list[Values]]]:
-        return ((item, part) for item in items if (part := _read_part(folder.part_path(self._out, *item))))
+        return ((item, part) for item in items if (part := folder.read_part(self._out, *item)))
 
     def keep(self, item: Item, values: list[Values], log: bytes | None) -> None:
         if log:
             path = self._out / folder.EVENTS / str(item.group) / folder.log_name(item.replication)
             path.parent.mkdir(parents=True, exist_ok=True)
             write_bytes(path, log)
-        _write_part(folder.part_path(self._out, *item), values)
-
-
-def _read_part(path: Path) -> list[Values] | None:
-    try:
-        values: list[Values] = json.loads(path.read_bytes())
-    except (OSError, ValueError):  # The life is not done yet, or its file is damaged.
-        return None
-    return values
-
-
-def _write_part(path: Path, values: list[Values]) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    write_text(path, json.dumps(values))
+        folder.write_part(self._out, *item, values)

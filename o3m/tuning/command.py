@@ -13,7 +13,6 @@ import pandas as pd
 
 from o3m.errors import InputError, announce
 from o3m.farm.plant import load_rules
-from o3m.files import write_bytes
 from o3m.inputs.reading import Inputs, read_inputs
 from o3m.results import folder
 from o3m.results.comparison import Comparison
@@ -193,7 +192,6 @@ def _write_scenario(out: Path, given: Scenario, found: Design, chosen: Inputs | 
         farm = {"controller": emptied | found.controller(folder.SETPOINTS), "wakes": {"table_folder": _TABLES}}
     content = {"format": 1, "extends": f"{GIVEN}/{folder.SCENARIO}", "name": f"{given.name}-tuned", "farm": farm}
     text = "".join(f"{key}: {json.dumps(value, ensure_ascii=False)}\n" for key, value in content.items())
-    for name, data in (files := files | {folder.SCENARIO: text.encode()}).items():
-        (out / name).parent.mkdir(parents=True, exist_ok=True)
-        write_bytes(out / name, data)
+    files[folder.SCENARIO] = text.encode()
+    folder.write_inputs(out, files)
     return {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}

@@ -1,6 +1,5 @@
 """Running the search over all wind speeds, and turning its commands into a scenario."""
 
-import json
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -14,7 +13,6 @@ from o3m.farm.plant import duties_of
 from o3m.farm.wakes import store
 from o3m.farm.wakes.problem import DIRECTIONS_DEG, WakeProblem
 from o3m.farm.wakes.stopping import waked_sd
-from o3m.files import write_text
 from o3m.inputs.reading import Inputs
 from o3m.results import folder
 from o3m.scenario.site import Controller
@@ -90,8 +88,7 @@ def design(
     for position, own in execute(search, missing, effort, "set-points", "wind speed"):
         found[missing[position]] = own
         if out:
-            (path := folder.part_path(out, 0, missing[position])).parent.mkdir(parents=True, exist_ok=True)
-            write_text(path, json.dumps([each.tolist() for each in own]))
+            folder.write_part(out, 0, missing[position], [each.tolist() for each in own])
     for speed, each in found.items():
         for whole, part in zip(arrays, each or (), strict=True):
             whole[:, speed] = part
@@ -111,6 +108,6 @@ def _starts(problem: WakeProblem, given: Inputs, effort: Effort) -> Floats:
 
 def _recall(out: Path | None, speed: int) -> Found | None:
     try:
-        return Found(*map(np.array, json.loads(folder.part_path(out, 0, speed).read_bytes()))) if out else None
-    except (OSError, ValueError, TypeError):  # The speed is not done yet, or its file is damaged.
+        return Found(*map(np.array, folder.read_part(out, 0, speed))) if out else None
+    except (ValueError, TypeError):  # The speed is not done yet, or its file is damaged.
         return None

@@ -13,7 +13,8 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import o3m
-from o3m.studies import lives, shelves
+from o3m.results import folder
+from o3m.studies import lives
 from tests.support import small
 
 YEAR = {"years": 1, "farm.turbines": 20}
@@ -59,14 +60,14 @@ def test_a_full_disk_loses_nothing(tmp_path):
     def sweep(out=tmp_path):
         return o3m.sweep(small(), {"years": [1, 2]}, workers=1, out=out)
 
-    write, room = shelves.write_text, iter(range(3))
+    write, room = folder.write_part, iter(range(3))
 
-    def until_full(path, text):
+    def until_full(*part):
         if next(room, None) is None:
             raise OSError(errno.ENOSPC, "No space left on device")
-        write(path, text)
+        write(*part)
 
-    with mock.patch.object(shelves, "write_text", until_full), pytest.raises(OSError, match="No space"):
+    with mock.patch.object(folder, "write_part", until_full), pytest.raises(OSError, match="No space"):
         sweep()
     with mock.patch.object(lives, "simulate", wraps=lives.simulate) as spy:
         resumed = sweep()
