@@ -7,9 +7,8 @@ from itertools import islice
 
 from o3m.engine.jobs import Job
 
-Entry = tuple[int, int, int, Job]  # An entry holds the rank, the size of the team, the work left and the job.
-# A rank is one number, so that it compares quickly. These weights lie above the number of any job.
-_PRIORITY, _UNSTARTED, _URGENCY = 2**24, 2**32, 2**33
+Entry = tuple[int, int, int, int, Job]  # An entry holds a job's rank, its number, its team, its work left and itself.
+_UNSTARTED, _URGENCY = 2**8, 2**9  # These weights in a rank lie above any priority.
 
 
 class Backlog:
@@ -19,16 +18,18 @@ class Backlog:
     however long the backlog grows. Only random work times make it look further.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, lengths_vary: bool) -> None:
+        self._lengths_vary = lengths_vary
         self.jobs: dict[Job, Entry] = {}
         self._candidates: list[Entry] = []
         self._unstarted_by_task: defaultdict[int, list[Entry]] = defaultdict(list)
 
     def add(self, job: Job) -> None:
-        rank = job.urgency * _URGENCY + (not job.started) * (_UNSTARTED - job.task.priority * _PRIORITY) + job.id
-        entry = self.jobs[job] = rank, job.task.technicians, job.remaining_s, job
+        task = job.task
+        rank = job.urgency * _URGENCY + (0 if job.started else _UNSTARTED - task.priority)
+        entry = self.jobs[job] = rank, job.id, task.technicians, job.remaining_s, job
         if not job.started:
-            queue = self._unstarted_by_task[job.task.index]
+            queue = self._unstarted_by_task[task.index]
             insort(queue, entry)
             if queue[0] is not entry:
                 return
@@ -53,7 +54,7 @@ class Backlog:
 
     def first(self, technicians: int, work_s: int) -> Job | None:
         """The most urgent job that needs no more technicians and work than this. One that needs more blocks none."""
-        for _, team, remaining_s, job in self._candidates:
+        for _, _, team, remaining_s, job in self._candidates:
             if team <= technicians:
                 if remaining_s <= work_s:
                     return job
@@ -63,16 +64,15 @@ class Backlog:
 
     def fitting(self, technicians: int, work_s: int, every: bool) -> list[Job]:
         """The jobs that need no more than this, most urgent first. Unless `every`, one stands for all like it."""
-        alike = not every and not any(entry[3].task.work_factors for entry in self._candidates)
-        entries = self._candidates if alike else sorted(self.jobs.values())
-        return [job for _, team, remaining_s, job in entries if team <= technicians and remaining_s <= work_s]
+        entries = sorted(self.jobs.values()) if every or self._lengths_vary else self._candidates
+        return [job for _, _, team, remaining_s, job in entries if team <= technicians and remaining_s <= work_s]
 
     def _first_of_all(self, technicians: int, work_s: int) -> Job | None:
         fitting: list[Entry] = []
         for entry in self._candidates:
-            _, team, _, job = entry
+            _, _, team, _, job = entry
             if team <= technicians:
                 varies = job.task.work_factors and not job.started
                 alike = self._unstarted_by_task[job.task.index] if varies else [entry]
-                fitting += islice((each for each in alike if each[2] <= work_s), 1)
-        return min(fitting)[3] if fitting else None
+                fitting += islice((each for each in alike if each[3] <= work_s), 1)
+        return min(fitting)[-1] if fitting else None

@@ -1,6 +1,6 @@
 """Which job a vessel may take, given that other fleets may have more urgent work for the same technicians."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from o3m.engine.fleets import Fleet, Vessel
@@ -27,7 +27,7 @@ def claims_against(vessel: Vessel, window_end_s: int) -> list[Claim]:
 
 
 def next_job(
-    vessel: Vessel, seats: int, free: int, claims: list[Claim], best: Callable[[int], Job | None]
+    vessel: Vessel, seats: int, free: int, claims: Sequence[Claim], best: Callable[[int], Job | None]
 ) -> Job | None:
     """The best job that leaves enough of the `free` technicians for more urgent claims.
 
@@ -42,7 +42,7 @@ def next_job(
     return job
 
 
-def unclaimed(fleet: Fleet, job: Job, free: int, claims: list[Claim]) -> int:
+def unclaimed(fleet: Fleet, job: Job, free: int, claims: Sequence[Claim]) -> int:
     """How many of the free technicians this job may have."""
     if not claims:
         return free

@@ -52,9 +52,9 @@ class Clocks:
     def _set_timer(self) -> None:
         if (due_s := self.time_s(self._due[0][0])) < self._timer_s:
             self._timer_s = due_s
-            self._world.call_much_later(due_s, self._ring)
+            self._world.call_at(due_s, self._ring)
 
-    def _ring(self, _: object) -> None:
+    def _ring(self) -> None:
         now_s = self._world.now
         if now_s != self._timer_s:  # An earlier timer has taken this one's place.
             return

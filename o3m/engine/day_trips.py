@@ -19,15 +19,17 @@ def next_trip(vessel: Vessel) -> Process | None:
         end_s = vessel.base.until_s
     if now_s < start_s or end_s - now_s < vessel.type.least_overhead_s:
         return None
+    if fleet.crew.free < vessel.type.smallest_team:
+        return None
     leg_s = vessel.base.leg_s(now_s)
     timetable = Route if vessel.type.hops or fleet.partners else Teams
-    teams = timetable(vessel, arrival_s=now_s + leg_s, leave_by_s=end_s - leg_s, carry_s=carry_s)
+    teams = timetable(vessel, now_s + leg_s, end_s - leg_s, carry_s)
     technicians = teams.drop(vessel.type.seats, fleet.crew.free, _share_of_crew(vessel), claims_against(vessel, end_s))
     return _day_trip(vessel, teams, technicians, leg_s, end_s) if teams.at_work else None
 
 
 def _day_trip(vessel: Vessel, teams: Teams, technicians: int, leg_s: int, end_s: int) -> Process:
-    """One trip, from boarding to the return. Legs and transfers are booked ahead, so it waits only for its teams."""
+    """One trip, from boarding to the return. All is booked ahead, so it wakes only while it has choices to make."""
     world, fleet, reassigns = vessel.world, vessel.fleet, vessel.type.spec.reassign_teams
     vessel.board(technicians)
     if fleet.partners and reassigns and isinstance(teams, Route):
@@ -36,10 +38,10 @@ def _day_trip(vessel: Vessel, teams: Teams, technicians: int, leg_s: int, end_s:
         )
     with world.during(Kind.MISSION, vessel=vessel.index, technicians=technicians) as mission:
         vessel.base.sail_out(world.now, leg_s)
-        while teams.at_work:
+        while teams.at_work if fleet.is_on_call else teams.has_choices(reassigns):
             next_done_s = teams.at_work[0][0]
             if reassigns and (teams.idle or fleet.is_on_call or fleet.partners):
-                yield fleet.new_job.wait(vessel.index, until_s=next_done_s)
+                yield fleet.new_job.wait(vessel.index, next_done_s)
             else:
                 yield world.until(next_done_s)
             teams.collect_finished()
@@ -49,6 +51,7 @@ def _day_trip(vessel: Vessel, teams: Teams, technicians: int, leg_s: int, end_s:
                 technicians += called
                 mission.go_on_with(technicians)
         vessel.could_reassign = None
+        teams.collect_rest()
         yield world.until(vessel.base.sail_back(teams.transfers_end_s, leg_s))
     vessel.disembark(technicians)
 
@@ -79,5 +82,6 @@ def _share_of_crew(vessel: Vessel) -> float:
     if not vessel.type.transfer_s or len(fleet.backlog.jobs) == 1:
         return inf
     for other in fleet.vessels:
-        idle += not other.on_trip and other.arrives_s <= now_s < other.leaves_at_s and now_s < other.base.until_s
+        if not other.on_trip and other.arrives_s <= now_s < other.leaves_at_s and now_s < other.base.until_s:
+            idle += 1
     return max(fleet.crew.free / idle, 1) if idle > 1 else inf

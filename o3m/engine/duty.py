@@ -76,8 +76,6 @@ def serve_hire(vessel: Vessel) -> Process:
 def _next_trip(vessel: Vessel) -> Process | None:
     """What the vessel can set out on now: a move that its base calls for, or else a trip of its routine."""
     fleet, now_s = vessel.fleet, vessel.world.now
-    if fleet.unplanned:  # The plan's own timer may come later in this second.
-        fleet.update_plan()
     is_wanted = bool(fleet.backlog.jobs)
     if move := vessel.base.next_move(is_wanted):
         return move

@@ -52,8 +52,11 @@ class Ledger:
         return Exposure(by_task, while_idle, self._tasks_of)
 
     def _total(self, task: int) -> tuple[int, float]:
-        counts, hazards = zip(*[source.tally() for source in self.sources[task]], strict=True)
-        return sum(counts), sum(hazards)
+        counts, hazards = 0, 0.0
+        for source in self.sources[task]:
+            count, hazard = source.tally()
+            counts, hazards = counts + count, hazards + hazard
+        return counts, hazards
 
     def _tally(self, charter: str) -> tuple[int, float]:
         totals = [self._total(task) for task in self._tasks_of[charter] if task in self.sources]

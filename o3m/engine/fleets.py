@@ -40,7 +40,7 @@ class Fleet:
     def __init__(self, world: World, type: VesselType, crew: Crew) -> None:
         self.world, self.type, self.crew = world, type, crew
         self.is_chartered = type.spec.charter is not None
-        self.backlog = Backlog()
+        self.backlog = Backlog(type.has_random_work)
         self.expected: dict[Job, int] = {}
         """The jobs that will be ready within one mobilisation time, and when each will be."""
         self.news = Signal(world)
@@ -76,7 +76,7 @@ class Fleet:
         """Put a job that is ready in the backlog, or keep it for the next shift's plan."""
         if self.plans_by_shift and (plan_s := self.type.plannable_s(job.ready_s)) > self.world.now:
             if plan_s not in self.unplanned.values():
-                self.world.call_at(plan_s, self.update_plan)
+                self.world.call_at(plan_s, self._update_plan)
             self.unplanned[job] = plan_s
             self.expect(job, plan_s)
             return
@@ -87,7 +87,7 @@ class Fleet:
         if self.news.waiting:
             self.news.send()
 
-    def update_plan(self, _: object = None) -> None:
+    def _update_plan(self) -> None:
         """Offer the jobs that were kept back, if their shift is over."""
         for job in [job for job, plan_s in self.unplanned.items() if plan_s <= self.world.now]:
             del self.unplanned[job], self.expected[job]

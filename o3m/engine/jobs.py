@@ -97,7 +97,7 @@ class Job:
         self.taken = False
         self.owner.take_back(self)
 
-    def _begin_work(self, _: object = None) -> None:
+    def _begin_work(self) -> None:
         self.started = True
         if self.task.stops_during_work:
             self.stop_asset()

@@ -58,7 +58,7 @@ class Path:
     def _work_remotely(self, job: Job) -> None:
         now_s, job.taken = self._world.now, True
         job.book_work(NONE, now_s, now_s, end_s := now_s + job.remaining_s)
-        self._world.call_at(end_s, lambda _: job.hand_back())
+        self._world.call_at(end_s, job.hand_back)
 
     def _prepare(self, job: Job, waits_until_s: int) -> Process:
         world = self._world
@@ -86,7 +86,7 @@ class Path:
             if earliest_s < (opening_s := season.opening_s(earliest_s)) <= waits_until_s:
                 ready_s = opening_s
         # The fleet hears of the job just in time for a chartered vessel to arrive when the job is ready.
-        world.call_at(max(world.now, ready_s - mobilisation_s), lambda _: self._announce(job, ready_s))
+        world.call_at(max(world.now, ready_s - mobilisation_s), partial(self._announce, job, ready_s))
         if self.store:
             world.log.phase(job.id, Phase.PART, world.now)
             yield from self._wait(job, Kind.SPARE_WAIT, at_hand_s)

@@ -70,9 +70,7 @@ class Recorder:
     def transfer(self, job: int, vessel: int, start_s: int, end_s: int) -> None:
         self._transfers.cells += start_s, end_s, job, vessel, NONE
 
-    def open_row(
-        self, kind: int, start_s: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE
-    ) -> list[int]:
+    def open_row(self, kind: int, start_s: int, job: int, vessel: int = NONE, technicians: int = NONE) -> list[int]:
         """Log something that lasts until `close_row` is called with what this returns, or else for ever."""
         self._open_rows[kind].append(row := [start_s, NEVER_S, job, vessel, technicians])
         return row
@@ -80,7 +78,7 @@ class Recorder:
     def split_row(self, kind: int, row: list[int], time_s: int, technicians: int) -> list[int]:
         """Close a row, and open one like it with another head count."""
         self.close_row(row, time_s)
-        return self.open_row(kind, time_s, job=row[2], vessel=row[3], technicians=technicians)
+        return self.open_row(kind, time_s, row[2], row[3], technicians)
 
     def close_row(self, row: list[int], end_s: int) -> None:
         row[1] = end_s

@@ -1,5 +1,7 @@
 """The timetable of a day trip whose vessel needs time from one turbine to the next, or shares jobs with others."""
 
+from collections.abc import Sequence
+
 from o3m.engine.claims import Claim, next_job
 from o3m.engine.fleets import Vessel
 from o3m.engine.jobs import Job
@@ -16,34 +18,24 @@ class Route(Teams):
     Where every hop takes no time, this gives the timetable of `Teams`, which finds it much faster.
     """
 
-    __slots__ = ("_at", "_hop_s", "_stays_out")
+    __slots__ = ("_at", "_hop_s", "_slots", "_stays_out")
 
     def __init__(self, vessel: Vessel, arrival_s: int, leave_by_s: int, carry_s: int) -> None:
         super().__init__(vessel, arrival_s, leave_by_s, carry_s)
         self._hop_s, self._stays_out = vessel.type.hop_times(vessel.world.now), vessel.type.keeps_its_place
         self._at = vessel.base.beside(vessel.world.now)  # A passage ends at whichever asset is visited first.
+        self._slots: dict[Job, tuple[int, int]] = {}  # These are the slots that `_best` has last found for its jobs.
 
-    def drop(self, seats: int, free: int, enough: float, claims: list[Claim]) -> int:
+    def drop(self, seats: int, free: int, enough: float, claims: Sequence[Claim]) -> int:
         vessel, dropped = self._vessel, 0
         while vessel.fleet.backlog.jobs and dropped < enough and self._has_room(min(seats, free) - dropped):
             if not (job := next_job(vessel, seats - dropped, free - dropped, claims, self._best)):
                 break
-            place, stop_s = self._slot_for(job) or (0, 0)
+            place, stop_s = self._slots[job]
             self._visit(job, self._free_s())
             self._insert(place, job, job.task.technicians, self.transfers_end_s, stop_s)
             dropped += job.task.technicians
         return dropped
-
-    def collect_finished(self) -> None:
-        now_s = self._vessel.world.now
-        while self.at_work and self.at_work[0][0] == now_s:
-            _, _, job, size = self.at_work.pop(0)
-            job.hand_back()
-            if not (job.task.opportunities and job.closed and self._stay_for_a_service(job, size)):
-                self._visit(job, max(self.transfers_end_s, now_s - self._hop_s(self._at, job.asset.index)))
-                self.idle += size
-        if self._stays_out:
-            self._vessel.base.at_asset = self._at
 
     def could_drop(self, job: Job, technicians: int) -> bool:
         """Whether a team for the job could be formed from so many technicians, and dropped next."""
@@ -51,17 +43,18 @@ class Route(Teams):
 
     def _has_room(self, technicians: int) -> bool:
         type = self._vessel.type
-        has_time = self._free_s() + self._transfer_s <= self._first_pickup_s()
+        has_time = self._free_s() + (len(self.at_work) + 2) * self._transfer_s <= self._leave_by_s
         return has_time and technicians >= type.smallest_team and len(self.at_work) < type.max_teams
 
     def _best(self, technicians: int) -> Job | None:
-        # No job can get more time than one would that lay right beside the vessel and every team.
+        # No job can get more time than it would if no hop took any.
         start_s = self._free_s() + self._transfer_s
-        if (slot := self._slot(None, start_s, NEVER_S, None, start_s)) is None:
-            return None
-        longest_s = self._vessel.type.longest_job_s(slot[1] - start_s, self._carry_s)
-        jobs = candidates(self._vessel, technicians, longest_s, self._at, self._hop_s)
-        return next((job for job in jobs if self._slot_for(job)), None)
+        longest_s = self._vessel.type.longest_job_s(self._latest_stop_s(start_s) - start_s, self._carry_s)
+        for job in candidates(self._vessel, technicians, longest_s, self._at, self._hop_s):
+            if slot := self._slot_for(job):
+                self._slots[job] = slot
+                return job
+        return None
 
     def _slot_for(self, job: Job) -> tuple[int, int] | None:
         """If a team is dropped at the job next: its place among the pickups, and when it stops work."""
@@ -73,30 +66,28 @@ class Route(Teams):
         fits = slot and job.remaining_s <= self._vessel.type.longest_job_s(slot[1] - start_s, self._carry_s)
         return slot if fits else None
 
-    def _slot(
-        self, asset: int | None, start_s: int, wanted_s: int, at: int | None, free_s: int
-    ) -> tuple[int, int] | None:
+    def _slot(self, asset: int, start_s: int, wanted_s: int, at: int | None, free_s: int) -> tuple[int, int] | None:
         """The place among the pickups that lets a team on this asset work longest, up to `wanted_s`, and its stop.
 
         The vessel is free from `free_s` on, beside the asset `at`. None means that no place leaves time for all.
         """
         transfer_s, hop_s = self._transfer_s, self._hop_s
-        stops_s, assets = [team[0] for team in self.at_work], [team[2].asset.index for team in self.at_work]
-        # Going forwards gives when the vessel is free, and where, after each number of pickups.
-        frees_s, ats = [free_s], [at, *assets]
-        for stop_s, start, end in zip(stops_s, ats, assets, strict=False):
-            frees_s.append(max(frees_s[-1] + hop_s(start, end), stop_s) + transfer_s)
+        # Going forwards gives, for each number of pickups, when the last team stopped, and when and where it is free.
+        after = [(start_s, free_s, at)]
+        for stop_s, _, job, _ in self.at_work:
+            free_s, at = max(free_s + hop_s(at, job.asset.index), stop_s) + transfer_s, job.asset.index
+            after.append((stop_s, free_s, at))
         # Going backwards gives when the vessel is due at the asset that follows the new pickup.
-        due_s, following, next_stop_s = self._leave_by_s, None, NEVER_S
-        for place in range(len(assets), -1, -1):
-            if place < len(assets):
-                due_s -= hop_s(assets[place], following) + transfer_s
-                following, next_stop_s = assets[place], stops_s[place]
+        due_s, following = self._leave_by_s, None
+        while after:
+            last_stop_s, free_s, at = after.pop()
             latest_s = due_s - hop_s(asset, following) - transfer_s
-            stop_s = min(wanted_s, latest_s, next_stop_s)
-            is_in_turn = stop_s >= max(start_s, stops_s[place - 1] if place else 0)
-            if is_in_turn and frees_s[place] + hop_s(ats[place], asset) <= latest_s:
-                return place, stop_s
+            stop_s = wanted_s if wanted_s < latest_s else latest_s
+            if stop_s >= start_s and stop_s >= last_stop_s and free_s + hop_s(at, asset) <= latest_s:
+                return len(after), stop_s
+            due_s, following = due_s - hop_s(at, following) - transfer_s, at
+            if last_stop_s < wanted_s:
+                wanted_s = last_stop_s
         return None
 
     def _latest_stay_s(self, done: Job) -> int:
@@ -113,6 +104,11 @@ class Route(Teams):
             self._insert(slot[0], job, size, now_s, slot[1])
         return slot is not None
 
+    def _pick_up(self, job: Job, stop_s: int) -> None:
+        self._visit(job, max(self.transfers_end_s, stop_s - self._hop_s(self._at, job.asset.index)))
+        if self._stays_out:
+            self._vessel.base.at_asset = self._at
+
     def _visit(self, job: Job, start_s: int) -> None:
         """Book the hop to a job's asset, and one transfer there. The hop to a pickup is booked only at its end."""
         vessel = self._vessel
@@ -128,4 +124,5 @@ class Route(Teams):
         self.at_work.insert(place, (stop_s, job.id, job, size))
 
     def _free_s(self) -> int:
-        return max(self.transfers_end_s, self._vessel.world.now)
+        now_s = self._vessel.world.now
+        return self.transfers_end_s if self.transfers_end_s > now_s else now_s

@@ -1,6 +1,7 @@
 """The teams of one day trip, and the timetable by which their vessel drops and collects them."""
 
 from bisect import insort
+from collections.abc import Sequence
 from functools import partial
 from math import inf
 
@@ -30,72 +31,83 @@ class Teams:
         self.idle = 0
         """How many technicians have been collected and have no other job."""
 
-    def drop(self, seats: int, free: int, enough: float, claims: list[Claim]) -> int:
+    def drop(self, seats: int, free: int, enough: float, claims: Sequence[Claim]) -> int:
         """Book teams for the most urgent jobs that fit, until they number `enough`. Returns how many they number.
 
         They take no more than the `seats` and the `free` technicians, and respect the claims of other fleets.
         """
-        vessel, transfer_s, dropped = self._vessel, self._transfer_s, 0
+        vessel, at_work, dropped = self._vessel, self.at_work, 0
         backlog, type = vessel.fleet.backlog, vessel.type
-        most = min(seats, free)
-        while (
-            backlog.jobs
-            and dropped + type.smallest_team <= most
-            and dropped < enough
-            and len(self.at_work) < type.max_teams
-        ):
-            start_s, latest_s = self.transfers_end_s + transfer_s, self._first_pickup_s()
-            if latest_s < start_s:
+        room = seats if seats < free else free
+        if self.transfers_end_s < vessel.world.now:
+            self.transfers_end_s = vessel.world.now
+        while backlog.jobs and room >= type.smallest_team and dropped < enough and len(at_work) < type.max_teams:
+            start_s = self.transfers_end_s + self._transfer_s
+            if (latest_s := self._latest_stop_s(start_s)) < start_s:
                 break
-            if self.at_work and self.at_work[0][0] <= latest_s:
-                latest_s = self._latest_stop_s(latest_s)
             longest_s = type.longest_job_s(latest_s - start_s, self._carry_s)
-            job = backlog.first(most - dropped, longest_s)
+            job = backlog.first(room, longest_s)
             if job and claims:
-                job = next_job(vessel, most - dropped, free - dropped, claims, partial(backlog.first, work_s=longest_s))
+                job = next_job(vessel, room, free - dropped, claims, partial(backlog.first, work_s=longest_s))
             if not job:
                 break
             vessel.world.log.transfer(job.id, vessel.index, self.transfers_end_s, start_s)
-            self.transfers_end_s = start_s
-            self._put_to_work(job, job.task.technicians, start_s, latest_s)
-            dropped += job.task.technicians
+            self.transfers_end_s, size = start_s, job.task.technicians
+            self._put_to_work(job, size, start_s, latest_s)
+            dropped, room = dropped + size, room - size
         return dropped
 
     def collect_finished(self) -> None:
         """Book a pickup for each team that stops now, unless it stays on its turbine for a service."""
-        vessel, at_work, now_s = self._vessel, self.at_work, self._vessel.world.now
-        if self.transfers_end_s < now_s:
-            self.transfers_end_s = now_s
+        at_work, now_s = self.at_work, self._vessel.world.now
         while at_work and at_work[0][0] == now_s:
             _, _, job, size = at_work.pop(0)
             job.hand_back()
-            if not (job.task.opportunities and job.closed and self._stay_for_a_service(job, size)):
-                start_s = self.transfers_end_s
-                self.transfers_end_s = end_s = start_s + self._transfer_s
-                vessel.world.log.transfer(job.id, vessel.index, start_s, end_s)
+            if not (job.closed and job.task.opportunities and self._stay_for_a_service(job, size)):
+                self._pick_up(job, now_s)
                 self.idle += size
+
+    def collect_rest(self) -> None:
+        """Book the pickups of all teams ahead. Their jobs are handed back by timers."""
+        for stop_s, _, job, _ in self.at_work:
+            self._vessel.world.call_at(stop_s, job.hand_back)
+            self._pick_up(job, stop_s)
+
+    def has_choices(self, reassigns: bool) -> bool:
+        """Whether anybody could still be given another job on this trip."""
+        if not (at_work := self.at_work):
+            return False
+        last_round_s = self._leave_by_s - len(at_work) * self._transfer_s
+        if not reassigns:
+            return at_work[0][0] < last_round_s and any(team[2].task.opportunities for team in at_work)
+        return at_work[0][0] < last_round_s or (self.idle > 0 and self.transfers_end_s < last_round_s)
 
     def reassign_idle(self) -> None:
         """Form new teams from the technicians aboard. No other fleet can claim them, as they are out already."""
         if self.transfers_end_s + (len(self.at_work) + 2) * self._transfer_s <= self._leave_by_s:
-            self.idle -= self.drop(self.idle, self.idle, inf, [])
+            self.idle -= self.drop(self.idle, self.idle, inf, ())
+
+    def _pick_up(self, job: Job, stop_s: int) -> None:
+        vessel, start_s = self._vessel, stop_s if stop_s > self.transfers_end_s else self.transfers_end_s
+        self.transfers_end_s = start_s + self._transfer_s
+        vessel.world.log.transfer(job.id, vessel.index, start_s, self.transfers_end_s)
 
     def _put_to_work(self, job: Job, size: int, start_s: int, latest_s: int) -> None:
-        vessel, end_s = self._vessel, min(start_s + job.remaining_s, latest_s)
+        vessel = self._vessel
+        if (end_s := start_s + job.remaining_s) > latest_s:
+            end_s = latest_s
         vessel.fleet.take(job)
         job.book_work(vessel.index, vessel.world.now, start_s, end_s)
         insort(self.at_work, (end_s, job.id, job, size))
 
-    def _first_pickup_s(self) -> int:
-        """When the last round of pickups would have to begin, with one more team to collect."""
-        return self._leave_by_s - (len(self.at_work) + 1) * self._transfer_s
-
-    def _latest_stop_s(self, slot_s: int) -> int:
-        """When one more team must stop work, given the first slot of that round. Teams that stop sooner go first."""
-        for team in self.at_work:
-            if team[0] > slot_s:
-                break
-            slot_s += self._transfer_s
+    def _latest_stop_s(self, start_s: int) -> int:
+        """When one more team, which starts at this time, must stop work for all to be collected in time."""
+        slot_s = self._leave_by_s - (len(self.at_work) + 1) * self._transfer_s
+        if slot_s >= start_s:
+            for team in self.at_work:  # Teams that stop sooner take the first slots of the last round of pickups.
+                if team[0] > slot_s:
+                    break
+                slot_s += self._transfer_s
         return slot_s
 
     def _stay_for_a_service(self, done: Job, size: int) -> bool:
@@ -113,7 +125,7 @@ class Teams:
 
     def _latest_stay_s(self, done: Job) -> int:
         """Until when a team could stay on where it has done this job."""
-        return self._latest_stop_s(self._first_pickup_s())
+        return self._latest_stop_s(0)
 
     def _stay(self, job: Job, size: int) -> bool:
         self._put_to_work(job, size, self._vessel.world.now, self._latest_stay_s(job))

@@ -22,9 +22,9 @@ class Upkeep:
 
     def _watch(self, served_s: int) -> None:
         self._overdue_s = max(served_s + self._service.overdue_after_s, self._world.now)
-        self._world.call_much_later(self._overdue_s, self._lapse)
+        self._world.call_at(self._overdue_s, self._lapse)
 
-    def _lapse(self, _: object) -> None:
+    def _lapse(self) -> None:
         if self._world.now == self._overdue_s:  # Otherwise it has been done since this timer was set.
             self.factor = self._service.overdue_factor
             self._changed()

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any
 
 import simpy
+from simpy import Timeout
 
 from o3m.engine.exposure import Ledger
 from o3m.engine.losses import Losses
@@ -14,57 +15,57 @@ from o3m.events import NONE
 from o3m.timebase import NEVER_S
 
 Process = Generator[simpy.Event, Any, None]
-Timer = Callable[[simpy.Event], None]
+Timer = Callable[[], None]
 
 
 class World:
     """A SimPy environment that counts whole seconds, and the log of what happens in it.
 
-    Things that are set for the same second happen in the order in which they were set, but distant timers go last.
+    What needs no process is a timer. Timers run between SimPy's events, because an event of its own would cost more
+    than a timer's work. Within a second, timers go first, and otherwise things happen in the order they were set.
     """
 
     def __init__(self) -> None:
         self.env = simpy.Environment(0)
         self.now = 0
-        """The environment's time. It is read so often that a plain attribute is worth keeping."""
+        """The time. SimPy's own clock stays at its last event, so it lags behind while a timer runs."""
+        self._env_s = 0
         self.log = Recorder()
         self.ledger = Ledger()
         self.losses = Losses()
-        # This heap holds the time, the order and the action of each distant timer. Its first entry is never reached.
-        self._distant: list[tuple[int, int, Timer]] = [(2 * NEVER_S, -1, lambda _: None)]
+        # This heap holds the time, the order and the action of each timer. Its first entry is never reached.
+        self._timers: list[tuple[int, int, Timer]] = [(2 * NEVER_S, -1, lambda: None)]
         self._order = count()
 
     def run(self, end_s: int) -> None:
         """Let all happen that is set for a time before this one."""
-        peek, step, distant = self.env.peek, self.env.step, self._distant
+        peek, step, timers = self.env.peek, self.env.step, self._timers
         while True:
             next_s: Any = peek()
-            if distant[0][0] <= next_s and distant[0][0] < end_s:
-                time_s, _, action = heappop(distant)
-                self.call_at(time_s, action)
+            if timers[0][0] <= next_s and timers[0][0] < end_s:
+                self.now, _, action = heappop(timers)
+                action()
             elif next_s < end_s:
-                self.now = next_s
+                self._env_s = next_s
+                if next_s > self.now:
+                    self.now = next_s
                 step()
             else:
                 break
         self.env.run(end_s)
-        self.now = end_s
+        self.now = self._env_s = end_s
 
     def until(self, time_s: int) -> simpy.Event:
         """An event that happens at that time."""
-        return simpy.Timeout(self.env, time_s - self.now)
+        return Timeout(self.env, time_s - self._env_s)
 
     def call_at(self, time_s: int, action: Timer) -> None:
-        """Set a timer for something that is too brief to need a process. The action is given the timer."""
-        simpy.Timeout(self.env, time_s - self.now).callbacks.append(action)
-
-    def call_much_later(self, time_s: int, action: Timer) -> None:
-        """The same, for timers that every asset has. SimPy gets each only in its turn, which keeps its queue short."""
-        heappush(self._distant, (time_s, next(self._order), action))
+        """Set a timer."""
+        heappush(self._timers, (time_s, next(self._order), action))
 
     def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> "_Span":
         """Log something that lasts as long as the `with` block in which this is used."""
-        return _Span(self, kind, self.log.open_row(kind, self.now, job=job, vessel=vessel, technicians=technicians))
+        return _Span(self, kind, self.log.open_row(kind, self.now, job, vessel, technicians))
 
 
 class _Span:

@@ -31,7 +31,9 @@ class VesselType:
         if spec.tow:  # A tug needs no technicians, so none are ever lacking.
             self.crew_size = self.seats = NEVER_S
             self._tow_s = list(map(cache(seconds), spec.tow_hours(distance_km(scenario, spec))))
-        teams = (task.technicians or 0 for _, task in tasks(scenario) if name in task.vessels)
+        own = [task for _, task in tasks(scenario) if name in task.vessels]
+        self.has_random_work = any(task.work_cv for task in own)
+        teams = (task.technicians or 0 for task in own)
         self.smallest_team, self.max_teams = min(teams, default=self.seats + 1), spec.max_teams or NEVER_S
         self.transfer_s = seconds(spec.transfer_minutes / 60)
         # A team on a day trip is dropped and collected, whereas a vessel that stays with its job only sets up.

@@ -69,7 +69,8 @@ def _transfers(events: Events, scenario: Scenario) -> float:
     """Each technician steps across once before a spell of work and once after it, unless the team was there already."""
     work, drops = events.of(Kind.WORK), events.of(Kind.TRANSFER)
     starts_s = keyed(work.job.astype(int), work.start_s)
-    dropped = np.isin(starts_s, keyed(drops.job.astype(int), drops.end_s))
+    dropped_s = np.append(np.sort(keyed(drops.job.astype(int), drops.end_s)), -1)
+    dropped = dropped_s[dropped_s[:-1].searchsorted(starts_s)] == starts_s
     own = of_vessels(work, *(name for name, vessel in scenario.vessels.items() if vessel.resident))
     # A vessel that stays with its job logs no drops. A spell that a year's end has cut counts once.
     cut = (own.start_s % YEAR_S == 0) & (own.end_s > own.start_s)
