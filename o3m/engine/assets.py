@@ -55,6 +55,10 @@ class Asset:
             self.world.log.limit(self.index, self.world.now, share=after[0], job=after[1])
 
     @property
+    def is_held_back(self) -> bool:
+        return bool(self._stoppers or self._limits)
+
+    @property
     def capacity(self) -> tuple[float, int]:
         """The share of its rating that it can deliver, and the job to blame."""
         return (0, min(self._stoppers)) if self._stoppers else self._lowest_limit()

@@ -34,6 +34,13 @@ class Clocks:
         self._due = [entry for entry in self._due if entry[1] != task]
         heapify(self._due)
 
+    def move(self, task: int, due_s: int, new_due_s: int) -> None:
+        """Let a task's clock run out at another reading."""
+        self._due[self._due.index((due_s, task))] = new_due_s, task
+        heapify(self._due)
+        if self.halted_at_s is None:
+            self._set_timer()
+
     def reading_s(self) -> int:
         """How long the clocks have run."""
         return (self._world.now if self.halted_at_s is None else self.halted_at_s) - self._lag_s
@@ -88,7 +95,7 @@ class PacedClocks(Clocks):
 class Countdown:
     """The clock of a failure mode whose hazard is constant, on one asset."""
 
-    __slots__ = ("_clocks", "_draws", "_due_s", "_lifetimes_s", "_rate_per_s", "_task", "_wound_s")
+    __slots__ = ("_clocks", "_draws", "_due_s", "_least_left_s", "_lifetimes_s", "_rate_per_s", "_task", "_wound_s")
 
     def __init__(self, clocks: Clocks, task: int, lifetimes_s: Iterator[int], rate_per_s: float) -> None:
         self._clocks, self._task, self._lifetimes_s, self._rate_per_s = clocks, task, lifetimes_s, rate_per_s
@@ -98,6 +105,7 @@ class Countdown:
     def wind(self) -> None:
         life_s = next(self._lifetimes_s)
         self._due_s = self._clocks.wind(self._task, life_s)
+        self._least_left_s = life_s  # Wear that is taken back has been lived through, and counts in the tally.
         self._draws += 1
         self._wound_s += life_s
 
@@ -106,7 +114,15 @@ class Countdown:
         self._clocks.unwind(self._task)
         self._draws = self._wound_s = self._due_s = 0
 
+    def add_wear(self, wear_s: int) -> None:
+        """Bring the failure forward by this time, or put it off, unless it has come already."""
+        if (left_s := self._due_s - self._clocks.reading_s()) > 0:
+            self._least_left_s = min(left_s, self._least_left_s)
+            due_s, self._due_s = self._due_s, self._due_s - min(wear_s, left_s - 1)
+            self._clocks.move(self._task, due_s, self._due_s)
+
     def tally(self) -> tuple[int, float]:
         if (left_s := self._due_s - self._clocks.reading_s()) > 0:
-            return self._draws - 1, (self._wound_s - left_s) * self._rate_per_s
+            unseen_s = left_s if left_s < self._least_left_s else self._least_left_s
+            return self._draws - 1, (self._wound_s - unseen_s) * self._rate_per_s
         return self._draws, self._wound_s * self._rate_per_s

@@ -7,6 +7,7 @@ from o3m.engine.fleets import Crew, Fleet, share_jobs
 from o3m.engine.handover import Handover
 from o3m.engine.hiring import hire
 from o3m.engine.maintenance import Maintenance
+from o3m.engine.neighbours import follow_stops
 from o3m.engine.paths import Path
 from o3m.engine.spares import Store
 from o3m.engine.tows import Towing, Yard
@@ -87,6 +88,10 @@ def start_calendars(world: World, life: Life, assets: list[Maintenance]) -> None
             world.env.process(_call_for_service(world, task, [each for each in assets if task.index in each.paths]))
     for regime in life.plant.regimes[1:]:
         world.env.process(_start_controller(world, regime, assets))
+    ends_s = [*(regime.start_s for regime in life.plant.regimes[1:]), life.horizon_s]
+    for regime, end_s in zip(life.plant.regimes, ends_s, strict=True):
+        if regime.shedding:
+            world.env.process(follow_stops(world, regime, end_s, assets[: len(life.plant.turbines)]))
 
 
 def _call_for_service(world: World, service: Task, assets: list[Maintenance]) -> Process:

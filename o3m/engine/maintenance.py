@@ -1,5 +1,6 @@
 """The maintenance of one asset: what raises its jobs, and what follows when one is closed."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from math import prod
 
@@ -28,6 +29,7 @@ class Maintenance:
         self.open_jobs: dict[int, Job] = {}
         self.parts: dict[int, Part] = {}
         self._countdowns: dict[int, Countdown] = {}
+        self._modes: defaultdict[str, list[Task]] = defaultdict(list)  # These are keyed by component.
         self._upkeep: dict[int, Upkeep] = {}
         self._work_factors: dict[int, Iterator[float]] = {}
         self._served_early: set[int] = set()  # The next date of each of these services is already met.
@@ -51,6 +53,7 @@ class Maintenance:
             shared[key] = clocks
             if not task.on_calendar:
                 self.asset.operating_clocks.append(clocks)
+        self._modes[task.component].append(task)
         lifetimes_s = task.lifetimes_s.of(unit)
         if task.part:
             part = Part(task, task.part, unit, lifetimes_s, clocks, past.parts.get(task.label, {}).get(unit))
@@ -130,6 +133,13 @@ class Maintenance:
             for other in list(self.open_jobs.values()):
                 if other.task.component == task.component and not other.taken:
                     self._cancel(other)
+
+    def add_wear(self, component: str, wear_s: int) -> None:
+        """Wear a component as if it had run for so much longer. A negative time spares it."""
+        for task in self._modes[component]:
+            # A clock that follows the wind or the farm's age is moved at its mean pace so far.
+            own_s = wear_s * task.pace.reading_s(self._world.now) // self._world.now if task.pace else wear_s
+            (self.parts.get(task.index) or self._countdowns[task.index]).add_wear(own_s)
 
     def _new_job(self, task: Task) -> Job:
         work_s = task.work_s

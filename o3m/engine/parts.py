@@ -1,5 +1,6 @@
 """A part that has an age, or is watched: when it fails, and what may come first."""
 
+import math
 from collections.abc import Iterator
 
 from o3m.engine.clocks import Clocks
@@ -149,6 +150,13 @@ class Part:
             clocks.unwind(type.early.index)
             clocks.wind(type.early.index, self._alarm_s - now_s)
         self._fails_s = now_s + life_s
+
+    def add_wear(self, wear_s: int) -> None:
+        """Wear as if it had run for so much longer. A negative time makes no ageing part newer than new."""
+        self.tally()
+        least_years = -self._wear_years() if self._type.hazard else -math.inf
+        self._worn_years += max(wear_s * self._years_per_s, least_years)
+        self.change_speed(self.load_factor, self.upkeep_factor)
 
     def _make_new(self) -> None:
         self._born_s = self._worn_at_s = self._clocks.reading_s()

@@ -52,6 +52,7 @@ class Expectation:
         self.work: list[Work] = []
         self.available_yt = self.delivering_yt = np.ones_like(self.potential_mwh_yt)
         self._strings_gain_mwh_y = np.zeros(scenario.years)
+        self._cut_off: list[tuple[Group, Floats]] = []  # This has each circuit's turbines, and its share of time out.
         for name in scenario.balance_of_plant:
             self._add_equipment(name)
         self.available_yt, own_yt = (outside := self.available_yt), self._solve((), outside)
@@ -73,6 +74,18 @@ class Expectation:
         ones = np.ones(len(self.plant.turbines))
         return np.array([each.rate_factors.get(component, ones) for each in self.plant.regimes])[self._regime_y]
 
+    def _shed_ya(self, component: str, up_ya: Floats) -> Floats:
+        """What the stops of its neighbours add to the rate factor of a running turbine."""
+        shed_ya = np.zeros_like(up_ya)
+        for number, regime in enumerate(self.plant.regimes):
+            if regime.shedding and component in regime.shedding.components:
+                shift_gt, years = regime.shedding.of(component), self._regime_y == number
+                shed_ya[years] = (1 - up_ya[years]) @ shift_gt
+                for turbines, out_y in self._cut_off:
+                    is_outside_t = np.isin(np.arange(len(shift_gt)), turbines, invert=True)
+                    shed_ya[years] += np.outer(out_y[years], shift_gt[list(turbines)].sum(axis=0) * is_outside_t)
+        return shed_ya
+
     def _mean_kw_yt(self, cap_kw: float | Floats) -> Floats:
         tables_kw = (np.minimum(each.power.power_kw_sdt, cap_kw) for each in self.plant.regimes)
         return np.array([np.tensordot(self._frequency_sd, each, 2) for each in tables_kw])[self._regime_y]
@@ -90,6 +103,7 @@ class Expectation:
         for circuit in (each for each in self.plant.circuits if each.equipment == name):
             up = up_ya[:, first : (first := first + len(circuit.units))]
             self.available_yt[:, circuit.turbines] *= 1 - (1 - up).prod(axis=1, keepdims=True)
+            self._cut_off.append((circuit.turbines, (1 - up).prod(axis=1)))
             self._strings_gain_mwh_y += (1 - up).prod(axis=1) * self._gain_mwh_y(circuit.turbines)
             # Parallel units carry the same load and fail independently, so the number that work is binomial.
             units, each_up = len(circuit.units), up.mean(axis=1, keepdims=True)
@@ -107,7 +121,7 @@ class Expectation:
         up_ya = alive_ya = np.ones_like(outside_ya)
         work: list[Work] = []
         for _ in range(_ROUNDS):
-            work = [self._where_fitted(each) for key in keys for each in self._work(key, up_ya * outside_ya)]
+            work = [self._where_fitted(each) for key in keys for each in self._work(key, up_ya, outside_ya)]
             final = [each for each in work if isinstance(each.task, Failure) and each.task.ends_life]
             # This is the chance that the asset is still alive. Eq. 53 is the first term of its series.
             hazard_ya = sum((each.jobs_ya for each in final), np.zeros_like(up_ya))
@@ -124,8 +138,8 @@ class Expectation:
         names = turbine_types_of(self.scenario, work.key)
         return work if names is None else replace(work, jobs_ya=work.jobs_ya * self.plant.types.share_t(names))
 
-    def _work(self, key: Key, running_ya: Floats) -> list[Work]:
-        task, years, own = self._specs[key], self.scenario.years, self._visits[key]
+    def _work(self, key: Key, up_ya: Floats, outside_ya: Floats) -> list[Work]:
+        task, years, own, running_ya = self._specs[key], self.scenario.years, self._visits[key], up_ya * outside_ya
         if isinstance(task, Service):
             return [
                 Work(key, task, own, np.bincount(task.dates_s(years) // YEAR_S, None, years)[:, None] + 0 * running_ya)
@@ -135,7 +149,7 @@ class Expectation:
         if not isinstance(task, Failure):
             return []
         rate, factors_ya = failure_rate_per_year(self.scenario, key, task), self.factors_ya(key[1])
-        speed_ya = clock_speed_ya(self.scenario, key, task, factors_ya)
+        speed_ya = clock_speed_ya(self.scenario, key, task, np.maximum(factors_ya + self._shed_ya(key[1], up_ya), 0))
         # A mode that is open cannot fail again.
         blind_h = own.open_h - (0 if task.clock == "calendar" else own.stopped_h)
         speed_ya = speed_ya / (1 + rate * speed_ya * blind_h / YEAR_H) * (1 if task.clock == "calendar" else running_ya)

@@ -13,6 +13,7 @@ from o3m.farm.layout import Layout, build_layout, numbered
 from o3m.farm.load_table import LoadTable, read_load_table
 from o3m.farm.loads import Duty, rate_factors
 from o3m.farm.power import Output, PowerTable
+from o3m.farm.shedding import Relief, Shedding
 from o3m.farm.stops import StopTable
 from o3m.farm.turbine_types import Types, read_types, turbines_by_key
 from o3m.farm.wakes import store
@@ -52,6 +53,7 @@ class Regime:
     damage_per_year: dict[str, Floats]
     mean_kw: Floats | None = None  # Each turbine's mean power is known only where there are wakes.
     won_back_kw: float = 0  # This is the sum over the turbines of the mean power that the others gain from its stop.
+    shedding: Shedding | None = None
 
 
 @dataclass(frozen=True)
@@ -180,12 +182,35 @@ def build_plant(
             power = replace(duty.power, power_kw_sdt=duty.wakes.power_kw_sdt * power_factors, stops=own_stops)
             mean_kw = np.tensordot(duty.frequency_sd, power.power_kw_sdt, 2)
             won_back_kw = np.tensordot(duty.frequency_sd, power.power_kw_sdt * own_stops.share_sdg[..., : len(ones)], 2)
-            regimes.append(Regime(start_s, power, rates | factors, damage, mean_kw, float(won_back_kw.sum())))
+            shedding = _shedding(scenario, inputs, duty, own_stops, rates, own, usual)
+            regimes.append(Regime(start_s, power, rates | factors, damage, mean_kw, float(won_back_kw.sum()), shedding))
         baseline, regimes = regimes[0], regimes if from_s else regimes[-1:]
     usual_ms = np.empty(0)
     if follows_wind(scenario):
         usual_ms = np.sort(_at_hub(scenario, usual_weather(generator, 1)).wind_ms)[_THINNING // 2 :: _THINNING]
     return Plant(inputs.turbines, inputs.layout, types, regimes, baseline, inputs.circuits, usual_ms)
+
+
+def _shedding(
+    scenario: Scenario,
+    inputs: FarmInputs,
+    duty: Duty,
+    stops: StopTable,
+    rates: dict[str, Floats],
+    wear: dict[str, Floats],
+    usual: dict[str, Floats],
+) -> Shedding | None:
+    # A converter's wear comes from the order of the winds, of which the stop table knows nothing.
+    rules = load_rules(scenario).items()
+    specs = {name: spec for name, spec in rules if name in scenario.components and spec.rule != "converter"}
+    if not (specs and (relief := Relief(duty, stops))):
+        return None
+    shifts_gt = []
+    for name, spec in specs.items():
+        wear_gct = relief.wear_gct(spec, inputs.load_tables.get(name, {}), wear[name])
+        running, *stopped = (factors_of(spec, each, usual[name], inputs.types) for each in (wear[name], *wear_gct))
+        shifts_gt.append(rates[name] * (np.array(stopped) - running))
+    return Shedding(tuple(specs), np.stack(shifts_gt, axis=1), relief.by_cap())
 
 
 def _wind_ratios(scenario: Scenario, types: Types, generator: Generator) -> list[float]:

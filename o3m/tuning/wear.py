@@ -1,43 +1,30 @@
 """The cost of wear in each wind condition, to first order about the baseline. That lets each be tuned on its own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from o3m.farm.circuits import Circuit
-from o3m.farm.curve import Curve
+from o3m.farm.damage import Damage, damages_of
 from o3m.farm.load_table import LoadTable
-from o3m.farm.loads import Duty, damage_by_condition, damage_by_load
+from o3m.farm.loads import Duty, damage_by_load
 from o3m.farm.plant import FarmInputs, Regime, factors_of, load_rules, wear_of
 from o3m.farm.wakes.table import WakeTable
 from o3m.scenario.model import Scenario
 from o3m.scenario.work import Loads
-from o3m.timebase import Floats, Ints
+from o3m.timebase import Floats
 from o3m.tuning.worth import Worth
 
-_NUDGE, _EASED = 1e-4, 0.9
+_NUDGE = 1e-4
 
 
 @dataclass(frozen=True)
 class OnTurbines:
     """One load rule on the turbines of one type."""
 
-    spec: Loads
-    curve: Curve
-    table: LoadTable | None
-    members: Ints
-    exponent: float  # A converter's damage is taken to go with this power of its load.
+    damage: Damage
     price_ct: Floats
-
-    def damage_csdt(self, wakes: WakeTable, power_share_sdt: Floats) -> Floats:
-        if len(self.members) < wakes.power_kw_sdt.shape[2]:
-            wakes, power_share_sdt = wakes.of_turbines(self.members), power_share_sdt[..., self.members]
-        if self.table and self.spec.wohler_exponent:
-            return self.table.damage_csdt(wakes, self.spec.wohler_exponent)
-        if self.spec.rule == "converter":
-            return (np.maximum(wakes.power_kw_sdt, 0) / self.curve.rated_kw)[None] ** self.exponent
-        return damage_by_condition(self.spec, wakes, self.curve, power_share_sdt)[None]
 
 
 @dataclass(frozen=True)
@@ -59,9 +46,8 @@ class WearCost:
         """As if each condition held all the time: the turbines' own cost, that of the units, and its slope per kW."""
         own_sdt, slope_sdt = np.zeros_like(wakes.power_kw_sdt), np.zeros_like(wakes.power_kw_sdt)
         for each in self.on_turbines:
-            own_sdt[..., each.members] += np.einsum(
-                "ct,csdt->sdt", each.price_ct, each.damage_csdt(wakes, power_share_sdt)
-            )
+            damage_csdt = each.damage.csdt(wakes, power_share_sdt)
+            own_sdt[..., each.damage.members] += np.einsum("ct,csdt->sdt", each.price_ct, damage_csdt)
         shared_sd = np.zeros(own_sdt.shape[:2])
         for unit in self.on_units:
             load_sd = wakes.power_kw_sdt[..., unit.turbines].sum(axis=2) / unit.rating_kw
@@ -94,18 +80,9 @@ def wear_cost(scenario: Scenario, farm: FarmInputs, duty: Duty, baseline: Regime
 def _on_turbines(
     spec: Loads, tables: dict[str, LoadTable], duty: Duty, wear_ct: Floats, cost_ct: Floats
 ) -> Iterator[OnTurbines]:
-    exponent = 1.0
-    if spec.rule == "converter" and wear_ct.any():
-        eased = replace(duty, wakes=replace(duty.wakes, power_kw_sdt=duty.wakes.power_kw_sdt * _EASED))
-        exponent = float(np.log(eased.wear_ct(spec, {}).sum() / wear_ct.sum()) / np.log(_EASED))
-    for type, members in duty.types.groups():
-        if (table := tables.get(type.name)) or not spec.rule.startswith("del-"):
-            term = OnTurbines(spec, type.curve, table, members, exponent, cost_ct[:, members])
-            whole_ct = np.einsum("sd,csdt->ct", duty.frequency_sd, term.damage_csdt(duty.wakes, duty.power_share_sdt))
-            if spec.rule == "transformer":  # Its wear also counts the calms.
-                whole_ct = wear_ct[:, members]
-            whole_ct = whole_ct * ((spec.wohler_exponent or 1) if table else 1)  # A DEL is a root of the damage.
-            yield replace(term, price_ct=np.divide(term.price_ct, whole_ct, out=0 * whole_ct, where=whole_ct > 0))
+    for damage, _ in damages_of(spec, tables, duty, wear_ct):
+        whole_ct = damage.whole_ct * damage.root
+        yield OnTurbines(damage, np.divide(cost_ct[:, damage.members], whole_ct, out=0 * whole_ct, where=whole_ct > 0))
 
 
 def _on_units(spec: Loads, circuits: list[Circuit], duty: Duty, price_a: Floats) -> Iterator[OnUnits]:

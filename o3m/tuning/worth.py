@@ -29,11 +29,17 @@ class Worth:
         assert before.mean_kw is not None
         assert after.mean_kw is not None
         wear = sum(
-            cost @ (after.rate_factors[name] - before.rate_factors[name]) for name, cost in self.per_factor.items()
+            cost @ (self._factors(after, name) - self._factors(before, name)) for name, cost in self.per_factor.items()
         )
         # A controller that weakens wakes leaves less for the neighbours of a stopped turbine to win back.
         more_kw = (after.mean_kw - before.mean_kw).sum() + self.stopped_share * (after.won_back_kw - before.won_back_kw)
         return float(self.per_mean_kw * more_kw), float(wear)
+
+    def _factors(self, regime: Regime, part: str) -> Floats:
+        """The part's rate factors while the usual share of turbines stands still."""
+        if regime.shedding and part in regime.shedding.components:
+            return np.asarray(regime.rate_factors[part] + self.stopped_share * regime.shedding.of(part).sum(axis=0))
+        return regime.rate_factors[part]
 
 
 def worth_of(pilot: Run, prepared: Prepared, from_year: int) -> Worth:

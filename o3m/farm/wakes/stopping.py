@@ -6,6 +6,7 @@ import numpy as np
 
 from o3m.executors import Effort
 from o3m.farm.stops import HEIRS, Group, StopTable
+from o3m.farm.turbine_types import Types
 from o3m.farm.wakes.compute import flow
 from o3m.farm.wakes.flow import flow_model
 from o3m.farm.wakes.lanes import lane_count, lanes
@@ -136,10 +137,10 @@ def _heirs(gain_dgt: Floats) -> tuple[Ints, Floats]:
     return heir_dgh, _ratio(gain_dgh, gain_dgh.sum(axis=2, keepdims=True))
 
 
-def _heirs_loss_kw(problem: WakeProblem, table: WakeTable, heir_dgh: Ints, weight_dgh: Floats) -> Floats:
-    """What the heirs lose to wakes, as a weighted mean by speed, direction and group. Their own yaw is not in it."""
-    loss_sdt, cap_kw_sdt = np.zeros_like(table.power_kw_sdt), problem.power_share_sdt * problem.types.rated_kw_t
-    for type, members in problem.types.groups():
+def wake_loss_kw_sdt(table: WakeTable, types: Types, power_share_sdt: Floats) -> Floats:
+    """What each turbine loses to wakes. Its own yaw is not in it."""
+    loss_sdt, cap_kw_sdt = np.zeros_like(table.power_kw_sdt), power_share_sdt * types.rated_kw_t
+    for type, members in types.groups():
         inflow_ms = table.inflow_ms_sdkt[..., members]
         free_ms = inflow_ms.max(axis=(1, 2, 3), keepdims=True)
         free_kw, own_kw = (
@@ -147,6 +148,12 @@ def _heirs_loss_kw(problem: WakeProblem, table: WakeTable, heir_dgh: Ints, weigh
             for each in (free_ms, inflow_ms)
         )
         loss_sdt[..., members] = np.einsum("sdkt,k->sdt", np.maximum(free_kw - own_kw, 0), table.weight_k)
+    return loss_sdt
+
+
+def _heirs_loss_kw(problem: WakeProblem, table: WakeTable, heir_dgh: Ints, weight_dgh: Floats) -> Floats:
+    """What the heirs lose to wakes, as a weighted mean by speed, direction and group."""
+    loss_sdt = wake_loss_kw_sdt(table, problem.types, problem.power_share_sdt)
     return np.asarray((loss_sdt[:, np.arange(len(heir_dgh))[:, None, None], heir_dgh] * weight_dgh).sum(axis=3))
 
 
