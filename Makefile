@@ -31,7 +31,7 @@ wheel-check: $(VENV)/.lint
 	bash .ci/check-wheel $(BIN)/python
 
 reference: $(VENV)/.core
-	$(BIN)/python docs/make_reference.py > docs/scenario-reference.md
+	$(BIN)/python docs/make_reference.py
 
 # Adds the tables that the bundled scenarios need; delete any that they no longer do.
 wake-tables: $(VENV)/.test

@@ -1,11 +1,64 @@
-"""Prints docs/scenario-reference.md, from the scenario schema."""
+"""Writes the reference pages of the manual from the schema, the commands' help and the code's docstrings."""
 
+import inspect
 import json
+from importlib import import_module
+from pathlib import Path
 
-from o3m import Scenario
+from typer.main import get_command
+
+import o3m
+from o3m.audit import INVARIANTS
+from o3m.cli import app
 from o3m.scenario.uncertain import Distribution
 
-SCHEMA = Scenario.model_json_schema()
+# A section holds the docstrings of these modules, without their first lines.
+FILES = {
+    "Tables": ["tables"],
+    "Weather series": ["weather.observed"],
+    "Wind roses": ["weather.rose_table"],
+    "WAsP wind climates": ["weather.wasp"],
+    "Layouts": ["farm.layout", "farm.layout_rows"],
+    "Coordinate systems": ["farm.ground"],
+    "Power curves": ["farm.curve"],
+    "WAsP turbines and libraries": ["farm.curve_formats"],
+    "Failure tables": ["scenario.failure_table"],
+    "Factors for single turbines": ["farm.factors"],
+    "Load tables": ["farm.load_table"],
+    "Tables of set-points and yaw angles": ["farm.wakes.control_table"],
+    "Prices": ["inputs.price_table"],
+    "Yearly records": ["records.yearly_record"],
+    "Logs of failures": ["records.operator_log"],
+    "Reliability databases": ["records.databases"],
+    "Series of power": ["records.power_series"],
+}
+OUTPUTS = {
+    "KPIs and breakdowns": ["results"],
+    "The event log": ["logbook"],
+    "Folders": ["results.folder"],
+    "Exported tables": ["report.export"],
+    "Warnings about results": ["results.advice"],
+}
+METHODS = {
+    "Drawing the years of a record": ["weather.years"],
+    "Markov chains": ["weather.markov", "weather.joint"],
+    "Wind from a rose": ["weather.rose"],
+    "The built-in wake model": ["farm.wakes.larsen"],
+    "Loads beside a stopped turbine": ["farm.shedding"],
+    "Control variates": ["results.controls"],
+    "Rare events": ["results.rarity"],
+    "Neglect": ["results.neglect"],
+    "Sobol's indices": ["studies.sobol"],
+    "Optimisation": ["studies.race"],
+    "The estimate": ["estimator"],
+    "The cost of wear": ["estimator.wear_costs"],
+    "Forecasts of earnings": ["formulas.earnings"],
+    "Failure rates from records": ["formulas.reliability"],
+    "The failure rate with the lowest LCOE": ["formulas.lcoe"],
+    "Converter wear": ["formulas.converter"],
+    "Transformer wear": ["formulas.transformer"],
+}
+SCHEMA = o3m.Scenario.model_json_schema()
 TYPES = {"integer": "whole number", "string": "text", "boolean": "true, false", "array": "list"}
 
 
@@ -46,7 +99,7 @@ def sections(path, schema):
     yield f"\n## {f'`{path}`' if path else 'Top level'}\n\n| Key | Value | Default | Meaning |\n|---|---|---|---|"
     if not path:
         yield "| `extends` | text | | A bundled scenario or a file, over which this one is merged. |"
-        yield "| `failure_table` | mapping | | See [failure tables](scenarios.md#failure-tables). |"
+        yield "| `failure_table` | mapping | | See [failure tables](file-reference.md#failure-tables). |"
     for key, node in schema["properties"].items():
         default = "" if node.get("default") is None else f"`{json.dumps(node['default']).strip(chr(34))}`"
         if key in schema.get("required", ()) and (path or key != "name"):
@@ -59,14 +112,65 @@ def sections(path, schema):
             yield from sections(*inner)
 
 
-def reference():
-    head = "# Scenario reference\n\nGenerated from the schema by `make reference`. `NAME` is a name that you choose."
-    anywhere = (
-        *sections("ANY.NUMBER", Distribution.model_json_schema()),
-        *sections("ANY.TABLE", SCHEMA["$defs"]["TableFile"]),
-    )
-    return "\n".join([head, *sections("", SCHEMA), *anywhere]) + "\n"
+def keys():
+    yield "`NAME` is a name that you choose."
+    yield from sections("", SCHEMA)
+    yield from sections("ANY.NUMBER", Distribution.model_json_schema())
+    yield from sections("ANY.TABLE", SCHEMA["$defs"]["TableFile"])
+
+
+def described(topics):
+    for title, modules in topics.items():
+        yield f"\n## {title}"
+        for name in modules:
+            yield "\n" + import_module(f"o3m.{name}").__doc__.split("\n\n", 1)[1].rstrip()
+
+
+def methods():
+    yield from described(METHODS)
+    yield "\n## The audit's invariants\n"
+    yield from (f"- `{name}`: {inspect.getdoc(check).splitlines()[0]}" for name, check in INVARIANTS.items())
+
+
+def commands(command, words):
+    for name, child in getattr(command, "commands", {}).items():
+        yield from commands(child, f"{words} {name}")
+    if not hasattr(command, "commands"):
+        # The examples in the help name files that a reader does not have.
+        yield f"\n## `{words}`\n\n{inspect.cleandoc(command.help).split('Example')[0].strip()}\n"
+        for each in command.params:
+            name = ", ".join(each.opts) if each.opts[0].startswith("-") else each.name.upper()
+            yield from [] if getattr(each, "hidden", False) else [f"- `{name}` {each.help or ''}".rstrip()]
+
+
+def functions():
+    for name in o3m.__all__:
+        public = getattr(o3m, name)
+        parameters = inspect.signature(public).parameters.values() if inspect.isfunction(public) else ()
+        bare = [each.replace(annotation=each.empty) for each in parameters]
+        yield f"\n## `o3m.{name}`\n"
+        yield from [f"`{name}{inspect.Signature(bare)}`\n"] if bare else []
+        yield inspect.getdoc(public)
+
+
+def pages():
+    """The text of each page, by its file's name."""
+    parts = {
+        "Scenario": keys(),
+        "File": described(FILES),
+        "Output": described(OUTPUTS),
+        "Method": methods(),
+        "Command": commands(get_command(app), "o3m"),
+        "Python": functions(),
+    }
+    return {
+        f"{title.lower()}-reference.md": "\n".join(
+            [f"# {title} reference\n\n`make reference` writes this page from the code.", *lines, ""]
+        )
+        for title, lines in parts.items()
+    }
 
 
 if __name__ == "__main__":
-    print(reference(), end="")
+    for file, text in pages().items():
+        Path(__file__).with_name(file).write_text(text, encoding="utf-8")

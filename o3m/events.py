@@ -16,7 +16,7 @@ FARM = "farm"  # Rows about the whole farm have this asset.
 
 # Kinds and causes are plain integers, not enums, because the engine handles hundreds of thousands in a life.
 class Kind:
-    """What a row records. docs/outputs.md describes each."""
+    """What a row records. The docstring of `o3m.logbook` describes each."""
 
     FAILURE = 0
     ALARM = 1

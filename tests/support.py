@@ -2,6 +2,7 @@
 
 import copy
 import json
+import re
 from dataclasses import dataclass
 from itertools import chain, repeat
 from pathlib import Path
@@ -61,6 +62,13 @@ def shared_file(name):
     if not path.exists():
         pytest.skip(f"the third-party file {name} is not in the repository")
     return path
+
+
+def manual_block(page, tag):
+    """The text of the block that a page of the manual fences with this tag."""
+    text = (Path(__file__).parents[1] / "docs" / page).read_text(encoding="utf-8")
+    (body,) = re.findall(rf"(?ms)^```\w+ {re.escape(tag)}\n(.*?)^```$", text)
+    return body
 
 
 def write_sea(folder, years=2):

@@ -9,36 +9,47 @@ from typer.testing import CliRunner
 import o3m
 from o3m.cli import app
 from o3m.events import CAUSES, KINDS
-from tests.support import small
+from tests.support import manual_block, small
 
 ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
 README = ROOT / "README.md"
+PAGES = [README, *sorted(DOCS.glob("*.md"))]
 
 
-def test_the_scenario_reference_is_current():
-    written = (DOCS / "scenario-reference.md").read_text(encoding="utf-8")
-    assert written == runpy.run_path(DOCS / "make_reference.py")["reference"](), "run `make reference`"
+def test_the_reference_is_current():
+    for name, text in runpy.run_path(DOCS / "make_reference.py")["pages"]().items():
+        assert (DOCS / name).read_text(encoding="utf-8") == text, "run `make reference`"
 
 
 def test_every_output_is_described():
-    text = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("outputs.md", "model.md"))
+    text = "".join((DOCS / page).read_text(encoding="utf-8") for page in ("output-reference.md", "model.md"))
     run = o3m.run(small({"economics.capex": 1}), replications=1)
     names = [*KINDS, *CAUSES, *run.events(), *run.summary["kpis"], *run.summary["breakdowns"]]
     assert [name for name in names if f"`{name}`" not in text] == []
 
 
-def test_the_whole_scenario_in_the_guide_is_valid(tmp_path):
-    blocks = re.findall(r"(?s)```yaml\n(.*?)```", (DOCS / "scenarios.md").read_text(encoding="utf-8"))
-    table = next(block for block in blocks if block.startswith("failure_table"))
-    (tmp_path / "s.yaml").write_text(blocks[0] + table)
-    assert o3m.check(tmp_path / "s.yaml") == []
+def test_the_failure_table_of_the_guide_fits_the_farm_of_the_how_to(tmp_path):
+    (table,) = re.findall(r"(?ms)^failure_table:.*?(?=^```)", (DOCS / "scenarios.md").read_text(encoding="utf-8"))
+    (tmp_path / "s.yaml").write_text(manual_block("fleet.md", "file=farm.yaml") + table)
+    assert "gearbox" in o3m.load(tmp_path / "s.yaml").components
 
 
-@pytest.mark.parametrize("page", ["ageing.md", "uncertainty.md"])
-def test_the_first_example_of_a_guide_is_valid(page, tmp_path):
-    (tmp_path / "s.yaml").write_text(re.search(r"(?s)```yaml\n(.*?)```", (DOCS / page).read_text(encoding="utf-8"))[1])
-    assert o3m.check(tmp_path / "s.yaml") == []
+def test_every_block_that_the_manual_cannot_run_alone_has_a_test():
+    needs = [name for page in PAGES for name in re.findall(r"(?m)^```.*needs=(\w+)", page.read_text(encoding="utf-8"))]
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
+    # `.ci/run` has the commands that need the checkout.
+    assert [name for name in needs if f'"needs={name}"' not in tests] == ["checkout"]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_commands_and_flags_in_the_text_exist(page):
+    known = set(commands(get_command(app)))
+    assert set(re.findall(r"`(o3m [a-z]+)", prose(page))) <= known
+    flags = set(
+        re.findall(r"`(--[a-z-]+)", (DOCS / "command-reference.md").read_text(encoding="utf-8").replace(", -", "`-"))
+    )
+    assert set(re.findall(r"`(--[a-z-]+)", prose(page))) <= flags
 
 
 def prose(page):
@@ -51,7 +62,7 @@ def anchors(page):
     return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-@pytest.mark.parametrize("page", [README, *sorted(DOCS.glob("*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", prose(page)):
         target = page.parent / path if path else page
@@ -72,7 +83,7 @@ def test_ci_runs_the_make_commands_of_the_readme():
 def test_following_a_page_saves_its_files_and_stops_at_a_failed_command(tmp_path):
     page = tmp_path / "page.md"
     page.write_text(
-        "```csv file=a.csv\nx\n```\n```sh\nmake nothing\n```\n```text\nfalse\n```\n"
+        "```csv file=a.csv\nx\n```\n```sh needs=checkout\nmake nothing\n```\n```text\nfalse\n```\n"
         "```sh\ncp a.csv b.csv\nfalse\ntouch late\n```\n"
     )
     with pytest.raises(SystemExit, match="this block failed"):

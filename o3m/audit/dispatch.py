@@ -52,6 +52,7 @@ def first_choice(life: LoggedLife) -> Findings:
 
 
 def charter_has_work(life: LoggedLife) -> Findings:
+    """A hire starts on arrival, lasts its minimum, and does not outlast the work unless it is a campaign."""
     for fleet, vessel in life.scenario.vessels.items():
         charter, hires = vessel.charter, life.rows("hire", fleet=fleet)
         if charter is None:

@@ -9,6 +9,7 @@ from o3m.timebase import YEAR_S, month_edges_s, seconds
 
 
 def time(life: LoggedLife) -> Findings:
+    """No duration is negative, and no row crosses a year's end or the horizon."""
     log = life.log
     yield from report(log, log.end < log.start, "a duration is negative")
     yield from report(log, (log.start < 0) | (log.end > life.horizon_s), "a row lies outside the farm's life")
@@ -16,6 +17,7 @@ def time(life: LoggedLife) -> Findings:
 
 
 def accounting(life: LoggedLife) -> Findings:
+    """A job is raised once, has one team at a time and closes once, so raised = done + cancelled + open."""
     raised, closes = life.rows(*RAISING), life.rows("done", "cancelled")
     yield from report(raised, raised.job.duplicated(), "a job is raised twice")
     jobs = life.jobs
@@ -46,6 +48,7 @@ def accounting(life: LoggedLife) -> Findings:
 
 
 def one_clock(life: LoggedLife) -> Findings:
+    """No mode fails while it is open, or while its clock is halted."""
     faults = life.jobs[life.jobs.kind == "failure"]
     lives = faults.assign(end=faults.closed)
     yield from report(faults, overlaps(lives, ["asset", "component", "task"]), "a mode fails while it is open")
@@ -59,6 +62,7 @@ def one_clock(life: LoggedLife) -> Findings:
 
 
 def hours_worked(life: LoggedLife) -> Findings:
+    """The hours worked on a job equal the hours that it needs."""
     jobs, work = life.jobs, life.rows("work")
     worked_s = (work.end - work.start).groupby(work.job).sum().reindex(jobs.index, fill_value=0)
     yield from report(jobs, jobs.done & (worked_s != jobs.work_s), "the hours worked are not the hours required")
@@ -73,6 +77,7 @@ def hours_worked(life: LoggedLife) -> Findings:
 
 
 def service_calendar(life: LoggedLife) -> Findings:
+    """Services come due by the calendar, or earlier if a team is there."""
     due = life.rows("service_due")
     for key, service in tasks(life.scenario):
         if isinstance(service, Service):
@@ -96,6 +101,7 @@ def service_calendar(life: LoggedLife) -> Findings:
 
 
 def foresight(life: LoggedLife) -> Findings:
+    """A mode has one job at a time. Only foreseen work waits for the calm season, and none is dropped without cause."""
     jobs = life.jobs[life.jobs.kind.isin(("failure", *FORESTALLING))]
     lives = jobs.assign(end=jobs.closed)
     yield from report(jobs, overlaps(lives, ["asset", "component", "mode"]), "a mode has two jobs at once")
@@ -113,6 +119,7 @@ def foresight(life: LoggedLife) -> Findings:
 
 
 def stock(life: LoggedLife) -> Findings:
+    """The first stock is bought, and no more parts are taken than the stock and the deliveries hold."""
     waits, orders = life.whole("spare_wait"), life.whole("part_order")
     for key, task in tasks(life.scenario):
         if not task.spares or isinstance(task, Forestalling):

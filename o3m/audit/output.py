@@ -67,6 +67,7 @@ def _disconnected(life: LoggedLife) -> Rows:
 
 
 def bounds(life: LoggedLife) -> Findings:
+    """Output lies within the turbines' rating, and potential minus produced energy is the energy lost."""
     lost, months = life.rows("downtime", "derating"), life.rows("production")
     most_mw = max(each.power.power_kw_sdt.max() for each in life.plant.regimes) / 1000 * (1 + 1e-9)
     # With wakes a loss is net of what others gain. That can be negative, and a row can hold more than its own.

@@ -13,6 +13,7 @@ _MOVES = ("sail_out", "hop", "transfer", "sail_back")
 
 
 def path(life: LoggedLife) -> Findings:
+    """A vessel does one thing at a time, on hire, and each leg starts where the last one ended."""
     for fleet, vessel in life.craft.items():
         distances, horizon_s = Distances(life, fleet), life.horizon_s
         own = ("work", "standby") if vessel.resident else ("standby",)
@@ -61,6 +62,7 @@ def path(life: LoggedLife) -> Findings:
 
 
 def capacity(life: LoggedLife) -> Findings:
+    """Seats, technicians, teams out and the numbers of vessels are never exceeded."""
     work = life.rows("work")
     yield from report(work, work.technicians != life.of_job(work, "team"), "a team has the wrong size")
     for fleet, vessel in life.scenario.vessels.items():
@@ -87,6 +89,7 @@ def crew_missions(life: LoggedLife, crew: str) -> pd.DataFrame:
 
 
 def conditions(life: LoggedLife) -> Findings:
+    """Nobody works or sails outside the limits, the weather rule, the shift, the daylight or the season."""
     for fleet, vessel in life.craft.items():
         calendar = Calendar(life, fleet)
         active = life.rows(*_MOVES, "work", *(() if vessel.resident else ("mission",)), fleet=fleet)

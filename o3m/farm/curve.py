@@ -1,4 +1,16 @@
-"""A turbine's power curve."""
+"""A turbine's power curve.
+
+A curve is linear between its points, and gives no power below the first or above the last. Its roles under `columns`
+are:
+
+- `wind_speed`, usually headed `wind_speed_ms` or `ws`, in m/s unless it says km/h;
+- `power`, such as `power_kw` or `P (MW)`, where the header or `units` must say kW, MW or W;
+- `thrust_coefficient` or `ct`, which wakes need;
+- optionally `rotor_rpm`, `pitch_deg`, and `air_density` for a table with several curves.
+
+Negative power is set to 0, with a warning, if it is at most 5% of rated power and lies outside the speeds at which the
+turbine produces. Any other negative power is refused.
+"""
 
 from dataclasses import dataclass
 

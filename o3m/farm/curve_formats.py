@@ -1,4 +1,20 @@
-"""The shapes that power curves come in: a table of points, a library with a turbine to a row, and WAsP's .wtg."""
+"""The shapes that power curves come in: a table of points, a library with a turbine to a row, and WAsP's .wtg.
+
+A WAsP turbine (`.wtg`) is named as in `power_curve: {file: turbine.wtg, where: {air_density: 1.15, mode: Noise Mode
+0}}`. It may hold up to 20 MB, and XML entities are refused.
+
+- Of several air densities, the one nearest 1.225 kg/m³ is taken with a warning, unless `where` chooses. They are not
+  interpolated.
+- Of several modes, `where` must choose one by `mode`, which is a table's comment, or by `table`, its number from 1.
+- The curve ends at cut-in and cut-out. If the points end sooner, the last one holds until cut-out, with a warning.
+- Other switching speeds for falling wind get a warning, as o3m has no hysteresis. The stationary thrust and the
+  suggested hub heights are not read.
+
+A library has a row for each turbine and a column for each wind speed, like windpowerlib's `power_curves.csv`. Choose a
+row as in `where: {turbine_type: E-101/3050}`; its empty cells are passed over. Power that peaks above 100,000 is in
+watts. Otherwise give `units: {power: kW}`, unless the headers read like `kW at 8 m/s`. A library has no thrust, so it
+serves only a farm without wakes.
+"""
 
 import re
 from contextlib import suppress

@@ -1,4 +1,9 @@
-"""Per-turbine factors on power and failure rates, from the user's table."""
+"""Per-turbine factors on power and failure rates, from the user's table.
+
+The table `farm.factors` has a row for every turbine, which its column `turbine` names. The column `power` scales that
+turbine's power, and a column named after a component scales all of that component's failure rates. These factors
+multiply those of the load rules, and do not feed into them.
+"""
 
 from collections.abc import Collection, Sequence
 

@@ -1,4 +1,16 @@
-"""From degrees, or from a map's grid, to metres on the ground, with y towards true north."""
+"""From degrees, or from a map's grid, to metres on the ground, with y towards true north.
+
+x is always east. The coordinate system (CRS) of x and y is `farm.layout.crs`, or else what the file states. That may be
+the `crs` of windIO or GeoJSON, a column `crs`, `epsg` or `utm_zone`, or an EPSG code or a zone such as `UTM 32N` in a
+header or a title.
+
+- Positions become metres on the plane that touches the earth at the first turbine, with y towards true north.
+- A grid is used as it is if it lies within 0.1% of true scale and 1.5° of true north at the farm. That is half the step
+  of a wake table, and holds for UTM in the middle of a zone. On a square of 16 turbines, a turn of 1° moved the wake
+  loss from 6.53% to 6.45%. Latitude and longitude avoid even that error.
+- Without a CRS, or with `crs: local`, x and y are metres on the ground. If the table also has degrees, and the two
+  disagree on distances by over 2% plus rounding, the degrees are used with a warning.
+"""
 
 import re
 from typing import TYPE_CHECKING

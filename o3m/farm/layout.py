@@ -1,4 +1,25 @@
-"""Turbine names and positions, from a grid, a table, a map's points or a windIO plant file."""
+"""Turbine names and positions, from a grid, a table, a map's points or a windIO plant file.
+
+A grid has `rows`, `columns` and their spacings. Its turbines are T001, T002 and so on, row by row from the south-west
+corner. A file may be any of these:
+
+- A table has `x_m` and `y_m` (east and north), or `latitude` and `longitude`. Headers such as `Easting`, `UTM_X` and
+  `xlong` are understood, as are km, feet, and degrees with minutes and seconds.
+- The US Wind Turbine Database is read as CSV or GeoJSON, and `where: {p_name: NAME}` chooses a project. Its turbine
+  sizes are not read.
+- GeoJSON, of up to 200 MB, has a point for each turbine. Its properties serve as columns.
+- KML or KMZ, of up to 100 MB unpacked, has the columns `name`, `description`, `folder` and any extended data.
+- A windIO wind farm or wind energy system needs the extra `windio`. Only positions, identifiers and `crs` are read. Of
+  several layouts or types, `where` chooses by `layout` or `turbine_type`.
+
+The roles under `columns` are `x`, `y`, `longitude`, `latitude`, `name`, `type`, `model` and `crs`. Names come from the
+first of `turbine`, `id`, `name` and `turbine_id`, or else from a heading such as `Turbine name`, `WTG`, `Title`,
+`Label` or `case_id`. Otherwise the turbines are numbered from T001 in the file's order, with a warning if some column
+could be their names. Listing that column under `ignore` ends the warning.
+
+The column that gives each turbine's entry of `farm.turbine_types` is found by the names in it, so `columns: {model:
+HEADER}` is needed only if two columns fit.
+"""
 
 import csv
 import io

@@ -1,4 +1,9 @@
-"""From each turbine's inflow to its damage-equivalent loads (D4.5, section 5.3)."""
+"""From each turbine's inflow to its damage-equivalent loads (D4.5, section 5.3).
+
+A load table has a row for each combination of `wind_speed_ms`, `turbulence_intensity` and `yaw_deg`, and a column for
+each channel, in any unit. Beyond its speeds and turbulence, the value at the edge holds. A turbine's DEL over its life
+is (Σ frequency × DEL^m)^(1/m), where m is the Wöhler exponent.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,13 @@
-"""How a turbine's failure rates change while a neighbour is stopped and casts no wake."""
+"""How a turbine's failure rates change while a neighbour is stopped and casts no wake.
+
+The stop table says what part of a turbine's wake loss each neighbour's stop undoes, in each direction. The turbine's
+inflow is moved towards the free wind by that part, and its added turbulence falls faster, by a law that is fitted at
+Lillgrund. The load rules then give its rate factors with that neighbour stopped. The effects of several stops add up.
+
+A run looks at the farm every 37 days, and takes the turbines that are stopped or capped then to stand for that time. It
+moves the neighbours' failure clocks by the wear that this implies, in whole steps of 20 days. That is right on average
+over a long life, but hides the effect in a short one.
+"""
 
 from dataclasses import dataclass, replace
 

@@ -1,4 +1,27 @@
-"""Power cycling of a converter's IGBTs, after D'Arco et al. (2018), TotalControl D2.1, section 6.1."""
+"""Power cycling of a converter's IGBTs, after D'Arco et al. (2018), TotalControl D2.1, section 6.1.
+
+The model follows chapter 6 of TotalControl D2.1 (D'Arco, Evans, Foros, Natarajan and Welte, 2018).
+
+1. D2.1's table 6-1, for a 3.67 MW direct drive, gives the current, the frequency and the range of the IGBTs' junction
+   temperature on the generator side and the grid side. It is scaled to any rating, shifted with the ambient
+   temperature, and held beyond rated power. At no power, the junction is at the ambient temperature. The table is by
+   wind speed, so a row's power is taken as the active part of its grid current, √(I² − I₀²), with I₀ fitted so that
+   power goes as the wind cubed up to 10 m/s.
+2. Slow cycles are the rainflow count (ASTM E1049) of the mean junction temperature, and fast cycles come once in every
+   electrical period. Swings below `threshold_k` are dropped.
+3. The CIPS 2008 law below (Bayerer et al., as D2.1 gives it) yields the cycles to failure. D2.1 prints its constant
+   with the exponent −14, which must be +14, and does not say which t_on, T and I it took. Here T is a cycle's lowest
+   temperature in °C, I its highest current per bond wire, V the voltage class ÷ 100 and D the wire's diameter.
+4. Miner's rule adds the damage. The two sides are in series, so the row `both` adds theirs.
+
+The law is
+
+    N = 9.3·10¹⁴ · ΔT^−4.416 · exp(1285/(T + 273)) · t_on^−0.463 · I^−0.716 · V^−0.761 · D^−0.5
+
+t_on is the time between a slow cycle's turning points, or half the period of a fast one. Both usually lie outside the
+assumed range of `min_heating_s` to `max_heating_s`. If that range is widened, slow cycles do more damage and fast ones
+less. Capacitors, diodes, humidity and random failures are left out.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple

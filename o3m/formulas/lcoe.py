@@ -1,4 +1,13 @@
-"""A turbine's cost of energy as a function of its failure rate, after Dao et al. (2019), equations 6 to 15."""
+"""A turbine's cost of energy as a function of its failure rate, after Dao et al. (2019), equations 6 to 15.
+
+The model is that of Dao, Kazemtabrizi and Crabtree (2019). Corrective cost and lost energy rise with the failure rate,
+and preventive cost goes as its inverse. Inputs default to the paper's offshore case, in pounds, or to `--case onshore`.
+
+A rate of 8.27 a year and 68.2 hours of downtime give the paper's 93.65 £/MWh today and 90.37 £/MWh at 0.63 times the
+rate, and with `--capex-per-mw 1.07e6` its 56.98 £/MWh. Dao prints neither that rate nor that downtime. They are solved
+back from his 93.65 £/MWh, so that figure is no independent check, and he gives no intervals. His fixed and preventive
+costs, as shares of CAPEX, give his results only as present values over the life, with discounting at each year's end.
+"""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,20 @@
-"""Electricity prices from a table by year, or from a market's export."""
+"""Electricity prices from a table by year, or from a market's export.
+
+A table of `year` and `price` must cover the farm's life, which begins in `start_year` or else in the table's earliest
+year.
+
+In a table of `time` and `price`, each price holds until the next, and quarter hours are averaged. Whole years are used
+from the first 1 January in UTC, and are repeated if need be. Exports of ENTSO-E, SMARD, Nord Pool and Energinet load as
+they are. Where a file has several zones or currencies, or is in local time without saying so, use `columns`, `where`
+and `time_zone`.
+
+- 29 February is left out. Up to two days may be missing from the last year, with a warning.
+- An interval stands for its start. Hours that are numbered from 1 to 24 name the hour that ends then.
+- `CET/CEST` in a header is applied. `CET` alone only gets a warning, as it may or may not change in summer.
+- An empty row for the hour that the clocks skip is passed over. In other gaps of up to six hours or three steps, the
+  last price goes on, with a warning for empty cells. A longer gap is refused.
+- Prices per kWh or in cents are converted. A currency other than the scenario's gets a warning, and is not converted.
+"""
 
 import re
 

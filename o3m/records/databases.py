@@ -1,4 +1,9 @@
-"""Tables of reliability statistics: reading those to pool, and writing them for a scenario or a later pool."""
+"""Tables of reliability statistics: reading those to pool, and writing them for a scenario or a later pool.
+
+A database has the columns `component`, `turbine_years`, and either `failures` or `rate_per_year`. It may also have
+`mode`, `clock`, `downtime_hours`, `repair_hours`, `technicians` and `material_cost`. A `database` column puts several
+databases in one file, and a `group` column classes them. Names must agree between the databases.
+"""
 
 from collections.abc import Sequence
 from pathlib import Path

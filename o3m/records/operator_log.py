@@ -1,4 +1,16 @@
-"""The failures in an operator's event log, and the turbine-years in which they happened."""
+"""The failures in an operator's event log, and the turbine-years in which they happened.
+
+- `component` is required. `mode` is optional, and is `failure` by default. `--exclude service` leaves out the rows of
+  that name.
+- `start` and `end` are dates and times, or `start_h` and `end_h` are hours. An event with no end counts only towards
+  the rate.
+- `downtime_hours` may replace the end. It may also be in `_minutes` or `_days`, or be written as `30:15:00`.
+- `turbine`, `repair_hours`, `technicians` and `material_cost` are optional.
+
+A turbine maker's status export needs flags such as `--columns component=Message --where Status=Stop`. What the log
+covers is stated by `--turbines` with `--years`, by `--turbines` with `--start` and an exclusive `--end`, or by
+`--turbine-years`.
+"""
 
 from dataclasses import dataclass, replace
 from datetime import datetime

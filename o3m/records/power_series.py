@@ -1,4 +1,21 @@
-"""A time series of power, of one turbine or several, with the ambient temperature if it has one."""
+"""A time series of power, of one turbine or several, with the ambient temperature if it has one.
+
+- `time` may be in any order, but must have one step of at most a day. `--date-order` and `--time-zone` settle unclear
+  times.
+- Power is every column with kW, MW or W in its name or units, except the likes of `available_kw` and `power_max_kw`.
+  `--column` chooses among them. Values must lie between −20% and 150% of `--rated-kw`, which is the rating of each
+  series.
+- `turbine` is optional, for a table with a row for each turbine and time.
+- `ambient_c` is optional. It may be headed `temperature` or `air_temperature`, and be in `_k` or `_f`. Its gaps are
+  interpolated, and `--set ambient_c=20` replaces it.
+
+Columns that are not read are named in a warning. Missing rows, empty cells, −999 and −9999 are gaps, which are closed
+up and taken to wear like the rest. So write a stop as 0. Give whole years, because the series stands for the whole
+life.
+
+Each result has `life_years`, its inverse `damage_per_year`, the share `damage_observed` of the life that the series'
+own hours used, and the `coverage` of time that is known. A life with no wear is infinite, which is `null` in JSON.
+"""
 
 import re
 from collections.abc import Sequence

@@ -1,4 +1,16 @@
-"""A farm's yearly costs, losses and energy, from its operator's table."""
+"""A farm's yearly costs, losses and energy, from its operator's table.
+
+- `year` is the operating year from 1, or a calendar year with `--first-year`. Only whole years are allowed.
+- `cost` is the farm's repair and maintenance, and may be headed `cost_keur`, `cost_per_mwh` and the like. Put costs
+  that do not age in `--fixed-cost-per-year`.
+- `loss` or `availability` is by energy. It is a fraction, unless the header or the cell says percent.
+- `energy_mwh` is optional, and is what was produced. It gives the defaults of `--potential-mwh` and
+  `--wind-uncertainty`.
+
+Empty cells are passed over. So are the costs of years that start within `--warranty-years`, and all values of years
+that start within `--teething-years`. Money is at constant prices, and `--inflation-rate` restates past costs at those
+of the last recorded year.
+"""
 
 import re
 

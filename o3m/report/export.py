@@ -1,4 +1,16 @@
-"""Results as CSV files and one workbook. No text in them can become a formula."""
+"""Results as CSV files and one workbook. No text in them can become a formula.
+
+Each table is a CSV file, and a sheet of `tables.xlsx`.
+
+- `kpis` and `breakdowns` have means, intervals and P-values. For a comparison, the breakdowns are differences.
+- `differences` has a comparison's KPIs, as the other scenario minus the reference.
+- `failure_prices` says what one more failure of each mode costs.
+- `results` is a study's table.
+- `replications` has the KPIs of each replication, or the differences of each pair.
+
+The workbook's `about` sheet has the seed, the versions, the warnings and any new prices. A name is always a text cell
+in the workbook. In a CSV file, text that starts like a formula gets a leading apostrophe.
+"""
 
 import re
 from pathlib import Path

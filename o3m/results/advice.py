@@ -1,4 +1,15 @@
-"""What an experienced analyst would point out in a set of results."""
+"""What an experienced analyst would point out in a set of results.
+
+- The backlog keeps growing if, in the second half of the life, it surely grows by a quarter, by a tenth of the turbines
+  and by two jobs.
+- The backlog is never cleared if availability is below 70%, and three jobs are open for every ten turbines.
+- A vessel type is saturated if its jobs spend 15% of their downtime, and half a point of availability, in a queue. It
+  lacks technicians instead if no team was free for most of that time.
+- A charter is nearly always on hire if it is so for more than 80% of the time.
+- Services are missed if more than 10% of them are.
+- There are too few replications if they are fewer than 20, if a run's OPEX is not known to ±2%, or if a comparison's
+  difference in NPV is not resolved.
+"""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +19,7 @@ import pandas as pd
 from o3m.results.rarity import Risk, in_words, unseen_in
 from o3m.results.statistics import Summary, mean_with_interval
 from o3m.results.wording import plural, rounded_up
-from o3m.scenario.model import Scenario, tasks, working_crew, year_labels
+from o3m.scenario.model import MAX_REPLICATIONS, Scenario, tasks, working_crew, year_labels
 from o3m.scenario.work import Service
 
 _FEWEST = 20  # With fewer replications, a P90 rests on one or two lives.
@@ -108,4 +119,6 @@ def about_a_difference(name: str, count: int, npv: Summary) -> Iterator[str]:
     if npv["std"] and npv["mean"] and npv["ci95"][0] <= 0 <= npv["ci95"][1] and count >= _FEWEST:
         needed = rounded_up(count * ((npv["ci95"][1] - npv["mean"]) / npv["mean"]) ** 2)
         resolving = f"one as large as measured needs at least {plural(needed, 'replication')}"
+        if needed > MAX_REPLICATIONS:
+            resolving = "one as small as measured is beyond any run, so go by its interval"
         yield f"too few replications to resolve the NPV difference of {name}; {resolving}"

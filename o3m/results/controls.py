@@ -1,4 +1,15 @@
-"""Control variates: a sharper estimate of each KPI's mean, from how lucky each life is known to have been."""
+"""Control variates: a sharper estimate of each KPI's mean, from how lucky each life is known to have been.
+
+The controls are each mode's failures less the hazard that it accumulated, the departures of wind and waves from their
+known means, and the draws of uncertain inputs. Each has a mean of exactly zero. Their effects start from what the
+scenario suggests, and each life is corrected by a fit to the other lives alone, which guards against overfitting.
+
+- The plain mean is used with fewer than 10 lives, and wherever the controls would remove less than a fifth of the
+  variance.
+- A mode that is expected fewer than 10 times in all the lives counts at the effect that the scenario suggests, with an
+  error of half of that effect.
+- Uncertain inputs serve as controls only from 100 lives on, because short runs miss their tails.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple

@@ -1,4 +1,33 @@
-"""Output folders: their layout, their manifest, and the rule that nothing in them is replaced unasked."""
+"""Output folders: their layout, their manifest, and the rule that nothing in them is replaced unasked.
+
+A run's folder holds:
+
+- `manifest.json`, with the `format_version`, the packages' versions, the seed, hashes of the inputs, the warnings, the
+  `stakes` of rare events, and whether the run is `complete`;
+- `scenario.yaml` and `inputs/`, which are the resolved scenario and copies of its files, so that running them repeats
+  the run;
+- `events/`, with one Parquet log for each replication, and `parts/`, with the KPIs of each life whose log was not kept;
+- `replications.parquet`, with a row for each replication from 0, and a column for each KPI, each `breakdown.entry` and
+  each `control.` behind the expected values;
+- `turbines.parquet`, with each turbine's position, mean power and `rate_factor.COMPONENT` under the controller;
+- `summary.json`, which is what `--json` prints. Its `kpis` and `breakdowns` each have `mean`, `std`, `ci95`, `p50`,
+  `p75` and `p90`, and each KPI has `expected` and `expected_ci95`. It also has `failure_prices`, `last_paying_year` and
+  `spread`. An undefined value is `null`.
+
+A comparison's folder has a manifest, `differences.parquet` with a row for each pair, and a run folder for each scenario
+under `runs/`. Its summary gives `differences`, `breakdowns`, `break_even` and `verdicts` by scenario name, and each
+scenario's own `kpis`.
+
+A study's folder has a manifest with the request, a summary, and the base scenario with its inputs. Files that only a
+varied value names are not copied. `results.parquet` has a row for each case or input and KPI, and
+`replications.parquet` one for each case and replication. `parts/` holds each finished life. With `--keep-events`, the
+logs are in `events/LOG/`, and the `log` column of a sweep or an optimisation says which belong to a case. The summary
+of a sweep has `crossovers`, and that of an optimisation has `caveats` on rare events and neglect.
+
+A tuning's folder has the recommended `scenario.yaml` and its `setpoints.csv`. `runs/pilot` is the run that priced the
+failures, and `runs/confirmation` the comparison that tested the result. Its summary has `verdict`, `recommended`,
+`controllers`, `holds_for`, `search`, `front` and `maps`.
+"""
 
 import contextlib
 import hashlib

@@ -1,4 +1,12 @@
-"""Whether one case beats another by leaving work undone that the scenario puts no price on."""
+"""Whether one case beats another by leaving work undone that the scenario puts no price on.
+
+A winner gains by neglect if it has any of the following beyond noise. Farms that differ in rated power or years are not
+checked.
+
+- It does 5% fewer hours of services, unless every service has `overdue` or `renews`.
+- It has more `failures_masked`, by 5% of the other's failures.
+- It leaves more `unpaid_cost` at the end, by a quarter of its gain in NPV.
+"""
 
 import numpy as np
 import pandas as pd

@@ -1,4 +1,20 @@
-"""Events too rare for a sample to have shown, which its interval therefore knows nothing of."""
+"""Events too rare for a sample to have shown, which its interval therefore knows nothing of.
+
+o3m works out from the scenario how often each of these events is expected, and roughly what one costs in materials,
+charter and lost energy: a failure of each mode, an alarm, a wait for a spare because the store is empty, and the
+failure of a second unit in parallel while the first is out. For a pair of scenarios, an event counts if only one side
+has it, or if it costs the two differently.
+
+An event is unseen if the replications are expected to hold fewer than 10 of it. Unseen events matter if together they
+would move the mean by half of the interval's half-width, and by more than 0.1% of the mean. Then:
+
+- `run` and `sweep` warn that the interval is not resolved.
+- `compare` and `sensitivity` warn too. They call a difference `resolved` only if its interval clears zero by twice the
+  expected effect of the events against it.
+- `--precision` goes on until the events are seen, and measures them against the half-width that was asked for.
+- `optimise` drops no candidate that they could save, adds fresh replications up to `-n`, and confirms no winner that
+  they could unseat.
+"""
 
 import math
 from collections.abc import Iterable
@@ -8,6 +24,7 @@ from typing import NamedTuple
 
 from o3m.results.statistics import Summary
 from o3m.results.wording import rounded_up
+from o3m.scenario.model import MAX_REPLICATIONS
 
 # With this many events expected in a sample, Student's 95% interval of their count covers 93% or more.
 ENOUGH_EVENTS = 10
@@ -98,7 +115,8 @@ def in_words(risks: list[Risk], lives: int, currency: str, among: str = "lives")
     millions = float(f"{abs(risk.effects.get('npv', 0)) / 1e6:.2g}")
     worth = f"roughly {millions:,g} M {currency}"
     needed = rounded_up(max(each.least_lives for each in risks))
+    remedy = f"use at least {needed:,}" if needed <= MAX_REPLICATIONS else "no run is long enough, so weigh it by hand"
     return (
         f"{risk.name}{more} makes a difference of {worth} {often}, which {lives:,} replications cannot measure;"
-        f" use at least {needed:,}"
+        f" {remedy}"
     )

@@ -1,4 +1,12 @@
-"""`failure_table`: components and their modes from a table, laid under the scenario's own `components`."""
+"""`failure_table`: components and their modes from a table, laid under the scenario's own `components`.
+
+The table has a row for each failure mode. Its columns are `component` (or `subassembly`), `mode` (or `severity`) and
+any keys of a failure, with `stock` and `lead_days` for its spares. A name such as `Major Repair` becomes
+`major_repair`.
+
+A cell overrides the keys under `modes`, and the scenario's own `components` override both. `components: null` drops the
+inherited ones.
+"""
 
 import math
 import re

@@ -158,7 +158,7 @@ class Turbine(Section):
     """Hub height."""
     power_curve: Tabular
     """Table of wind_speed_ms, power_kw and, for wakes, thrust_coefficient. Optional: rotor_rpm, pitch_deg.
-    Or a [WAsP file or a library](turbines-and-climates.md)."""
+    Or a [WAsP file or a library](file-reference.md#wasp-turbines-and-libraries)."""
     load_table: Tabular | None = None
     """Table of damage-equivalent loads by wind_speed_ms, turbulence_intensity and yaw_deg."""
 

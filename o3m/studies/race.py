@@ -1,4 +1,11 @@
-"""Racing the candidates of an optimisation, and testing the winner on fresh replications."""
+"""Racing the candidates of an optimisation, and testing the winner on fresh replications.
+
+1. Every candidate gets 8 replications. Impossible ones, such as a crew that is smaller than a team, are skipped with a
+   warning.
+2. A candidate is dropped when it is worse than the leader, or below the least availability, at 99.5% one-sided
+   confidence. The others get half as many replications again, up to `-n`.
+3. The finalists get a third of `-n` fresh replications, and at least 10. The winner's figures come from those alone.
+"""
 
 import math
 from collections.abc import Iterator

@@ -8,9 +8,10 @@ from o3m.executors import Effort, execute
 from o3m.files import write_bytes
 from o3m.results import folder
 from o3m.results.kpis import Values
-from o3m.scenario.model import MAX_REPLICATIONS
 from o3m.studies.case import Case
 from o3m.studies.lives import Item, KeptLives
+
+_ALL = 2**62  # No life has so high a number.
 
 
 class Shelf:
@@ -33,7 +34,7 @@ class RunShelf(Shelf):
     def __init__(self, cases: list[Case], outs: list[Path], effort: Effort, logs: int | None) -> None:
         # Kept logs are priced locally, because a cluster's workers may not see the folder.
         self._cases, self._outs, self._effort = cases, outs, replace(effort, scheduler=None)
-        self.logs = logs or MAX_REPLICATIONS
+        self.logs = logs or _ALL
         for out in outs:
             (out / folder.EVENTS).mkdir(exist_ok=True)
 
@@ -61,7 +62,7 @@ class StudyShelf(Shelf):
     """Keeps the KPIs of each life in a study's folder, and its log only if asked."""
 
     def __init__(self, out: Path, takes_logs: bool) -> None:
-        self._out, self.logs = out, 2 * MAX_REPLICATIONS * takes_logs
+        self._out, self.logs = out, _ALL if takes_logs else 0
 
     def recall(self, items: list[Item]) -> Iterator[tuple[Item, list[Values]]]:
         return ((item, part) for item in items if (part := folder.read_part(self._out, *item)))

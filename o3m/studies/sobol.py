@@ -1,4 +1,12 @@
-"""Sobol's indices of a KPI's expected value, from lives that each show it only with noise."""
+"""Sobol's indices of a KPI's expected value, from lives that each show it only with noise.
+
+The estimators are those of Jansen (1999), with products of different lives in place of squares, so that noise does not
+count as an effect. Each sample has lives of its own, so the bootstrap intervals include the simulation's noise.
+
+A sample gets 2 lives, unless `-n` fixes the number. If a rare event gives much of the noise, it gets enough to tell its
+cases apart three times, up to 32. A study with fewer than 32 samples, or with an interval wider than 0.6, gets a
+warning.
+"""
 
 import math
 from collections import defaultdict

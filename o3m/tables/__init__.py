@@ -1,4 +1,20 @@
-"""The one reader behind every table that users supply: text, xlsx, Parquet, NetCDF and SAM's wind files."""
+"""The one reader behind every table that users supply: text, xlsx, Parquet, NetCDF and SAM's wind files.
+
+A table may be a text file, which may be packed as `.gz`, or an xlsx, Parquet or NetCDF file. It may hold 2,000 MB
+unpacked, 20 million rows and a million merged cells.
+
+- Cells may be separated by commas, semicolons, tabs, bars or spaces.
+- Decimal commas and grouped thousands are understood. A column's own numbers settle its decimal mark, and if they
+  cannot, those of the other columns do. A `3.000` that could still be either is refused in a file with semicolons, and
+  is read as a decimal elsewhere.
+- Text should be UTF-8 or UTF-16. Anything else is read as Windows-1252, with a warning. The same holds for scenarios.
+- Titles, `#` comments, blank rows, a row of units, a total or notes under the table, and a `notes` column are passed
+  over. A comment that looks like a row of data gets a warning.
+- Headers match in any case and punctuation, so `Power (kW)` is `power_kw`.
+- In a workbook, the visible sheet with the expected headers is read, and a merged cell's value holds for all its cells.
+  A formula with no saved value is refused, and so is an error such as `#DIV/0!`. `#N/A` counts as a gap, with a
+  warning, but only in a record that may have gaps.
+"""
 
 import re
 

@@ -1,7 +1,8 @@
 """The generator `markov-joint`: wave height and wind speed in one chain, and a direction that persists.
 
-A state also says whether each is rising. Without that, a chain forgets that a sea is building or dying down,
-and makes long windows up to 15% too common.
+`markov-joint` chains bins of 0.25 m and 2 m/s together, along with whether each is rising. Within its bin, the wind
+follows the record's distribution. Direction is a chain of its own, given the wind speed. A chain that did not know
+whether a sea is building or dying down would make long windows up to 15% too common.
 """
 
 from bisect import bisect_right

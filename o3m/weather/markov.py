@@ -1,8 +1,15 @@
 """The monthly Markov generator of CL-Windcon D4.5, section 3.2.
 
-Wave height is the chain, and wind speed and direction are drawn given the wave height. Without waves,
-wind speed is the chain. Array names end in their axes: month, state, bin.
+`markov` follows section 3.2 of CL-Windcon D4.5 (2019), in steps of 3 hours. For each month it holds a transition matrix
+of wave height, and the distributions of wind speed and of direction given the wave height. Without waves, wind speed is
+the chain. The first state is drawn from January's distribution.
+
+Bins are 0.1 m, 0.5 m/s and 10° wide, and values are uniform within them. A bin includes its upper edge, so a limit of
+1.5 m admits the same share of time as in the record. Only observations that lie exactly 3 hours apart count as a
+transition. A state that a month never shows, or never shows leaving, behaves like the nearest one that it does.
 """
+
+# The names of arrays end in their axes: month, state, bin.
 
 from dataclasses import dataclass
 from functools import cached_property, partial

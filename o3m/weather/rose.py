@@ -1,8 +1,10 @@
 """Weather from a Weibull wind rose and a stated persistence.
 
-Two independent stationary processes drive it. A random walk round a circle of length 1 is uniform, and each
-sector owns an arc as long as its frequency. A Gaussian AR(1) process gives the speed's quantile within the
-sector. So every step has exactly the rose's distribution, whatever the persistence.
+Steps are 3 hours long. The direction follows a random walk round a circle on which each sector's arc is its frequency,
+and is uniform within a sector. An independent Gaussian AR(1) process gives the speed's quantile in that sector's
+Weibull distribution. Every step therefore has exactly the rose's joint distribution. Both processes fade at one rate,
+which is solved so that the speed has the stated persistence. The direction has no persistence of its own, and crosses
+rare sectors quickly.
 """
 
 import math

@@ -1,4 +1,14 @@
-"""Reading a wind rose: a row per sector, with its direction, frequency and Weibull A and k."""
+"""Reading a wind rose: a row per sector, with its direction, frequency and Weibull A and k.
+
+A rose is a table with a row for each sector, in any order. It has these four columns:
+
+- `direction` (or `sector_deg`, `wd`, `Sector centre`) is the centre of the sector that the wind comes from, in degrees
+  or as N, NNE and so on. The sectors must be evenly spaced round the whole circle.
+- `frequency` (or `freq_pct`, `f`, `probability`) holds fractions or percentages. A sum within 1% of 1 or 100 is scaled
+  to fit.
+- `A` (or `weibull_a`, `scale`, `c`) is the Weibull scale, in m/s unless the header says `km/h`, `knots` or `mph`.
+- `k` (or `weibull_k`, `shape`) is the Weibull shape. A sector whose frequency is 0 needs neither A nor k.
+"""
 
 import re
 from pathlib import Path

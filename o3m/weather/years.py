@@ -1,8 +1,21 @@
 """The record cut into years and periods, and the draw of the periods that a life meets.
 
-`spliced` and `markov-years` share this, so that both have the record's good and bad years.
-Array names end in their axes: quantity, year, period, step.
+Under `spliced` and `markov-years`, each year of a life draws one year of the record, independently of the others.
+`spliced` replays that year, and changes to the next within four days of New Year, at the hour when the two differ least
+in wind and waves. `markov-years` cuts the year into 20 periods of 18¼ days, and keeps 16 quantiles of wind and of waves
+for each. Its chain sets the order of calms and storms. Each period's values are then replaced, rank for rank, by those
+quantiles, and are rounded as the record is.
+
+- With fewer than 10 complete years, a warning says how poorly the spread between years is known.
+- With fewer than 5, each period is drawn on its own from any year, and may be the period before or after. Lives then
+  differ, but probably too little, and a warning says so.
+- A year with less than 75% of its data, or a part left over at the end, is not drawn if 5 complete years remain. A
+  warning names it.
+- Long gaps are filled from the same days of the nearest other year, or else from nearby weeks, with a warning. That
+  also holds for `bootstrap` and `historic`.
 """
+
+# The names of arrays end in their axes: quantity, year, period, step.
 
 import math
 from dataclasses import dataclass

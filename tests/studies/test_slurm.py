@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 import time
@@ -14,9 +13,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import o3m
-from tests.support import SMALL, write_scenario
-
-PAGE = Path(__file__).parents[2] / "docs" / "studies.md"
+from tests.support import SMALL, manual_block, write_scenario
 
 # Only the first job starts, and with two workers. The others stay pending, as they may in a busy queue.
 SBATCH = """
@@ -118,8 +115,7 @@ def slurm(tmp_path):
 
 
 def test_the_recipe_gives_the_local_results_and_leaves_nothing_behind(slurm, tmp_path):
-    blocks = re.findall(r"(?s)```python\n(.*?)```", PAGE.read_text(encoding="utf-8"))
-    (recipe,) = (block for block in blocks if "SLURMCluster" in block)
+    recipe = manual_block("studies.md", "needs=slurm")
     assert '"norcowe-offshore"' in recipe
     scenario = write_scenario(tmp_path, SMALL | {"replications": 2})
     (tmp_path / "recipe.py").write_text(recipe.replace('"norcowe-offshore"', repr(scenario.name)))

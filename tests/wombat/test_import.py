@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import o3m
+from tests.support import manual_block
 
 CREW = "crew: {day_rate: 200, n_day_rate: 3, hourly_rate: 0, n_hourly_rate: 0}\nn_crews: 1\n"
 LIMITS = "max_windspeed_transport: 99\nmax_windspeed_repair: 99\nmax_waveheight_repair: 1.5\n"
@@ -301,3 +302,12 @@ def test_a_service_by_the_calendar_starts_in_its_month(imported, start, month):
 )
 def test_what_moves_results_much_is_a_warning(imported, edit, words):
     assert any(words in each for each in imported(edit)[1]["warnings"])
+
+
+def test_the_commands_of_the_manual_import_and_run(cli, imported, tmp_path):
+    imported()
+    (tmp_path / "library").rename(tmp_path / "my-library")
+    for line in manual_block("wombat.md", "needs=wombat").splitlines():
+        outcome = cli(*line.split()[1:])
+        assert outcome.status == 0, outcome.err
+    assert "Availability" in outcome.out

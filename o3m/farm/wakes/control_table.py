@@ -1,4 +1,13 @@
-"""The user's own yaw angles or power set-points, by wind direction and speed."""
+"""The user's own yaw angles or power set-points, by wind direction and speed.
+
+The table has a column `wind_direction_deg`, a column for each turbine, and optionally `wind_speed_ms`. Values are
+linear between rows that lie up to 30° apart. Elsewhere, and for a turbine without a column, the controller does
+nothing.
+
+A `setpoint_table` holds shares of rated power, which apply at all speeds unless it has a column of speeds. A
+`yaw_table` holds degrees, positive anticlockwise as seen from above. They apply below rated wind unless it has a column
+of speeds, and are used even where they lose energy.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
