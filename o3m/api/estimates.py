@@ -14,7 +14,7 @@ from o3m.inputs.reading import read_inputs
 from o3m.results.wording import as_html
 from o3m.scenario.document import Problems
 from o3m.scenario.loading import Settings, Source, load
-from o3m.scenario.model import describe, parts, refusal, tasks, uncertain, usable_vessels
+from o3m.scenario.model import doubts_in_words, parts, refusal, tasks, uncertain, usable_vessels
 from o3m.scenario.resources import Vessel
 from o3m.scenario.work import Failure, Service
 from o3m.studies.pairs import distinct_names
@@ -61,7 +61,7 @@ def estimate(scenario: Source, other: Source | None = None, *, set: Settings = N
         inputs = read_inputs(each, base=None if each is first else first)
         accounts.append(Accounts(Expectation(inputs.prepare(Effort()))))
         results[name] = {"years": each.years} | accounts[-1].summary(inputs.prices)
-        notes += [*inputs.warnings, *(describe(each, *problem) for problem in _left_out(accounts[-1]))]
+        notes += [*inputs.warnings, *doubts_in_words(each, _left_out(accounts[-1]))]
     if last.years != first.years or len({len(each.expected.plant.turbines) for each in accounts}) > 1:
         notes.append(
             "the scenarios differ in years or turbines, so totals cover different farms, and wear is not priced"

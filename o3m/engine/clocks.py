@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from heapq import heapify, heappop, heappush
+from math import ceil
 
 from o3m.engine.world import World
 from o3m.inputs.pace import Pace
@@ -95,17 +96,17 @@ class PacedClocks(Clocks):
 class Countdown:
     """The clock of a failure mode whose hazard is constant, on one asset."""
 
-    __slots__ = ("_clocks", "_draws", "_due_s", "_least_left_s", "_lifetimes_s", "_rate_per_s", "_task", "_wound_s")
+    __slots__ = ("_clocks", "_draws", "_due_s", "_lifetimes_s", "_rate_per_s", "_speed", "_task", "_wound_s")
 
     def __init__(self, clocks: Clocks, task: int, lifetimes_s: Iterator[int], rate_per_s: float) -> None:
         self._clocks, self._task, self._lifetimes_s, self._rate_per_s = clocks, task, lifetimes_s, rate_per_s
         self._draws = self._wound_s = self._due_s = 0
+        self._speed = 1.0
         self.wind()
 
     def wind(self) -> None:
         life_s = next(self._lifetimes_s)
-        self._due_s = self._clocks.wind(self._task, life_s)
-        self._least_left_s = life_s  # Wear that is taken back has been lived through, and counts in the tally.
+        self._due_s = self._clocks.wind(self._task, life_s if self._speed == 1 else ceil(life_s / self._speed))
         self._draws += 1
         self._wound_s += life_s
 
@@ -114,15 +115,14 @@ class Countdown:
         self._clocks.unwind(self._task)
         self._draws = self._wound_s = self._due_s = 0
 
-    def add_wear(self, wear_s: int) -> None:
-        """Bring the failure forward by this time, or put it off, unless it has come already."""
+    def change_speed(self, speed: float) -> None:
+        """Run at this multiple of the speed for which the lifetimes are drawn."""
         if (left_s := self._due_s - self._clocks.reading_s()) > 0:
-            self._least_left_s = min(left_s, self._least_left_s)
-            due_s, self._due_s = self._due_s, self._due_s - min(wear_s, left_s - 1)
+            due_s, self._due_s = self._due_s, self._due_s - left_s + ceil(left_s * self._speed / speed)
             self._clocks.move(self._task, due_s, self._due_s)
+        self._speed = speed
 
     def tally(self) -> tuple[int, float]:
         if (left_s := self._due_s - self._clocks.reading_s()) > 0:
-            unseen_s = left_s if left_s < self._least_left_s else self._least_left_s
-            return self._draws - 1, (self._wound_s - unseen_s) * self._rate_per_s
+            return self._draws - 1, (self._wound_s - left_s * self._speed) * self._rate_per_s
         return self._draws, self._wound_s * self._rate_per_s

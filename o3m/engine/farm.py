@@ -108,5 +108,5 @@ def _start_controller(world: World, regime: Regime, assets: list[Maintenance]) -
         for index, path in each.paths.items():
             if path.task.part:
                 part, factor = each.parts[index], float(regime.rate_factors[path.task.component][each.asset.number])
-                if factor != part.load_factor:
-                    part.change_speed(factor, part.upkeep_factor)
+                if factor != part.factors["load"]:
+                    part.change_speed(load=factor)

@@ -134,12 +134,13 @@ class Maintenance:
                 if other.task.component == task.component and not other.taken:
                     self._cancel(other)
 
-    def add_wear(self, component: str, wear_s: int) -> None:
-        """Wear a component as if it had run for so much longer. A negative time spares it."""
+    def follow_neighbours(self, component: str, speed: float) -> None:
+        """Let a component wear at this multiple of the speed that it has while all other turbines run."""
         for task in self._modes[component]:
-            # A clock that follows the wind or the farm's age is moved at its mean pace so far.
-            own_s = wear_s * task.pace.reading_s(self._world.now) // self._world.now if task.pace else wear_s
-            (self.parts.get(task.index) or self._countdowns[task.index]).add_wear(own_s)
+            if part := self.parts.get(task.index):
+                part.change_speed(neighbours=speed)
+            else:
+                self._countdowns[task.index].change_speed(speed)
 
     def _new_job(self, task: Task) -> Job:
         work_s = task.work_s
@@ -191,4 +192,4 @@ class Maintenance:
     def _follow_upkeep(self) -> None:
         factor = prod(each.factor for each in self._upkeep.values())
         for part in dict.fromkeys(self.parts.values()):
-            part.change_speed(part.load_factor, factor)
+            part.change_speed(upkeep=factor)

@@ -25,8 +25,10 @@ class Part:
         self._mode, self._type, self._lifetimes_s, self._clocks = mode, type, lifetimes_s, clocks
         self._detections = type.detections.of(unit)
         self.tasks = [task.index for task in (mode, type.early, type.preventive) if task]
-        self._first_load_factor = self.load_factor = type.load_factors[unit]
-        self.upkeep_factor, self._years_per_s = 1.0, self.load_factor / YEAR_S
+        self._first_load_factor = type.load_factors[unit]
+        self.factors = {"load": self._first_load_factor}
+        """Their product is the speed at which the part wears."""
+        self._years_per_s = self._first_load_factor / YEAR_S
         if past and type.known_age_s is None:
             age_s, self._worn_years = past.age_s, past.worn_years
         else:
@@ -133,13 +135,13 @@ class Part:
                 clocks.unwind(type.preventive.index)
                 clocks.wind(type.preventive.index, type.replace_at_s)
 
-    def change_speed(self, load_factor: float, upkeep_factor: float) -> None:
-        """Wear at another speed from now on. An alarm keeps its lead on the failure."""
+    def change_speed(self, **factors: float) -> None:
+        """Set some of the factors on its speed from now on. An alarm keeps its lead on the failure."""
         self.tally()
         type, clocks, now_s = self._type, self._clocks, self._clocks.reading_s()
         self._worn_years, self._worn_at_s = self._wear_years(), now_s
-        self.load_factor, self.upkeep_factor = load_factor, upkeep_factor
-        self._years_per_s = load_factor * upkeep_factor / YEAR_S
+        self.factors |= factors
+        self._years_per_s = math.prod(self.factors.values()) / YEAR_S
         if self._fails_s <= now_s:
             return
         life_s = type.life_s(self._limit_years, self._years_per_s, self._worn_years)
@@ -150,13 +152,6 @@ class Part:
             clocks.unwind(type.early.index)
             clocks.wind(type.early.index, self._alarm_s - now_s)
         self._fails_s = now_s + life_s
-
-    def add_wear(self, wear_s: int) -> None:
-        """Wear as if it had run for so much longer. A negative time makes no ageing part newer than new."""
-        self.tally()
-        least_years = -self._wear_years() if self._type.hazard else -math.inf
-        self._worn_years += max(wear_s * self._years_per_s, least_years)
-        self.change_speed(self.load_factor, self.upkeep_factor)
 
     def _make_new(self) -> None:
         self._born_s = self._worn_at_s = self._clocks.reading_s()

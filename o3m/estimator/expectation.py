@@ -121,7 +121,11 @@ class Expectation:
         up_ya = alive_ya = np.ones_like(outside_ya)
         work: list[Work] = []
         for _ in range(_ROUNDS):
-            work = [self._where_fitted(each) for key in keys for each in self._work(key, up_ya, outside_ya)]
+            work = [
+                self._where_fitted(each)
+                for key in keys
+                for each in self._work(key, up_ya * outside_ya, up_ya * alive_ya)
+            ]
             final = [each for each in work if isinstance(each.task, Failure) and each.task.ends_life]
             # This is the chance that the asset is still alive. Eq. 53 is the first term of its series.
             hazard_ya = sum((each.jobs_ya for each in final), np.zeros_like(up_ya))
@@ -138,8 +142,9 @@ class Expectation:
         names = turbine_types_of(self.scenario, work.key)
         return work if names is None else replace(work, jobs_ya=work.jobs_ya * self.plant.types.share_t(names))
 
-    def _work(self, key: Key, up_ya: Floats, outside_ya: Floats) -> list[Work]:
-        task, years, own, running_ya = self._specs[key], self.scenario.years, self._visits[key], up_ya * outside_ya
+    def _work(self, key: Key, running_ya: Floats, up_ya: Floats) -> list[Work]:
+        """`running_ya` is for assets that are still alive. `up_ya` counts the dead too, but only their own stops."""
+        task, years, own = self._specs[key], self.scenario.years, self._visits[key]
         if isinstance(task, Service):
             return [
                 Work(key, task, own, np.bincount(task.dates_s(years) // YEAR_S, None, years)[:, None] + 0 * running_ya)

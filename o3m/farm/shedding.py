@@ -4,9 +4,9 @@ The stop table says what part of a turbine's wake loss each neighbour's stop und
 inflow is moved towards the free wind by that part, and its added turbulence falls faster, by a law that is fitted at
 Lillgrund. The load rules then give its rate factors with that neighbour stopped. The effects of several stops add up.
 
-A run looks at the farm every 37 days, and takes the turbines that are stopped or capped then to stand for that time. It
-moves the neighbours' failure clocks by the wear that this implies, in whole steps of 20 days. That is right on average
-over a long life, but hides the effect in a short one.
+A run looks at the farm every 53 days, and takes the turbines that are stopped or capped then to stand for that time.
+Once a neighbour's failure clocks are 20 days ahead of the wear that this implies, or behind it, their speed is set to
+make up for that. So the effect comes late by two months or more, which hides it in a life of a year.
 """
 
 from dataclasses import dataclass, replace

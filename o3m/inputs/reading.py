@@ -20,7 +20,7 @@ from o3m.scenario.ageing_checks import jobs_per_year
 from o3m.scenario.checks import doubts
 from o3m.scenario.export import snapshot
 from o3m.scenario.loading import load
-from o3m.scenario.model import Scenario, describe, refusal, tasks, without_folders
+from o3m.scenario.model import Scenario, doubts_in_words, refusal, tasks, without_folders
 from o3m.scenario.reference import reference_doubts, scales_to
 from o3m.tables.account import collecting, notes_of
 from o3m.weather.climate import weather_of_life
@@ -106,8 +106,7 @@ def read_inputs(scenario: Scenario, memo: Memo | None = None, base: Scenario | N
     if reference is None:
         return inputs
     own = for_its_weather(reference)
-    doubted = [describe(scenario, *each) for each in reference_doubts(scenario, own)]
-    notes = [*inputs.warnings, *without_folders(scenario, doubted)]
+    notes = [*inputs.warnings, *doubts_in_words(scenario, reference_doubts(scenario, own))]
     if not (scenario.farm.age_years or scales_to(scenario, own)):
         return replace(inputs, warnings=notes)
     return replace(inputs, warnings=notes, reference=memo.get(["inputs", id(reference)], lambda: _read(own, memo)))
@@ -158,9 +157,7 @@ def _read(scenario: Scenario, memo: Memo, past: Scenario | None = None) -> Input
         generator,
         first_life,
         prices,
-        without_folders(
-            scenario, [*notes, *farm_notes, *price_notes, *(describe(scenario, *each) for each in problems)]
-        ),
+        without_folders(scenario, [*notes, *farm_notes, *price_notes]) + doubts_in_words(scenario, problems),
         memo,
     )
 

@@ -111,7 +111,7 @@ def about_rare_events(
     """At most one warning, for the first KPI whose interval cannot be trusted."""
     for kpi in "npv", "opex", "availability_time":
         if found := unseen_in(risks, count, kpi, kpis[kpi]):
-            yield f"the interval of {kpi} is not resolved: {in_words(found, count, currency, among)}"
+            yield f"the interval of {kpi} may be too narrow: {in_words(found, count, currency, among)}"
             return
 
 

@@ -8,7 +8,7 @@ has it, or if it costs the two differently.
 An event is unseen if the replications are expected to hold fewer than 10 of it. Unseen events matter if together they
 would move the mean by half of the interval's half-width, and by more than 0.1% of the mean. Then:
 
-- `run` and `sweep` warn that the interval is not resolved.
+- `run` and `sweep` warn that the interval may be too narrow.
 - `compare` and `sensitivity` warn too. They call a difference `resolved` only if its interval clears zero by twice the
   expected effect of the events against it.
 - `--precision` goes on until the events are seen, and measures them against the half-width that was asked for.
@@ -115,7 +115,11 @@ def in_words(risks: list[Risk], lives: int, currency: str, among: str = "lives")
     millions = float(f"{abs(risk.effects.get('npv', 0)) / 1e6:.2g}")
     worth = f"roughly {millions:,g} M {currency}"
     needed = rounded_up(max(each.least_lives for each in risks))
-    remedy = f"use at least {needed:,}" if needed <= MAX_REPLICATIONS else "no run is long enough, so weigh it by hand"
+    remedy = f"use at least {needed:,}"
+    if (first := rounded_up(risk.least_lives)) * 2 < needed:
+        remedy += f", or {first:,} for this event alone"
+    if needed > MAX_REPLICATIONS:
+        remedy = f"{first:,} would measure it, but not the others" if first <= MAX_REPLICATIONS else "no run can"
     return (
         f"{risk.name}{more} makes a difference of {worth} {often}, which {lives:,} replications cannot measure;"
         f" {remedy}"

@@ -1,7 +1,7 @@
 """The scenario: everything that defines a run, as frozen, typed objects."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -305,6 +305,11 @@ def without_folders(scenario: Scenario, notes: list[str]) -> list[str]:
     for folder in sorted(folders, key=len, reverse=True):
         notes = [note.replace(folder, "") for note in notes]
     return notes
+
+
+def doubts_in_words(scenario: Scenario, problems: Iterable[tuple[Key, str]]) -> list[str]:
+    """The warnings for these problems, each with its file, line and key."""
+    return without_folders(scenario, [describe(scenario, *each) for each in problems])
 
 
 def is_bundled(scenario: Scenario, key: Key) -> bool:

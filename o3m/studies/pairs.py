@@ -16,7 +16,7 @@ from o3m.results.rarity import risks_between
 from o3m.results.run import Run
 from o3m.scenario.document import Problems
 from o3m.scenario.loading import Source, load
-from o3m.scenario.model import Scenario, describe, refusal, tasks, without_folders
+from o3m.scenario.model import Scenario, doubts_in_words, refusal, tasks
 from o3m.studies.options import Plan, Sample
 from o3m.studies.runs import make_runs, order_of
 
@@ -26,11 +26,7 @@ def compare(sources: list[Source], plan: Plan) -> Comparison:
         raise InputError("a comparison needs a reference and at least one other scenario")
     scenarios = [load(source, plan.settings) for source in sources]
     reference = scenarios[0]
-    notes = [
-        note
-        for other in scenarios[1:]
-        for note in without_folders(other, [describe(other, *each) for each in _mismatches(reference, other)])
-    ]
+    notes = [note for other in scenarios[1:] for note in doubts_in_words(other, _mismatches(reference, other))]
     shared, memo = {"seed": reference.seed, "replications": reference.replications}, Memo()
     inputs = {
         name: read_inputs(load(scenario, {"name": name} | shared), memo, None if scenario is reference else reference)

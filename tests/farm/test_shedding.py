@@ -20,8 +20,8 @@ PAIR = {"farm.turbines": None, "farm.turbine": "swt-2.3-93", "farm.turbine.hub_h
 PAIR |= {"years": 20, "components.gearbox.loads": {"rule": "power"}}
 RETIRED = {"components.tower.failures.collapse": {"rate_per_year": 1, "ends_life": True}}
 FATIGUE = {"rule": "thrust-fatigue", "wohler_exponent": 4}
-# Wear is booked in steps of 20 days, after looks that are 37 days apart.
-LAG_H = 24 * 15
+# A clock may be 20 days off, by looks that are 53 days apart.
+LAG_H = 24 * 20
 
 
 def factors_without(scenario, stopped):
@@ -48,10 +48,45 @@ def test_beside_a_turbine_that_has_gone_a_part_wears_as_if_it_stood_alone(loads,
     changes = PAIR | RETIRED | kind | {"components.gearbox.loads": loads}
     together, alone = (each["gearbox"][1] for each in factors_without(small(changes), [0]))
     expected_h = 5 * YEAR_H * together / alone
-    assert abs(expected_h - 5 * YEAR_H) > 4 * LAG_H
+    assert abs(expected_h - 5 * YEAR_H) > 3 * LAG_H
     life = play(changes, {("collapse", 1): [1], ("major", 2): [5 * YEAR_H]})
     (failed,) = life.rows("failure", task="major")
-    assert failed[0] == pytest.approx(expected_h, abs=LAG_H + 37 * 24 * abs(together / alone - 1))
+    assert failed[0] == pytest.approx(expected_h, abs=LAG_H + 53 * 24 * abs(together / alone - 1))
+
+
+@pytest.mark.parametrize(
+    "more",
+    [{f"{MAJOR}.rate_per_year": 50}, {"ageing.failure_rates": {"law": "exponential", "decade_ratio": 3}}],
+    ids=["frequent", "ageing"],
+)
+def test_the_added_wear_is_whole_for_any_mode_and_in_the_estimate(more):
+    gone = {"components.tower.failures.collapse": {"rate_per_year": 1000, "ends_life": True}}
+    remote = {MAJOR: {"vessel": None, "technicians": None, "repair_hours": 0.01}}
+    changes = PAIR | remote | more
+    together, alone = (each["gearbox"][1] for each in factors_without(small(changes), [0]))
+    usual = play(changes).events.luck["hazard.gearbox.major"]
+    life = play(changes | gone, {("collapse", 1): [1]})
+    # The turbines' factors average 1, so a lone one has `alone` ÷ 2 of their hazard.
+    assert sum(life.events.luck["hazard.gearbox.major"]) == pytest.approx(sum(usual) * alone / 2, rel=0.005)
+    assert alone / together > 1.05
+
+
+def test_the_estimate_counts_the_turbines_that_are_lost_for_good():
+    def failures_y(rule):
+        changes = PAIR | {"components.tower.failures.collapse": {"rate_per_year": 0.2, "ends_life": True}}
+        work = Expectation(prepare(small(changes | {"components.gearbox.loads": rule}))).work
+        return next(each.jobs_ya for each in work if each.component == "gearbox")[:, 1]
+
+    alone = factors_without(small(PAIR), [0])[1]["gearbox"][1]
+    # In the last year, a survivor is almost surely alone.
+    assert failures_y({"rule": "power"})[-1] / failures_y(None)[-1] == pytest.approx(alone, rel=0.01)
+
+
+def test_added_wear_leaves_an_alarm_its_warning():
+    watched = {f"{MAJOR}.monitoring": {"detection_probability": 1, "warning_days": 10}}
+    life = play(PAIR | RETIRED | watched, {("collapse", 1): [1], ("major", 2): [1000 + 97 * n for n in range(50)]})
+    assert len(life.rows("alarm")) > 40
+    assert life.rows("failure", task="major") == []
 
 
 def test_turbines_that_are_cut_off_together_do_nothing_for_each_other():
