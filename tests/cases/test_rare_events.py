@@ -79,7 +79,7 @@ def test_a_run_a_sweep_and_a_sensitivity_study_name_the_mode_too():
         o3m.sweep(PAIR[0], {"economics.price_per_mwh": "50..90"}, samples=2, **few),
         o3m.sensitivity(PAIR[0], [f"{MODE}.rate_per_year"], **few),
     ):
-        assert any("too narrow" in each and MODE in each for each in found.summary["warnings"])
+        assert any("replications cannot measure" in each and MODE in each for each in found.summary["warnings"])
 
 
 def test_a_rare_event_that_cannot_reverse_a_verdict_does_not_withhold_it():
@@ -155,7 +155,7 @@ def test_sobol_intervals_hold_the_two_equal_shares():
 
 def test_sobol_with_too_few_lives_says_so():
     found = o3m.sensitivity(case("sobol"), RATES, method="sobol", samples=8, replications=2, seed=3, workers=1)
-    assert any("too narrow" in each and "gearbox.failures.rare" in each for each in found.summary["warnings"])
+    assert any("not resolved" in each and "gearbox.failures.rare" in each for each in found.summary["warnings"])
     assert any("8 samples are too few" in each for each in found.summary["warnings"])
     # No two samples share a life.
     assert found.replications.replication.nunique() == 8 * 2
