@@ -9,14 +9,20 @@ from pathlib import Path
 
 import pandas as pd
 
+_BEFORE_ANY_YEAR = 1900
+
 
 def as_file(table: "pd.DataFrame | pd.Series[float]") -> Path:
     """A temporary copy as CSV, which lasts as long as this process. Equal tables share one file."""
-    frame = table.to_frame(table.name or "value") if isinstance(table, pd.Series) else table
-    if isinstance(frame.index, pd.DatetimeIndex) and not frame.index.name:
+    # Prices are the only table that one column can hold.
+    frame = table.to_frame(table.name or "price") if isinstance(table, pd.Series) else table
+    index, is_numbered = frame.index, pd.api.types.is_integer_dtype(frame.index)
+    if isinstance(index, pd.DatetimeIndex) and not index.name:
         frame = frame.rename_axis("time")
-    # An index is data if it has a name or holds text; otherwise it only numbers the rows.
-    is_data = any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index)
+    elif is_numbered and not index.name and len(frame.columns) == 1 and index.min() > _BEFORE_ANY_YEAR:
+        frame = frame.rename_axis("year")
+    # An index is data if it has a name or holds text, unless it repeats a column. Otherwise it only numbers the rows.
+    is_data = (any(frame.index.names) or not is_numbered) and not set(frame.index.names) <= set(frame.columns)
     content = (frame.reset_index() if is_data else frame).to_csv(index=False, lineterminator="\n").encode()
     path = _folder() / hashlib.sha256(content).hexdigest()[:16] / "DataFrame.csv"
     if not path.exists():

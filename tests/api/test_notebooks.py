@@ -53,3 +53,18 @@ def test_frames_equal_their_files_and_the_folder_stands_alone(tmp_path):
     pd.testing.assert_frame_equal(run.replications, by_file.replications)
     shutil.rmtree(frames.as_file(sea).parents[1])
     pd.testing.assert_frame_equal(o3m.run(tmp_path / "run" / "scenario.yaml").replications, by_file.replications)
+
+
+@pytest.mark.parametrize(
+    "prices",
+    [
+        pd.Series([40.0], [2030]),
+        pd.DataFrame({"price": [40.0]}, [2030]),
+        pd.DataFrame({"year": [2030], "price": [40.0]}).set_index("year", drop=False),
+        pd.Series(40.0, pd.date_range("2030", periods=8760, freq="h")),
+    ],
+    ids=["series by year", "frame by year", "index as a column too", "series by hour"],
+)
+def test_prices_are_read_as_pandas_users_hold_them(prices):
+    (life,) = o3m.run(SMALL, set={"economics.price_per_mwh": prices}, replications=1).replications.itertuples()
+    assert life.revenue == pytest.approx(40 * 1000 * life.energy_gwh)
