@@ -1,13 +1,16 @@
 """`o3m inspect`: what o3m takes a file for, and what it reads of it. The real readers do the reading."""
 
+import os
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import ValidationError
 
+from o3m import bundled
 from o3m.api.scenarios import check
 from o3m.api.weather import inspect_weather
 from o3m.errors import InputError, InputWarning, suggest
@@ -62,13 +65,17 @@ _CONDITIONS = ("wind_speed_ms", "wind_direction_deg", "turbulence_intensity", "y
 def inspect(file: TableSource, *, kind: str | None = None, crs: str | None = None, **reading: Any) -> dict[str, Any]:
     """What a file is taken for, each column used and ignored, the units, and the rows dropped and why.
 
-    `file` is a path, or a mapping like a scenario's table. Without `kind`, it is the kind whose reader makes use of
-    the most columns. `crs` is for a layout, and `reading` takes the keys of `site.weather` for a weather series.
+    `file` is a path, a bundled name, or a mapping like a scenario's table. Without `kind`, it is the kind whose reader
+    makes use of the most columns. `crs` is for a layout, and `reading` takes the keys of `site.weather` for a weather
+    series.
     Raises InputError if no reader takes it, with the refusal of the one that got furthest.
     """
     pointer = Pointer.of(file)
     if kind is not None and kind not in KINDS:
         raise InputError(f"unknown kind {kind}; {suggest(kind, KINDS)}")
+    kinds: tuple[bundled.Kind, ...] = "scenario", "study", "turbine", "failure table", "weather model"
+    for names in map(bundled.catalogue, () if pointer.file.is_file() else kinds):
+        pointer = replace(pointer, file=names.get(str(pointer.file), pointer.file))
     if not pointer.file.is_file():
         raise InputError(f"no such file: {pointer.file}")
     if crs or reading:
@@ -77,10 +84,10 @@ def inspect(file: TableSource, *, kind: str | None = None, crs: str | None = Non
             raise InputError(f"{'crs' if crs else ', '.join(reading)} can only apply to the kind {own}")
         kind, reading = own, {"crs": crs} if crs else reading
     suffix = pointer.file.suffix.lower()
-    names: Sequence[str] = (
+    tried: Sequence[str] = (
         [kind] if kind else _BY_SUFFIX.get(suffix, [name for name in KINDS if name not in _WHOLE_FILES])
     )
-    attempts = [_attempt(name, pointer, reading) for name in names]
+    attempts = [_attempt(name, pointer, reading) for name in tried]
     best = max(attempts, key=lambda each: (each.error is None, each.resemblance))
     if best.error is not None:
         if len(attempts) == 1:
@@ -122,6 +129,8 @@ def _attempt(kind: str, pointer: Pointer, options: dict[str, Any]) -> _Attempt:
             error = refusal
     said = [str(each.message) for each in caught if each.category is InputWarning]
     notes = list(dict.fromkeys([*notes_of(opened), *said, *facts.pop("warnings", ())]))
+    # A scenario repeats the warnings of its files without their folders.
+    notes = [note for note in notes if not any(note.endswith(os.sep + other) for other in notes)]
     # A reader may open a file more than once, and the last reading counts.
     return _Attempt(kind, facts, list({(each.path, each.format): each for each in opened}.values()), notes, error)
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from o3m.errors import InputError
 from o3m.executors import Effort
 from o3m.files import claim, write_text
 from o3m.report.export import tables_of, write_tables
@@ -19,7 +20,7 @@ _OPENERS = {layout.RUN: open_run, layout.COMPARISON: open_comparison, layout.STU
 
 
 def write_report(
-    folder: str | Path,
+    folder: str | Path | Run | Comparison | Study,
     *,
     set: Settings = None,
     out: str | Path | None = None,
@@ -31,6 +32,10 @@ def write_report(
 
     `set` changes prices; the folder's own results stay as they are. `out` is another folder for the new files.
     """
+    if isinstance(folder, Run | Comparison | Study):
+        if folder.folder is None:
+            raise InputError("these results have no folder; make them with `out`, and their logs can be priced anew")
+        folder = folder.folder
     path = Path(folder).resolve()
     result: Any = _OPENERS[layout.read_manifest(Path(folder), *_OPENERS)["format"]](path)
     target = path if out is None else Path(out)

@@ -1,6 +1,6 @@
 """The units of the balance of plant, and the turbines behind each."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -20,11 +20,12 @@ class Circuit:
     capacity_share: float = 1
 
 
-def build_circuits(scenario: Scenario, turbines: tuple[str, ...]) -> list[Circuit]:
-    """Raises InputError for a group that names an unknown turbine, or one twice."""
+def build_circuits(scenario: Scenario, turbines: tuple[str, ...], strings: Sequence[tuple[int, ...]]) -> list[Circuit]:
+    """`strings` are the layout's. Raises InputError for a group that names an unknown turbine, or one twice."""
     circuits = []
     for name, equipment in scenario.balance_of_plant.items():
-        groups = dict(_groups(scenario, name, turbines))
+        from_layout = ((str(number), each) for number, each in enumerate(strings, 1))
+        groups = dict(from_layout if equipment.from_layout else _groups(scenario, name, turbines))
         on_strings = {turbines[turbine] for group in groups.values() for turbine in group}
         for stray in (each for each in equipment.segments or () if each not in on_strings):
             raise refusal(scenario, ("balance_of_plant", name, "segments"), f"no turbine {stray} is on its strings")

@@ -19,6 +19,10 @@ could be their names. Listing that column under `ignore` ends the warning.
 
 The column that gives each turbine's entry of `farm.turbine_types` is found by the names in it, so `columns: {model:
 HEADER}` is needed only if two columns fit.
+
+An array cable with `from_layout` reads the roles `string` and `order`, as ORBIT and WOMBAT write them. On each string,
+the turbine with the lowest order is nearest the substation. Strings are told apart by `substation` too, if there is a
+column `substation` or `substation_id`.
 """
 
 import csv
@@ -29,11 +33,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from o3m.errors import InputError
 from o3m.farm import layout_formats, layout_rows, positions
 from o3m.scenario import site
-from o3m.tables import Pointer, TableSource, path_of, read_table
+from o3m.tables import Pointer, Table, TableSource, path_of, read_table
 from o3m.timebase import Floats
 
 _FARTHEST_M = 200_000
@@ -49,6 +54,7 @@ class Layout:
     in_crs: tuple[Floats, Floats] | None = None  # A windIO file's own x and y, if the scenario gives their CRS.
     place: tuple[float, float] | None = None  # This is the first turbine's latitude and longitude, if they are known.
     models: tuple[str, ...] | None = None  # In a farm of several types, these are the turbines' types.
+    strings: tuple[tuple[int, ...], ...] = ()  # They are read only if asked for, and run from the substation outwards.
 
     def as_csv(self) -> bytes:
         """A table that gives this layout again under the same `farm.layout.crs`."""
@@ -69,19 +75,21 @@ def is_windio(spec: site.Layout) -> bool:
     return spec.file is not None and spec.file.suffix.lower() in layout_formats.WINDIO
 
 
-def build_layout(spec: site.Layout, rotor_diameter_m: float, types: Sequence[str] = ()) -> Layout:
+def build_layout(
+    spec: site.Layout, rotor_diameter_m: float, types: Sequence[str] = (), with_strings: bool = False
+) -> Layout:
     """A grid is numbered from its south-west corner, row by row. Raises InputError for an unusable file."""
     if spec.file is None:
         row, column = np.divmod(np.arange((spec.rows or 0) * (spec.columns or 0)), spec.columns or 1)
         x_m = column * rotor_diameter_m * (spec.column_spacing_diameters or 0)
         y_m = row * rotor_diameter_m * (spec.row_spacing_diameters or 0)
         return Layout(numbered(len(row)), np.asarray(x_m, float), np.asarray(y_m, float))
-    layout = read_layout(spec.file, spec.crs, types)
+    layout = read_layout(spec.file, spec.crs, types, with_strings)
     _check_spacing(layout, rotor_diameter_m, path_of(spec.file))
     return layout
 
 
-def read_layout(source: TableSource, crs: str | None, types: Sequence[str] = ()) -> Layout:
+def read_layout(source: TableSource, crs: str | None, types: Sequence[str] = (), with_strings: bool = False) -> Layout:
     """`crs` is that of the file's x and y, and goes before any that the file states.
 
     `types` are the names that a column must give the turbines, if there are any. Raises InputError.
@@ -102,7 +110,19 @@ def read_layout(source: TableSource, crs: str | None, types: Sequence[str] = ())
         keeps_crs = crs and table.path.suffix.lower() in layout_formats.WINDIO
         in_crs = (table.numbers(columns.east), table.numbers(columns.north)) if keeps_crs else None
         models = None if model is None else layout_rows.read_models(table, model, types)
-        return Layout(names, x_m, y_m, in_crs, table.account.place, models)
+        strings = _read_strings(table) if with_strings else ()
+        return Layout(names, x_m, y_m, in_crs, table.account.place, models, strings)
+
+
+def _read_strings(table: Table) -> tuple[tuple[int, ...], ...]:
+    string, order = table.require("string", "(array_|cable_)?string(_id)?"), table.require("order", "order")
+    # Each substation may number its strings from the start.
+    columns = [each for each in (table.find("substation", "substation(_id)?"), string) if each is not None]
+    keys, places = list(zip(*(table.texts(each, unique=False) for each in columns), strict=True)), table.numbers(order)
+    repeats = pd.Series(list(zip(keys, places, strict=True))).duplicated().to_numpy()
+    table.refuse(order, repeats, "is the place of another turbine on the same string")
+    outwards = np.argsort(places).tolist()
+    return tuple(tuple(each for each in outwards if keys[each] == key) for key in dict.fromkeys(keys))
 
 
 def _check_spacing(layout: Layout, rotor_diameter_m: float, path: Path) -> None:

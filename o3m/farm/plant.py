@@ -81,7 +81,8 @@ def read_farm(scenario: Scenario) -> FarmInputs:
     farm = scenario.farm
     specs = {"".join(key[2:]): each for key, each in turbines_by_key(scenario).items()}
     rotor_m = min(each.rotor_diameter_m for each in specs.values())
-    layout = build_layout(farm.layout, rotor_m, list(farm.turbine_types)) if farm.layout else None
+    with_strings = any(each.from_layout for each in scenario.balance_of_plant.values())
+    layout = build_layout(farm.layout, rotor_m, list(farm.turbine_types), with_strings) if farm.layout else None
     turbines = layout.names if layout else numbered(farm.turbines or 0)
     for name in turbines:
         if name == FARM or name.rpartition(".")[0] in (*scenario.vessels, *scenario.balance_of_plant, *yards(scenario)):
@@ -98,7 +99,8 @@ def read_farm(scenario: Scenario) -> FarmInputs:
                     load_tables.setdefault(name, {})[type] = read_load_table(path, loads.channels or ())
                 except InputError as error:
                     raise refusal(scenario, ("components", name, "loads"), str(error)) from None
-    return FarmInputs(turbines, layout, types, factors, load_tables, wakes, build_circuits(scenario, turbines))
+    circuits = build_circuits(scenario, turbines, layout.strings if layout else ())
+    return FarmInputs(turbines, layout, types, factors, load_tables, wakes, circuits)
 
 
 def wake_tables(inputs: FarmInputs, effort: Effort) -> list[store.Stored]:

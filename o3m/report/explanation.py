@@ -27,6 +27,7 @@ def explanation_text(found: Summary) -> str:
     for number, each in enumerate(found["suggestions"], 1):
         changes = " and ".join(f"{path} from {now:g} to {then:g}" for path, (now, then) in each["changes"].items())
         cost = "" if each["is_priced"] else ", before whatever the change itself would cost"
+        cost += ", so it does not pay" * (each["npv"]["ci95"][1] < 0)
         points, npv = with_error(each["availability_time"], 100, "+"), with_error(each["npv"], 1e-6, "+")
         effect = f"{points} points, NPV {npv} {money}"
         blocks.append(f"{number}. {changes}: {effect}{cost}\n   {each['command']}")

@@ -1,6 +1,6 @@
 """Studies as short tables for a terminal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from o3m.report.blocks import Block, Grid, as_text
 from o3m.report.text import headline
@@ -62,13 +62,24 @@ def _cases(cases: list[Summary], heads: list[str], cells: Callable[[Summary], li
 
 
 def _sweep(summary: Summary) -> list[Block]:
-    heads = [f"{name} M {summary['currency']}" for name in ("OPEX", "NPV")]
-    table = _cases(
-        summary["cases"], heads, lambda case: [with_error(case["kpis"][key], 1e-6) for key in ("opex", "npv")]
+    def cells(case: Summary) -> list[str]:
+        own, gaps = [with_error(case["kpis"][key], 1e-6) for key in ("opex", "npv")], case.get("against_first")
+        return own + (_gaps(gaps["availability_time"], gaps["npv"]) if gaps else ["-"] * 2 * is_paired)
+
+    heads, is_paired = (
+        [f"{name} M {summary['currency']}" for name in ("OPEX", "NPV")],
+        "against_first" in summary["cases"][-1],
     )
+    table = _cases(summary["cases"], heads + ["points against first", "NPV against first"] * is_paired, cells)
     lines = [f"Expected values from {plural(summary['replications'], 'replication')}, with 95% half-widths."]
+    lines[0] += " Compare cases by the last two columns, which are paired." * is_paired
     lines += [crossover_in_words(each, summary["currency"]) for each in summary.get("crossovers", ())[:_MOST_ROWS]]
     return [*table, "\n".join(lines)]
+
+
+def _gaps(availability: Summary | None, npv: Summary) -> list[str]:
+    """An optimisation's folder of version 1 has no paired availability."""
+    return [with_error(availability, 100, "+") if availability else "", with_error(npv, 1e-6, "+")]
 
 
 def crossover_in_words(crossover: Summary, currency: str) -> str:
@@ -118,11 +129,14 @@ def _sensitivity(summary: Summary) -> list[Block]:
 
 def _optimise(summary: Summary) -> list[Block]:
     def cells(case: Summary) -> list[str]:
-        gap = "-" if best is None or case == best else with_error(case["npv_against_best"], 1e-6, "+")
-        return [gap, str(case["replications"]), case["status"]]
+        is_rival = best is not None and case != best
+        gaps = _gaps(case.get("availability_against_best"), case["npv_against_best"]) if is_rival else ["-"] * 2
+        return [*gaps, str(case["replications"]), case["status"]]
 
     best, money = summary["best"], f"M {summary['currency']}"
-    table = _cases(summary["cases"], [f"NPV against best, {money}", "replications", "status"], cells)
+    table = _cases(
+        summary["cases"], ["points against best", f"NPV against best, {money}", "replications", "status"], cells
+    )
     if best is None:
         return [*table, f"No candidate reaches an availability of {summary['min_availability']:.1%}."]
     fresh = plural(summary["fresh_replications"], "fresh replication")
@@ -136,5 +150,17 @@ def _optimise(summary: Summary) -> list[Block]:
     ]
     lines[0] += "".join(f" But {caveat}." for caveat in summary.get("caveats", ()))
     lines += [f"Cannot be told from it: {label(values)}" for values in summary["indistinguishable"][:_MOST_ROWS]]
+    lines += [f"It has the {end} {path} that was tried, so try beyond it." for path, end in _at_the_edge(summary)]
     share = summary["simulations"] / summary["full_grid_simulations"]
     return [*table, "\n".join([*lines, f"With the fresh ones, that took {share:.0%} of the full grid's simulations."])]
+
+
+def _at_the_edge(summary: Summary) -> Iterator[tuple[str, str]]:
+    """The paths of whose numbers the best case has the lowest or the highest. Nothing lies below one of a thing."""
+    for path, best in summary["best"]["values"].items():
+        tried = [case["values"][path] for case in summary["cases"]]
+        if all(type(each) in (int, float) for each in tried) and min(tried) < max(tried):
+            if best == max(tried):
+                yield path, "highest"
+            elif best == min(tried) and best not in (0, 1):
+                yield path, "lowest"

@@ -3,10 +3,10 @@
 from o3m.report.blocks import Block, Grid, aligned, as_text
 from o3m.results.failure_prices import PARTS
 from o3m.results.kpis import DRAWN
-from o3m.results.statistics import Summary, sharpest
+from o3m.results.statistics import Summary, level_of_p90, sharpest
 from o3m.results.wording import decimals, interval, number, plural, relative, with_error
 
-_MOST_YEARS = 40
+_MOST_YEARS, _ENOUGH_FOR_P90, _NOTABLE_LUCK = 40, 150, 0.01
 
 
 def headline(currency: str) -> dict[str, tuple[str, str, float]]:
@@ -48,7 +48,7 @@ def run_table(summary: Summary) -> str:
 
 
 def run_blocks(summary: Summary) -> list[Block]:
-    count, years, summary = summary["replications"], summary["years"], sharpest(summary)
+    count, years, doubt, summary = summary["replications"], summary["years"], _p_values(summary), sharpest(summary)
     rows = [["", "", "expected", "95% interval", "P50", "P75", "P90"]]
     for name, (label, unit, scale) in headline(summary["currency"]).items():
         if (kpi := summary["kpis"].get(name)) and _tells_something(name, summary["kpis"]):
@@ -67,10 +67,23 @@ def run_blocks(summary: Summary) -> list[Block]:
         ],
         ["Dearest failure", _dearest_failure(summary)],
         ["Earnings", earnings_in_words(summary)],
+        ["P-values", doubt],
         *(["Spread", text] for text in spread_in_words(summary)),
     ]
     title = f"{summary['name']}: {plural(count, 'replication')} of {plural(years, 'year')}, seed {summary['seed']}"
     return [title, Grid(rows, 2), Grid([row for row in shares if row[1]], 2, has_header=False), *_years(summary)]
+
+
+def _p_values(summary: Summary) -> str:
+    """What a small sample's P-values are worth. Unlike the expected values, they keep the luck of its lives."""
+    count, opex = summary["replications"], summary["kpis"]["opex"]
+    if not 1 < count < _ENOUGH_FOR_P90:
+        return ""
+    low, high = level_of_p90(count)
+    note = f"rough: a P90 of {count} lives is truly P{100 * low:.0f} to P{100 * high:.0f}"
+    if opex["expected"] and abs(luck := opex["mean"] / opex["expected"] - 1) >= _NOTABLE_LUCK:
+        note += f", and these cost {abs(luck):.0%} {'more' if luck > 0 else 'less'} than expected"
+    return f"{note}; use {_ENOUGH_FOR_P90} or more for a budget"
 
 
 def _years(summary: Summary) -> list[Block]:
@@ -80,6 +93,7 @@ def _years(summary: Summary) -> list[Block]:
     if "owner_cost_by_year" not in breakdowns:
         amounts = {"opex": "OPEX", "earnings": "earnings"}
     columns = [("availability", "mean", "availability %", 100.0), ("energy_gwh", "mean", "GWh", 1.0)]
+    columns += [("warranted_availability", "mean", "warranted %", 100.0), ("damages", "mean", "damages", 1e-6)]
     columns += [
         (name, level, f"{label} {level.upper()}", 1e-6) for name, label in amounts.items() for level in ("p50", "p90")
     ]
@@ -89,6 +103,7 @@ def _years(summary: Summary) -> list[Block]:
             digits = decimals({"mean": max(map(abs, values)), "ci95": [None, None]}, scale) - 1
             cells.append([label, *(number(value, scale, digits) for value in values)])
     note = f"By year, with money in M {summary['currency']}, nominal. Real money is at the first day's prices."
+    note += " A column that names only a party is its net cash." * ("owner_cost_by_year" in breakdowns)
     rest = f" The years after the first {_MOST_YEARS} are in breakdowns.csv." * (summary["years"] > _MOST_YEARS)
     return [note + rest, Grid(list(zip(*cells, strict=True))[: _MOST_YEARS + 1], 1)]
 
@@ -159,7 +174,7 @@ def comparison_table(summary: Summary) -> str:
 
 def difference_blocks(summary: Summary, name: str) -> list[Block]:
     currency, kpis = summary["currency"], summary["differences"][name]
-    rows = [["", "", "reference", "difference", "95% interval", "relative", "better", "worse"]]
+    rows = [["", "", "reference mean", "difference", "95% interval", "relative", "better", "worse"]]
     for key, (label, unit, scale) in headline(currency).items():
         kpi = kpis.get(key)
         if not kpi or kpi["mean"] is None or not any(_tells_something(key, own) for own in summary["kpis"].values()):

@@ -51,5 +51,6 @@ These are the breakdowns. Years count from 1, or from `start_year`.
 - `input` has the values that were drawn for uncertain inputs, by their dotted paths.
 - With contracts, `owner_cash_by_year`, `provider_cash_by_year` and `insurer_cash_by_year` are each party's nominal
   cash. `owner_cost_by_year` is the owner's own OPEX, fees, premiums and bonus, less damages and claims.
-  `warranted_availability_by_year` is the availability as the warranty counts it.
+  `warranted_availability_by_year` is the availability as the warranty counts it, and
+  `damages_by_year` is what follows from it.
 """

@@ -27,6 +27,7 @@ _WIDEST = 0.02  # The half-width of OPEX should be at most this share of its mea
 # A vessel type is saturated if queuing exceeds these shares of its jobs' downtime and of all turbine time.
 _QUEUE_SHARE, _QUEUE_LOSS = 0.15, 0.005
 _HIRED_SHARE, _MISSED_SHARE, _BUSY_TUG = 0.8, 0.1, 0.25
+_IF_IT_PAYS = " if `o3m explain` shows that it pays"
 _EXPLAIN = "`o3m explain` finds what would help"
 
 
@@ -79,16 +80,16 @@ def _about_a_fleet(scenario: Scenario, name: str, means: "pd.Series[float]", all
                 vessel.routine != "day_trips"
                 or vessel.count * (vessel.seats or math.inf) <= scenario.crews[crew].per_shift
             )
-            notes[name] = f"vessels.{name} lacks technicians: {cost}; raise crews.{crew}.technicians"
+            notes[name] = f"vessels.{name} lacks technicians: {cost}; raise crews.{crew}.technicians{_IF_IT_PAYS}"
             if is_full and means["downtime_h_by_cause.crew"] < queue_h / 2:
                 both = f"raise both vessels.{name}.count and crews.{crew}.technicians"
-                notes[name] = f"vessels.{name} and its crew are both saturated: {cost}; {both}"
+                notes[name] = f"vessels.{name} and its crew are both saturated: {cost}; {both}{_IF_IT_PAYS}"
         elif vessel.tow and means["downtime_h_by_cause.berth"] > queue_h / 2:
-            notes[name] = f"ports.{vessel.port} is saturated: {cost}; raise its berths"
+            notes[name] = f"ports.{vessel.port} is saturated: {cost}; raise its berths{_IF_IT_PAYS}"
         elif vessel.tow and not means[f"vessel_utilisation.{name}"] > _BUSY_TUG:
             notes[name] = f"vessels.{name} mostly waits for a window to tow in: {cost}; {_EXPLAIN}"
         else:
-            notes[name] = f"vessels.{name} is saturated: {cost}; raise vessels.{name}.count"
+            notes[name] = f"vessels.{name} is saturated: {cost}; raise vessels.{name}.count{_IF_IT_PAYS}"
     elif vessel.charter and not vessel.charter.has_campaign and hired > _HIRED_SHARE:
         paid = f"{means[f'hire_days.{name}'] * vessel.day_rate / scenario.years / 1e6:.3g} M {currency} a year"
         notes[name] = (
@@ -99,7 +100,7 @@ def _about_a_fleet(scenario: Scenario, name: str, means: "pd.Series[float]", all
 
 def about_the_sample(count: int, opex: Summary | None = None) -> Iterator[str]:
     if count < _FEWEST:
-        yield f"too few replications: {count} cannot support intervals and P-values; use at least {_FEWEST}"
+        yield f"too few replications: {count} cannot support intervals; use at least {_FEWEST}"
     elif opex and (width := (opex["ci95"][1] - opex["mean"]) / (opex["mean"] or math.inf)) > _WIDEST:
         needed = rounded_up(count * (width / _WIDEST) ** 2)
         yield f"too few replications: OPEX is known to ±{width:.1%}; ±{_WIDEST:.0%} needs about {needed:,}"

@@ -49,7 +49,7 @@ class Books:
         if warranty := contracts.warranty:
             yearly["warranted_availability_by_year"] = availability_y = self._availability_y(warranty)
             provider = provider.less(damages := self._damages(warranty, availability_y))
-            values["damages"] = damages.by_year.sum()
+            values["damages"], yearly["damages_by_year"] = damages.by_year.sum(), damages.by_year
         if service := contracts.service:
             provider, annuity = provider.less(*self._in_scope()), self._each_year(service)
             values["break_even_fee"] = -provider.present / annuity.present

@@ -20,7 +20,7 @@ import pandas as pd
 from o3m.results.kpis import CONTROL, DRAWN, KPIS, more_is_better
 from o3m.results.rarity import ENOUGH_EVENTS, Stake
 from o3m.results.regression import ridge
-from o3m.results.statistics import Summary, summarise, t95, within_bounds
+from o3m.results.statistics import Summary, mean_with_interval, summarise, t95, within_bounds
 from o3m.timebase import Floats
 
 _FEWEST_LIVES, _FEWEST_FOR_INPUTS = 10, 100
@@ -39,7 +39,7 @@ _DISCOUNTED: tuple[str, ...] = (
     "lcoe",
     "lcoe_real",
 )
-_DISCOUNTED += ("owner_npv", "provider_npv", "insurer_npv", "break_even_fee")
+_DISCOUNTED += ("provider_npv", "insurer_npv", "break_even_fee")
 # A failure moves each of these by about the same share as it does the KPI named here.
 _LIKE = dict.fromkeys(("opex_real", "opex_per_year", "opex_per_kw_year", "opex_per_mwh"), "opex")
 _LIKE |= {"energy_gwh_per_year": "energy_gwh"}
@@ -125,18 +125,35 @@ class Luck:
 
     def expected(self, kpi: str, plain: Summary) -> Summary:
         """The keys `expected` and `expected_ci95`. They repeat the plain mean where the controls do not help."""
+        found = self._owner() if kpi == "owner_npv" else self._adjusted(kpi)
+        if found is None:
+            return {"expected": plain["mean"], "expected_ci95": list(plain["ci95"])}
+        (adjusted_n, unseen), count = found, len(self.table)
+        mean, half = float(adjusted_n.mean()), t95(count) * float(np.sqrt((adjusted_n.var(ddof=1) + unseen) / count))
+        mean, *ends = within_bounds(kpi, [mean, mean - half, mean + half])
+        return {"expected": mean, "expected_ci95": ends}
+
+    def _adjusted(self, kpi: str) -> tuple[Floats, float] | None:
+        """The lives' values without their luck, and the variance that those do not show. None if that is no better."""
         count, values_n = len(self.table), self._values[:, self._columns[kpi]]
-        if count >= _FEWEST_LIVES and self._controls and np.isfinite(values_n).all():
-            fit = self.fit(kpi, "weather", "idle")
-            variance = fit.adjusted_n.var(ddof=1) + fit.unseen_variance + _ESCAPES * plain["std"] ** 2 / count
-            # The plain mean is no surer for the rare failures that its lives happen to lack.
-            usual = max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2)
-            is_near = (fit.adjusted_n.mean() - plain["mean"]) ** 2 < _FARTHEST**2 * usual / count
-            if variance < _WORTHWHILE * usual and is_near:
-                mean, half = float(fit.adjusted_n.mean()), t95(count) * float(np.sqrt(variance / count))
-                mean, *ends = within_bounds(kpi, [mean, mean - half, mean + half])
-                return {"expected": mean, "expected_ci95": ends}
-        return {"expected": plain["mean"], "expected_ci95": list(plain["ci95"])}
+        if count < _FEWEST_LIVES or not self._controls or not np.isfinite(values_n).all():
+            return None
+        fit, plain = self.fit(kpi, "weather", "idle"), mean_with_interval(values_n)
+        unseen = fit.unseen_variance + _ESCAPES * plain["std"] ** 2 / count
+        # The plain mean is no surer for the rare failures that its lives happen to lack.
+        usual = max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2)
+        is_near = (fit.adjusted_n.mean() - plain["mean"]) ** 2 < _FARTHEST**2 * usual / count
+        return (
+            (fit.adjusted_n, unseen) if is_near and fit.adjusted_n.var(ddof=1) + unseen < _WORTHWHILE * usual else None
+        )
+
+    def _owner(self) -> tuple[Floats, float] | None:
+        """The owner has what the other parties leave of the farm's NPV, so that their expected values add up."""
+        found = {kpi: self._adjusted(kpi) for kpi in ("npv", "provider_npv", "insurer_npv") if kpi in self._columns}
+        if not any(found.values()):
+            return None
+        farm, *others = (each or (self._values[:, self._columns[kpi]], 0) for kpi, each in found.items())
+        return farm[0] - sum(each[0] for each in others), farm[1]
 
 
 def kpis_of(table: pd.DataFrame, stakes: Iterable[Stake]) -> dict[str, Summary]:

@@ -42,6 +42,15 @@ def summarise(values: Floats, more_is_better: bool) -> Summary:
     return summary | dict(zip(("p50", "p75", "p90"), levels, strict=True))
 
 
+def level_of_p90(count: int) -> tuple[float, float]:
+    """The 95% interval of the share of all lives that meet the P90 of so many. A ranked value's share is a beta."""
+    from scipy.special import betaincinv
+
+    rank = 1 + 0.9 * (count - 1)
+    low, high = betaincinv(rank, count + 1 - rank, (0.025, 0.975))
+    return float(low), float(high)
+
+
 def within_bounds(name: str, values: list[Any]) -> list[Any]:
     """The values, held from 0 to 1 if the KPI or breakdown is a share of something."""
     return (

@@ -79,13 +79,17 @@ def _equipment_errors(scenario: Scenario) -> Problems:
             yield (*key, "services", both), "a failure mode has the same name; choose another"
         if equipment.groups is not None and equipment.count is not None:
             yield key, "give groups or count, not both"
+        if equipment.from_layout and (equipment.groups is not None or equipment.count is not None):
+            yield key, "from_layout takes the place of groups and count; give one of the three"
+        if equipment.from_layout and not (scenario.farm.layout and scenario.farm.layout.file):
+            yield (*key, "from_layout"), "needs a layout file"
         if equipment.kind != "array_cable":
             if equipment.is_per_turbine and equipment.count is not None:
                 yield (*key, "count"), f"every turbine has one {equipment.kind}; use groups to choose some"
-            for setting in (each for each in ("segments", "cut_by_tow") if getattr(equipment, each)):
+            for setting in (each for each in ("segments", "cut_by_tow", "from_layout") if getattr(equipment, each)):
                 yield (*key, setting), "is for array cables"
-        if equipment.kind == "array_cable" and equipment.count is None and not equipment.groups:
-            yield key, "give the strings as groups, or their number as count"
+        if equipment.kind == "array_cable" and not (equipment.count or equipment.groups or equipment.from_layout):
+            yield key, "give the strings as groups, or their number as count, or set from_layout"
         parallel = equipment.in_parallel > 1 or equipment.capacity_share is not None
         if parallel and equipment.is_per_turbine:
             yield key, "in_parallel and capacity_share are for substations and export cables"

@@ -2,6 +2,7 @@
 
 import atexit
 import hashlib
+import re
 import shutil
 import tempfile
 from functools import cache
@@ -12,8 +13,8 @@ import pandas as pd
 _BEFORE_ANY_YEAR = 1900
 
 
-def as_file(table: "pd.DataFrame | pd.Series[float]") -> Path:
-    """A temporary copy as CSV, which lasts as long as this process. Equal tables share one file."""
+def as_file(table: "pd.DataFrame | pd.Series[float]", key: str) -> Path:
+    """A temporary copy as CSV, which lasts as long as this process. Its name tells messages which key it is for."""
     # Prices are the only table that one column can hold.
     frame = table.to_frame(table.name or "price") if isinstance(table, pd.Series) else table
     index, is_numbered = frame.index, pd.api.types.is_integer_dtype(frame.index)
@@ -24,7 +25,9 @@ def as_file(table: "pd.DataFrame | pd.Series[float]") -> Path:
     # An index is data if it has a name or holds text, unless it repeats a column. Otherwise it only numbers the rows.
     is_data = (any(frame.index.names) or not is_numbered) and not set(frame.index.names) <= set(frame.columns)
     content = (frame.reset_index() if is_data else frame).to_csv(index=False, lineterminator="\n").encode()
-    path = _folder() / hashlib.sha256(content).hexdigest()[:16] / "DataFrame.csv"
+    path = (
+        _folder() / hashlib.sha256(content).hexdigest()[:16] / f"{re.sub(r'[^A-Za-z0-9_]', '', key)[:40]}-DataFrame.csv"
+    )
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)

@@ -79,17 +79,17 @@ def _override(path: str, value: Any) -> Document:
         raise InputError(f"--set {path}: not a dotted path, such as vessels.ctv.count")
     if key == ("extends",):
         raise InputError("--set extends: can only be given in a file")
-    return Document({key[-1]: _plain(value)}, dict.fromkeys(_keys(value, key[-1:]), "--set")).under(key[:-1])
+    return Document({key[-1]: _plain(value, key[-1])}, dict.fromkeys(_keys(value, key[-1:]), "--set")).under(key[:-1])
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, key: str = "") -> Any:
     """The value with tuples, NumPy values and DataFrames turned into the plain types that strict validation accepts."""
     if hasattr(value, "to_parquet") or hasattr(value, "to_frame"):
         from o3m.scenario.frames import as_file  # This brings in pandas, which is slow to import.
 
-        return as_file(value)
+        return as_file(value, key)
     if isinstance(value, Mapping):
-        return {name: _plain(item) for name, item in value.items()}
+        return {name: _plain(item, key if name == "file" else str(name)) for name, item in value.items()}
     if isinstance(value, list | tuple):
         return [_plain(item) for item in value]
     return value.tolist() if hasattr(value, "tolist") else value

@@ -280,6 +280,8 @@ class Equipment(Section):
     """The turbines of each substation, export route or string; a string from the substation outwards."""
     count: PositiveCount | None = None
     """Instead of groups: split the turbines, in their order, into so many. By default 1."""
+    from_layout: bool = False
+    """Instead of groups, for an array cable: take the strings from the layout's columns string and order."""
     in_parallel: Annotated[int, Field(ge=1, le=100), WHOLE] = 1
     """Substations or export cables that share each group's power."""
     capacity_share: Annotated[float, Field(gt=0, le=1)] | None = None

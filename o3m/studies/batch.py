@@ -9,7 +9,8 @@ from o3m.executors import Effort, Workers
 from o3m.results.controls import kpis_of
 from o3m.results.kpis import Sheet, Values
 from o3m.results.neglect import neglect
-from o3m.results.rarity import Risk, risks_between
+from o3m.results.paired import paired
+from o3m.results.rarity import Risk, guarded, risks_between
 from o3m.results.statistics import Summary
 from o3m.scenario.physics import physics
 from o3m.studies.case import Case
@@ -52,6 +53,18 @@ class Batch:
 
     def kpis(self, case: int, replications: range | None = None) -> dict[str, Summary]:
         return kpis_of(self.table(case, replications), self.cases[case].stakes)
+
+    def differences(self, reference: int, case: int, replications: range | None = None) -> dict[str, Summary]:
+        """A case's availability and NPV minus the reference's, life by life."""
+        before, after, risks = (
+            self.table(reference, replications),
+            self.table(case, replications),
+            self.risks(reference, case),
+        )
+        return {
+            kpi: guarded(paired(before[kpi].to_numpy(), after[kpi].to_numpy(), True), risks, len(after), kpi)
+            for kpi in ("availability_time", "npv")
+        }
 
     def risks(self, reference: int, case: int) -> list[Risk]:
         """The rare events in which two cases differ."""

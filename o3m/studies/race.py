@@ -12,8 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from o3m.results.paired import paired
-from o3m.results.rarity import Risk, allowance, guarded, in_words, risks_of, unseen_in
+from o3m.results.rarity import Risk, allowance, in_words, risks_of, unseen_in
 from o3m.results.statistics import Summary, mean_with_interval
 from o3m.studies.batch import Batch
 from o3m.timebase import Floats
@@ -65,7 +64,7 @@ class Race:
             unresolved, undone = list(self._unresolved(winner, status))[:1], list(self._undone(winner))[:1]
         cases: list[Summary] = [
             {"case": n, "status": status[n], "replications": len(seen), "log": self.batch.group_of[n]}
-            | {"npv_against_best": None if winner is None else self._gap(n, winner)}
+            | self._against_best(n, winner)
             | {"kpis": self.batch.kpis(n, seen)}
             for n, seen in self.seen.items()
         ]
@@ -73,6 +72,10 @@ class Race:
         holds = winner is not None and self._meets_floor(winner) and "better afresh" not in status.values()
         caveats = [*unresolved, *undone]
         return {"confirmed": holds and not unresolved, "caveats": caveats, "fresh_replications": count, "cases": cases}
+
+    def _against_best(self, case: int, winner: int | None) -> Summary:
+        gaps = {} if winner is None else self.batch.differences(winner, case, self.seen[case])
+        return {"npv_against_best": gaps.get("npv"), "availability_against_best": gaps.get(_AVAILABILITY)}
 
     def _unresolved(self, winner: int, status: dict[int, str]) -> Iterator[str]:
         """Warn where an event too rare for these lives could put a rival first, or the winner below the floor."""
@@ -123,8 +126,7 @@ class Race:
 
     def _gap(self, case: int, winner: int) -> Summary:
         """A case's NPV minus the winner's, on the replications on which the case was last judged."""
-        gap = paired(self.batch.table(winner, self.seen[case]).npv.to_numpy(), self._of(case, "npv"), True)
-        return guarded(gap, self.batch.risks(winner, case), len(self.seen[case]), "npv")
+        return self.batch.differences(winner, case, self.seen[case])["npv"]
 
     def _meets_floor(self, case: int) -> bool:
         return bool(self._of(case, _AVAILABILITY).mean() >= self.floor)

@@ -73,6 +73,7 @@ def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort)
 def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Run:
     scenario = _at_prices(run.scenario, settings)
     case = Case.of(read_inputs(scenario), effort)
+    announce(notes := [note for note in case.warnings if note.startswith("--set")])
     if case.prices.is_series and not read_prices(run.scenario)[0].is_series:
         raise InputError("--set: hourly prices need a new run, because this one logged its production by month")
     sheet, numbers = Sheet(), run.replications.replication.tolist()
@@ -80,4 +81,6 @@ def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) ->
         if values is None:
             raise InputError(f"{log_path(folder, numbers[position])}: missing or damaged event log")
         sheet.add(numbers[position], values)
-    return Run(scenario, sheet.frame(), read_manifest(folder, RUN)["warnings"], folder, case.prepared, case.stakes)
+    return Run(
+        scenario, sheet.frame(), [*read_manifest(folder, RUN)["warnings"], *notes], folder, case.prepared, case.stakes
+    )

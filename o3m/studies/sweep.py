@@ -47,6 +47,8 @@ def sweep_cases(
             {"case": case, "values": values[case], "log": batch.group_of[case], "kpis": batch.kpis(case)}
             for case in numbers
         ]
+        for case in cases[1:] if given["samples"] is None else ():
+            case["against_first"] = batch.differences(0, case["case"])
         findings = {"replications": len(batch.table(0)), "cases": cases}
         doubts = list(_doubts(batch, sharpest(cases)))
         if given["strategies"] and given["samples"] is None:

@@ -51,7 +51,7 @@ def test_frames_equal_their_files_and_the_folder_stands_alone(tmp_path):
     by_file = o3m.run(small({"site.weather.source": path, "economics.price_per_mwh": 40}))
     run = o3m.run(SMALL, set={"site.weather.source": sea, "economics.price_per_mwh": prices}, out=tmp_path / "run")
     pd.testing.assert_frame_equal(run.replications, by_file.replications)
-    shutil.rmtree(frames.as_file(sea).parents[1])
+    shutil.rmtree(frames.as_file(sea, "source").parents[1])
     pd.testing.assert_frame_equal(o3m.run(tmp_path / "run" / "scenario.yaml").replications, by_file.replications)
 
 
