@@ -4,6 +4,8 @@ import difflib
 import warnings
 from collections.abc import Iterable
 
+_MOST_CHOICES = 50
+
 
 class InputError(ValueError):
     """Bad input. The message names the cause and, where known, the file, line and key."""
@@ -27,9 +29,10 @@ def missing_extra(extra: str, purpose: str) -> InputError:
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """The end of a message about an unknown name: the closest choice, or all of them."""
+    """The end of a message about an unknown name: the closest choice, or else a list of them."""
     names = sorted(choices)
     lowered = {name.lower(): name for name in names}
     if close := difflib.get_close_matches(word.lower(), lowered, n=1):
         return f"did you mean {lowered[close[0]]}?"
-    return f"choose from {', '.join(names)}" if names else "none is defined"
+    more = f" and {len(names) - _MOST_CHOICES:,} more" * (len(names) > _MOST_CHOICES)
+    return f"choose from {', '.join(names[:_MOST_CHOICES])}{more}" if names else "none is defined"

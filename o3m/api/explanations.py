@@ -24,7 +24,7 @@ def explain(
     workers: int | None = None,
     progress: bool = False,
 ) -> dict[str, Any]:
-    """Rank where a run loses availability and money, and try more of each resource that its jobs wait for.
+    """Rank where a run loses time, energy and money, and try more of each resource that its jobs wait for.
 
     `run` is a Run or its folder. With a `replication`, `turbine` or `job`, it gives `stories` of single jobs instead.
     """
@@ -41,7 +41,7 @@ def explain(
     points_per_h = 100 * (1 - means["availability_time"]) / (means["downtime_h"] or 1)
 
     def ranked(breakdown: str, scale: float) -> dict[str, float]:
-        entries = {name: each["mean"] * scale for name, each in result.summary["breakdowns"][breakdown].items()}
+        entries = {name: each["mean"] * scale for name, each in result.summary["breakdowns"].get(breakdown, {}).items()}
         return dict(sorted((each for each in entries.items() if each[1]), key=lambda each: -each[1]))
 
     return {
@@ -49,6 +49,8 @@ def explain(
         "currency": result.scenario.economics.currency,
         "availability_points_by_cause": ranked("downtime_h_by_cause", points_per_h),
         "availability_points_by_component": ranked("downtime_h_by_component", points_per_h),
+        "lost_gwh_per_year_by_cause": ranked("lost_energy_gwh_by_cause", 1 / years),
+        "lost_gwh_per_year_by_component": ranked("lost_energy_gwh_by_component", 1 / years),
         "lost_revenue_per_year": float(means["lost_revenue"] / years),
         "opex_per_year_by_category": ranked("opex_by_category", 1 / years),
         "opex_per_year_by_component": ranked("opex_by_component", 1 / years),
@@ -64,7 +66,7 @@ def _stories(run: Run, replication: int, turbine: str | None, job: int | None) -
     if turbine is not None and job is not None:
         raise InputError("give a turbine or a job, not both")
     if turbine is not None and turbine not in (assets := prepared_of(run).plant.assets):
-        raise InputError(f"unknown turbine {turbine}; {suggest(turbine, assets[:999])}")
+        raise InputError(f"unknown turbine {turbine}; {suggest(turbine, assets)}")
     log = log_of(run, replication)
     if job is None:
         return [each._asdict() for each in story.longest(run.scenario, log, _STORIES, turbine)]

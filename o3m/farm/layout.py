@@ -115,7 +115,10 @@ def read_layout(source: TableSource, crs: str | None, types: Sequence[str] = (),
 
 
 def _read_strings(table: Table) -> tuple[tuple[int, ...], ...]:
-    string, order = table.require("string", "(array_|cable_)?string(_id)?"), table.require("order", "order")
+    if (string := table.find("string", "(array_|cable_)?string(_id)?")) is None:
+        lack = table.lacks("column string", "string")
+        raise InputError(f"{lack}; or give the array cable groups or count in place of from_layout")
+    order = table.require("order", "order")
     # Each substation may number its strings from the start.
     columns = [each for each in (table.find("substation", "substation(_id)?"), string) if each is not None]
     keys, places = list(zip(*(table.texts(each, unique=False) for each in columns), strict=True)), table.numbers(order)

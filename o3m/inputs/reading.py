@@ -128,7 +128,8 @@ def _read(scenario: Scenario, memo: Memo, past: Scenario | None = None) -> Input
     if not generator.has_waves:
         refuse_wave_limits(scenario, notes)
     if scenario.farm.has_wakes and not generator.has_directions:
-        problem = f"wakes need wind directions, but {weather.source.name} has none; set direction_source"
+        problem = f"wakes need wind directions, but {weather.source.name} has none"
+        problem += "; set direction_source to a file of the same years, or set farm.wakes to none"
         raise refusal(scenario, ("site", "weather"), problem)
     loads = {name: [component.loads, component.turbine_types] for name, component in scenario.components.items()}
     topology = {

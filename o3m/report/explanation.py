@@ -14,16 +14,20 @@ def explanation_text(found: Summary) -> str:
         return as_text([each["text"] for each in found["stories"]] or ["Nothing stopped it in this replication."])
     money = f"M {found['currency']}"
     blocks: list[Block] = [
-        f"{found['name']}: where availability goes, in points."
-        f" That loses a nominal {found['lost_revenue_per_year'] / 1e6:.3g} {money} of revenue a year.",
+        f"{found['name']}: where availability goes, in points of the time.",
         _side_by_side(found, "availability_points_by", ("cause", "component"), 1),
+        "Where energy goes, derating included, in GWh a year."
+        f" That loses a nominal {found['lost_revenue_per_year'] / 1e6:.3g} {money} of revenue a year.",
+        _side_by_side(found, "lost_gwh_per_year_by", ("cause", "component"), 1),
         f"Where OPEX goes, in nominal {money} a year.",
         _side_by_side(found, "opex_per_year_by", ("category", "component"), 1e-6),
     ]
     trials = f"{found['trial_replications']} paired lives"
     if not found["binding"]:
         return as_text([*blocks, f"No resource binds: in {trials}, more of none surely raised availability."])
-    blocks.append(f"What binds most: {found['binding']}. These changes raised availability in {trials}:")
+    blocks.append(
+        f"What binds most: {found['binding']}. Of the changes tried in {trials}, these raised availability most:"
+    )
     for number, each in enumerate(found["suggestions"], 1):
         changes = " and ".join(f"{path} from {now:g} to {then:g}" for path, (now, then) in each["changes"].items())
         cost = "" if each["is_priced"] else ", before whatever the change itself would cost"

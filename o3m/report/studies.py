@@ -152,7 +152,9 @@ def _optimise(summary: Summary) -> list[Block]:
     lines += [f"Cannot be told from it: {label(values)}" for values in summary["indistinguishable"][:_MOST_ROWS]]
     lines += [f"It has the {end} {path} that was tried, so try beyond it." for path, end in _at_the_edge(summary)]
     share = summary["simulations"] / summary["full_grid_simulations"]
-    return [*table, "\n".join([*lines, f"With the fresh ones, that took {share:.0%} of the full grid's simulations."])]
+    lines.append("The rows rest on different lives, so compare them by the paired columns, which are against the best.")
+    lines += [f"With the fresh ones, that took {share:.0%} of the full grid's simulations."] * (share < 1)
+    return [*table, "\n".join(lines)]
 
 
 def _at_the_edge(summary: Summary) -> Iterator[tuple[str, str]]:

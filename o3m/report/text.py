@@ -93,6 +93,7 @@ def _years(summary: Summary) -> list[Block]:
     if "owner_cost_by_year" not in breakdowns:
         amounts = {"opex": "OPEX", "earnings": "earnings"}
     columns = [("availability", "mean", "availability %", 100.0), ("energy_gwh", "mean", "GWh", 1.0)]
+    columns.append(("energy_gwh", "p90", "GWh P90", 1.0))
     columns += [("warranted_availability", "mean", "warranted %", 100.0), ("damages", "mean", "damages", 1e-6)]
     columns += [
         (name, level, f"{label} {level.upper()}", 1e-6) for name, label in amounts.items() for level in ("p50", "p90")
@@ -102,7 +103,7 @@ def _years(summary: Summary) -> list[Block]:
         if values := [each[level] for each in breakdowns.get(f"{name}_by_year", {}).values()]:
             digits = decimals({"mean": max(map(abs, values)), "ci95": [None, None]}, scale) - 1
             cells.append([label, *(number(value, scale, digits) for value in values)])
-    note = f"By year, with money in M {summary['currency']}, nominal. Real money is at the first day's prices."
+    note = f"Means and P-values by year, in nominal M {summary['currency']}. Real money is at the first day's prices."
     note += " A column that names only a party is its net cash." * ("owner_cost_by_year" in breakdowns)
     rest = f" The years after the first {_MOST_YEARS} are in breakdowns.csv." * (summary["years"] > _MOST_YEARS)
     return [note + rest, Grid(list(zip(*cells, strict=True))[: _MOST_YEARS + 1], 1)]
@@ -220,7 +221,7 @@ def _break_even(found: Summary, currency: str) -> str:
 
 def wakes_table(summary: Summary) -> str:
     rows = [
-        ["Energy with no downtime", f"{summary['energy_gwh_per_year']:,.1f} GWh a year"],
+        ["Energy with no downtime", f"{summary['energy_gwh_per_year']:,.1f} GWh a year, in a sample of 100 years"],
         ["Wake loss", f"{summary['wake_loss']:.2%}"],
     ]
     if summary["controller"] != "baseline":

@@ -41,8 +41,8 @@ These are the breakdowns. Years count from 1, or from `start_year`.
 - `opex_by_year`, `energy_gwh_by_year` and `availability_by_year` are by year, and `availability_by_month` is by
   calendar month. `earnings_by_year` is revenue minus OPEX, undiscounted. `open_jobs_by_year` is the backlog at each
   year's end.
-- `downtime_h_by_cause` and `lost_energy_gwh_by_cause` are by cause. `downtime_h_by_component` has the components, the
-  balance of plant and `services`.
+- `downtime_h_by_cause` and `lost_energy_gwh_by_cause` are by cause. `downtime_h_by_component` and
+  `lost_energy_gwh_by_component` have the components, the balance of plant and `services`.
 - `downtime_h_by_vessel` is the downtime of each vessel type's jobs. `queue_h_by_vessel` is the part of it that is
   booked to `vessel`, `crew` or `berth`, and `crew_queue_h_by_vessel` the part of that in which no team was free.
 - `hire_days` is by vessel type. `vessel_utilisation` is the share of its shift hours on hire that it spends on trips,
@@ -50,7 +50,7 @@ These are the breakdowns. Years count from 1, or from `start_year`.
   in hands-on work.
 - `input` has the values that were drawn for uncertain inputs, by their dotted paths.
 - With contracts, `owner_cash_by_year`, `provider_cash_by_year` and `insurer_cash_by_year` are each party's nominal
-  cash. `owner_cost_by_year` is the owner's own OPEX, fees, premiums and bonus, less damages and claims.
-  `warranted_availability_by_year` is the availability as the warranty counts it, and
-  `damages_by_year` is what follows from it.
+  cash. `owner_cost_by_year` is the owner's own OPEX, fees, premiums and bonus, less damages and the claims for costs.
+  `warranted_availability_by_year` is the availability as the warranty counts it, and `damages_by_year` is what follows
+  from it.
 """

@@ -100,7 +100,7 @@ def _about_a_fleet(scenario: Scenario, name: str, means: "pd.Series[float]", all
 
 def about_the_sample(count: int, opex: Summary | None = None) -> Iterator[str]:
     if count < _FEWEST:
-        yield f"too few replications: {count} cannot support intervals; use at least {_FEWEST}"
+        yield f"too few replications: {count} cannot support intervals and P-values; use at least {_FEWEST}"
     elif opex and (width := (opex["ci95"][1] - opex["mean"]) / (opex["mean"] or math.inf)) > _WIDEST:
         needed = rounded_up(count * (width / _WIDEST) ** 2)
         yield f"too few replications: OPEX is known to ±{width:.1%}; ±{_WIDEST:.0%} needs about {needed:,}"

@@ -45,7 +45,7 @@ class Books:
 
     def values(self, earnings: Cash, opex_y: Floats) -> dict[str, float]:
         contracts, values, yearly = self._scenario.contracts, dict[str, float](), dict[str, Floats]()
-        provider = insurer = damages = self._nothing
+        provider = insurer = damages = for_revenue = self._nothing
         if warranty := contracts.warranty:
             yearly["warranted_availability_by_year"] = availability_y = self._availability_y(warranty)
             provider = provider.less(damages := self._damages(warranty, availability_y))
@@ -55,17 +55,17 @@ class Books:
             values["break_even_fee"] = -provider.present / annuity.present
             provider = provider.less(annuity.times(-service.fee_per_year))
         if insurance := contracts.insurance:
-            insurer = (
-                self._each_year(insurance)
-                .times(insurance.premium_per_year)
-                .less(self._claims(insurance, damages.by_year))
-            )
+            claims = self._claims(insurance, damages.by_year)
+            insurer = self._each_year(insurance).times(insurance.premium_per_year).less(claims)
+            if insurance.lost_revenue:  # What is repaid for lost revenue is income, and makes no cost lower.
+                for_costs = self._claims(insurance.model_copy(update={"lost_revenue": False}), damages.by_year)
+                for_revenue = claims.less(for_costs)
         parties = {"owner": earnings.less(provider, insurer)}
         parties |= {"provider": provider} if service or warranty else {}
         parties |= {"insurer": insurer} if insurance else {}
         values |= {f"{party}_npv": cash.present for party, cash in parties.items()}
         yearly |= {f"{party}_cash_by_year": cash.by_year for party, cash in parties.items()}
-        yearly["owner_cost_by_year"] = opex_y + provider.by_year + insurer.by_year
+        yearly["owner_cost_by_year"] = opex_y + provider.by_year + insurer.by_year + for_revenue.by_year
         for name, by_year in yearly.items():
             values |= {f"{name}.{year}": each for year, each in zip(year_labels(self._scenario), by_year, strict=True)}
         return values

@@ -161,6 +161,8 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) 
     del values["downtime_h_by_cause.fault"]  # This cause only derates.
     causes, lost_mwh = np.append(down.cause, derated.cause), np.append(down.lost_mwh, derated.lost_mwh)
     values |= _by("lost_energy_gwh_by_cause", CAUSES, causes, lost_mwh / 1000)
+    components = np.append(down.component, derated.component)
+    values |= _by("lost_energy_gwh_by_component", down.labels["component"], components, lost_mwh / 1000)
     values |= _by("downtime_h_by_component", down.labels["component"], down.component, down_h)
     lost_share = _by_year("availability_by_year", labels, down.start_s, down_h / (size.turbines * year_h))
     values |= {name: 1 - share for name, share in lost_share.items()}

@@ -68,10 +68,12 @@ def of_job(scenario: Scenario, log: Events, job: int) -> Story:
         if spells and spells[-1][::2] == (cause, start_h):
             start_h = spells.pop()[1]
         spells.append((cause, start_h, end_h))
+    asset = f"turbine {asset}" if asset.isdigit() else asset
     sentences = [f"On {_date(scenario, raised_s)}, {component}.{task} {_RAISED[rows.kind[0]]} on {asset} (job {job})."]
     if steps := [_PHRASES[cause].format(_lasting(hours)) for cause, hours in totals_h.items()]:
-        sentences.append(f"While stopped, it {', then '.join(steps)}.")
-        sentences += ["Causes that came back are summed."] * (len(spells) > len(steps))
+        # Causes that came back are summed, and then the steps are in no order.
+        lead, link = ("In all its stops", ", ") if len(spells) > len(steps) else ("While stopped", ", then ")
+        sentences.append(f"{lead}, it {link.join(steps)}.")
     for kind, word in (Kind.DONE, "done"), (Kind.CANCELLED, "cancelled"):
         for time_s in rows.of(kind).start_s.tolist():
             sentences.append(

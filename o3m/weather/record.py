@@ -78,7 +78,10 @@ def on_grid(path: Path, observed: Observed, reading: Reading) -> Record:
     }
     start_s, end_s = max(span[0] for span in spans.values()), min(span[1] for span in spans.values())
     if start_s > end_s:
-        raise InputError(f"{' and '.join(sorted(map(str, spans)))} have no time in common")
+        years = sorted(
+            f"{file} ({' to '.join(str(np.datetime64(int(s), 's'))[:4] for s in spans[file])})" for file in spans
+        )
+        raise InputError(f"{' and '.join(years)} have no time in common")
     if end_s - start_s < 0.9 * max(last - first for first, last in spans.values()):
         shared = " to ".join(str(np.datetime64(int(edge), "s"))[:10] for edge in (start_s, end_s))
         notes.append(f"{path}: only the time that its files share is used, {shared}")

@@ -86,3 +86,20 @@ def test_studies_pair_their_cases_and_point_beyond_their_range():
 
 def test_a_bundled_name_can_be_inspected():
     assert o3m.inspect("carroll2016")["kind"] == "failure-table"
+
+
+def test_insured_revenue_is_no_part_of_the_owners_cost():
+    with_revenue, without = (
+        o3m.run(small(BUDGET | {"contracts.insurance.lost_revenue": each}), workers=1).replications
+        for each in (True, False)
+    )
+    assert (with_revenue.insurer_npv < without.insurer_npv).all()
+    costs = (each.filter(like="owner_cost_by_year").to_numpy() for each in (with_revenue, without))
+    np.testing.assert_allclose(*costs)
+
+
+def test_explain_ranks_the_energy_that_a_fault_caps():
+    capped = mode(stops_turbine=False, stops_during_work=False, output_limit=0.1, planning_hours=2000)
+    found = o3m.explain(o3m.run(small({"components.pitch.failures.slow": capped}), workers=1), workers=1)
+    assert "pitch" not in found["availability_points_by_component"]
+    assert next(iter(found["lost_gwh_per_year_by_component"])) == "pitch"

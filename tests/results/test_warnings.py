@@ -14,7 +14,7 @@ def test_a_warning_that_both_sides_share_comes_once():
     notes = o3m.compare(small(short), small(short | {"name": "b", "site.distance_km": 35})).warnings
     (note,) = [each for each in notes if "lacks technicians" in each]
     assert "points of availability" in note
-    assert note.endswith("raise crews.site.technicians (likewise in b)")
+    assert note.endswith("shows that it pays (likewise in b)")
 
 
 def test_a_warning_names_no_absolute_folder(tmp_path):
