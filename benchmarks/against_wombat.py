@@ -20,7 +20,7 @@ _ALIKE = ["site.hop_km=null", "site.weather.model=markov", *(f"vessels.ctv.{rule
 OURS = {"without hops and plans": [f"--set={each}" for each in _ALIKE], "as bundled": []}
 
 
-def main(wombat_python: str, rounds: str = "5") -> None:
+def main(wombat_python: str, rounds: str = "8") -> None:
     theirs, fixed, precise = [], {name: [] for name in OURS}, {name: [] for name in OURS}
     for seed in map(str, range(1, int(rounds) + 1)):  # The tools take turns, so that both meet the same machine.
         theirs.append(measure(wombat_python, str(Path(__file__).with_name("wombat_case.py")), *CASE, seed))
