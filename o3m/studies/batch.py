@@ -7,7 +7,7 @@ import pandas as pd
 
 from o3m.executors import Effort, Workers
 from o3m.results.controls import kpis_of
-from o3m.results.kpis import Sheet, Values
+from o3m.results.kpis import Sheet, Values, more_is_better
 from o3m.results.neglect import neglect
 from o3m.results.paired import paired
 from o3m.results.rarity import Risk, guarded, risks_between
@@ -54,16 +54,16 @@ class Batch:
     def kpis(self, case: int, replications: range | None = None) -> dict[str, Summary]:
         return kpis_of(self.table(case, replications), self.cases[case].stakes)
 
-    def differences(self, reference: int, case: int, replications: range | None = None) -> dict[str, Summary]:
-        """A case's availability and NPV minus the reference's, life by life."""
-        before, after, risks = (
-            self.table(reference, replications),
-            self.table(case, replications),
-            self.risks(reference, case),
-        )
+    def differences(
+        self, reference: int, case: int, kpis: Iterable[str], replications: range | None = None
+    ) -> dict[str, Summary]:
+        """A case's KPIs minus the reference's, life by life. Those that the scenario lacks are left out."""
+        before, after = self.table(reference, replications), self.table(case, replications)
+        risks, count = self.risks(reference, case), len(before)
         return {
-            kpi: guarded(paired(before[kpi].to_numpy(), after[kpi].to_numpy(), True), risks, len(after), kpi)
-            for kpi in ("availability_time", "npv")
+            kpi: guarded(paired(before[kpi].to_numpy(), after[kpi].to_numpy(), more_is_better(kpi)), risks, count, kpi)
+            for kpi in kpis
+            if kpi in before
         }
 
     def risks(self, reference: int, case: int) -> list[Risk]:

@@ -5,8 +5,8 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from o3m.results.paired import differences, paired
-from o3m.results.rarity import guarded, in_words, unseen_in
+from o3m.results.paired import differences
+from o3m.results.rarity import in_words, unseen_in
 from o3m.results.statistics import Summary, t95
 from o3m.studies.batch import Batch
 from o3m.studies.variants import STRATEGY, Values, factor_of, label
@@ -30,10 +30,7 @@ def crossovers(batch: Batch, values: list[Values]) -> tuple[list[Summary], list[
     for against, name in combinations(names, 2):
         pairs = [(case_of[against, place], case_of[name, place]) for place in places]
         lives = [[batch.table(case).npv.to_numpy() for case in pair] for pair in pairs]
-        gains = [
-            guarded(paired(before, after, True), batch.risks(*pair), len(before), "npv")
-            for pair, (before, after) in zip(pairs, lives, strict=True)
-        ]
+        gains = [batch.differences(*pair, ["npv"])["npv"] for pair in pairs]
         found.append(
             {
                 "strategy": name,

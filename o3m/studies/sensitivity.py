@@ -10,8 +10,7 @@ from o3m.errors import InputError
 from o3m.inputs.memo import Memo
 from o3m.inputs.reading import read_inputs
 from o3m.results.kpis import KPIS, more_is_better
-from o3m.results.paired import paired
-from o3m.results.rarity import guarded, in_words, unseen_in
+from o3m.results.rarity import in_words, unseen_in
 from o3m.results.run import as_frame
 from o3m.results.statistics import Summary
 from o3m.results.study import Study
@@ -94,7 +93,7 @@ def rank_inputs(
 
         def differences(count: int) -> Iterator[Sample]:
             batch.evaluate(range(len(values)), range(count))
-            return ((_difference(batch, case), batch.risks(0, case)) for case in range(1, len(values)))
+            return ((batch.differences(0, case, KPIS), batch.risks(0, case)) for case in range(1, len(values)))
 
         if method == "sobol":
             sobol = Sobol(batch, points, kpi)
@@ -132,21 +131,14 @@ def _usual_inputs(scenario: Scenario, base: Base) -> Iterator[Input]:
     return (each for each in inputs if any(base.numbers(each.pattern).values()))
 
 
-def _difference(batch: Batch, case: int) -> dict[str, Summary]:
-    before, after, risks = batch.table(0), batch.table(case), batch.risks(0, case)
-    return {
-        name: guarded(
-            paired(before[name].to_numpy(), after[name].to_numpy(), more_is_better(name)), risks, len(before), name
-        )
-        for name in KPIS
-        if name in before
-    }
-
-
 def _one_at_a_time(batch: Batch, inputs: list[Input], kpi: str, change: float) -> tuple[Summary, pd.DataFrame]:
     rows: list[Summary] = [
         {"input": each.name, "path": each.pattern, "price_only": each.is_price}
-        | {"low": _difference(batch, 2 * n + 1), "high": _difference(batch, 2 * n + 2), "cases": [2 * n + 1, 2 * n + 2]}
+        | {
+            "low": batch.differences(0, 2 * n + 1, KPIS),
+            "high": batch.differences(0, 2 * n + 2, KPIS),
+            "cases": [2 * n + 1, 2 * n + 2],
+        }
         for n, each in enumerate(inputs)
     ]
     rows.sort(key=lambda row: -max(abs(row[side][kpi]["mean"] or 0) for side in ("low", "high")))
