@@ -29,6 +29,8 @@ def give_way(fleet: Fleet) -> Process:
 
     Each of their vessels needs a turn or two. The wait is bounded, as two tasks may list two fleets in opposite orders.
     """
+    if fleet.preferred and fleet.backlog.jobs:  # A vessel of theirs may be about to end its trip.
+        yield fleet.world.until(fleet.world.now)
     for _ in range(2 * sum(len(partner.vessels) for partner in fleet.partners) if fleet.preferred else 0):
         jobs = fleet.backlog.fitting(fleet.type.seats, NEVER_S, every=False)
         if not any(_is_left_to_another(fleet, job) for job in jobs):

@@ -126,6 +126,15 @@ def test_the_first_in_the_list_that_can_start_takes_the_job(storms, vessel):
     assert {name for *_, name in life.rows("work", "vessel")} == {vessel}
 
 
+def test_the_first_choice_takes_a_job_although_it_returns_only_in_that_second():
+    # The second choice is too slow to help after 13:00. Both can take what is left when the shift changes at 19:00.
+    second = {"vessels.other": {"speed_kmh": 10, "crew": "site"}, f"{MAJOR}.vessel": ["ctv", "other"]}
+    life = play(
+        second | {"farm.turbines": 2, "crews.site.shifts": 2, "vessels.ctv.reassign_teams": False}, failing(9, 13.5)
+    )
+    assert life.rows("work", "vessel") == [(10, 14, "ctv.1"), (16, 18, "ctv.1"), (20, 22, "ctv.1")]
+
+
 def test_the_order_of_the_list_counts_and_not_that_of_the_vessels():
     life = play(HELICOPTER | {f"{MAJOR}.vessel": ["helicopter", "ctv"]}, failing(10))
     assert life.rows("work", "vessel") == [(10.25, 14.25, "helicopter.1")]
