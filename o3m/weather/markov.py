@@ -96,5 +96,9 @@ def _raised(counts_msb: Ints) -> Floats:
 
 
 def _draw(raised: Floats, row: Ints, uniforms: Floats) -> Ints:
-    bins = raised.shape[1]
-    return np.asarray(np.minimum(np.searchsorted(raised.ravel(), row + uniforms, "right") - row * bins, bins - 1))
+    """All draws bisect their rows in step, which is several times quicker than `np.searchsorted` in the whole table."""
+    bins, wanted = raised.shape[1], row + uniforms
+    place = row * bins
+    for power in reversed(range(bins.bit_length())):
+        place += 2**power * (raised.take(place + (2**power - 1), mode="clip") <= wanted)
+    return np.asarray(np.minimum(place - row * bins, bins - 1))
