@@ -30,6 +30,11 @@ class PowerTable:
         free_kw = self.free_kw_s[:, None]
         return np.asarray(free_kw * self.power_kw_sdt.shape[2] + (self.power_kw_sdt - free_kw[:, None]).sum(axis=2))
 
+    @cached_property
+    def is_uniform(self) -> bool:
+        """Whether all turbines make the same power, whichever of them are stopped."""
+        return self.stops is None and bool((self.power_kw_sdt == self.power_kw_sdt[:, :, :1]).all())
+
 
 class Output:
     """What the turbines could produce in one series of hub-height wind."""
@@ -86,6 +91,8 @@ class Output:
 
         `group` is each interval's column in the stop table, by default its turbine's. None may span a year's end.
         """
+        if cap_kw is None and self._table.is_uniform:
+            return self._lost_by_any_turbine_mwh(start_s, end_s)
         table_kw, step_s, turbines = self._table.power_kw_sdt.ravel(), self._step_s, self._turbines
         above_kw, first_cell = table_kw[self._sectors * turbines :], self._cell * turbines
         first, last = start_s // step_s, (end_s - 1) // step_s
@@ -109,6 +116,21 @@ class Output:
             by_interval[rows] = np.bincount(row, energy)
             np.add.at(by_step, step, energy)
         return by_interval / (HOUR_S * 1000), by_step / (HOUR_S * 1000)
+
+    def _lost_by_any_turbine_mwh(self, start_s: Ints, end_s: Ints) -> tuple[Floats, Floats]:
+        """One running total serves turbines that are alike, so a long stop takes no more work than a short one."""
+        step_mwh = np.append(self._mwh(self._table.power_kw_sdt[:, :, 0]), 0)
+        before_mwh, steps = np.append(0, np.cumsum(step_mwh)), len(step_mwh)
+
+        def up_to(time_s: Ints) -> tuple[Floats, Floats]:
+            """One turbine's energy before each time, and for each step the summed share of it that lies after them."""
+            step = time_s // self._step_s
+            share = (time_s - step * self._step_s) / self._step_s
+            after = np.bincount(step, None, steps).cumsum() - np.bincount(step, share, steps)
+            return before_mwh[step] + step_mwh[step] * share, after
+
+        (start_mwh, started), (end_mwh, ended) = up_to(start_s), up_to(end_s)
+        return np.maximum(end_mwh - start_mwh, 0), (step_mwh * (started - ended))[:-1]
 
     def _batches(self, start_s: Ints, steps: Ints) -> Iterator[Ints | slice]:
         """Stops that overlap must be seen together, so with wakes a batch is a year."""

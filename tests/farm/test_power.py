@@ -36,6 +36,16 @@ def test_lost_energy_takes_each_turbines_power_for_the_wind_of_each_step():
     assert output.farm_mwh() == pytest.approx([3, 3.5])
 
 
+def test_turbines_that_are_alike_lose_the_energy_of_each_step_that_a_stop_covers():
+    power_kw_sdt = np.zeros((2, 1, 2))
+    power_kw_sdt[1] = 2000
+    table = PowerTable(np.array([0.0, 10.0]), power_kw_sdt, np.array([0, 2000]))
+    output = Output(table, np.array([10, 0, 5]), None, 3600)
+    lost, by_step = output.lost_mwh(np.array([0, 1, 1]), np.array([1800, 900, 4000]), np.array([10800, 1800, 7200]))
+    assert lost.tolist() == [0.5 * 2 + 0 + 1, 0.25 * 2, 0]
+    assert by_step == pytest.approx([1.5, 0, 1])
+
+
 @pytest.mark.parametrize(
     ("key", "text", "message"),
     [
