@@ -14,6 +14,7 @@ from o3m.engine.world import World
 from o3m.executors import Effort
 from o3m.inputs import life as life_inputs
 from o3m.inputs.reading import read_inputs
+from o3m.results import replay
 from o3m.studies import case, lives
 from o3m.studies.case import Case
 
@@ -22,7 +23,7 @@ ROUNDS = 5
 
 def life(changes: dict) -> Callable[[int], object]:
     """Simulated, priced and encoded."""
-    work = lives.Lives([[Case.of(read_inputs(o3m.load("dinwoodie-base", changes)), Effort())]], with_logs=True)
+    work = lives.Lives([[Case.of(read_inputs(o3m.load("dinwoodie-base", changes)), Effort())]], logs=4 * ROUNDS)
     return lambda number: work(lives.Item(0, number))
 
 
@@ -68,7 +69,7 @@ def shares() -> None:
     parts = {
         "weather": (life_inputs, "weather_of_life"),
         "events": (World, "run"),
-        "causes, energy and rows": (lives, "write_up"),
+        "causes, energy and rows": (replay, "write_up"),
         "KPIs": (case, "measure"),
         "Parquet": (lives.folder, "encode_log"),
     }

@@ -8,7 +8,7 @@ from o3m.engine.jobs import Job
 from o3m.engine.routes import Route
 from o3m.engine.teams import Teams
 from o3m.engine.world import Process
-from o3m.events import Kind
+from o3m.events import NONE, Kind
 
 
 def next_trip(vessel: Vessel) -> Process | None:
@@ -36,23 +36,24 @@ def _day_trip(vessel: Vessel, teams: Teams, technicians: int, leg_s: int, end_s:
         vessel.could_reassign = lambda job: teams.could_drop(
             job, teams.idle + _on_call(vessel, job, technicians, end_s)
         )
-    with world.during(Kind.MISSION, vessel=vessel.index, technicians=technicians) as mission:
-        vessel.base.sail_out(world.now, leg_s)
-        while teams.at_work if fleet.is_on_call else teams.has_choices(reassigns):
-            next_done_s = teams.at_work[0][0]
-            if reassigns and (teams.idle or fleet.is_on_call or fleet.partners):
-                yield fleet.new_job.wait(vessel.index, next_done_s)
-            else:
-                yield world.until(next_done_s)
-            teams.collect_finished()
-            if fleet.backlog.jobs and reassigns:
-                teams.reassign_idle()
-            if fleet.is_on_call and (called := _call_more(vessel, teams, technicians, end_s)):
-                technicians += called
-                mission.go_on_with(technicians)
-        vessel.could_reassign = None
-        teams.collect_rest()
-        yield world.until(vessel.base.sail_back(teams.transfers_end_s, leg_s))
+    mission = world.log.open_row(Kind.MISSION, world.now, NONE, vessel.index, technicians)
+    vessel.base.sail_out(world.now, leg_s)
+    while teams.at_work if fleet.is_on_call else teams.has_choices(reassigns):
+        next_done_s = teams.at_work[0][0]
+        if reassigns and (teams.idle or fleet.is_on_call or fleet.partners):
+            yield fleet.new_job.wait(vessel.index, next_done_s)
+        else:
+            yield world.until(next_done_s)
+        teams.collect_finished()
+        if fleet.backlog.jobs and reassigns:  # No other fleet can claim technicians who are out already.
+            teams.idle -= teams.drop(teams.idle, teams.idle, inf, ())
+        if fleet.is_on_call and (called := _call_more(vessel, teams, technicians, end_s)):
+            technicians += called
+            mission = world.log.split_row(Kind.MISSION, mission, world.now, technicians)
+    vessel.could_reassign = None
+    teams.collect_rest()
+    yield world.until(vessel.base.sail_back(teams.transfers_end_s, leg_s))
+    world.log.close_row(mission, world.now)
     vessel.disembark(technicians)
 
 
@@ -78,10 +79,8 @@ def _share_of_crew(vessel: Vessel) -> float:
 
     Teams are dropped one at a time. So if that takes any time, it is quicker to share them among the idle vessels.
     """
-    fleet, now_s, idle = vessel.fleet, vessel.world.now, 0
+    fleet = vessel.fleet
     if not vessel.type.transfer_s or len(fleet.backlog.jobs) == 1:
         return inf
-    for other in fleet.vessels:
-        if not other.on_trip and other.arrives_s <= now_s < other.leaves_at_s and now_s < other.base.until_s:
-            idle += 1
+    idle = len(fleet.queue) or sum(other.is_idle for other in fleet.vessels)
     return max(fleet.crew.free / idle, 1) if idle > 1 else inf

@@ -38,10 +38,8 @@ def _serve_in_turn(vessel: Vessel) -> Process:
                 yield from give_way(fleet)
             if trip := _next_trip(vessel):
                 break
-            if not fleet.backlog.jobs:
-                yield vessel.await_news()
-            elif _is_worth_watching(vessel):
-                yield vessel.await_news(_next_window_s(vessel))
+            if _is_worth_watching(vessel):
+                yield vessel.await_news(_next_window_s(vessel) if fleet.backlog.jobs else NEVER_S)
             else:
                 yield world.until(_next_window_s(vessel))
         queue.popleft()

@@ -155,6 +155,11 @@ class Vessel:
         """Whether it is on its way or on hire."""
         return self.arrives_s < NEVER_S
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether it is on hire and free to start a trip."""
+        return not self.on_trip and self.arrives_s <= self.world.now < min(self.leaves_at_s, self.base.until_s)
+
     def board(self, technicians: int) -> None:
         self.fleet.crew.free -= technicians
         self.on_trip = True

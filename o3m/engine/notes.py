@@ -5,7 +5,9 @@ Jobs, assets, tasks and vessels appear by their numbers. Times may lie beyond th
 
 from typing import NamedTuple
 
-from o3m.timebase import Floats, Ints
+import numpy as np
+
+from o3m.timebase import NEVER_S, Floats, Ints
 
 
 class Phase:
@@ -50,6 +52,15 @@ class Spells(NamedTuple):
     taken_s: Ints
     start_s: Ints
     end_s: Ints
+
+
+class Pickups(NamedTuple):
+    """When a vessel on a day trip began to take the team of a job aboard, and how many spells were booked by then."""
+
+    job: Ints
+    vessel: Ints
+    start_s: Ints
+    spells_before: Ints
 
 
 class Phases(NamedTuple):
@@ -99,14 +110,25 @@ class Exposure(NamedTuple):
 
 
 class Notes(NamedTuple):
-    """`rows` is indexed by `events.Kind`. The first `carried_over` jobs were open when the life began."""
+    """`rows` is indexed by `events.Kind`. The first `carried_over` jobs were open when the life began.
+
+    A team on a day trip is dropped just before each spell, except for the spells whose numbers are in `stays`.
+    """
 
     jobs: Jobs
     closes: Closes
     spells: Spells
+    stays: Ints
+    pickups: Pickups
     phases: Phases
     rows: list[Rows]
     held_back: HeldBack
     limits: Limits
     carried_over: int
     exposure: Exposure
+
+    def closed_s(self) -> Ints:
+        """When each job was closed, which may be never."""
+        closed_s = np.full(len(self.jobs.task), NEVER_S)
+        closed_s[self.closes.job] = self.closes.time_s
+        return closed_s

@@ -106,6 +106,7 @@ class Route(Teams):
 
     def _pick_up(self, job: Job, stop_s: int) -> None:
         self._visit(job, max(self.transfers_end_s, stop_s - self._hop_s(self._at, job.asset.index)))
+        self._vessel.world.log.pickup(job.id, self._vessel.index, self.transfers_end_s - self._transfer_s)
         if self._stays_out:
             self._vessel.base.at_asset = self._at
 
@@ -115,7 +116,6 @@ class Route(Teams):
         if hop_s := self._hop_s(self._at, job.asset.index):
             vessel.world.log.row(Kind.HOP, start_s, start_s + hop_s, job=job.id, vessel=vessel.index)
         self._at, self.transfers_end_s = job.asset.index, start_s + hop_s + self._transfer_s
-        vessel.world.log.transfer(job.id, vessel.index, start_s + hop_s, self.transfers_end_s)
 
     def _insert(self, place: int, job: Job, size: int, start_s: int, stop_s: int) -> None:
         vessel = self._vessel

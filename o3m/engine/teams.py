@@ -3,7 +3,6 @@
 from bisect import insort
 from collections.abc import Sequence
 from functools import partial
-from math import inf
 
 from o3m.engine.claims import Claim, next_job
 from o3m.engine.fleets import Vessel
@@ -36,22 +35,21 @@ class Teams:
 
         They take no more than the `seats` and the `free` technicians, and respect the claims of other fleets.
         """
-        vessel, at_work, dropped = self._vessel, self.at_work, 0
+        vessel, dropped = self._vessel, 0
         backlog, type = vessel.fleet.backlog, vessel.type
         room = seats if seats < free else free
         if self.transfers_end_s < vessel.world.now:
             self.transfers_end_s = vessel.world.now
-        while backlog.jobs and room >= type.smallest_team and dropped < enough and len(at_work) < type.max_teams:
+        while room >= type.smallest_team and backlog.jobs and dropped < enough and len(self.at_work) < type.max_teams:
             start_s = self.transfers_end_s + self._transfer_s
             if (latest_s := self._latest_stop_s(start_s)) < start_s:
                 break
             longest_s = type.longest_job_s(latest_s - start_s, self._carry_s)
             job = backlog.first(room, longest_s)
-            if job and claims:
+            if claims and job:
                 job = next_job(vessel, room, free - dropped, claims, partial(backlog.first, work_s=longest_s))
-            if not job:
+            if job is None:
                 break
-            vessel.world.log.transfer(job.id, vessel.index, self.transfers_end_s, start_s)
             self.transfers_end_s, size = start_s, job.task.technicians
             self._put_to_work(job, size, start_s, latest_s)
             dropped, room = dropped + size, room - size
@@ -63,7 +61,7 @@ class Teams:
         while at_work and at_work[0][0] == now_s:
             _, _, job, size = at_work.pop(0)
             job.hand_back()
-            if not (job.closed and job.task.opportunities and self._stay_for_a_service(job, size)):
+            if not (job.task.opportunities and job.closed and self._stay_for_a_service(job, size)):
                 self._pick_up(job, now_s)
                 self.idle += size
 
@@ -77,20 +75,21 @@ class Teams:
         """Whether anybody could still be given another job on this trip."""
         if not (at_work := self.at_work):
             return False
-        last_round_s = self._leave_by_s - len(at_work) * self._transfer_s
-        if not reassigns:
-            return at_work[0][0] < last_round_s and any(team[2].task.opportunities for team in at_work)
-        return at_work[0][0] < last_round_s or (self.idle > 0 and self.transfers_end_s < last_round_s)
-
-    def reassign_idle(self) -> None:
-        """Form new teams from the technicians aboard. No other fleet can claim them, as they are out already."""
-        if self.transfers_end_s + (len(self.at_work) + 2) * self._transfer_s <= self._leave_by_s:
-            self.idle -= self.drop(self.idle, self.idle, inf, ())
+        last_round_s, stop_s = self._leave_by_s - len(at_work) * self._transfer_s, at_work[0][0]
+        if reassigns:
+            free_s = self._vessel.world.now if self.idle else stop_s
+            if free_s < self.transfers_end_s:
+                free_s = self.transfers_end_s
+            # One more team takes two more transfers.
+            if free_s < last_round_s and free_s + 2 * self._transfer_s <= last_round_s:
+                return True
+        may_stay = self._vessel.type.has_opportunities and stop_s < last_round_s
+        return may_stay and any(team[2].task.opportunities for team in at_work)
 
     def _pick_up(self, job: Job, stop_s: int) -> None:
         vessel, start_s = self._vessel, stop_s if stop_s > self.transfers_end_s else self.transfers_end_s
         self.transfers_end_s = start_s + self._transfer_s
-        vessel.world.log.transfer(job.id, vessel.index, start_s, self.transfers_end_s)
+        vessel.world.log.pickup(job.id, vessel.index, start_s)
 
     def _put_to_work(self, job: Job, size: int, start_s: int, latest_s: int) -> None:
         vessel = self._vessel
@@ -120,6 +119,7 @@ class Teams:
             suits = service.technicians <= size and vessel.type in service.vessels
             job = done.owner.service_job(service, longest_s) if suits else None
             if job and fleet.admit(job) and job.remaining_s <= longest_s and self._stay(job, size):
+                vessel.world.log.stayed_on()
                 return True
         return False
 

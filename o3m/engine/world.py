@@ -1,6 +1,7 @@
 """The SimPy environment of one life, and the ways in which its processes wait."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any
@@ -33,27 +34,27 @@ class World:
         self.log = Recorder()
         self.ledger = Ledger()
         self.losses = Losses()
-        # This heap holds the time, the order and the action of each timer. Its first entry is never reached.
-        self._timers: list[tuple[int, int, Timer]] = [(2 * NEVER_S, -1, lambda: None)]
+        self._timers: list[tuple[int, int, Timer | None]] = []  # This heap holds each timer's time, order and action.
         self._order = count()
 
     def run(self, end_s: int) -> None:
         """Let all happen that is set for a time before this one."""
         peek, step, timers = self.env.peek, self.env.step, self._timers
+        heappush(timers, (end_s, -1, None))
         while True:
-            next_s: Any = peek()
-            if timers[0][0] <= next_s and timers[0][0] < end_s:
-                self.now, _, action = heappop(timers)
-                action()
-            elif next_s < end_s:
-                self._env_s = next_s
-                if next_s > self.now:
-                    self.now = next_s
+            event_s: Any = peek()
+            if event_s < timers[0][0]:
+                self._env_s = event_s
+                if event_s > self.now:
+                    self.now = event_s
                 step()
             else:
-                break
+                self.now, _, action = heappop(timers)
+                if action is None:
+                    break
+                action()
         self.env.run(end_s)
-        self.now = self._env_s = end_s
+        self._env_s = end_s
 
     def until(self, time_s: int) -> simpy.Event:
         """An event that happens at that time."""
@@ -63,26 +64,17 @@ class World:
         """Set a timer."""
         heappush(self._timers, (time_s, next(self._order), action))
 
-    def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> "_Span":
+    @contextmanager
+    def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> Iterator[None]:
         """Log something that lasts as long as the `with` block in which this is used."""
-        return _Span(self, kind, self.log.open_row(kind, self.now, job, vessel, technicians))
-
-
-class _Span:
-    def __init__(self, world: World, kind: int, row: list[int]) -> None:
-        self._world, self._kind, self._row = world, kind, row
-
-    def __enter__(self) -> "_Span":
-        return self
-
-    def go_on_with(self, technicians: int) -> None:
-        """End the row now, and begin another with this head count."""
-        self._row = self._world.log.split_row(self._kind, self._row, self._world.now, technicians)
-
-    def __exit__(self, error: type[BaseException] | None, *_: object) -> None:
-        # Python closes the processes that are still waiting when it frees a finished life. That ends nothing.
-        if error is not GeneratorExit:
-            self._world.log.close_row(self._row, self._world.now)
+        row = self.log.open_row(kind, self.now, job, vessel, technicians)
+        try:
+            yield
+        # A `finally` would also end the rows of processes that still wait when Python frees a finished life.
+        except simpy.Interrupt:
+            self.log.close_row(row, self.now)
+            raise
+        self.log.close_row(row, self.now)
 
 
 class Signal:

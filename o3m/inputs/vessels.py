@@ -10,6 +10,7 @@ from o3m.inputs.places import HopTimes, Places
 from o3m.inputs.shifts import Spans, crew_shifts_s, working_hours_s
 from o3m.scenario.model import Scenario, distance_km, tasks
 from o3m.scenario.resources import Vessel
+from o3m.scenario.work import Service
 from o3m.timebase import DAY_S, HOUR_S, NEVER_S, Flags, Ints, seconds
 from o3m.weather.series import Series
 from o3m.weather.windows import Windows, calm_steps
@@ -33,6 +34,7 @@ class VesselType:
             self._tow_s = list(map(cache(seconds), spec.tow_hours(distance_km(scenario, spec))))
         own = [task for _, task in tasks(scenario) if name in task.vessels]
         self.has_random_work = any(task.work_cv for task in own)
+        self.has_opportunities = any(isinstance(task, Service) and task.opportunity_days is not None for task in own)
         teams = (task.technicians or 0 for task in own)
         self.smallest_team, self.max_teams = min(teams, default=self.seats + 1), spec.max_teams or NEVER_S
         self.transfer_s = seconds(spec.transfer_minutes / 60)

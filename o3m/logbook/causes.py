@@ -52,9 +52,7 @@ def downtime(notes: Notes, tasks: Sequence[Task], waits: dict[VesselType, Waits]
 
 def _stops(notes: Notes, tasks: Sequence[Task], holds: Flags) -> list[Ints]:
     """When each job keeps its asset stopped: from its failure, from its first work, or during each spell."""
-    jobs, spells = notes.jobs, notes.spells
-    closed_s = np.full(len(jobs.task), NEVER_S)
-    closed_s[notes.closes.job] = notes.closes.time_s
+    jobs, spells, closed_s = notes.jobs, notes.spells, notes.closed_s()
     at_once = np.array([task.stops_turbine for task in tasks], bool)
     in_work = np.array([task.stops_during_work for task in tasks], bool) & ~at_once
     failed, worked = np.flatnonzero(at_once[jobs.task]), np.flatnonzero(in_work[jobs.task[spells.job]])

@@ -53,6 +53,7 @@ def rows_of(life: Life, notes: Notes) -> list[Block]:
         blocks[kind] = Block(closes.time_s, closes.time_s, closes.job).where(closes.done == done)
     team = np.array([task.technicians for task in tasks], np.int64)[jobs.task[spells.job]]
     blocks[Kind.WORK] = Block(spells.start_s, spells.end_s, spells.job, spells.vessel, team)
+    blocks[Kind.TRANSFER] = joined(blocks[Kind.TRANSFER], _transfers_of_day_trips(life, notes))
 
     # Of the tasks that share a supply, the failure comes first, and its name goes on the stock.
     supplies = {task.supply: task.index for task in reversed(tasks) if task.supply}
@@ -60,3 +61,16 @@ def rows_of(life: Life, notes: Notes) -> list[Block]:
     blocks[Kind.FIRST_STOCK] = Block(0 * part, 0 * part, task=part)
     end_s = life.horizon_s
     return [each.where(each.start_s < end_s) if each.start_s.max(initial=0) >= end_s else each for each in blocks]
+
+
+def _transfers_of_day_trips(life: Life, notes: Notes) -> Block:
+    """The drops and the pickups in the order of booking, which is all that tells those of one second apart."""
+    spells, pickups, types = notes.spells, notes.pickups, life.vessel_types.values()
+    transfer_s = np.array([type.transfer_s for type in types for _ in type.numbers], np.int64)
+    was_dropped = np.isin(spells.vessel, [n for type in types if type.routine == "day_trips" for n in type.numbers])
+    was_dropped[notes.stays] = False
+    drop = np.flatnonzero(was_dropped)
+    order = np.argsort(np.append(pickups.spells_before, drop), kind="stable")
+    job, vessel = (np.append(getattr(pickups, name), getattr(spells, name)[drop])[order] for name in ("job", "vessel"))
+    start_s = np.append(pickups.start_s, spells.start_s[drop] - transfer_s[spells.vessel[drop]])[order]
+    return Block(start_s, start_s + transfer_s[vessel], job, vessel)

@@ -92,3 +92,10 @@ def test_hops_of_a_second_cost_next_to_nothing_however_long_the_jobs():
             for speed in ({}, {"vessels.ctv.in_field_speed_knots": 2})
         )
     assert (quick - still).mean() == pytest.approx(0, abs=4 * (quick - still).sem() + 1e-4)
+
+
+def test_the_transfers_of_one_second_are_logged_in_their_order():
+    # With no way to go, one shift's last pickup and the next shift's first drop lie in the same second.
+    at_the_farm = {"site.distance_km": 0, "vessels.ctv.transfer_minutes": 0, "crews.site.shifts": 2}
+    life = play(HOPS | at_the_farm | {"vessels.ctv.seats": 2}, failing(15, 16))
+    assert life.rows("transfer", "job")[1:3] == [(19, 19, 0), (19, 19, 1)]
