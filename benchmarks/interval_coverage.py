@@ -16,7 +16,7 @@ from o3m.results.controls import kpis_of
 from o3m.results.run import stakes_in
 
 KPIS = ["opex", "energy_gwh", "npv", "availability_time"]
-DRAWS = 600
+DRAWS = 2000
 _MODES = "components.turbine.failures"
 _SMALL = {"years": 3, "farm.turbines": 8, "site.weather": {"source": "german-bight", "model": "markov-years"}}
 FARMS = {

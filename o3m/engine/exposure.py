@@ -5,59 +5,55 @@ a control variate, which says how unlucky a life has been.
 """
 
 from collections import defaultdict
-from typing import Protocol
+from collections.abc import Callable, Iterable
 
-from o3m.engine.notes import Exposure
-
-
-class Source(Protocol):
-    def tally(self) -> tuple[int, float]:
-        """How many of its draws have run out so far, and the hazard that all its draws have been given."""
+from o3m.engine.notes import Exposure, Look, Tally, Watch
+from o3m.events import NONE
+from o3m.timebase import NEVER_S
 
 
 class Ledger:
-    """A failure is dearer if it finds no charter ordered, so the luck of those times is also kept apart."""
+    """What a failure costs depends on the state of its charter, so the ledger also looks whenever that changes."""
 
     def __init__(self) -> None:
-        self.sources: defaultdict[int, list[Source]] = defaultdict(list)
-        self._totals: list[dict[int, tuple[int, float]]] = []
-        self._tasks_of: dict[str, list[int]] = {}
-        # For each charter that is not ordered, this holds the tally of its tasks when that began.
-        self._idle_from: dict[str, tuple[int, float]] = {}
-        self._while_idle: dict[str, list[tuple[int, float]]] = {}
+        self.sources: defaultdict[int, list[Callable[[], Tally]]] = defaultdict(list)
+        self.followed: dict[int, str] = {}
+        """The tasks whose every failure needs a look, and the charter of each."""
+        self._totals: list[dict[int, Tally]] = []
+        self._watches: dict[str, Watch] = {}
 
-    def watch(self, charter: str, tasks: list[int]) -> None:
-        self._tasks_of[charter], self._while_idle[charter], self._idle_from[charter] = tasks, [(0, 0)], (0, 0)
+    def watch(self, charter: str, tasks: list[int], every_failure: bool) -> None:
+        self._watches[charter] = Watch(tasks, every_failure, [Look(0, NONE, NEVER_S, [(0, 0)] * len(tasks))])
+        if every_failure:
+            self.followed |= dict.fromkeys(tasks, charter)
 
-    def ordered(self, charter: str) -> None:
-        if charter in self._idle_from:
-            so_far, then, now = self._while_idle[charter][-1], self._idle_from.pop(charter), self._tally(charter)
-            self._while_idle[charter][-1] = so_far[0] + now[0] - then[0], so_far[1] + now[1] - then[1]
+    def ordered(self, charter: str, now_s: int, arrives_s: int) -> None:
+        if charter in self._watches:
+            self._look(self._watches[charter], now_s, NONE, arrives_s)
 
-    def idle(self, charter: str) -> None:
-        if charter in self._tasks_of:
-            self._idle_from[charter] = self._tally(charter)
+    def idle(self, charter: str, now_s: int) -> None:
+        self.ordered(charter, now_s, NEVER_S)
 
-    def end_year(self) -> None:
-        self._totals.append({task: self._total(task) for task in self.sources})
-        for charter, by_year in self._while_idle.items():
-            if charter in self._idle_from:
-                self.ordered(charter)
-                self.idle(charter)
-            by_year.append((0, 0))
+    def failed(self, task: int, now_s: int) -> None:
+        watch = self._watches[self.followed[task]]
+        self._look(watch, now_s, task, watch.looks[-1].arrives_s)
+
+    def end_year(self, now_s: int) -> None:
+        self._totals.append(totals := {task: _total(own) for task, own in self.sources.items()})
+        for tasks, _, looks in self._watches.values():
+            looks.append(Look(now_s, NONE, looks[-1].arrives_s, [totals.get(task, (0, 0)) for task in tasks]))
 
     def finish(self) -> Exposure:
-        by_task = {task: [totals[task] for totals in self._totals] for task in self.sources}
-        while_idle = {charter: by_year[:-1] for charter, by_year in self._while_idle.items()}
-        return Exposure(by_task, while_idle, self._tasks_of)
+        return Exposure({task: [totals[task] for totals in self._totals] for task in self.sources}, self._watches)
 
-    def _total(self, task: int) -> tuple[int, float]:
-        counts, hazards = 0, 0.0
-        for source in self.sources[task]:
-            count, hazard = source.tally()
-            counts, hazards = counts + count, hazards + hazard
-        return counts, hazards
+    def _look(self, watch: Watch, now_s: int, failed: int, arrives_s: int) -> None:
+        last = watch.looks[-1]
+        # Only monitoring can change a tally within one second.
+        is_known = watch.every_failure and last.time_s == now_s
+        tallies = last.tallies if is_known else [_total(self.sources.get(task, ())) for task in watch.tasks]
+        watch.looks.append(Look(now_s, failed, arrives_s, tallies))
 
-    def _tally(self, charter: str) -> tuple[int, float]:
-        totals = [self._total(task) for task in self._tasks_of[charter] if task in self.sources]
-        return sum(count for count, _ in totals), sum(hazard for _, hazard in totals)
+
+def _total(sources: Iterable[Callable[[], Tally]]) -> Tally:
+    counts, hazards = zip((0, 0.0), *[tally() for tally in sources], strict=True)
+    return sum(counts), sum(hazards)

@@ -15,6 +15,10 @@ from o3m.engine.world import Process, World
 from o3m.farm.plant import Regime
 from o3m.inputs.life import Life
 from o3m.inputs.tasks import Task
+from o3m.inputs.vessels import VesselType
+from o3m.timebase import YEAR_S
+
+_MOST_FOLLOWED_PER_YEAR = 50  # Each look visits every turbine, so it would be slow to follow more failures.
 
 
 def launch_fleets(world: World, life: Life, crews: dict[str, Crew], past: Handover) -> dict[str, Fleet]:
@@ -31,11 +35,19 @@ def launch_fleets(world: World, life: Life, crews: dict[str, Crew], past: Handov
                 carrier.base.carry(vessel.base, on_arrival=fleet.news.send)
     for name, fleet in fleets.items():
         if fleet.type.has_long_charters:
-            world.ledger.watch(name, [task.index for task in life.tasks if task.vessels[:1] == [fleet.type]])
+            modes = [task for task in life.tasks if task.lifetimes_s and task.vessels[:1] == [fleet.type]]
+            world.ledger.watch(name, [task.index for task in modes], _is_worth_following(fleet.type, modes))
         orders = iter(past.orders.get(name, ()))
         for vessel in fleet.vessels:
             world.env.process(hire(vessel, life, next(orders, None)))
     return fleets
+
+
+def _is_worth_following(type: VesselType, modes: list[Task]) -> bool:
+    """Whether the ledger should look at each of these failures. A monitored one has no single moment."""
+    is_monitored = any(task.part and task.part.early for task in modes)
+    per_year = sum(sum(task.rates_per_s) for task in modes) * YEAR_S
+    return type.routine == "single_jobs" and not is_monitored and per_year <= _MOST_FOLLOWED_PER_YEAR
 
 
 def open_yards(world: World, life: Life, crews: dict[str, Crew], fleets: dict[str, Fleet]) -> Towing | None:

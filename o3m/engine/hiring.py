@@ -66,7 +66,7 @@ def _by_campaign(vessel: Vessel, charter: Charter, years: int, on_hire: bool) ->
 
 def _mobilise(vessel: Vessel, duration_s: int) -> Process:
     vessel.arrives_s = min(vessel.world.now + duration_s, NEVER_S - 1)
-    vessel.world.ledger.ordered(vessel.type.name)
+    vessel.world.ledger.ordered(vessel.type.name, vessel.world.now, vessel.arrives_s)
     yield vessel.spend(Kind.MOBILISATION, duration_s)
 
 
@@ -103,7 +103,7 @@ def _on_hire(vessel: Vessel, charter: Charter, stays_until_s: int, leaves_at_s: 
 def _dismiss(vessel: Vessel) -> None:
     vessel.arrives_s = NEVER_S
     if not any(each.is_ordered for each in vessel.fleet.vessels):
-        vessel.world.ledger.idle(vessel.type.name)
+        vessel.world.ledger.idle(vessel.type.name, vessel.world.now)
     vessel.fleet.news.send()  # A job that was counting on this vessel may now need another.
     vessel.fleet.tell_other_fleets()
 

@@ -60,11 +60,13 @@ class Maintenance:
             self.parts |= dict.fromkeys(part.tasks, part)
         else:
             self._countdowns[task.index] = Countdown(clocks, task.index, lifetimes_s, task.rates_per_s[unit])
-        world.ledger.sources[task.index].append(self.parts.get(task.index) or self._countdowns[task.index])
+        world.ledger.sources[task.index].append((self.parts.get(task.index) or self._countdowns[task.index]).tally)
 
     def raise_job(self, index: int) -> None:
         """Raise a job, because a clock has run out or a service is due."""
         task, part = self.paths[index].task, self.parts.get(index)
+        if index in self._world.ledger.followed:
+            self._world.ledger.failed(index, self._world.now)
         if self._has_ended or (part and part.is_seen_to(task)):
             return
         job = self._new_job(task)

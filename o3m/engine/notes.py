@@ -98,15 +98,34 @@ class Limits(NamedTuple):
     share: Floats
 
 
-class Exposure(NamedTuple):
-    """`totals` has, for each task and year's end, how often its clocks have run out and the hazard that they have had.
+Tally = tuple[int, float]  # This is how often some clocks have run out so far, and the hazard that they have had.
 
-    `while_idle` has, for some charters and each year, the same two while no vessel was ordered for its `tasks_of`.
+
+class Look(NamedTuple):
+    """The tallies of a charter's tasks at one moment, which may be that at which one of them has `failed`.
+
+    `arrives_s` is when the vessel that was ordered last comes or came. It is never while no vessel is ordered.
     """
 
-    totals: dict[int, list[tuple[int, float]]]
-    while_idle: dict[str, list[tuple[int, float]]]
-    tasks_of: dict[str, list[int]]
+    time_s: int
+    failed: int
+    arrives_s: int
+    tallies: list[Tally]
+
+
+class Watch(NamedTuple):
+    """A charter has a look at each order, at the end of each hire and of each year, and perhaps at `every_failure`."""
+
+    tasks: list[int]
+    every_failure: bool
+    looks: list[Look]
+
+
+class Exposure(NamedTuple):
+    """`totals` has each task's tally at each year's end. `watches` are keyed by type of vessel."""
+
+    totals: dict[int, list[Tally]]
+    watches: dict[str, Watch]
 
 
 class Notes(NamedTuple):

@@ -37,5 +37,5 @@ def _play(life: Life, past: Handover) -> Ending:
     for year_end_s in range(YEAR_S, life.horizon_s + 1, YEAR_S):
         if year_end_s > world.now:
             world.run(year_end_s)
-            world.ledger.end_year()
+            world.ledger.end_year(year_end_s)
     return Ending(world.log.finish(world.ledger.finish()), fleets, paths, assets)

@@ -5,24 +5,41 @@ from dataclasses import replace
 
 import numpy as np
 
-from o3m.engine.notes import Exposure
+from o3m.engine.notes import Notes
 from o3m.inputs.life import Life
-from o3m.timebase import Floats
+from o3m.inputs.vessels import VesselType
+from o3m.logbook.hires import excess_hire_days
+from o3m.timebase import NEVER_S, YEAR_S, Floats
 
 
-def luck_of(life: Life, exposure: Exposure) -> dict[str, list[float]]:
+def luck_of(life: Life, notes: Notes) -> dict[str, list[float]]:
     """The series by name. Beside each mode's `excess` of failures stands its `hazard`, whose mean is not zero."""
     series: dict[str, Floats] = dict(_of_weather(life))
-    for index, totals in exposure.totals.items():
+    for index, totals in notes.exposure.totals.items():
         count_y, hazard_y = np.diff(np.array(totals).T, prepend=0)
         mode = ".".join(life.tasks[index].label)
         series |= {f"excess.{mode}": count_y - hazard_y, f"hazard.{mode}": hazard_y}
-    for name, by_year in exposure.while_idle.items():
-        count_y, hazard_y = np.array(by_year, float).T
-        modes = (".".join(life.tasks[index].label) for index in exposure.tasks_of[name] if index in exposure.totals)
-        whole_y = sum(series[f"hazard.{mode}"] for mode in modes)
-        series |= {f"idle.{name}": count_y - hazard_y, f"ordered.hazard.{name}": whole_y - hazard_y}
+    for name, type in life.vessel_types.items():
+        # All lives must have the same series, although uncertain inputs may make a charter short in some.
+        if type.spec.charter:
+            names = f"idle.{name}", f"ordered.hazard.{name}", f"hire.{name}"
+            series |= zip(names, _of_charter(life, type, notes), strict=True)
     return {name: by_year.round(6).tolist() for name, by_year in series.items()}
+
+
+def _of_charter(life: Life, type: VesselType, notes: Notes) -> list[Floats]:
+    """The excess of failures while no vessel is ordered, the hazard while one is, and the excess in days of hire."""
+    watch, years = notes.exposure.watches.get(type.name), life.scenario.years
+    if watch is None or not watch.tasks:
+        return [np.zeros(years)] * 3
+    time_s, _, arrives_s, tallies = map(np.array, zip(*watch.looks, strict=True))
+    count, hazard = np.diff(tallies.sum(axis=1), axis=0).T
+    is_idle = arrives_s[:-1] == NEVER_S
+    days = excess_hire_days(life, type, watch, notes) if watch.every_failure else 0 * hazard
+    year = time_s[:-1] // YEAR_S
+    return [
+        np.bincount(year, each, years).astype(float) for each in ((count - hazard) * is_idle, hazard * ~is_idle, days)
+    ]
 
 
 def _of_weather(life: Life) -> Iterator[tuple[str, Floats]]:

@@ -76,7 +76,7 @@ def write_up(life: Life, notes: Notes) -> Events:
         by_kind({Kind.PRODUCTION: gross_mwh}),
         column((block.output_limit for block in blocks), float),
         by_kind({kind: notes.jobs.work_s[blocks[kind].job] / HOUR_S for kind in RAISING}),
-        luck_of(life, notes.exposure),
+        luck_of(life, notes),
     )
 
 

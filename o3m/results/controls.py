@@ -1,13 +1,19 @@
 """Control variates: a sharper estimate of each KPI's mean, from how lucky each life is known to have been.
 
 The controls are each mode's failures less the hazard that it accumulated, the departures of wind and waves from their
-known means, and the draws of uncertain inputs. Each has a mean of exactly zero. Their effects start from what the
-scenario suggests, and each life is corrected by a fit to the other lives alone, which guards against overfitting.
+known means, and the draws of uncertain inputs. For long charters there are two more: the same excess of failures while
+no vessel is ordered, and that excess weighted by the hire that a failure would add in the weather to come. Each control
+has a mean of exactly zero. Their effects start from what the scenario suggests, and each life is corrected by a fit to
+the other lives alone, which guards against overfitting.
 
 - The plain mean is used with fewer than 10 lives, and wherever the controls would remove less than a fifth of the
   variance.
 - A mode that is expected fewer than 10 times in all the lives counts at the effect that the scenario suggests, with an
   error of half of that effect.
+- The hire is weighed only for a vessel that stays on site, if its modes are not monitored and fail at most 50 times a
+  year on the farm, and if no mode of the farm is as rare as just said.
+- A short run may hold none of the rare lives that the fit misses, so the interval is widened as if it held half a one.
+  Where the hire is weighed, such lives are rarer and the interval of costs is widened less.
 - Uncertain inputs serve as controls only from 100 lives on, because short runs miss their tails.
 """
 
@@ -30,6 +36,10 @@ _WORTHWHILE = 0.8  # The controls are used only if they leave less than this sha
 # Now and then a life escapes the fit, as when a dear failure comes too late to be paid for. A short run may hold
 # none, so its variance counts this many more lives with the plain spread.
 _ESCAPES = 0.5
+# The control for the hire knows when the life ends. With it, one life counts with the spread of the other costs, or one
+# in this many with the plain spread, whichever is more. The figure was set by the coverage on small farms.
+_LIVES_PER_ESCAPE = 1000
+_PER_COST = {"opex": 1, "opex_discounted": 1, "npv": -1}
 _INFLATED = ("opex", "revenue", "lost_revenue")
 _DISCOUNTED: tuple[str, ...] = (
     "opex_discounted",
@@ -77,7 +87,8 @@ class Luck:
             return len(self.table) >= _FEWEST_FOR_INPUTS
         if parts[2] == "idle":
             return bool(self.table[f"{CONTROL}.plain.ordered.hazard.{parts[3]}"].sum() >= 2 * ENOUGH_EVENTS)
-        return True
+        # A rare mode already counts at the whole effect that the scenario suggests, of which its hire is a part.
+        return parts[2] != "cost" or bool(self.is_common_m.all())
 
     def of_modes(self, what: str, kpi: str) -> Floats:
         """The `excess` of failures or the `hazard`, by life and mode, weighted over the years as the KPI is."""
@@ -138,14 +149,23 @@ class Luck:
         count, values_n = len(self.table), self._values[:, self._columns[kpi]]
         if count < _FEWEST_LIVES or not self._controls or not np.isfinite(values_n).all():
             return None
-        fit, plain = self.fit(kpi, "weather", "idle"), mean_with_interval(values_n)
-        unseen = fit.unseen_variance + _ESCAPES * plain["std"] ** 2 / count
+        fit, plain = self.fit(kpi, "weather", "idle", "cost"), mean_with_interval(values_n)
+        unseen = fit.unseen_variance + self._escaping_variance(kpi, values_n)
         # The plain mean is no surer for the rare failures that its lives happen to lack.
         usual = max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2)
         is_near = (fit.adjusted_n.mean() - plain["mean"]) ** 2 < _FARTHEST**2 * usual / count
         return (
             (fit.adjusted_n, unseen) if is_near and fit.adjusted_n.var(ddof=1) + unseen < _WORTHWHILE * usual else None
         )
+
+    def _escaping_variance(self, kpi: str, values_n: Floats) -> float:
+        """What the lives that escape the fit would add to the variance, if the run has none."""
+        count, plain, like = len(values_n), float(values_n.var(ddof=1)), _LIKE.get(kpi, kpi)
+        if like not in _PER_COST or (hire := f"{CONTROL}.{_weighting(like)}.cost.hire") not in self._controls:
+            return _ESCAPES * plain / count
+        costs_n = self.table[like]
+        share_left = (costs_n - _PER_COST[like] * self.table[hire]).var() / (costs_n.var() or 1)
+        return plain * min(_ESCAPES / count, max(float(share_left) / count, 1 / _LIVES_PER_ESCAPE))
 
     def _owner(self) -> tuple[Floats, float] | None:
         """The owner has what the other parties leave of the farm's NPV, so that their expected values add up."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -193,10 +194,14 @@ def _controls(events: Events, scenario: Scenario) -> Values:
     economics, starts_s = scenario.economics, np.arange(scenario.years) * YEAR_S
     rates: dict[str, tuple[float, float]] = {"plain": (0, 0), "inflated": (economics.inflation_rate, 0)}
     rates["discounted"] = economics.inflation_rate, economics.discount_rate
-    series, values = np.reshape(list(events.luck.values()), (-1, scenario.years)), Values()
+    luck: dict[str, Any] = dict(events.luck)
+    for name, vessel in scenario.vessels.items():  # Each charter's luck in days of hire counts at its day rate.
+        if days_y := luck.pop(f"hire.{name}", None):
+            luck["cost.hire"] = luck.get("cost.hire", 0) + vessel.day_rate * np.array(days_y)
+    series, values = np.reshape(list(luck.values()), (-1, scenario.years)), Values()
     for weighting, own in rates.items():
         sums = series @ mean_factor(starts_s, starts_s + YEAR_S, *own)
-        values |= {f"{CONTROL}.{weighting}.{name}": each for name, each in zip(events.luck, sums.tolist(), strict=True)}
+        values |= {f"{CONTROL}.{weighting}.{name}": each for name, each in zip(luck, sums.tolist(), strict=True)}
     return values
 
 

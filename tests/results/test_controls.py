@@ -7,7 +7,7 @@ import pytest
 
 import o3m
 from o3m.results.regression import least_squares, ridge
-from tests.support import MAJOR, mode, small, write_sea
+from tests.support import CHARTER, MAJOR, mode, small, write_sea
 
 # A dear failure is mended at once in any weather, so OPEX is 100,000 times the count of failures.
 DEAR = {
@@ -47,6 +47,45 @@ def test_the_excess_of_failures_has_a_mean_of_zero(kind):
     # The variance of a count less its hazard is the mean hazard. A sample variance has this relative error.
     excess, hazard = (table[f"control.plain.{what}.gearbox.major"] for what in ("excess", "hazard"))
     assert excess.var() == pytest.approx(hazard.mean(), rel=4 * math.sqrt(2 / 59))
+
+
+# A vessel comes within three weeks and stays for two, which is enough for a few jobs in fair weather.
+CHARTERED = {
+    "years": 2,
+    "vessels.ctv.max_wave_m": 1.5,
+    "vessels.ctv.day_rate": 100_000,
+    CHARTER: {"mobilisation_days": 21, "minimum_days": 14},
+    "crews.site.shifts": 2,
+    f"{MAJOR}.repair_hours": 60,
+}
+HIRES = {
+    **{kind: KINDS[kind] for kind in ("ageing", "preventive", "wind")},
+    "spares": {f"{MAJOR}.spares": {"stock": 1, "lead_days": 50}, f"{MAJOR}.work_cv": 0.7},
+    "two vessels": {"vessels.ctv.count": 2, "components.gearbox.failures.small": mode(rate_per_year=3)},
+}
+
+
+@pytest.mark.parametrize("kind", HIRES)
+def test_the_controls_of_a_charter_have_a_mean_of_zero(kind):
+    table = run(CHARTERED | HIRES[kind], 60).replications
+    assert_zero_mean(table, "control.plain.cost.hire")
+    assert_zero_mean(table, "control.plain.idle.")
+
+
+def test_the_hire_control_explains_what_the_count_of_failures_does_not():
+    table = run(CHARTERED, 100).replications
+    terms = table.filter(regex=r"control\.plain\.(excess|idle|weather|cost)")
+    slopes, errors = least_squares(table.opex.to_numpy(), terms.to_numpy())
+    place = terms.columns.get_loc("control.plain.cost.hire")
+    assert slopes[place] > 3 * errors[place]
+
+
+def test_an_uncertain_charter_may_be_long_in_some_lives_and_short_in_others():
+    charter = {CHARTER: {"mobilisation_days": {"distribution": "uniform", "low": 10, "high": 30}}}
+    table = run(CHARTERED | charter, 12).replications
+    is_long = table[f"input.{CHARTER}.mobilisation_days"] >= 20
+    assert 0 < is_long.sum() < len(table)
+    assert ((table["control.plain.idle.ctv"] != 0) == is_long).all()
 
 
 def test_the_drawn_inputs_are_controls_too():

@@ -1,0 +1,102 @@
+"""A control variate for the length of charters: failures less their hazard, each weighted by the hire that it adds.
+
+One failure fits into a charter that is paid for anyway, and another keeps the vessel through a month of storms. A rough
+forecast says which it would be, from the jobs that wait and the weather to come. A wrong forecast does not bias the
+control, as long as it knows nothing of later failures. The weather gives none of those away.
+
+The ledger tells how much hazard passed between two looks, but not when. So the forecast lets it pass at the rate of the
+year before. Array names end in their axes: look, mode, step.
+"""
+
+import numpy as np
+
+from o3m.engine.notes import Notes, Watch
+from o3m.inputs.life import Life
+from o3m.inputs.vessels import VesselType
+from o3m.intervals import Steps, ranges, time_before
+from o3m.timebase import DAY_S, NEVER_S, YEAR_S, Floats, Ints
+
+_STEP_S = 7 * DAY_S  # The forecast is too rough to gain from the weather of single days.
+_MOST_STEPS = 100  # The last of these takes all the hazard that is left.
+
+
+def excess_hire_days(life: Life, type: VesselType, watch: Watch, notes: Notes) -> Floats:
+    """For the time from each look to the next: the days that its failure adds, less the days that its hazard would."""
+    time_l, failed_l, arrives_l, tallies = map(np.array, zip(*watch.looks, strict=True))
+    hazard_ml, modes = tallies[:, :, 1].T, np.array(watch.tasks)
+    # Before the first day, the hazard is taken to have passed at the scenario's rates.
+    year_ago_ml = [
+        np.interp(time_l - YEAR_S, [-YEAR_S, *time_l], [-sum(life.tasks[mode].rates_per_s) * YEAR_S, *hazard_l])
+        for mode, hazard_l in zip(modes, hazard_ml, strict=True)
+    ]
+    rate_ml = (hazard_ml - year_ago_ml) / YEAR_S
+    work_m = np.array([life.tasks[mode].work_s + type.transfer_s for mode in modes], float)
+    forecast = _Forecast(type, life.horizon_s, time_l, arrives_l, _waiting_s(notes, modes, time_l), rate_ml, work_m)
+
+    mode, look = np.nonzero(rate_ml[:, :-1] > 0)
+    per_step, passed = rate_ml[mode, look] * _STEP_S, np.maximum(np.diff(hazard_ml)[mode, look], 0)
+    last = (np.minimum(passed, per_step * _MOST_STEPS) / per_step).astype(np.int64)
+    pair, step = ranges(0 * last, last)
+    has_failed = failed_l[look + 1] == modes[mode]
+    excess = np.where(step == last[pair], (has_failed - (passed - last * per_step))[pair], -per_step[pair])
+    added_s = forecast.added_s(look[pair], time_l[look[pair]] + (step + 0.5) * _STEP_S, work_m[mode[pair]])
+    return np.bincount(look[pair], added_s * excess, len(time_l) - 1) / DAY_S
+
+
+def _waiting_s(notes: Notes, modes: Ints, time_s: Ints) -> Ints:
+    """The work that the open jobs of these modes have left at each time, as far as the spells that have ended tell."""
+    jobs, spells, closed_s = notes.jobs, notes.spells, notes.closed_s()
+    is_own = np.isin(jobs.task, modes)
+    job, spell = np.flatnonzero(is_own), np.flatnonzero(is_own[spells.job])
+    return Steps.level(
+        np.append(jobs.raised_s[job], spells.end_s[spell]),
+        closed_s[np.append(job, spells.job[spell])],
+        np.append(jobs.work_s[job], spells.start_s[spell] - spells.end_s[spell]),
+    ).at(time_s)
+
+
+class _Forecast:
+    """One vessel works off its jobs in its windows. A `mark` is a time, counted in seconds of window only."""
+
+    def __init__(
+        self,
+        type: VesselType,
+        horizon_s: int,
+        time_l: Ints,
+        arrives_l: Ints,
+        waiting_l: Ints,
+        rate_ml: Floats,
+        work_m: Floats,
+    ) -> None:
+        assert type.spec.charter is not None
+        self._lead_s, self._minimum_s = type.mobilisation_s, type.spec.charter.minimum_days * DAY_S
+        self._last_order_s = horizon_s - self._lead_s - self._minimum_s / 2
+        self._times_s = np.append(np.arange(0, horizon_s, _STEP_S), horizon_s)
+        # A little work is allowed at all times, so that each mark has one time.
+        self._marks = time_before(type.windows.start_s, type.windows.end_s, self._times_s) + 1e-3 * self._times_s
+        self._arrives_l, self._inflow_l = arrives_l, work_m @ rate_ml
+        self._free_mark_l = np.where(arrives_l < NEVER_S, self._mark(np.maximum(arrives_l, time_l)) + waiting_l, 0)
+        # In the long run, charters of the minimum length take up this share of the time.
+        rate_l = rate_ml.sum(axis=0)
+        self._share_l = self._minimum_s * rate_l / (1 + rate_l * (self._lead_s + self._minimum_s))
+
+    def added_s(self, look: Ints, time_s: Floats, work_s: Floats) -> Floats:
+        """The hire that a failure at this time would add, if nothing else had happened since that look."""
+        is_idle = self._arrives_l[look] == NEVER_S
+        arrives_s = np.where(is_idle, time_s + self._lead_s, self._arrives_l[look])
+        paid_until_s = np.maximum(arrives_s + self._minimum_s, time_s)
+        done_mark = np.maximum(self._mark(np.maximum(arrives_s, time_s)), self._free_mark_l[look])
+        done_mark += self._inflow_l[look] * (paid_until_s - time_s)
+
+        def later_s(idle_from_s: Floats) -> Floats:
+            return np.asarray(self._share_l[look] * np.maximum(self._last_order_s - idle_from_s, 0))
+
+        def hire_s(mark: Floats) -> Floats:
+            """This hire, if its work is done at that mark, and those that can be expected after it."""
+            ends_s = np.clip(np.interp(mark, self._marks, self._times_s), paid_until_s, self._times_s[-1])
+            return np.asarray(np.maximum(ends_s - arrives_s, 0) + later_s(ends_s))
+
+        return np.asarray(hire_s(done_mark + work_s) - np.where(is_idle, later_s(time_s), hire_s(done_mark)))
+
+    def _mark(self, time_s: Floats | Ints) -> Floats:
+        return np.asarray(np.interp(time_s, self._times_s, self._marks))
