@@ -85,9 +85,12 @@ def shares() -> None:
         return call
 
     work = life({})
-    with mock.patch.object(simpy.Environment, "step", autospec=True, side_effect=simpy.Environment.step) as step:
+    with (
+        mock.patch.object(simpy.Environment, "step", autospec=True, side_effect=simpy.Environment.step) as steps,
+        mock.patch.object(World, "call_at", autospec=True, side_effect=World.call_at) as timers,
+    ):
         work(0)
-    events = 4 * ROUNDS * step.call_count
+    events = 4 * ROUNDS * (steps.call_count + timers.call_count)
     for name, (owner, attribute) in parts.items():
         mock.patch.object(owner, attribute, timed(name, getattr(owner, attribute))).start()
     for number in range(4 * ROUNDS):
@@ -95,9 +98,8 @@ def shares() -> None:
         bare_s += cpu_s(bare_events)
     print("\n" + ", ".join(f"{name} {part_s / whole_s:.0%}" for name, part_s in spent_s.items()))
     own, bare = events / spent_s["events"], 4 * ROUNDS * bare_events() / bare_s
-    print(
-        f"{events // (4 * ROUNDS):,} events a life, {own:,.0f} a second; bare SimPy does {bare / own:.1f} times as many"
-    )
+    print(f"{events // (4 * ROUNDS):,} events and timers a life, {own:,.0f} a second")
+    print(f"Bare SimPy does {bare / own:.1f} times as many")
 
 
 gc.freeze()

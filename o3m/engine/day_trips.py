@@ -82,5 +82,6 @@ def _share_of_crew(vessel: Vessel) -> float:
     fleet = vessel.fleet
     if not vessel.type.transfer_s or len(fleet.backlog.jobs) == 1:
         return inf
+    # Where vessels queue for work, the queue holds just the idle ones. That saves a look at each of a large fleet.
     idle = len(fleet.queue) or sum(other.is_idle for other in fleet.vessels)
     return max(fleet.crew.free / idle, 1) if idle > 1 else inf

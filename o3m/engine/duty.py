@@ -54,7 +54,8 @@ def serve_hire(vessel: Vessel) -> Process:
     """The duty of a vessel that looks for work on its own. It ends once no job waits and it has stayed its time."""
     world, fleet, base = vessel.world, vessel.fleet, vessel.base
     while True:
-        yield from give_way(fleet)
+        if fleet.preferred:
+            yield from give_way(fleet)
         if world.now >= vessel.leaves_at_s or not (fleet.has_jobs or world.now < vessel.stays_until_s):
             return
         if trip := _next_trip(vessel):

@@ -25,13 +25,13 @@ def _standing(job: Job) -> int:
 
 
 def give_way(fleet: Fleet) -> Process:
-    """Let the fleets that come earlier in a job's list act first within this second.
+    """Let the `preferred` fleets, which come earlier in a job's list, act first within this second.
 
     Each of their vessels needs a turn or two. The wait is bounded, as two tasks may list two fleets in opposite orders.
     """
-    if fleet.preferred and fleet.backlog.jobs:  # A vessel of theirs may be about to end its trip.
+    if fleet.backlog.jobs:  # A vessel of theirs may be about to end its trip.
         yield fleet.world.until(fleet.world.now)
-    for _ in range(2 * sum(len(partner.vessels) for partner in fleet.partners) if fleet.preferred else 0):
+    for _ in range(2 * sum(len(partner.vessels) for partner in fleet.partners)):
         jobs = fleet.backlog.fitting(fleet.type.seats, NEVER_S, every=False)
         if not any(_is_left_to_another(fleet, job) for job in jobs):
             return

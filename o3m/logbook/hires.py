@@ -8,6 +8,8 @@ The ledger tells how much hazard passed between two looks, but not when. So the 
 year before. Array names end in their axes: look, mode, step.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from o3m.engine.notes import Notes, Watch
@@ -20,10 +22,25 @@ _STEP_S = 7 * DAY_S  # The forecast is too rough to gain from the weather of sin
 _MOST_STEPS = 100  # The last of these takes all the hazard that is left.
 
 
-def excess_hire_days(life: Life, type: VesselType, watch: Watch, notes: Notes) -> Floats:
+class Looks(NamedTuple):
+    """The ledger's looks at one charter, as arrays. `modes` are the numbers of its tasks."""
+
+    modes: Ints
+    time_l: Ints
+    failed_l: Ints
+    arrives_l: Ints
+    count_ml: Floats
+    hazard_ml: Floats
+
+    @classmethod
+    def of(cls, watch: Watch) -> "Looks":
+        time_l, failed_l, arrives_l, tallies = map(np.array, zip(*watch.looks, strict=True))
+        return cls(np.array(watch.tasks), time_l, failed_l, arrives_l, *tallies.T)
+
+
+def excess_hire_days(life: Life, type: VesselType, looks: Looks, notes: Notes) -> Floats:
     """For the time from each look to the next: the days that its failure adds, less the days that its hazard would."""
-    time_l, failed_l, arrives_l, tallies = map(np.array, zip(*watch.looks, strict=True))
-    hazard_ml, modes = tallies[:, :, 1].T, np.array(watch.tasks)
+    modes, time_l, failed_l, _, _, hazard_ml = looks
     # Before the first day, the hazard is taken to have passed at the scenario's rates.
     year_ago_ml = [
         np.interp(time_l - YEAR_S, [-YEAR_S, *time_l], [-sum(life.tasks[mode].rates_per_s) * YEAR_S, *hazard_l])
@@ -31,7 +48,7 @@ def excess_hire_days(life: Life, type: VesselType, watch: Watch, notes: Notes) -
     ]
     rate_ml = (hazard_ml - year_ago_ml) / YEAR_S
     work_m = np.array([life.tasks[mode].work_s + type.transfer_s for mode in modes], float)
-    forecast = _Forecast(type, life.horizon_s, time_l, arrives_l, _waiting_s(notes, modes, time_l), rate_ml, work_m)
+    forecast = _Forecast(type, life.horizon_s, looks, _waiting_s(notes, modes, time_l), rate_ml, work_m)
 
     mode, look = np.nonzero(rate_ml[:, :-1] > 0)
     per_step, passed = rate_ml[mode, look] * _STEP_S, np.maximum(np.diff(hazard_ml)[mode, look], 0)
@@ -39,7 +56,7 @@ def excess_hire_days(life: Life, type: VesselType, watch: Watch, notes: Notes) -
     pair, step = ranges(0 * last, last)
     has_failed = failed_l[look + 1] == modes[mode]
     excess = np.where(step == last[pair], (has_failed - (passed - last * per_step))[pair], -per_step[pair])
-    added_s = forecast.added_s(look[pair], time_l[look[pair]] + (step + 0.5) * _STEP_S, work_m[mode[pair]])
+    added_s = forecast.added_s(look[pair], np.add(time_l[look[pair]], (step + 0.5) * _STEP_S), work_m[mode[pair]])
     return np.bincount(look[pair], added_s * excess, len(time_l) - 1) / DAY_S
 
 
@@ -59,14 +76,7 @@ class _Forecast:
     """One vessel works off its jobs in its windows. A `mark` is a time, counted in seconds of window only."""
 
     def __init__(
-        self,
-        type: VesselType,
-        horizon_s: int,
-        time_l: Ints,
-        arrives_l: Ints,
-        waiting_l: Ints,
-        rate_ml: Floats,
-        work_m: Floats,
+        self, type: VesselType, horizon_s: int, looks: Looks, waiting_l: Ints, rate_ml: Floats, work_m: Floats
     ) -> None:
         assert type.spec.charter is not None
         self._lead_s, self._minimum_s = type.mobilisation_s, type.spec.charter.minimum_days * DAY_S
@@ -74,8 +84,9 @@ class _Forecast:
         self._times_s = np.append(np.arange(0, horizon_s, _STEP_S), horizon_s)
         # A little work is allowed at all times, so that each mark has one time.
         self._marks = time_before(type.windows.start_s, type.windows.end_s, self._times_s) + 1e-3 * self._times_s
-        self._arrives_l, self._inflow_l = arrives_l, work_m @ rate_ml
-        self._free_mark_l = np.where(arrives_l < NEVER_S, self._mark(np.maximum(arrives_l, time_l)) + waiting_l, 0)
+        self._arrives_l, self._inflow_l = looks.arrives_l, work_m @ rate_ml
+        starts_l = np.maximum(looks.arrives_l, looks.time_l)
+        self._free_mark_l = np.where(looks.arrives_l < NEVER_S, self._mark(starts_l) + waiting_l, 0)
         # In the long run, charters of the minimum length take up this share of the time.
         rate_l = rate_ml.sum(axis=0)
         self._share_l = self._minimum_s * rate_l / (1 + rate_l * (self._lead_s + self._minimum_s))

@@ -8,7 +8,7 @@ import numpy as np
 from o3m.engine.notes import Notes
 from o3m.inputs.life import Life
 from o3m.inputs.vessels import VesselType
-from o3m.logbook.hires import excess_hire_days
+from o3m.logbook.hires import Looks, excess_hire_days
 from o3m.timebase import NEVER_S, YEAR_S, Floats
 
 
@@ -32,11 +32,10 @@ def _of_charter(life: Life, type: VesselType, notes: Notes) -> list[Floats]:
     watch, years = notes.exposure.watches.get(type.name), life.scenario.years
     if watch is None or not watch.tasks:
         return [np.zeros(years)] * 3
-    time_s, _, arrives_s, tallies = map(np.array, zip(*watch.looks, strict=True))
-    count, hazard = np.diff(tallies.sum(axis=1), axis=0).T
-    is_idle = arrives_s[:-1] == NEVER_S
-    days = excess_hire_days(life, type, watch, notes) if watch.every_failure else 0 * hazard
-    year = time_s[:-1] // YEAR_S
+    looks = Looks.of(watch)
+    count, hazard = np.diff(looks.count_ml.sum(axis=0)), np.diff(looks.hazard_ml.sum(axis=0))
+    is_idle, year = looks.arrives_l[:-1] == NEVER_S, looks.time_l[:-1] // YEAR_S
+    days = excess_hire_days(life, type, looks, notes) if watch.every_failure else 0 * hazard
     return [
         np.bincount(year, each, years).astype(float) for each in ((count - hazard) * is_idle, hazard * ~is_idle, days)
     ]
