@@ -1,7 +1,7 @@
 """One replication as the audit sees it: the log as tables, in whole seconds."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -30,6 +30,8 @@ class LoggedLife:
     kpis: Mapping[str, float]
     # This is the folder's version. Logs of version 1 were made before hire ran from arrival and stock was paid.
     format_version: int = 2
+    # Many invariants ask for the same rows, so those are kept. No invariant may change a table that it is given.
+    _kept: dict[tuple[object, ...], Rows] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
     def horizon_s(self) -> int:
@@ -49,11 +51,18 @@ class LoggedLife:
         return log.sort_values(["start", "end"], kind="stable").reset_index(drop=True)
 
     def rows(self, *kinds: str, fleet: str | None = None) -> Rows:
-        chosen = self.log.kind.isin(kinds)
-        return self.log[chosen if fleet is None else chosen & (self.log.fleet == fleet)]
+        if (key := ("rows", kinds, fleet)) not in self._kept:
+            chosen = self.log.kind.isin(kinds)
+            self._kept[key] = self.log[chosen if fleet is None else chosen & (self.log.fleet == fleet)]
+        return self._kept[key]
 
     def whole(self, *kinds: str, fleet: str | None = None) -> Rows:
         """The rows of these kinds, with those that were cut at a year's end joined again."""
+        if (key := ("whole", kinds, fleet)) not in self._kept:
+            self._kept[key] = self._joined(kinds, fleet)
+        return self._kept[key]
+
+    def _joined(self, kinds: tuple[str, ...], fleet: str | None) -> Rows:
         same = ["kind", "asset", "job", "technicians"]
         rows = self.rows(*kinds, fleet=fleet).sort_values(same, kind="stable")
         before = rows.shift()
