@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from o3m.errors import InputError
+from o3m.errors import InputError, announce
 from o3m.executors import Effort
 from o3m.files import claim, write_text
 from o3m.report.export import tables_of, write_tables
@@ -45,6 +45,7 @@ def write_report(
     if set:
         result = repriced(result, path, set, Effort(workers, progress))
     _write(result, path, target, dict(set or {}))
+    announce(result.summary["warnings"])
     return result
 
 

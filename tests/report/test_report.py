@@ -57,6 +57,10 @@ def test_what_a_report_cannot_do_is_refused(folders, cli, tmp_path):
     assert (tmp_path / "report.html").read_text() == "mine"
 
 
+def test_a_report_prints_the_warnings_beside_its_figures(folders, cli):
+    assert "warning: too few replications" in cli("report", folders / "run", "--out", "again").err
+
+
 @pytest.mark.parametrize("kind", ["grid", "hypercube", "sobol"])
 def test_the_printed_command_repeats_a_study(folders, cli, tmp_path, kind):
     shutil.copytree(folders / kind, tmp_path, dirs_exist_ok=True)
