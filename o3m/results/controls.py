@@ -1,10 +1,10 @@
 """Control variates: a sharper estimate of each KPI's mean, from how lucky each life is known to have been.
 
 The controls are each mode's failures less the hazard that it accumulated, the departures of wind and waves from their
-known means, and the draws of uncertain inputs. For long charters there are two more: the same excess of failures while
-no vessel is ordered, and that excess weighted by the hire that a failure would add in the weather to come. Each control
-has a mean of exactly zero. Their effects start from what the scenario suggests, and each life is corrected by a fit to
-the other lives alone, which guards against overfitting.
+known means, and the draws of uncertain inputs. A charter on demand whose mobilisation and minimum hire take 20 days or
+more has two more: the same excess of failures while no vessel is ordered, and that excess weighted by the hire that a
+failure would add in the weather to come. Each control has a mean of exactly zero. Their effects start from what the
+scenario suggests, and each life is corrected by a fit to the other lives alone, which guards against overfitting.
 
 - The plain mean is used with fewer than 10 lives, and wherever the controls would remove less than a fifth of the
   variance.
@@ -14,6 +14,8 @@ the other lives alone, which guards against overfitting.
   year on the farm, and if no mode of the farm is as rare as just said.
 - A short run may hold none of the rare lives that the fit misses, so the interval is widened as if it held half a one.
   Where the hire is weighed, such lives are rarer and the interval of costs is widened less.
+- It may also hold none of the failures that cost next to nothing, such as one that shares another's charter. So the
+  interval always leaves room for about three of the dearest failures to be free.
 - Uncertain inputs serve as controls only from 100 lives on, because short runs miss their tails.
 """
 
@@ -24,7 +26,7 @@ import numpy as np
 import pandas as pd
 
 from o3m.results.kpis import CONTROL, DRAWN, KPIS, more_is_better
-from o3m.results.rarity import ENOUGH_EVENTS, Stake
+from o3m.results.rarity import ENOUGH_EVENTS, MOST_UNSEEN, Stake
 from o3m.results.regression import ridge
 from o3m.results.statistics import Summary, mean_with_interval, summarise, t95, within_bounds
 from o3m.timebase import Floats
@@ -150,7 +152,9 @@ class Luck:
         if count < _FEWEST_LIVES or not self._controls or not np.isfinite(values_n).all():
             return None
         fit, plain = self.fit(kpi, "weather", "idle", "cost"), mean_with_interval(values_n)
-        unseen = fit.unseen_variance + self._escaping_variance(kpi, values_n)
+        # The floor is a variance that gives a half-width of so many of the dearest failures, shared among the lives.
+        free = (MOST_UNSEEN / 2 * np.abs(fit.effects_m[self.is_common_m]).max(initial=0)) ** 2 / count
+        unseen = fit.unseen_variance + max(self._escaping_variance(kpi, values_n), free)
         # The plain mean is no surer for the rare failures that its lives happen to lack.
         usual = max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2)
         is_near = (fit.adjusted_n.mean() - plain["mean"]) ** 2 < _FARTHEST**2 * usual / count

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from o3m.results.controls import Luck
+from o3m.results.rarity import MOST_UNSEEN
 from o3m.results.regression import least_squares
 from o3m.results.statistics import Summary, t95
 from o3m.scenario.model import Scenario, as_written
@@ -36,14 +37,15 @@ def failure_prices(luck: Luck) -> dict[str, Summary]:
     terms_nk = np.column_stack([excess_nm[:, chosen], others_nk, *[rest_n] * bool(rest_n.std())])
     parts = table["opex_by_category.materials"]
     amounts = parts, table.opex - parts, table.lost_revenue, table.opex + table.lost_revenue
+    per_life = luck.of_modes("hazard", "failures")[:, chosen].mean(axis=0)
     prices: dict[str, Summary] = {
-        luck.modes[m]: {"per_life": float(luck.of_modes("hazard", "failures")[:, m].mean())} for m in chosen
+        luck.modes[m]: {"per_life": each} for m, each in zip(chosen, per_life.tolist(), strict=True)
     }
     for name, amount in zip(PARTS, amounts, strict=True):
-        slopes, errors = least_squares(amount.to_numpy(), terms_nk)
-        for own, slope, half in zip(
-            prices.values(), slopes.tolist(), (errors * t95(count - terms_nk.shape[1])).tolist(), strict=False
-        ):
+        slopes, errors = (each[: len(chosen)] for each in least_squares(amount.to_numpy(), terms_nk))
+        # The lives may lack the few failures that are free, because they share a charter or come too late to be mended.
+        halves = np.maximum(errors * t95(count - terms_nk.shape[1]), MOST_UNSEEN * np.abs(slopes) / (count * per_life))
+        for own, slope, half in zip(prices.values(), slopes.tolist(), halves.tolist(), strict=True):
             own[name] = {"mean": slope, "ci95": [slope - half, slope + half]}
     # A price that is not resolved could come first by chance, so the order is that of the intervals' lower ends.
     return dict(sorted(prices.items(), key=lambda item: -item[1]["total"]["ci95"][0]))

@@ -28,6 +28,8 @@ from o3m.scenario.model import MAX_REPLICATIONS
 
 # With this many events expected in a sample, Student's 95% interval of their count covers 93% or more.
 ENOUGH_EVENTS = 10
+# One sample in twenty holds none of an event that is expected this many times in it.
+MOST_UNSEEN = 3
 # No half-width is taken to be less than these shares of its mean and of a pair's reference.
 _TRIFLE, _TRIFLE_OF_REFERENCE = 2e-3, 1e-5
 _MARGIN = 2  # An event's effect is a rough figure, so a claim must outlast this multiple of it.

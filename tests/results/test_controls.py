@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import o3m
+from o3m.results.controls import kpis_of
 from o3m.results.regression import least_squares, ridge
+from o3m.results.run import stakes_in
 from tests.support import CHARTER, MAJOR, mode, small, write_sea
 
 # A dear failure is mended at once in any weather, so OPEX is 100,000 times the count of failures.
@@ -86,6 +88,26 @@ def test_an_uncertain_charter_may_be_long_in_some_lives_and_short_in_others():
     is_long = table[f"input.{CHARTER}.mobilisation_days"] >= 20
     assert 0 < is_long.sum() < len(table)
     assert ((table["control.plain.idle.ctv"] != 0) == is_long).all()
+
+
+def test_a_short_run_allows_for_shared_charters_that_it_has_not_seen():
+    farm = {"years": 2, "farm.turbines": 25, f"{MAJOR}.rate_per_year": 0.02, f"{MAJOR}.clock": "calendar"}
+    charter = {CHARTER: {"mobilisation_days": 0, "minimum_days": 30}, "vessels.ctv.day_rate": 100_000}
+    result = run(farm | charter | {"crews.site.shifts": 2, f"{MAJOR}.material_cost": 0}, 30)
+    # In one run of five, each failure of all 20 lives pays for a whole charter.
+    usual = result.replications[lambda lives: lives["hire_days.ctv"] == 30 * lives.failures][:20]
+    low, high = kpis_of(usual, stakes_in(result))["opex"]["expected_ci95"]
+    # The hires are those of a counter with a dead time, which starts idle. The life's end cuts the last one short.
+    on_hire = 1 - 1 / (1 + 0.5 * 30 / 365)
+    assert len(usual) == 20 and low < 100_000 * (on_hire * (730 - 30 / 2) + 30 * on_hire**2 / 2) < high
+
+
+def test_the_price_of_a_failure_allows_for_the_free_ones_that_it_has_not_seen():
+    # Every failure seen costs its parts, so the lives show no noise. Yet 3 of some 200 could have been free.
+    price = run(
+        {f"{MAJOR}.clock": "calendar", f"{MAJOR}.repair_hours": 0.01, "crews.site.shifts": 2}, 20
+    ).failure_prices
+    assert (price.parts_ci95_high - price.parts).iloc[0] == pytest.approx(3 / 200 * 100_000, rel=0.02)
 
 
 def test_the_drawn_inputs_are_controls_too():
