@@ -37,7 +37,7 @@ def main(lives: str = "2000") -> bool:
     for name, changes in FARMS.items():
         long = o3m.run("dinwoodie-base", set=_SMALL | changes, replications=int(lives))
         table = long.replications[[*KPIS, *long.replications.filter(like="control.")]]
-        controls = table.drop(columns=KPIS).loc[:, lambda own: ~own.columns.str.contains(".hazard.", regex=False)]
+        controls = table.drop(columns=KPIS).loc[:, lambda own: ~own.columns.str.contains(r"\.(?:hazard|shared)\.")]
         bias = (controls.mean() / controls.sem()).abs().max()
         truth, table = table[KPIS].mean(), table.assign(**(controls - controls.mean()))
         holds &= bool(bias < 4)

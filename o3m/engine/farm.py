@@ -35,7 +35,7 @@ def launch_fleets(world: World, life: Life, crews: dict[str, Crew], past: Handov
                 carrier.base.carry(vessel.base, on_arrival=fleet.news.send)
     for name, fleet in fleets.items():
         if fleet.type.has_long_charters:
-            modes = [task for task in life.tasks if task.lifetimes_s and task.vessels[:1] == [fleet.type]]
+            modes = life.modes_that_call(fleet.type)
             world.ledger.watch(name, [task.index for task in modes], _is_worth_following(fleet.type, modes))
         orders = iter(past.orders.get(name, ()))
         for vessel in fleet.vessels:

@@ -59,6 +59,10 @@ class Life:
     def tasks(self) -> list[Task]:
         return tasks_of(self.scenario, self.plant, self.weather, self.vessel_types, self.luck)
 
+    def modes_that_call(self, type: VesselType) -> list[Task]:
+        """The failure modes whose first choice is this type of vessel."""
+        return [task for task in self.tasks if task.lifetimes_s and task.vessels[:1] == [type]]
+
     def past(self) -> "Life":
         """The years that lead up to an aged farm's first day, as a life of their own. No controller acts in them."""
         plant = replace(self.plant, regimes=[self.plant.baseline])

@@ -13,32 +13,35 @@ from o3m.timebase import NEVER_S, YEAR_S, Floats
 
 
 def luck_of(life: Life, notes: Notes) -> dict[str, list[float]]:
-    """The series by name. Beside each mode's `excess` of failures stands its `hazard`, whose mean is not zero."""
+    """The series by name. Those of `hazard` and `shared` failures only serve the others, and their mean is not zero."""
     series: dict[str, Floats] = dict(_of_weather(life))
     for index, totals in notes.exposure.totals.items():
         count_y, hazard_y = np.diff(np.array(totals).T, prepend=0)
         mode = ".".join(life.tasks[index].label)
         series |= {f"excess.{mode}": count_y - hazard_y, f"hazard.{mode}": hazard_y}
-    for name, type in life.vessel_types.items():
-        # All lives must have the same series, although uncertain inputs may make a charter short in some.
+    for type in life.vessel_types.values():
         if type.spec.charter:
-            names = f"idle.{name}", f"ordered.hazard.{name}", f"hire.{name}"
-            series |= zip(names, _of_charter(life, type, notes), strict=True)
+            series |= _of_charter(life, type, notes)
     return {name: by_year.round(6).tolist() for name, by_year in series.items()}
 
 
-def _of_charter(life: Life, type: VesselType, notes: Notes) -> list[Floats]:
-    """The excess of failures while no vessel is ordered, the hazard while one is, and the excess in days of hire."""
+def _of_charter(life: Life, type: VesselType, notes: Notes) -> dict[str, Floats]:
+    """The excess of failures while no vessel is ordered, the hazard while one is, and the excess in days of hire.
+
+    Then, for each of its modes, the failures that found a vessel ordered and so could share its charter.
+    """
     watch, years = notes.exposure.watches.get(type.name), life.scenario.years
+    names = [f"{what}.{type.name}" for what in ("idle", "ordered.hazard", "hire")]
+    names += [f"shared.{'.'.join(task.label)}" for task in life.modes_that_call(type)]
+    # All lives must have the same series, although uncertain inputs may make a charter short in some.
     if watch is None or not watch.tasks:
-        return [np.zeros(years)] * 3
+        return dict.fromkeys(names, np.zeros(years))
     looks = Looks.of(watch)
-    count, hazard = np.diff(looks.count_ml.sum(axis=0)), np.diff(looks.hazard_ml.sum(axis=0))
+    count_ml, hazard = np.diff(looks.count_ml), np.diff(looks.hazard_ml.sum(axis=0))
     is_idle, year = looks.arrives_l[:-1] == NEVER_S, looks.time_l[:-1] // YEAR_S
     days = excess_hire_days(life, type, looks, notes) if watch.every_failure else 0 * hazard
-    return [
-        np.bincount(year, each, years).astype(float) for each in ((count - hazard) * is_idle, hazard * ~is_idle, days)
-    ]
+    found = (count_ml.sum(axis=0) - hazard) * is_idle, hazard * ~is_idle, days, *count_ml * ~is_idle
+    return {name: np.bincount(year, each, years).astype(float) for name, each in zip(names, found, strict=True)}
 
 
 def _of_weather(life: Life) -> Iterator[tuple[str, Floats]]:

@@ -16,7 +16,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from o3m.results.rarity import Risk, in_words, unseen_in
+from o3m.results.rarity import Risk, in_words, seldom_paid, unseen_in
 from o3m.results.statistics import Summary, mean_with_interval
 from o3m.results.wording import plural, rounded_up
 from o3m.scenario.model import MAX_REPLICATIONS, Scenario, tasks, working_crew, year_labels
@@ -43,6 +43,9 @@ def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> dict[str, str]:
         priced = all(task.overdue for _, task in tasks(scenario) if isinstance(task, Service))
         cost = "which raises failure rates" if priced else "and so cost nothing unless they have the key overdue"
         notes["services"] = f"{missed / means['services_due']:.0%} of the services are missed, {cost}; {_EXPLAIN}"
+    for payment, lives in seldom_paid(table).items() if len(table) >= _FEWEST else ():
+        seen = f"{payment} are paid in {f'only {lives}' if lives else 'none'} of {len(table):,} lives"
+        notes[payment] = f"{seen}; a rare large payment is not measured, so the parties' intervals may be too narrow"
     return notes
 
 

@@ -15,7 +15,8 @@ scenario suggests, and each life is corrected by a fit to the other lives alone,
 - A short run may hold none of the rare lives that the fit misses, so the interval is widened as if it held half a one.
   Where the hire is weighed, such lives are rarer and the interval of costs is widened less.
 - It may also hold none of the failures that cost next to nothing, such as one that shares another's charter. So the
-  interval always leaves room for about three of the dearest failures to be free.
+  interval leaves room for about three of the dearest failures to be free. Once a failure of that mode has shared a
+  charter, the room is only for the part of its cost that the charter's controls do not explain.
 - Uncertain inputs serve as controls only from 100 lives on, because short runs miss their tails.
 """
 
@@ -26,7 +27,7 @@ import numpy as np
 import pandas as pd
 
 from o3m.results.kpis import CONTROL, DRAWN, KPIS, more_is_better
-from o3m.results.rarity import ENOUGH_EVENTS, MOST_UNSEEN, Stake
+from o3m.results.rarity import ENOUGH_EVENTS, MOST_UNSEEN, Stake, seldom_paid
 from o3m.results.regression import ridge
 from o3m.results.statistics import Summary, mean_with_interval, summarise, t95, within_bounds
 from o3m.timebase import Floats
@@ -42,6 +43,7 @@ _ESCAPES = 0.5
 # in this many with the plain spread, whichever is more. The figure was set by the coverage on small farms.
 _LIVES_PER_ESCAPE = 1000
 _PER_COST = {"opex": 1, "opex_discounted": 1, "npv": -1}
+_PAYING = {"damages": ("damages", "provider_npv", "break_even_fee"), "claims": ("insurer_npv",)}
 _INFLATED = ("opex", "revenue", "lost_revenue")
 _DISCOUNTED: tuple[str, ...] = (
     "opex_discounted",
@@ -81,6 +83,8 @@ class Luck:
         # A mode is judged by the failures that are expected, since choosing by those that were seen would be a bias.
         self.is_common_m = len(table) * self.per_life_m >= ENOUGH_EVENTS
         self._controls = [name for name in self._columns if name.startswith(f"{CONTROL}.") and self._is_safe(name)]
+        # The controls take away the everyday noise of these KPIs, but know nothing of their rare payments.
+        self._unmeasured = [kpi for payment in seldom_paid(table) for kpi in _PAYING[payment]]
 
     def _is_safe(self, control: str) -> bool:
         """A control's mean is zero only with its rare values, so it is not used while the lives may lack those."""
@@ -143,6 +147,8 @@ class Luck:
             return {"expected": plain["mean"], "expected_ci95": list(plain["ci95"])}
         (adjusted_n, unseen), count = found, len(self.table)
         mean, half = float(adjusted_n.mean()), t95(count) * float(np.sqrt((adjusted_n.var(ddof=1) + unseen) / count))
+        if kpi in self._unmeasured:
+            half = max(half, t95(count) * plain["std"] / count**0.5)
         mean, *ends = within_bounds(kpi, [mean, mean - half, mean + half])
         return {"expected": mean, "expected_ci95": ends}
 
@@ -152,9 +158,8 @@ class Luck:
         if count < _FEWEST_LIVES or not self._controls or not np.isfinite(values_n).all():
             return None
         fit, plain = self.fit(kpi, "weather", "idle", "cost"), mean_with_interval(values_n)
-        # The floor is a variance that gives a half-width of so many of the dearest failures, shared among the lives.
-        free = (MOST_UNSEEN / 2 * np.abs(fit.effects_m[self.is_common_m]).max(initial=0)) ** 2 / count
-        unseen = fit.unseen_variance + max(self._escaping_variance(kpi, values_n), free)
+        escaping = max(self._escaping_variance(kpi, values_n), self._variance_of_free_failures(kpi, fit))
+        unseen = fit.unseen_variance + escaping
         # The plain mean is no surer for the rare failures that its lives happen to lack.
         usual = max(plain["std"] ** 2, fit.unseen_variance / _DOUBT**2)
         is_near = (fit.adjusted_n.mean() - plain["mean"]) ** 2 < _FARTHEST**2 * usual / count
@@ -170,6 +175,14 @@ class Luck:
         costs_n = self.table[like]
         share_left = (costs_n - _PER_COST[like] * self.table[hire]).var() / (costs_n.var() or 1)
         return plain * min(_ESCAPES / count, max(float(share_left) / count, 1 / _LIVES_PER_ESCAPE))
+
+    def _variance_of_free_failures(self, kpi: str, fit: Fit) -> float:
+        """The variance at which the half-width leaves room for a few of the dearest failures to be free."""
+        shared = (self._columns.get(f"{CONTROL}.plain.shared.{mode}") for mode in self.modes)
+        is_seen_m = np.array([place is not None and self._values[:, place].any() for place in shared], bool)
+        # The controls of a charter take over most of a failure's effect, but are untried until one has been shared.
+        effects_m = np.where(is_seen_m, fit.effects_m, self.fit(kpi, "weather").effects_m)
+        return float((MOST_UNSEEN * np.abs(effects_m[self.is_common_m]).max(initial=0) / 2) ** 2 / len(self.table))
 
     def _owner(self) -> tuple[Floats, float] | None:
         """The owner has what the other parties leave of the farm's NPV, so that their expected values add up."""

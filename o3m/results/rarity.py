@@ -14,6 +14,9 @@ would move the mean by half of the interval's half-width, and by more than 0.1% 
 - `--precision` goes on until the events are seen, and measures them against the half-width that was asked for.
 - `optimise` drops no candidate that they could save, adds fresh replications up to `-n`, and confirms no winner that
   they could unseat.
+
+The scenario does not tell how often damages and insurance claims are paid, so those are counted in the lives. If fewer
+than 10 lives have them, o3m warns, and keeps the payer's interval at least as wide as that of the plain mean.
 """
 
 import math
@@ -21,6 +24,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import NamedTuple
+
+import pandas as pd
 
 from o3m.results.statistics import Summary
 from o3m.results.wording import rounded_up
@@ -94,6 +99,15 @@ def unseen_in(risks: Iterable[Risk], lives: int, kpi: str, summary: Summary) -> 
         return []
     trifle = max(_TRIFLE * abs(summary["mean"]), _TRIFLE_OF_REFERENCE * abs(summary.get("reference_mean") or 0))
     return unseen(risks, lives, kpi, max(summary["ci95"][1] - summary["mean"], trifle))
+
+
+def seldom_paid(table: pd.DataFrame) -> dict[str, int]:
+    """For `damages` and `claims`, the number of lives that have any, if the contracts allow them and that is few."""
+    damages, insurer = (table.filter(regex=f"^{name}_by_year") for name in ("damages", "insurer_cash"))
+    # The insurer keeps the whole premium in a year without a claim.
+    is_paid = {"damages": damages > 0, "claims": insurer < insurer.max()}
+    lives = {name: int(each.any(axis=1).sum()) for name, each in is_paid.items() if len(each.columns)}
+    return {name: count for name, count in lives.items() if count < ENOUGH_EVENTS}
 
 
 def allowance(risks: Iterable[Risk], kpi: str, side: float) -> float:

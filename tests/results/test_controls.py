@@ -90,16 +90,58 @@ def test_an_uncertain_charter_may_be_long_in_some_lives_and_short_in_others():
     assert ((table["control.plain.idle.ctv"] != 0) == is_long).all()
 
 
-def test_a_short_run_allows_for_shared_charters_that_it_has_not_seen():
+@pytest.fixture(scope="module")
+def seldom_shared():
     farm = {"years": 2, "farm.turbines": 25, f"{MAJOR}.rate_per_year": 0.02, f"{MAJOR}.clock": "calendar"}
     charter = {CHARTER: {"mobilisation_days": 0, "minimum_days": 30}, "vessels.ctv.day_rate": 100_000}
-    result = run(farm | charter | {"crews.site.shifts": 2, f"{MAJOR}.material_cost": 0}, 30)
+    return run(farm | charter | {"crews.site.shifts": 2, f"{MAJOR}.material_cost": 0}, 60)
+
+
+def test_a_short_run_allows_for_shared_charters_that_it_has_not_seen(seldom_shared):
     # In one run of five, each failure of all 20 lives pays for a whole charter.
-    usual = result.replications[lambda lives: lives["hire_days.ctv"] == 30 * lives.failures][:20]
-    low, high = kpis_of(usual, stakes_in(result))["opex"]["expected_ci95"]
+    usual = seldom_shared.replications[lambda lives: lives["hire_days.ctv"] == 30 * lives.failures][:20]
+    low, high = kpis_of(usual, stakes_in(seldom_shared))["opex"]["expected_ci95"]
     # The hires are those of a counter with a dead time, which starts idle. The life's end cuts the last one short.
     on_hire = 1 - 1 / (1 + 0.5 * 30 / 365)
     assert len(usual) == 20 and low < 100_000 * (on_hire * (730 - 30 / 2) + 30 * on_hire**2 / 2) < high
+
+
+def test_a_failure_that_brings_no_order_counts_as_shared(seldom_shared):
+    lives = seldom_shared.replications
+    orders = np.ceil(lives["hire_days.ctv"] / 30 - 0.1)
+    assert (lives["control.plain.shared.gearbox.major"] == lives.failures - orders).all()
+    assert (lives.failures > orders).any()
+
+
+def test_there_is_room_for_three_free_charters_although_the_hire_control_explains_all(seldom_shared):
+    # No failure here shares a charter, but the end of the life cuts some short, which only the hire control knows.
+    alone = seldom_shared.replications[lambda lives: lives["control.plain.shared.gearbox.major"] == 0]
+    low, high = kpis_of(alone, stakes_in(seldom_shared))["opex"]["expected_ci95"]
+    assert (alone["hire_days.ctv"] % 30).any()
+    assert (high - low) / 2 > 0.9 * 3 * 30 * 100_000 / len(alone)
+
+
+@pytest.mark.parametrize(
+    ("contract", "payments"),
+    [
+        ({"warranty": {"availability": 0.5}}, ["damages"]),
+        ({"insurance": {"premium_per_year": 1000, "deductible": 1e7}}, ["claims"]),
+        ({"insurance": {"premium_per_year": 1000, "deductible": 0}}, []),
+    ],
+)
+def test_payments_that_no_life_has_seen_bring_a_warning(contract, payments):
+    notes = run({"contracts": contract}, 20).warnings
+    assert [note.split()[0] for note in notes if " are paid in none of 20 lives" in note] == payments
+
+
+def test_the_provider_is_known_more_sharply_only_if_its_damages_are_seen():
+    for availability, is_seen in (0.5, False), (1, True):
+        contracts = {"service": {"fee_per_year": 1e6}, "warranty": {"availability": availability}}
+        result = run({"contracts": contracts}, 20)
+        own = result.kpis.loc["provider_npv"]
+        ratio = (own.expected_ci95_high - own.expected) / (own.ci95_high - own["mean"])
+        assert ratio < 0.5 if is_seen else ratio == pytest.approx(1)
+        assert sum(" are paid in " in note for note in result.warnings) == (not is_seen)
 
 
 def test_the_price_of_a_failure_allows_for_the_free_ones_that_it_has_not_seen():
