@@ -57,7 +57,7 @@ class _Farm:
             caught = per_year * mode.monitoring.detection_probability
             per_year = per_year - caught
             yield Stake(f"an alarm of {name}", caught.tolist(), self._job((*key, MONITORING), early, reach), label)
-        yield Stake(f"a failure of {name}", per_year.tolist(), self._job(key, mode, reach), label)
+        yield Stake(f"a failure of {name}", per_year.tolist(), self._job(key, mode, reach), label, mode.work_cv > 0)
         if mode.ends_life:
             return
 

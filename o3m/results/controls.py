@@ -16,7 +16,7 @@ scenario suggests, and each life is corrected by a fit to the other lives alone,
   Where the hire is weighed, such lives are rarer and the interval of costs is widened less.
 - It may also hold none of the failures that cost next to nothing, such as one that shares another's charter. So the
   interval leaves room for about three of the dearest failures to be free. Once a failure of that mode has shared a
-  charter, the room is only for the part of its cost that the charter's controls do not explain.
+  charter, and unless its repair time is random, the room is only for the cost that the charter's controls leave.
 - Uncertain inputs serve as controls only from 100 lives on, because short runs miss their tails.
 """
 
@@ -178,11 +178,15 @@ class Luck:
 
     def _variance_of_free_failures(self, kpi: str, fit: Fit) -> float:
         """The variance at which the half-width leaves room for a few of the dearest failures to be free."""
-        shared = (self._columns.get(f"{CONTROL}.plain.shared.{mode}") for mode in self.modes)
-        is_seen_m = np.array([place is not None and self._values[:, place].any() for place in shared], bool)
-        # The controls of a charter take over most of a failure's effect, but are untried until one has been shared.
-        effects_m = np.where(is_seen_m, fit.effects_m, self.fit(kpi, "weather").effects_m)
+        is_explained_m = np.array([self._is_hire_explained(mode) for mode in self.modes], bool)
+        effects_m = np.where(is_explained_m, fit.effects_m, self.fit(kpi, "weather").effects_m)
         return float((MOST_UNSEEN * np.abs(effects_m[self.is_common_m]).max(initial=0) / 2) ** 2 / len(self.table))
+
+    def _is_hire_explained(self, mode: str) -> bool:
+        """Whether a charter's controls can stand for this mode's hire. They know nothing of a repair that overruns."""
+        shared = self._columns.get(f"{CONTROL}.plain.shared.{mode}")
+        is_tried = shared is not None and bool(self._values[:, shared].any())
+        return is_tried and not any(stake.has_random_work for stake in self._stakes[mode])
 
     def _owner(self) -> tuple[Floats, float] | None:
         """The owner has what the other parties leave of the farm's NPV, so that their expected values add up."""

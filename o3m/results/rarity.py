@@ -48,6 +48,7 @@ class Stake:
     per_year: list[float]  # These are the numbers expected on the whole farm in each year.
     effects: dict[str, float]  # These are the effects of one event, by KPI.
     mode: str | None = None  # The event is a clock of this failure mode running out, if it is one at all.
+    has_random_work: bool = False
 
 
 class Risk(NamedTuple):

@@ -121,6 +121,16 @@ def test_there_is_room_for_three_free_charters_although_the_hire_control_explain
     assert (high - low) / 2 > 0.9 * 3 * 30 * 100_000 / len(alone)
 
 
+def test_the_room_stays_where_a_repair_can_overrun_its_charter():
+    farm = {"years": 2, "farm.turbines": 25, f"{MAJOR}.rate_per_year": 0.04, f"{MAJOR}.work_cv": 1}
+    charter = {CHARTER: {"mobilisation_days": 0, "minimum_days": 30}, "vessels.ctv.day_rate": 100_000}
+    result = run(farm | charter | {"crews.site.shifts": 2, f"{MAJOR}.material_cost": 0}, 40)
+    low, high = result.summary["kpis"]["opex"]["expected_ci95"]
+    assert result.replications["control.plain.shared.gearbox.major"].any()
+    # One failure in thirteen shares a charter, and some are cut short, so a failure adds about 25 days.
+    assert (high - low) / 2 > 0.8 * 3 * 25 * 100_000 / 40
+
+
 @pytest.mark.parametrize(
     ("contract", "payments"),
     [
