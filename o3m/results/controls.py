@@ -148,7 +148,7 @@ class Luck:
         (adjusted_n, unseen), count = found, len(self.table)
         mean, half = float(adjusted_n.mean()), t95(count) * float(np.sqrt((adjusted_n.var(ddof=1) + unseen) / count))
         if kpi in self._unmeasured:
-            half = max(half, t95(count) * plain["std"] / count**0.5)
+            half = max(half, plain["ci95"][1] - plain["mean"])
         mean, *ends = within_bounds(kpi, [mean, mean - half, mean + half])
         return {"expected": mean, "expected_ci95": ends}
 

@@ -90,11 +90,20 @@ def test_an_uncertain_charter_may_be_long_in_some_lives_and_short_in_others():
     assert ((table["control.plain.idle.ctv"] != 0) == is_long).all()
 
 
+# The only cost is a vessel that comes at once and stays for 30 days.
+HIRE_ALONE = {
+    "years": 2,
+    "farm.turbines": 25,
+    CHARTER: {"mobilisation_days": 0, "minimum_days": 30},
+    "vessels.ctv.day_rate": 100_000,
+    "crews.site.shifts": 2,
+    f"{MAJOR}.material_cost": 0,
+}
+
+
 @pytest.fixture(scope="module")
 def seldom_shared():
-    farm = {"years": 2, "farm.turbines": 25, f"{MAJOR}.rate_per_year": 0.02, f"{MAJOR}.clock": "calendar"}
-    charter = {CHARTER: {"mobilisation_days": 0, "minimum_days": 30}, "vessels.ctv.day_rate": 100_000}
-    return run(farm | charter | {"crews.site.shifts": 2, f"{MAJOR}.material_cost": 0}, 60)
+    return run(HIRE_ALONE | {f"{MAJOR}.rate_per_year": 0.02, f"{MAJOR}.clock": "calendar"}, 60)
 
 
 def test_a_short_run_allows_for_shared_charters_that_it_has_not_seen(seldom_shared):
@@ -122,9 +131,7 @@ def test_there_is_room_for_three_free_charters_although_the_hire_control_explain
 
 
 def test_the_room_stays_where_a_repair_can_overrun_its_charter():
-    farm = {"years": 2, "farm.turbines": 25, f"{MAJOR}.rate_per_year": 0.04, f"{MAJOR}.work_cv": 1}
-    charter = {CHARTER: {"mobilisation_days": 0, "minimum_days": 30}, "vessels.ctv.day_rate": 100_000}
-    result = run(farm | charter | {"crews.site.shifts": 2, f"{MAJOR}.material_cost": 0}, 40)
+    result = run(HIRE_ALONE | {f"{MAJOR}.rate_per_year": 0.04, f"{MAJOR}.work_cv": 1}, 40)
     low, high = result.summary["kpis"]["opex"]["expected_ci95"]
     assert result.replications["control.plain.shared.gearbox.major"].any()
     # One failure in thirteen shares a charter, and some are cut short, so a failure adds about 25 days.
