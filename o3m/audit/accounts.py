@@ -89,6 +89,10 @@ def _expected(replication: LoggedReplication) -> Iterator[tuple[str, str, float]
         if charter:
             mobilisation += charter.mobilisation_cost * count(replication.rows("order", fleet=fleet))
             mobilisation += charter.demobilisation_cost * count(replication.rows("release", fleet=fleet))
+            if charter.retainer:
+                starts_s = np.arange(replication.scenario.years) * YEAR_S
+                paid_years = days(LogRows(start=starts_s, end=starts_s + YEAR_S)) / DAYS_PER_YEAR
+                mobilisation += vessel.count * charter.retainer.annual_cost * paid_years
             if charter.weather_day_rate is not None:
                 standby = replication.rows("standby", fleet=fleet)
                 hire -= (vessel.day_rate - charter.weather_day_rate) * days(standby[among(standby.cause, _WEATHER)])

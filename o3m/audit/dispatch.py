@@ -142,7 +142,7 @@ def charter_has_work(replication: LoggedReplication) -> Findings:
         where = LogRows(asset=fleet, start=times)
         # A vessel waits for a planned exchange whose date is too near for it to leave and come back.
         late = jobs[among(jobs.kind, FORESTALLING) & jobs.has_dates]
-        awaited = late.assign(start=late.ready - seconds(charter.mobilisation_days * 24), end=late.ready)
+        awaited = late.assign(start=late.ready - seconds(charter.notice_days * 24), end=late.ready)
         unused &= level(awaited, times) == 0
         yield from report(where, unused & (level(ready, times) == 0), "a vessel stays on hire with no job left")
 
@@ -207,7 +207,7 @@ def _none_forgotten(replication: LoggedReplication) -> Findings:
             replication.rows("mobilisation", "hire", "demobilisation", fleet=fleet), _going_home(replication, fleet)
         )
         times = np.concatenate([waits.start, away.end]).astype(int)
-        arrival_day = replication.day_of_year(times + seconds(vessel.charter.mobilisation_days * 24))
+        arrival_day = replication.day_of_year(times + seconds(vessel.charter.notice_days * 24))
         forgotten = (level(waits, times) > 0) & (level(away, times) == 0) & np.array(vessel.open_days)[arrival_day]
         yield from report(LogRows(asset=fleet, start=times), forgotten, "a job waits, but no vessel is ordered")
 

@@ -108,6 +108,7 @@ class ExpectedAccounts:
             fee = charter.mobilisation_cost + charter.demobilisation_cost
             calls = [min(each.visit.calls, 1) for each in work]
             self._share_out("mobilisation", orders_y * fee, work, calls, not charter.has_campaign)
+            self._lines.append(("mobilisation", UNALLOCATED, vessel.retainer_per_year * self._ones))
         amount_y = days_y * vessel.day_rate
         if charter and charter.weather_day_rate is not None:
             with_weather = [self._shift_days(vessel, each.visit) / each.visit.access for each in work]

@@ -58,7 +58,7 @@ def threshold_jobs(charter: Charter, key: Key, task: AnyTask, turbines: int) -> 
 
 
 def cycle_of(charter: Charter, threshold: int, demand: Demand) -> Cycle:
-    rate, lead_days = demand.further_calls_per_day, charter.mobilisation_days
+    rate, lead_days = demand.further_calls_per_day, charter.notice_days
     days_j = _days_with_each_count(threshold, rate, charter.longest_wait_days)
     at_order = 1 + rate * days_j.sum()
     at_arrival = at_order + rate * lead_days

@@ -128,7 +128,7 @@ def _repair(scenario: Scenario, task: AnyTask, weather: Series) -> tuple[float, 
         cost += (
             charter.mobilisation_cost + charter.demobilisation_cost + vessel.day_rate * max(days, charter.minimum_days)
         )
-        waits_days.append(charter.mobilisation_days)
+        waits_days.append(charter.notice_days)
     return cost, min(task.planning_hours / 24 + max(waits_days) + work_days, scenario.years * DAYS_PER_YEAR)
 
 

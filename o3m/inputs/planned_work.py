@@ -77,9 +77,7 @@ def _note_overtaking(
     elif own.alarm_s is not None and monitoring:
         fails_s = max(known.time_to_failure_s(scenario, key, mode, exchange.unit, monitoring), 0)
         # A date on which the repair could start at the earliest is met anyway.
-        waits_days = [
-            each.charter.mobilisation_days for name in mode.vessels if (each := scenario.vessels[name]).charter
-        ]
+        waits_days = [each.charter.notice_days for name in mode.vessels if (each := scenario.vessels[name]).charter]
         soonest_days = mode.planning_hours / 24 + max([*waits_days, mode.spares.lead_days if mode.spares else 0]) + 1
         if exchange.date_s > max(fails_s - seconds(24 * monitoring.margin_days), seconds(24 * soonest_days)):
             table.note(

@@ -44,7 +44,7 @@ class VesselType:
         # A team on a day trip is dropped and collected, whereas a vessel that stays with its job only sets up.
         self.transfers_per_job = 2 if self.makes_day_trips else 1
         self.min_work_s = max(seconds(spec.min_work_hours), 1)
-        self.mobilisation_s = seconds(spec.charter.mobilisation_days * 24) if spec.charter else 0
+        self.mobilisation_s = seconds(spec.charter.notice_days * 24) if spec.charter else 0
         self.campaigns_s = _campaigns_s(spec, calendar_of(scenario))
         self.disconnect_s = seconds(spec.tow.disconnect_hours) if spec.tow else 0
         self.reconnect_s = seconds(spec.tow.reconnect_hours) if spec.tow else 0
@@ -53,7 +53,7 @@ class VesselType:
     def has_long_charters(self) -> bool:
         """Whether each hire is so long that the number of hires needs a control variate of its own."""
         charter = self.spec.charter
-        return bool(charter and not charter.has_campaign and charter.mobilisation_days + charter.minimum_days >= 20)
+        return bool(charter and not charter.has_campaign and charter.notice_days + charter.minimum_days >= 20)
 
     def longest_job_s(self, usable_s: int, carry_s: int) -> int:
         """The most work that a job may have left, if a team is to start it with `usable_s` in hand.

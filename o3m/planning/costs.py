@@ -31,7 +31,7 @@ class JobCosts:
         self._expected, self._pilot, self._name, self.end_day = expected, pilot, vessel, end_day
         self.vessel, self._specs = scenario.vessels[vessel], dict(tasks(scenario))
         self.charter = self.vessel.charter or Charter()
-        self.mobilisation_days = 0 if self.charter.has_campaign else math.ceil(self.charter.mobilisation_days)
+        self.mobilisation_days = 0 if self.charter.has_campaign else math.ceil(self.charter.notice_days)
         calendar, economics = calendar_of(scenario), scenario.economics
         self.days = days = np.arange(end_day + _SPARE_DAYS)
         start_s, is_alive = days * DAY_S, days < end_day

@@ -250,7 +250,7 @@ class Allocation:
         for closed in events.of(Kind.DONE), events.of(Kind.CANCELLED):
             is_waiting_j[closed.job[closed.start_s <= time_s]] = False
         charter = scenario.vessels[name].charter
-        arrives_s = min(time_s + (charter.mobilisation_days * DAY_S if charter else 0), scenario.years * YEAR_S - 1)
+        arrives_s = min(time_s + (charter.notice_days * DAY_S if charter else 0), scenario.years * YEAR_S - 1)
         missions = events.of(Kind.MISSION)
         missions = missions.where(missions.job != NONE)
         missions = missions.where(missions.start_s >= since_s_j[missions.job])

@@ -58,6 +58,7 @@ class OpexPricer:
         for name in self._scenario.vessels:
             yield from self._of_vessel(name)
             yield from self._aborts(name)
+            yield from self._retainer(name)
         for name in self._scenario.crews:
             yield from self._wages(name)
             yield from self._call_outs(name)
@@ -114,6 +115,14 @@ class OpexPricer:
                 job=rows.job,
                 resource=self._labels.resources.index(f"vessels.{name}"),
             )
+
+    def _retainer(self, name: str) -> Iterator[Flows]:
+        whole, edges_s = self._scenario.vessels[name].retainer_per_year * self._scenario.years, self._valuation.edges_s
+        if whole:
+            fees = self._without_job(
+                Category.MOBILISATION, edges_s[:1], edges_s[-1:], whole, self._unallocated, Reason.FIXED
+            )
+            yield fees._replace(resource=self._labels.resources.index(f"vessels.{name}"))
 
     def _wages(self, name: str) -> Iterator[Flows]:
         crew = self._scenario.crews[name]

@@ -376,7 +376,7 @@ def patience_days(scenario: Scenario, task: AnyTask, name: str) -> float:
     if name not in names[1:]:
         return 0
     charters = (scenario.vessels[each].charter for each in names[: names.index(name) + 1])
-    return max(sum(each.mobilisation_days for each in charters if each and not each.has_campaign), 1)
+    return max(sum(each.notice_days for each in charters if each and not each.has_campaign), 1)
 
 
 def ports_in_use(scenario: Scenario) -> list[str]:

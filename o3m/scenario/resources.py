@@ -91,6 +91,15 @@ class Season(Dates):
         return self
 
 
+class Retainer(Section):
+    """A yearly fee for which a chartered vessel comes sooner when it is ordered."""
+
+    annual_cost: Amount
+    """The fee for each vessel of the type. It is paid whether or not the vessel is ordered."""
+    mobilisation_days: Amount
+    """Time from order to arrival, in place of the charter's own."""
+
+
 class Charter(Section):
     """The terms of a vessel that is hired. By default it is ordered at the first job that needs it."""
 
@@ -98,6 +107,7 @@ class Charter(Section):
     """Time from order to arrival."""
     mobilisation_cost: Amount = 0
     """Paid with each order."""
+    retainer: Retainer | None = None
     minimum_days: Amount = 0
     """Shortest hire."""
     maximum_days: Annotated[float, Field(ge=0.1, le=1e18)] | None = None
@@ -136,7 +146,14 @@ class Charter(Section):
             raise ValueError("campaign_years needs campaign_months or campaign_dates")
         if self.maximum_days is not None and self.maximum_days < self.minimum_days:
             raise ValueError("maximum_days is below minimum_days")
+        if self.retainer and self.has_campaign:
+            raise ValueError("a campaign is ordered in time, so a retainer would buy nothing; remove one of the two")
         return self
+
+    @property
+    def notice_days(self) -> float:
+        """The time from order to arrival, with any retainer."""
+        return self.retainer.mobilisation_days if self.retainer else self.mobilisation_days
 
     @property
     def has_threshold(self) -> bool:
@@ -377,6 +394,10 @@ class VesselSpec(Section):
         if self.tow:
             return Routine.TOWS
         return Routine.SINGLE_JOBS if self.resident else Routine.DAY_TRIPS
+
+    @property
+    def retainer_per_year(self) -> float:
+        return self.count * self.charter.retainer.annual_cost if self.charter and self.charter.retainer else 0
 
     @property
     def dispatch_kind(self) -> Dispatch:

@@ -181,6 +181,8 @@ def _suits_a_day(scenario: Scenario, vessel: VesselSpec, task: AnyTask) -> bool:
 def _charter_doubts(key: Key, vessel: VesselSpec, charter: Charter, years: int) -> Problems:
     if charter.order_within_days is not None and not charter.has_threshold:
         yield (*key, "order_within_days"), "has no effect without a threshold"
+    if charter.retainer and charter.notice_days >= charter.mobilisation_days:
+        yield (*key, "retainer"), f"buys nothing: the vessel comes in {charter.mobilisation_days:g} days without it"
     if not all(compress(vessel.open_days, charter.campaign_days())):
         yield (*key, _campaign_key(charter)), "overlap a closure, in which the hire is still paid"
     for setting in "minimum_days", "maximum_days", "can_call_off":

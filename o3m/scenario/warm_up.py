@@ -118,7 +118,7 @@ def _open_years(scenario: Scenario, task: AnyTask) -> float:
         vessel = scenario.vessels.get(main_vessel(scenario, step) or "")
         if vessel and vessel.charter and not vessel.works_as_owned(scenario.engine_rules):
             charter = vessel.charter
-            days += DAYS_PER_YEAR if charter.has_campaign else charter.mobilisation_days + charter.longest_wait_days
+            days += DAYS_PER_YEAR if charter.has_campaign else charter.notice_days + charter.longest_wait_days
     return days / DAYS_PER_YEAR
 
 

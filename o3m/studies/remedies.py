@@ -173,9 +173,11 @@ def _sooner_hire(scenario: Scenario, name: str) -> Iterator[Remedy]:
     if charter.has_threshold:
         yield Remedy("hiring", removed(terms, charter, _THRESHOLD), unpriced, "It is ordered at the first job.")
     if not charter.has_campaign:
-        yield Remedy("mobilisation", scaled(terms, charter, mobilisation_days=1 / 2), "a vessel that comes sooner")
+        key_of_notice = (*terms, "retainer") if charter.retainer else terms
+        notice = scaled(key_of_notice, charter.retainer or charter, mobilisation_days=1 / 2)
+        yield Remedy("mobilisation", notice, "a vessel that comes sooner")
         # A demobilisation shorter than this adds little to the wait for the next hire, so it is not worth a trial.
-        if charter.demobilisation_days >= charter.mobilisation_days / 4:
+        if charter.demobilisation_days >= charter.notice_days / 4:
             sooner = scaled(terms, charter, demobilisation_days=1 / 2)
             yield Remedy("demobilisation", sooner, "a vessel that can be ordered again sooner")
         if charter.maximum_days:

@@ -58,6 +58,7 @@ CHARTER = merged(
             {},
             {"order_at_jobs": 3, "order_within_days": 60},
             {"order_at_lost_capacity": 0.5},
+            {"retainer": {"annual_cost": 700, "mobilisation_days": 0.2}},
             {"campaign_months": [12, 1, 6, 7]},
         ]
     ),

@@ -229,3 +229,10 @@ def test_under_whole_days_a_storm_adds_its_hours_at_the_weather_rate(storm_h):
     changes = JACK_UP | {CHARTER: {"mobilisation_days": 2, "whole_days": True, "weather_day_rate": 1200}}
     result = simulate_small(changes, FIRST, storms=[(60, 60 + storm_h)])
     assert result.kpis["opex_by_category.vessels"] == pytest.approx(2 * 2400 + storm_h / 24 * 1200)
+
+
+def test_a_retainer_is_paid_every_year_and_brings_the_vessel_sooner():
+    terms = {f"{CHARTER}.retainer": {"annual_cost": 500, "mobilisation_days": 0.5}, "years": 2, "vessels.ctv.count": 3}
+    result = simulate_small(JACK_UP | terms, FIRST)
+    assert result.story() == [(10, 22, "mobilisation"), (22, 23, "travel"), (23, 53, "repair")]
+    assert result.kpis["opex_by_category.mobilisation"] == pytest.approx(1000 + 2 * 3 * 500)

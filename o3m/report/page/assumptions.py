@@ -136,6 +136,7 @@ class _Facts:
             "charter": vessel.charter and "chartered",
             "offshore.days_at_sea": vessel.offshore and f"{vessel.offshore.days_at_sea:g} days at sea",
             "charter.whole_days": vessel.charter and vessel.charter.whole_days and "paid by whole days",
+            "charter.retainer": vessel.charter and vessel.charter.retainer and "on a retainer",
             "bundle_jobs": vessel.bundle_jobs and "bundles a turbine's jobs",
             "tow": vessel.tow and "tug",
             "mother": vessel.mother and f"from {vessel.mother}",
