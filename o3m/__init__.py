@@ -29,8 +29,9 @@ if TYPE_CHECKING:
     from o3m.results.comparison import Comparison, open_comparison
     from o3m.results.run import Run, open_run
     from o3m.results.study import Study, open_study
-    from o3m.scenario.loading import load
     from o3m.scenario.model import Scenario
+    from o3m.scenario.portfolio import Portfolio
+    from o3m.scenario.portfolio_loading import load
 
 __all__ = [
     "Comparison",
@@ -38,6 +39,7 @@ __all__ = [
     "InputError",
     "InputWarning",
     "Policy",
+    "Portfolio",
     "Run",
     "Scenario",
     "Study",
@@ -97,7 +99,8 @@ _HOMES = {
     "results.comparison": ("Comparison", "open_comparison"),
     "results.run": ("Run", "open_run"),
     "results.study": ("Study", "open_study"),
-    "scenario.loading": ("load",),
+    "scenario.portfolio_loading": ("load",),
+    "scenario.portfolio": ("Portfolio",),
     "scenario.model": ("Scenario",),
 }
 

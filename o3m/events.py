@@ -1,7 +1,8 @@
 """The event log's schema: what the engine writes and everything else reads."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,7 @@ class Kind:
     REPEAT = 42
     SERIAL_DEFECT = 43
     UNREPAIRED = 44
+    TRANSIT = 45
 
 
 class Cause:
@@ -127,6 +129,7 @@ class Events:
     output_limit: Floats
     work_h: Floats
     controls: dict[str, list[float]]  # These series by year go into the metadata of the log's file.
+    farm: Ints  # Only a portfolio's log stores this coded column, and has labels for it.
 
     def __len__(self) -> int:
         return len(self.start_s)
@@ -144,6 +147,29 @@ class Events:
     def _rows(self, rows: Ints | slice) -> "Events":
         return _Selection(self, rows)
 
+    def relabelled(self, column: str, labels: Sequence[str]) -> "Events":
+        """The same rows, with one coded column in terms of other labels. A label that those lack leaves its cells empty."""
+        position = {label: code for code, label in enumerate(labels)}
+        codes = np.array([position.get(label, NONE) for label in self.labels[column]] + [NONE], np.int32)
+        return self.changed(labels=self.labels | {column: tuple(labels)}, **{column: codes[getattr(self, column)]})
+
+    def changed(self, **columns: Any) -> "Events":
+        return Events(**{each.name: getattr(self, each.name) for each in fields(Events)} | columns)
+
+    @staticmethod
+    def stacked(parts: Sequence["Events"], controls: dict[str, list[float]]) -> "Events":
+        """The rows of several logs that all have a `farm`, as one."""
+        labels = {
+            name: tuple(dict.fromkeys(label for each in parts for label in each.labels[name]))
+            for name in parts[0].labels
+        }
+        for name, own in labels.items():
+            parts = [each if each.labels[name] == own else each.relabelled(name, own) for each in parts]
+        order = np.argsort(np.concatenate([each.kind for each in parts]), kind="stable")
+        names = (*_CODED, *_COUNTS, *_FLOATS, "start_s", "end_s", "farm")
+        columns = {name: np.concatenate([getattr(each, name) for each in parts])[order] for name in names}
+        return Events(labels, controls=controls, **columns)
+
     def named(self, column: str, *names: str) -> Flags:
         """Which rows carry one of these labels in a coded column."""
         wanted = np.array([label in names for label in self.labels[column]] + [False])
@@ -156,17 +182,18 @@ class Events:
             "start_h": pa.array(self.start_s / HOUR_S),
             "end_h": pa.array(self.end_s / HOUR_S),
         }
-        for name in _CODED + _COUNTS:
+        of_farms = ("farm",) if "farm" in self.labels else ()
+        for name in _CODED + of_farms + _COUNTS:
             values = getattr(self, name).astype(np.int32, order="C", copy=False)
             columns[name] = _nullable(values, values != NONE)
-        for name in _CODED:
+        for name in _CODED + of_farms:
             columns[name] = pa.DictionaryArray.from_arrays(
                 columns[name], pa.array(self.labels[name], pa.string()), safe=False
             )
         for name in _FLOATS:
             columns[name] = _nullable(values := np.ascontiguousarray(getattr(self, name)), ~np.isnan(values))
         first = ("replication", "kind", "asset", "start_h", "end_h", "cause", "lost_mwh")
-        rest = ("job", "component", "task", "vessel", "technicians", *_FLOATS[1:])
+        rest = ("job", "component", "task", "vessel", "technicians", *_FLOATS[1:], *of_farms)
         schema = pa.schema(pa.field(name, columns[name].type, nullable=name not in first[:5]) for name in first + rest)
         return pa.table(columns, schema.with_metadata({_CONTROLS: json.dumps(self.controls, separators=(",", ":"))}))
 
@@ -174,7 +201,7 @@ class Events:
     def from_arrow(cls, table: pa.Table) -> "Events":
         columns: dict[str, NDArray[Any]] = {}
         labels = {"kind": KINDS, "cause": CAUSES}
-        for name in _CODED:
+        for name in (*_CODED, "farm") if "farm" in table.column_names else _CODED:
             coded = table[name].combine_chunks().dictionary_encode()
             stored = coded.dictionary.to_pylist()
             position = {label: code for code, label in enumerate(labels.setdefault(name, tuple(stored)))}
@@ -184,6 +211,7 @@ class Events:
             columns[name] = table[name].fill_null(NONE).to_numpy().astype(np.int64)
         for name in ("start", "end"):
             columns[f"{name}_s"] = np.rint(table[f"{name}_h"].to_numpy() * HOUR_S).astype(np.int64)
+        columns.setdefault("farm", np.broadcast_to(NONE, len(table)))
         controls = json.loads((table.schema.metadata or {}).get(_CONTROLS, "{}"))
         events = cls(labels, controls=controls, **columns, **{name: table[name].to_numpy() for name in _FLOATS})
         return events._rows(np.argsort(events.kind, kind="stable"))

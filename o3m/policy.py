@@ -28,6 +28,7 @@ class JobView:
     now_h: float
     waited_h: float
     default_rank: tuple[float, ...]
+    farm: str | None = None
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ import json
 
 import numpy as np
 
-SeedKey = tuple[int, int] | tuple[int, int, str]
-"""The seed and the replication. A third entry gives the warm-up its own random streams."""
+SeedKey = tuple[int, int, *tuple[str, ...]]
+"""The seed and the replication. Further entries give a warm-up, or a farm of a portfolio, its own random streams."""
 
 
 def stream(seed: int, replication: int, *names: str | int) -> np.random.Generator:

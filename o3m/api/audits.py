@@ -1,6 +1,6 @@
 """`o3m check RUN_FOLDER`: the audit of every replication in a folder."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,14 +8,17 @@ from pathlib import Path
 import pandas as pd
 
 from o3m.audit import violations
+from o3m.audit.portfolios import LoggedPortfolio, portfolio_violations
 from o3m.audit.replication import LoggedReplication
 from o3m.errors import InputError, announce
 from o3m.executors import Effort, execute
-from o3m.inputs.prepared import Prepared
-from o3m.inputs.reading import prepare
+from o3m.inputs.portfolio_reading import AnyPrepared, prepare_any
+from o3m.inputs.portfolio_replication import PortfolioReplication
+from o3m.inputs.replication import Replication
 from o3m.results import folder as layout
 from o3m.results.checkpoints import ChangedLog, Checkpoints, DamagedFile, UnsealedLog
 from o3m.results.integrity import changed_report_files, edited_recommendations, missing_files, verified_manifest
+from o3m.results.kpi_registry import FARM
 from o3m.results.old_folders import blaming_damage
 from o3m.results.replay import Totals, recover_log
 from o3m.results.run import Run, open_run
@@ -66,7 +69,7 @@ def _folders_in(folder: Path) -> Iterator[tuple[Path, Json]]:
 
 def _audit(folder: Path, format_version: int, effort: Effort) -> Iterator[tuple[str, int, str, str]]:
     run = open_run(folder)
-    auditor = _Auditor(prepare(run.scenario), Checkpoints.of(folder), format_version)
+    auditor = _Auditor(prepare_any(run.scenario), Checkpoints.of(folder), format_version)
     reported = run.replications.to_dict("records")
     unchecked = []
     for number, problems in execute(auditor, reported, effort, f"audit of {run.scenario.name}", "replication"):
@@ -77,9 +80,26 @@ def _audit(folder: Path, format_version: int, effort: Effort) -> Iterator[tuple[
     announce(unchecked)
 
 
+def findings_in(
+    inputs: Replication | PortfolioReplication, events: pd.DataFrame, kpis: Mapping[str, float], format_version: int
+) -> list[tuple[str, str]]:
+    """Each invariant that one replication breaks, with where it first does."""
+
+    def logged(own: Replication, prefix: str) -> LoggedReplication:
+        own_kpis = {name.removeprefix(prefix): each for name, each in kpis.items() if name.startswith(prefix)}
+        return LoggedReplication(
+            own.scenario, own.plant, own.weather, events, own_kpis, format_version, own.planned_work
+        )
+
+    if isinstance(inputs, Replication):
+        return violations(logged(inputs, ""))
+    farms = {name: logged(each.own, f"{FARM}.{name}.") for name, each in inputs.members.items()}
+    return portfolio_violations(LoggedPortfolio(inputs.scenario, farms, events, kpis))
+
+
 @dataclass(frozen=True)
 class _Auditor:
-    prepared: Prepared
+    prepared: AnyPrepared
     checkpoints: Checkpoints
     format_version: int
 
@@ -91,11 +111,7 @@ class _Auditor:
         if isinstance(events, ChangedLog):
             return events
         inputs = self.prepared.replication(self.prepared.scenario.seed, number)
-        named = {str(name): value for name, value in kpis.items()}
-        logged = LoggedReplication(
-            inputs.scenario, inputs.plant, inputs.weather, events, named, self.format_version, inputs.planned_work
-        )
-        return violations(logged)
+        return findings_in(inputs, events, {str(name): value for name, value in kpis.items()}, self.format_version)
 
     def _log(self, totals: Totals) -> pd.DataFrame | ChangedLog | None:
         """The log to audit, or None if its seal has already made it a finding."""

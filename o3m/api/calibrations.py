@@ -15,7 +15,7 @@ from o3m.records.alarms import AlarmReading
 from o3m.records.reading import Source, check_ranges, refuse_given
 from o3m.results.study import Study
 from o3m.scenario.loading import Source as ScenarioSource
-from o3m.scenario.loading import load
+from o3m.scenario.loading import load_farm
 from o3m.scenario.model import needed_policy
 from o3m.studies.options import Options, Plan
 from o3m.tables import TableSource
@@ -96,6 +96,6 @@ def calibrate(
     if not isinstance(logs[0], pd.DataFrame):
         flags |= Pointer.of(logs[0]).as_flags()
     plan = Plan.of(options)
-    loaded = load(scenario, plan.settings)
+    loaded = load_farm(scenario, plan.settings)
     needed_policy(loaded)
     return reported(lambda: command.calibrate(loaded, command.Request(logs, survey, age_years, wind, flags), plan))

@@ -15,7 +15,7 @@ from o3m.inputs.reading import read_inputs
 from o3m.results.summaries import EstimateComparison, EstimatedResults, EstimateSummary
 from o3m.results.wording import as_html
 from o3m.scenario.document import Key, Problems
-from o3m.scenario.loading import Settings, Source, load
+from o3m.scenario.loading import Settings, Source, load_farm
 from o3m.scenario.model import (
     Scenario,
     calendar_of,
@@ -84,7 +84,7 @@ def estimate(scenario: Source, other: Source | None = None, *, set: Settings = N
         other: A second scenario, to compare with the first.
     """
     sources = [scenario] if other is None else [scenario, other]
-    scenarios = [load(source, set) for source in sources]
+    scenarios = [load_farm(source, set) for source in sources]
     first, last = scenarios[0], scenarios[-1]
     if last.economics.currency != first.economics.currency:
         raise refusal(last, ("economics", "currency"), f"cannot be compared with {first.economics.currency}")

@@ -11,6 +11,7 @@ from o3m.api.reports import write_report
 from o3m.errors import InputError, InputWarning, announce, suggest
 from o3m.events import RAISING
 from o3m.executors import Effort
+from o3m.inputs.prepared import Prepared
 from o3m.report.findings import identity, write_findings
 from o3m.results import story
 from o3m.results.destination import locked
@@ -19,6 +20,7 @@ from o3m.results.parties import contract_kpis, deciding_kpi
 from o3m.results.run import Run, log_of, open_run, prepared_of
 from o3m.results.summaries import Explanation, RemediesSummary, Stories, StorySummary, TrialDifferences, TrialSummary
 from o3m.scenario.model import Scenario
+from o3m.scenario.portfolio import AnyScenario, currency_of
 from o3m.studies.trials import (
     FEWEST_REPLICATIONS,
     LEADING,
@@ -41,6 +43,7 @@ def explain(
     replication: int | None = None,
     turbine: str | None = None,
     job: int | None = None,
+    farm: str | None = None,
     workers: int | None = None,
     progress: bool = False,
 ) -> Explanation | Stories:
@@ -54,7 +57,7 @@ def explain(
     Each trial has its `changes`, its paired differences, its `caveats`, and the `command` that repeats it. `binding`
     names the resource that regains most energy, among those that surely help. If it is None, look at `unresolved`.
 
-    If you give `replication`, `turbine` or `job`, the dict holds the `stories` of single jobs instead.
+    If you give `replication`, `turbine`, `job` or `farm`, the dict holds the `stories` of single jobs instead.
 
     If the run has a folder, the findings are kept there in `explanation.json`. The folder's report is then written
     anew, at the run's own prices, and says what to try next. A folder that cannot be written to only brings a warning.
@@ -65,10 +68,11 @@ def explain(
             default.
         turbine: Describe the longest stops of the turbine, or the unit of balance of plant, with this name.
         job: Describe the job that has this number in the event log.
+        farm: In a portfolio, the farm whose stops or job to describe.
     """
     result = run if isinstance(run, Run) else open_run(run)
-    if (replication, turbine, job) != (None, None, None):
-        return {"name": result.scenario.name, "stories": _stories(result, replication or 0, turbine, job)}
+    if (replication, turbine, job, farm) != (None, None, None, None):
+        return {"name": result.scenario.name, "stories": _stories(result, replication or 0, turbine, job, farm)}
     subject = "SCENARIO" if result.folder is None else str(Path(result.folder if run is result else str(run), SCENARIO))
     means, years = result.replications.mean(), result.scenario.years
     points_per_h = 100 * (1 - means["availability_time"]) / (means["downtime_h"] or 1)
@@ -79,7 +83,7 @@ def explain(
 
     found: Explanation = {
         "name": result.scenario.name,
-        "currency": result.scenario.economics.currency,
+        "currency": currency_of(result.scenario),
         "availability_points_by_cause": ranked("downtime_h_by_cause", points_per_h),
         "availability_points_by_component": ranked("downtime_h_by_component", points_per_h),
         "lost_gwh_per_year_by_cause": ranked("lost_energy_gwh_by_cause", 1 / years),
@@ -141,7 +145,7 @@ def _leading_causes(table: pd.DataFrame) -> list[str]:
     """The causes that have a leading share of the downtime or of the lost energy."""
     found = []
     for breakdown in _BY_CAUSE:
-        means = table.filter(like=f"{breakdown}.").mean()
+        means = table.filter(regex=rf"^{breakdown}\.").mean()
         found += [str(name).partition(".")[2] for name in means.index[means > LEADING * means.abs().sum()]]
     return [cause for cause in dict.fromkeys(found) if cause not in _INDIRECT]
 
@@ -156,7 +160,7 @@ def _telling_replications(table: pd.DataFrame, causes: list[str]) -> list[int]:
     return numbers
 
 
-def _entry(scenario: Scenario, trial: Trial, command: str) -> TrialSummary:
+def _entry(scenario: AnyScenario, trial: Trial, command: str) -> TrialSummary:
     remedy, base = trial.remedy, BaseScenario.of(scenario)
     unpriced = [f"The scenario does not price {remedy.unpriced}."] if remedy.unpriced else []
     return {
@@ -170,7 +174,7 @@ def _entry(scenario: Scenario, trial: Trial, command: str) -> TrialSummary:
     }
 
 
-def _command(scenario: Scenario, subject: str, trial: Trial, replications: int) -> str:
+def _command(scenario: AnyScenario, subject: str, trial: Trial, replications: int) -> str:
     """The sweep has the run's own number of replications, unless the trial needs more."""
     words = ["o3m", "sweep", subject]
     for flag in as_flags(trial.vary):
@@ -182,19 +186,28 @@ def _command(scenario: Scenario, subject: str, trial: Trial, replications: int) 
     return shlex.join(words)
 
 
-def _stories(run: Run, replication: int, turbine: str | None, job: int | None) -> list[StorySummary]:
+def _stories(run: Run, replication: int, turbine: str | None, job: int | None, farm: str | None) -> list[StorySummary]:
+    if farm is not None:
+        if not run.farms:
+            raise InputError("a farm can be named only in the run of a portfolio")
+        if farm not in run.farms:
+            raise InputError(f"unknown farm {farm}; {suggest(farm, run.farms)}")
+        run = run.farms[farm]
+    scenario = run.scenario
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"in a portfolio, also name the farm whose jobs to describe: {', '.join(run.farms)}")
     if replication not in range(len(run.replications)):
         raise InputError(f"choose a replication from 0 to {len(run.replications) - 1}")
     if turbine is not None and job is not None:
         raise InputError("give a turbine or a job, not both")
     if turbine is not None:
-        assets = prepared_of(run).plant.assets
+        assets = cast(Prepared, prepared_of(run)).plant.assets
         if turbine not in assets:
             raise InputError(f"unknown turbine {turbine}; {suggest(turbine, assets)}")
     log = log_of(run, replication)
     if job is None:
-        return [each.summary() for each in story.longest(run.scenario, log, _STORIES, turbine)]
+        return [each.summary() for each in story.longest(scenario, log, _STORIES, turbine)]
     count = int((log.kind < len(RAISING)).sum())
     if job not in range(count):
         raise InputError(f"replication {replication} has {count:,} jobs, which are numbered from 0")
-    return [story.of_job(run.scenario, log, job).summary()]
+    return [story.of_job(scenario, log, job).summary()]

@@ -28,9 +28,10 @@ from o3m.records.yearly_record import MAX_YEARS, YEAR, read_years
 from o3m.results.summaries import Json
 from o3m.scenario import site
 from o3m.scenario.failure_table import read_failure_rows
-from o3m.scenario.loading import load
 from o3m.scenario.messages import explain
 from o3m.scenario.model import tasks
+from o3m.scenario.portfolio import farms_in
+from o3m.scenario.portfolio_loading import load
 from o3m.scenario.turbine_file import read_turbine_file
 from o3m.studies.study_file import read_study
 from o3m.tables import read_table
@@ -178,7 +179,8 @@ def _scenario(pointer: Pointer) -> Json:
     """Check a scenario. That opens every file that it names, so their tables are listed too."""
     _whole_file(pointer)
     scenario = load(pointer.file)
-    facts = {"name": scenario.name, "years": scenario.years, "kinds_of_job": len(list(tasks(scenario)))}
+    kinds = {key for farm in farms_in(scenario) for key, _ in tasks(farm)}
+    facts = {"name": scenario.name, "years": scenario.years, "kinds_of_job": len(kinds)}
     return facts | {"warnings": check(scenario)}
 
 

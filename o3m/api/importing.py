@@ -6,7 +6,7 @@ from o3m.errors import InputError
 from o3m.files import claim, write_bytes
 from o3m.inputs.reading import read_inputs
 from o3m.results.summaries import Json
-from o3m.scenario.loading import load
+from o3m.scenario.loading import load_farm
 from o3m.wombat.project import SCENARIO, convert
 
 
@@ -29,7 +29,7 @@ def import_wombat(library: str | Path, config: str | Path, out: str | Path, *, o
         write_bytes(Path(out, name), content)
     path = Path(out, SCENARIO)
     try:
-        warnings = read_inputs(load(path)).warnings
+        warnings = read_inputs(load_farm(path)).warnings
     except InputError as error:
         raise InputError(f"the project was imported, but o3m cannot run it until this is fixed:\n{error}") from None
     return {"scenario": str(path), **account, "warnings": [*account["warnings"], *warnings]}

@@ -52,7 +52,7 @@ _OF_TURBINES = {"power_thrust_table", "performance", "operating_mode"}
 _BY_KEYS = {
     "weather-model": {"format_version", "height_m"},
     "study": {"scenario", "vary", "strategies"},
-    "scenario": {"extends", *Scenario.model_fields} - {"name", "description", "format", "site"},
+    "scenario": {"extends", "farms", "between_km", *Scenario.model_fields} - {"name", "description", "format", "site"},
     "turbine": set(site.Turbine.model_fields) - {"name", "description"} | _OF_TURBINES | {"assembly", "airfoils"},
     "layout": {"layouts", "wind_farm", "position", "features", "geometry", "flow_field", "floris_version"},
     "power-curve": _OF_TURBINES,

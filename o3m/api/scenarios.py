@@ -1,9 +1,10 @@
 """`o3m check SCENARIO`: validating a scenario without running it."""
 
-from o3m.inputs.reading import read_inputs
-from o3m.scenario.loading import Settings, Source, load
+from o3m.inputs.portfolio_reading import read_any
+from o3m.scenario.loading import Settings, Source
 from o3m.scenario.model import needed_policy
 from o3m.scenario.policy_code import PolicyError
+from o3m.scenario.portfolio_loading import load
 
 
 def check(scenario: Source, set: Settings = None) -> list[str]:
@@ -11,7 +12,7 @@ def check(scenario: Source, set: Settings = None) -> list[str]:
 
     Returns a list of warnings. Raises InputError for bad input.
     """
-    inputs = read_inputs(load(scenario, set))
+    inputs = read_any(load(scenario, set))
     try:
         needed_policy(inputs.scenario)
     except PolicyError as error:

@@ -11,7 +11,7 @@ from o3m.results.comparison import Comparison
 from o3m.results.repeating import AlreadyDone
 from o3m.results.run import Run
 from o3m.results.study import Study
-from o3m.scenario.loading import Source, load
+from o3m.scenario.loading import Source, load_farm
 from o3m.scenario.model import needed_policy
 from o3m.studies import pairs, runs
 from o3m.studies.optimise import race_candidates
@@ -127,7 +127,7 @@ def tune(scenario: Source, *, controller: str, **options: Unpack[Options]) -> St
         controller: The controller to tune: "derating" or "steering".
     """
     plan = Plan.of(options)
-    loaded = load(scenario, plan.settings)
+    loaded = load_farm(scenario, plan.settings)
     needed_policy(loaded)
     return reported(lambda: command.tune(loaded, controller, replace(plan, settings={})))
 
@@ -145,7 +145,7 @@ def plan(scenario: Source, *, vessel: str, life_years: float | None = None, **op
             farm to run until it is at least 20 years old.
     """
     chosen = Plan.of(options)
-    loaded = load(scenario, chosen.settings)
+    loaded = load_farm(scenario, chosen.settings)
     needed_policy(loaded)
     return reported(lambda: planning.plan(loaded, vessel, life_years, replace(chosen, settings={})))
 

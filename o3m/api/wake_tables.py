@@ -15,7 +15,7 @@ from o3m.files import write_bytes
 from o3m.inputs.reading import read_inputs
 from o3m.results.summaries import WakesSummary
 from o3m.results.wording import as_html
-from o3m.scenario.loading import Settings, Source, load
+from o3m.scenario.loading import Settings, Source, load_farm
 from o3m.scenario.model import refusal
 from o3m.timebase import HOURS_PER_YEAR, YEAR_S, Floats
 from o3m.weather.climate import usual_weather
@@ -77,7 +77,7 @@ def wakes(
     Args:
         out: A folder that gets copies of the tables.
     """
-    inputs = read_inputs(load(scenario, set))
+    inputs = read_inputs(load_farm(scenario, set))
     scenario, layout = inputs.scenario, inputs.farm.layout
     if not (layout and inputs.farm.wakes):
         raise refusal(scenario, ("farm",), "has no wakes; they need a layout and a wake model")

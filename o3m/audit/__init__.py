@@ -4,7 +4,8 @@ They read only the log, the scenario and the weather. They share no code with th
 windows or the KPIs, so a mistake there is not repeated here.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeVar
 
 from o3m.audit import (
     accounts,
@@ -27,6 +28,7 @@ from o3m.audit import (
 )
 from o3m.audit.replication import LoggedReplication
 
+Logged = TypeVar("Logged")
 INVARIANTS: dict[str, Callable[[LoggedReplication], Iterator[str]]] = {
     "time": jobs.time,
     "job_accounting": jobs.accounting,
@@ -68,13 +70,16 @@ OF_DEFAULT_POLICY = ("low_wind", "no_idle_tug", "no_idle_vessel", "first_choice"
 
 def violations(replication: LoggedReplication) -> list[tuple[str, str]]:
     """Each broken invariant, with a description of where it first breaks."""
+    skipped = OF_DEFAULT_POLICY if replication.has_own_policy else ()
+    return findings_of({name: each for name, each in INVARIANTS.items() if name not in skipped}, replication)
+
+
+def findings_of(invariants: Mapping[str, Callable[[Logged], Iterator[str]]], logged: Logged) -> list[tuple[str, str]]:
     found = []
-    for name, invariant in INVARIANTS.items():
-        if replication.has_own_policy and name in OF_DEFAULT_POLICY:
-            continue
+    for name, invariant in invariants.items():
         try:
             # Problems are added one by one, to keep those found before an error.
-            for problem in invariant(replication):
+            for problem in invariant(logged):
                 found.append((name, problem))
         except (KeyError, IndexError, ValueError, AttributeError) as error:
             found.append((name, f"cannot be checked, because the log is inconsistent: {error!r}"))

@@ -1,7 +1,7 @@
 """Checks of the reported KPIs against the log, and against each other."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -50,69 +50,91 @@ def _expected(replication: LoggedReplication) -> Iterator[tuple[str, str, float]
     if steps:
         yield "energy_gwh", "the sum of the waterfall's steps", math.fsum(steps[:-1])
 
-    growth = 1 + replication.scenario.economics.inflation_rate
-    is_by_year = replication.scenario.economics.cash_timing == "year-end"
+    yield from _costs(replication)
 
-    def inflation(time_s: Any) -> Any:
-        return growth ** (time_s // YEAR_S if is_by_year else time_s / YEAR_S)
 
-    def count(rows: LogRows) -> float:
-        """The number of instants, each weighted by the inflation up to it."""
-        return float(inflation(rows.start).sum())
+class _Prices:
+    """Counts and days, each weighted by the inflation up to it."""
 
-    def days(rows: LogRows) -> float:
-        if is_by_year:
-            return float(((rows.end - rows.start) * inflation(rows.start)).sum() / DAY_S)
+    def __init__(self, replication: LoggedReplication) -> None:
+        self._growth = 1 + replication.scenario.economics.inflation_rate
+        self._is_by_year = replication.scenario.economics.cash_timing == "year-end"
+
+    def inflation(self, time_s: Any) -> Any:
+        return self._growth ** (time_s // YEAR_S if self._is_by_year else time_s / YEAR_S)
+
+    def count(self, rows: LogRows) -> float:
+        return float(self.inflation(rows.start).sum())
+
+    def days(self, rows: LogRows) -> float:
+        growth = self._growth
+        if self._is_by_year:
+            return float(((rows.end - rows.start) * self.inflation(rows.start)).sum() / DAY_S)
         if abs(growth - 1) < 1e-6:
             return float(((rows.end - rows.start) * growth ** ((rows.start + rows.end) / 2 / YEAR_S)).sum() / DAY_S)
         return float(
             (growth ** (rows.end / YEAR_S) - growth ** (rows.start / YEAR_S)).sum() / np.log(growth) * DAYS_PER_YEAR
         )
 
-    bought, materials, hire, mobilisation = replication.rows("done", "first_stock"), 0.0, 0.0, 0.0
+
+def _costs(replication: LoggedReplication) -> Iterator[tuple[str, str, float]]:
+    prices, shared = _Prices(replication), replication.shared
+    bought, materials = replication.rows("done", "first_stock"), 0.0
     for key, task in tasks(replication.scenario):
         own = bought[(bought.component == task_label(key)[0]) & (bought.task == task_label(key)[1])]
         sold = 0.0
         if task.spares and not isinstance(task, Forestalling):
             stock = task.spares.stock if replication.scenario.farm.state else (own.kind == "first_stock").sum()
             sold = stock * task.spares.resale_share
-        materials += task.material_cost * (count(own) - sold * inflation(replication.horizon_s - 1))
-    for fleet, vessel in replication.scenario.vessels.items():
-        hire += vessel.day_rate * days(replication.rows("hire", fleet=fleet))
-        hire += (
-            24
-            * vessel.hourly_rate
-            * days(replication.rows("sail_out", "hop", "transfer", "sail_back", *TOWING, fleet=fleet))
-        )
-        hire += vessel.abort_cost * count(replication.whole("broken_off", fleet=fleet))
-        charter = vessel.charter
-        if charter:
-            mobilisation += charter.mobilisation_cost * count(replication.rows("order", fleet=fleet))
-            mobilisation += charter.demobilisation_cost * count(replication.rows("release", fleet=fleet))
-            if charter.retainer:
-                starts_s = np.arange(replication.scenario.years) * YEAR_S
-                paid_years = days(LogRows(start=starts_s, end=starts_s + YEAR_S)) / DAYS_PER_YEAR
-                mobilisation += vessel.count * charter.retainer.annual_cost * paid_years
-            if charter.weather_day_rate is not None:
-                standby = replication.rows("standby", fleet=fleet)
-                hire -= (vessel.day_rate - charter.weather_day_rate) * days(standby[among(standby.cause, _WEATHER)])
-            if charter.whole_days:
-                for ended, rest_days in _begun_days(replication, fleet):
-                    hire += vessel.day_rate * rest_days * count(ended)
-    yield "opex_by_category.materials", "price × parts", materials
-    yield "opex_by_category.vessels", "rate × time", hire
-    yield "opex_by_category.mobilisation", "price × charters", mobilisation
+        materials += task.material_cost * (prices.count(own) - sold * prices.inflation(replication.horizon_s - 1))
+    if not shared.spares:
+        yield "opex_by_category.materials", "price × parts", materials
+    if not shared.vessels:
+        hire, mobilisation = vessel_costs(replication, replication.scenario.vessels)
+        yield "opex_by_category.vessels", "rate × time", hire
+        yield "opex_by_category.mobilisation", "price × charters", mobilisation
     ports = yards(replication.scenario)
-    if ports:
+    if ports and not shared.ports:
         fees = 0.0
         for name, port in ports.items():
             stays = replication.rows("quay", fleet=name)
             spans = zip(stays.start, stays.end, strict=True)
             used = np.array(sorted({day for a, b in spans if b > a for day in range(a // DAY_S, -(-b // DAY_S))}), int)
-            fees += port.day_rate * days(LogRows(start=used * DAY_S, end=(used + 1) * DAY_S))
+            fees += port.day_rate * prices.days(LogRows(start=used * DAY_S, end=(used + 1) * DAY_S))
         yield "opex_by_category.quay", "rate × days", fees
-    if "fuel_l" in replication.kpis:
+    if "fuel_l" in replication.kpis and not shared.vessels:
         yield "fuel_l", "rate × time", sum(_litres(replication, fleet) for fleet in replication.scenario.vessels)
+
+
+def vessel_costs(replication: LoggedReplication, fleets: Iterable[str]) -> tuple[float, float]:
+    """What these types cost in hire, and in mobilisation."""
+    prices, hire, mobilisation = _Prices(replication), 0.0, 0.0
+    for fleet in fleets:
+        vessel = replication.scenario.vessels[fleet]
+        hire += vessel.day_rate * prices.days(replication.rows("hire", fleet=fleet))
+        hire += (
+            24
+            * vessel.hourly_rate
+            * prices.days(replication.rows("sail_out", "transit", "hop", "transfer", "sail_back", *TOWING, fleet=fleet))
+        )
+        hire += vessel.abort_cost * prices.count(replication.whole("broken_off", fleet=fleet))
+        charter = vessel.charter
+        if charter:
+            mobilisation += charter.mobilisation_cost * prices.count(replication.rows("order", fleet=fleet))
+            mobilisation += charter.demobilisation_cost * prices.count(replication.rows("release", fleet=fleet))
+            if charter.retainer:
+                starts_s = np.arange(replication.opens_s, replication.horizon_s, YEAR_S)
+                paid_years = prices.days(LogRows(start=starts_s, end=starts_s + YEAR_S)) / DAYS_PER_YEAR
+                mobilisation += vessel.count * charter.retainer.annual_cost * paid_years
+            if charter.weather_day_rate is not None:
+                standby = replication.rows("standby", fleet=fleet)
+                hire -= (vessel.day_rate - charter.weather_day_rate) * prices.days(
+                    standby[among(standby.cause, _WEATHER)]
+                )
+            if charter.whole_days:
+                for ended, rest_days in _begun_days(replication, fleet):
+                    hire += vessel.day_rate * rest_days * prices.count(ended)
+    return hire, mobilisation
 
 
 def _begun_days(replication: LoggedReplication, fleet: str) -> Iterator[tuple[LogRows, float]]:

@@ -37,7 +37,7 @@ def steps_as_jobs(replication: LoggedReplication) -> LoggedReplication:
     if isinstance(replication, _Steps) or not len(replication.rows("step")):
         return replication
     own = replication.scenario, replication.plant, replication.weather, replication.events, replication.kpis
-    return _Steps(*own, replication.format_version, logged=replication)
+    return _Steps(*own, replication.format_version, shared=replication.shared, logged=replication)
 
 
 @once_per_replication

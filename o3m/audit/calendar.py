@@ -8,6 +8,7 @@ from o3m.audit.limits import Limits, View, forecast_errors
 from o3m.audit.replication import NO_LIMITS, LoggedReplication, once_per_replication
 from o3m.audit.rows import LogRows, level
 from o3m.formulas.daylight import daylight_s
+from o3m.scenario import model
 from o3m.scenario.calendar import USUAL_YEAR
 from o3m.scenario.days_off import working_days
 from o3m.scenario.model import Scenario, working_crew
@@ -126,7 +127,7 @@ _calendar_of = once_per_replication(LoggedCalendar)
 def _works_on(scenario: Scenario, crew: CrewSpec, days: Ints) -> Flags:
     if not crew.has_days_off:
         return np.ones(len(days), bool)
-    first_year = scenario.start_year or USUAL_YEAR
+    first_year = scenario.start_year or USUAL_YEAR + model.calendar_of(scenario).years_before
     years = range(first_year - 1, first_year + scenario.years + 3)
     return working_days(years, crew.days, crew.holidays)[days + DAYS_PER_YEAR]
 

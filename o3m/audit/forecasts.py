@@ -80,6 +80,8 @@ def _wasted_trips(replication: LoggedReplication, fleet: str) -> Findings:
     yield from report(wasted, ~inside(wasted, trips, "vessel"), "a wasted trip is no day trip")
     lasting = work[work.end > work.start]
     yield from report(lasting, inside(lasting, wasted, "vessel"), "a team works on a wasted trip")
+    if fleet in replication.shared.vessels:  # A trip may have dropped its teams at another farm.
+        return
     for vessel, own in trips[trips.end < replication.horizon_s].groups("vessel"):
         is_empty = ~overlap_any(work[work.vessel == vessel], own.start, own.end)
         yield from report(own, is_empty & ~coincide(own, wasted), "a trip drops no team, but is not logged as wasted")

@@ -5,7 +5,7 @@ import numpy as np
 from o3m.audit.by_step import by_step
 from o3m.audit.planned_work import waits_for_its_date
 from o3m.audit.replication import FORESTALLING, RAISING, LoggedReplication
-from o3m.audit.rows import Findings, among, coincide, overlaps, previous, report
+from o3m.audit.rows import Findings, LogRows, among, coincide, overlaps, previous, report, stacked
 from o3m.audit.steps import lasting_work_s
 from o3m.scenario.model import has_past, task_label, tasks, turbine_types_of, yards
 from o3m.scenario.work import Forestalling
@@ -125,12 +125,29 @@ def stock(replication: LoggedReplication) -> Findings:
         bought = replication.rows("first_stock")
         count = ((bought.component == component) & (bought.task == name)).sum()
         may_own_some = replication.scenario.farm.state and count < task.spares.stock
-        if replication.format_version > 1 and count != task.spares.stock and not may_own_some:
+        is_judged = replication.format_version > 1 and (component, name) not in replication.shared.spares
+        if is_judged and count != task.spares.stock and not may_own_some:
             yield f"{count} parts are bought as the first stock of {'.'.join(key)}, not {task.spares.stock}"
         yield from report(
             jobs, (jobs.begun < replication.horizon_s) & ~np.isin(jobs.job, own.job), "work starts without a part"
         )
-        used = own[replication.of_job(own, "begun") < replication.horizon_s].sorted_by("end")
-        inherited = int((jobs.carried & ~np.isin(jobs.job, ordered.job)).sum())
-        supply = task.spares.stock + inherited + np.searchsorted(np.sort(ordered.end), used.end, "right")
-        yield from report(used, np.arange(len(used)) >= supply, "more parts are taken than stock and deliveries")
+        if (component, name) not in replication.shared.spares:
+            yield from stock_suffices(parts_taken(replication, component, name), task.spares.stock)
+
+
+def parts_taken(replication: LoggedReplication, component: str, mode: str) -> LogRows:
+    """A row for each part that came or went. Its `change` is 1 or -1."""
+    jobs = replication.jobs[(replication.jobs.component == component) & (replication.jobs.mode == mode)]
+    waits, ordered = (
+        rows[np.isin(rows.job, jobs.job)] for rows in map(replication.whole, ("spare_wait", "part_order"))
+    )
+    used = waits[replication.of_job(waits, "begun") < replication.horizon_s]
+    inherited = jobs[jobs.carried & ~np.isin(jobs.job, ordered.job)]
+    parts = inherited.assign(end=inherited.start, change=1), ordered.assign(change=1), used.assign(change=-1)
+    return stacked(*(rows.only("asset", "job", "end", "change").assign(start=rows.end) for rows in parts))
+
+
+def stock_suffices(parts: LogRows, stock: int) -> Findings:
+    parts = parts.assign(order=-parts.change).sorted_by("start", "order")
+    is_short = (stock + np.cumsum(parts.change) < 0) & (parts.change < 0)
+    yield from report(parts, is_short, "more parts are taken than stock and deliveries")

@@ -15,7 +15,7 @@ def port_calls(replication: LoggedReplication) -> Findings:
     spends `port_call_hours` there, and sails back. Only bad weather may delay a passage, or a closed season the
     passage to the farm. The vessel and its daughter craft send out teams only during a stay at the farm.
     """
-    for fleet, vessel in replication.scenario.vessels.items():
+    for fleet, vessel in replication.own_vessels.items():
         if vessel.offshore or vessel.mother:
             missions = replication.rows("mission", fleet=fleet)
             yield from report(

@@ -36,10 +36,12 @@ def job_order(replication: LoggedReplication) -> Findings:
 
     What happens in the same second as a choice may have come before or after it, so it is never a finding.
     """
-    if replication.craft:
-        held = stacked(*(choices(replication, fleet) for fleet in replication.craft))
-        for fleet in replication.craft:
+    if replication.self_reliant_craft:
+        held = stacked(*(choices(replication, fleet) for fleet in replication.self_reliant_craft))
+        for fleet in replication.self_reliant_craft:
             yield from _of_vessels(replication, fleet, held)
+    if not tugs(replication).keys() <= replication.self_reliant.keys():
+        return
     for fleet in tugs(replication):
         yield from _of_tugs(replication, fleet)
     for port in yards(replication.scenario):

@@ -31,7 +31,7 @@ def low_wind(replication: LoggedReplication) -> Findings:
     `prefer_for_days` or keeps its turbine stopped. This is checked only if the forecast cannot err.
     """
     step_s = replication.weather.step_s
-    for fleet in replication.craft if replication.jobs.put_off_s.any() else ():
+    for fleet in replication.self_reliant_craft if replication.jobs.put_off_s.any() else ():
         taken = choices(replication, fleet)
         taken = taken.assign(latest_s=np.where(taken.is_clear, taken.latest_s, taken.begun_s))
         may_stay_on = ~taken.is_clear & replication.of_job(taken, "is_handy")

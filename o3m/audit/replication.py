@@ -21,7 +21,17 @@ from o3m.audit.rows import (
     stacked,
 )
 from o3m.farm.plant import Plant
-from o3m.scenario.model import Scenario, steps_of, task_label, tasks, usable_vessels, work_hours, work_steps
+from o3m.scenario.model import (
+    Scenario,
+    steps_of,
+    task_label,
+    tasks,
+    usable_vessels,
+    work_hours,
+    work_steps,
+    working_crew,
+)
+from o3m.scenario.portfolio import Shared
 from o3m.scenario.resources import Dispatch, VesselSpec
 from o3m.scenario.work import AnyTask, Failure, Forestalling, Service
 from o3m.timebase import DAY_S, DAYS_PER_YEAR, HOUR_S, YEAR_S, Flags, Ints, month_edges_s, seconds
@@ -63,6 +73,9 @@ class LoggedReplication:
     format_version: int = 3
     # Each planned exchange has its asset, the component and mode of its part, the asset's number, and its date.
     planned_work: Sequence[tuple[str, tuple[str, str], int, int]] = ()
+    # In a portfolio, other invariants judge what the farm shares, because its log shows only its own use of that.
+    shared: Shared = field(default_factory=lambda: Shared([], [], [], {}))
+    opens_s: int = 0  # The log of a shared vessel begins with the first of its farms.
     answers: dict[object, object] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     @property
@@ -92,7 +105,7 @@ class LoggedReplication:
             start=np.rint(start_h * HOUR_S).astype(int),
             end=np.rint(end_h * HOUR_S).astype(int),
             **{name: events[name].fillna(-1).to_numpy(int) for name in ("job", "technicians")},
-            **{name: events[name].to_numpy(object, na_value="") for name in _NAMES},
+            **{name: events[name].to_numpy(object, na_value="") for name in (*_NAMES, "farm") if name in events},
             **{name: events[name].to_numpy(float) for name in _AMOUNTS},
         )
         numbers, vessels = pd.factorize(log.vessel)
@@ -236,6 +249,31 @@ class LoggedReplication:
     def craft(self) -> dict[str, VesselSpec]:
         """The types of vessel that carry teams. Tugs have invariants of their own."""
         return {name: vessel for name, vessel in self.scenario.vessels.items() if not vessel.tow}
+
+    @property
+    def own_vessels(self) -> dict[str, VesselSpec]:
+        return {name: vessel for name, vessel in self.scenario.vessels.items() if name not in self.shared.vessels}
+
+    @cached_property
+    def self_reliant(self) -> dict[str, VesselSpec]:
+        """The types whose choices no other farm can sway, through a vessel, a crew, a port or a job in common."""
+        scenario, shared = self.scenario, self.shared
+        needs = {
+            name: {("vessels", name), ("vessels", vessel.mother or name), ("crews", working_crew(scenario, vessel))}
+            | ({("ports", vessel.port or "")} if vessel.tow else set())
+            for name, vessel in scenario.vessels.items()
+        }
+        links = [*needs.values(), *({("vessels", name) for name in step.vessels} for step in self.step_specs)]
+        if any(vessel.tow for vessel in scenario.vessels.values()):  # A tow takes over all jobs on its turbine.
+            links.append({("vessels", name) for name in scenario.vessels})
+        swayed = {(section, name) for section in ("vessels", "crews", "ports") for name in getattr(shared, section)}
+        for _ in links:
+            swayed = swayed.union(*(link for link in links if not link.isdisjoint(swayed)))
+        return {name: vessel for name, vessel in scenario.vessels.items() if ("vessels", name) not in swayed}
+
+    @property
+    def self_reliant_craft(self) -> dict[str, VesselSpec]:
+        return {name: vessel for name, vessel in self.craft.items() if name in self.self_reliant}
 
     @property
     def has_legacy_rules(self) -> bool:

@@ -14,7 +14,7 @@ from o3m.timebase import Flags, Ints
 
 def hops(replication: LoggedReplication) -> Findings:
     """Between two visits, a vessel is logged as moving for the distance ÷ its speed."""
-    for fleet, vessel in replication.scenario.vessels.items():
+    for fleet, vessel in replication.own_vessels.items():
         moves = replication.whole("hop", fleet=fleet)
         if not vessel.in_field_speed_kmh:
             yield from report(moves, np.ones(len(moves)), "a vessel with no speed in the farm takes time to move")

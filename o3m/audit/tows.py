@@ -174,7 +174,8 @@ def berths(replication: LoggedReplication) -> Findings:
         jobs = replication.jobs_of(fleet)
         ready = jobs.assign(start=jobs.ready, end=jobs.closed)
         in_hand = _by_turbine(replication, replication.on_turbines("berth", "away"))
-        if len(yards(replication.scenario)) == 1:  # Otherwise a turbine may be queuing for another port.
+        # Otherwise a turbine may be queuing for another port, or behind those of another farm.
+        if len(yards(replication.scenario)) == 1 and port not in replication.shared.ports:
             for asset, own in ready.groups("asset"):
                 times = np.concatenate([own.start, held.end, replication.rows("away").end])
                 where = LogRows(asset=asset, start=times, end=times)
@@ -186,6 +187,8 @@ def berths(replication: LoggedReplication) -> Findings:
 def no_idle_tug(replication: LoggedReplication) -> Findings:
     """No tug or crew waits when it could continue its work, so no turbine is stuck on its way."""
     for fleet, tug in tugs(replication).items():
+        if fleet not in replication.self_reliant:
+            continue
         waits = queued(replication, fleet)
         hires, trips = replication.rows("hire", fleet=fleet), replication.whole("mission", fleet=fleet)
         times = np.concatenate([waits.start, hires.start, trips.end, tug.towing.openings_s, tug.outward.openings_s])

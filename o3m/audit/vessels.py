@@ -22,6 +22,8 @@ _MOVES = ("sail_out", "hop", "transfer", "sail_back")
 def path(replication: LoggedReplication) -> Findings:
     """A vessel does one thing at a time, on hire, and each leg starts where the last one ended."""
     for fleet, vessel in replication.craft.items():
+        if fleet in replication.shared.vessels:
+            continue
         distances, horizon_s = distances_of(replication, fleet), replication.horizon_s
         own = ("work", "standby") if vessel.resident else ("standby",)
         doing = replication.rows(*_MOVES, *own, "port_call", "mobilisation", "demobilisation", fleet=fleet)
@@ -73,23 +75,28 @@ def capacity(replication: LoggedReplication) -> Findings:
     """Seats, technicians, teams out and the numbers of vessels are never exceeded."""
     work = replication.rows("work")
     yield from report(work, work.technicians != replication.of_job(work, "team"), "a team has the wrong size")
-    for fleet, vessel in replication.scenario.vessels.items():
-        missions = replication.rows("mission", fleet=fleet)
-        seats = np.inf if vessel.seats is None else vessel.seats
-        yield from report(missions, missions.technicians > seats, "more technicians are aboard than there are seats")
-        for unit, own in work[(work.fleet == fleet) & (work.end > work.start)].groups("vessel"):
-            aboard = level(missions[missions.vessel == unit], own.start, "technicians")
-            yield from report(own, level(own, own.start, "technicians") > aboard, "more work than came on the vessel")
-            yield from report(
-                own, level(own, own.start) > (vessel.max_teams or np.inf), "more teams are out than max_teams"
-            )
-        hires = replication.rows("hire", fleet=fleet)
-        if len(hires):
-            yield from report(hires, level(hires, hires.start) > vessel.count, "more vessels are hired than exist")
+    for fleet in replication.own_vessels:
+        yield from aboard(replication, fleet)
     for name, crew in replication.scenario.crews.items():
         missions = crew_missions(replication, name)
         out = level(missions, missions.start, "technicians")
         yield from report(missions, out > crew.technicians // crew.shifts, f"more of {name} are out than are on shift")
+
+
+def aboard(replication: LoggedReplication, fleet: str) -> Findings:
+    vessel, work = replication.scenario.vessels[fleet], replication.rows("work")
+    missions = replication.rows("mission", fleet=fleet)
+    seats = np.inf if vessel.seats is None else vessel.seats
+    yield from report(missions, missions.technicians > seats, "more technicians are aboard than there are seats")
+    for unit, own in work[(work.fleet == fleet) & (work.end > work.start)].groups("vessel"):
+        came = level(missions[missions.vessel == unit], own.start, "technicians")
+        yield from report(own, level(own, own.start, "technicians") > came, "more work than came on the vessel")
+        yield from report(
+            own, level(own, own.start) > (vessel.max_teams or np.inf), "more teams are out than max_teams"
+        )
+    hires = replication.rows("hire", fleet=fleet)
+    if len(hires):
+        yield from report(hires, level(hires, hires.start) > vessel.count, "more vessels are hired than exist")
 
 
 @by_step

@@ -27,7 +27,7 @@ from o3m.results.study import Study
 from o3m.results.study_summaries import CalibrationSummary
 from o3m.results.summaries import Json
 from o3m.scenario.document import Problems, RawMapping
-from o3m.scenario.loading import load
+from o3m.scenario.loading import load_farm
 from o3m.scenario.model import Scenario, calendar_of, doubts_in_words, refusal, uncertain
 from o3m.studies import recommending
 from o3m.studies.options import Plan
@@ -93,7 +93,7 @@ def calibrate(scenario: Scenario, request: Request, options: Plan) -> Study:
         if request.wind is not None and fit.stops_with_wind < FEWEST_STOPS:
             fit.doubts.append(f"--wind covers only {fit.stops_with_wind} of the fitted stops, which is too few to use")
         keys = fit.keys(scenario, is_drawn=True)
-        read_inputs(load(scenario, keys), given.memo)
+        read_inputs(load_farm(scenario, keys), given.memo)
 
         options.effort.tell("step 2 of 2: simulating the log's years with them")
         match = back_test.match(fit.keys(scenario, is_drawn=False), fit.modes, history, simulator)

@@ -15,7 +15,7 @@ from o3m.inputs.prepared import Prepared
 from o3m.inputs.reading import Inputs, read_inputs
 from o3m.logbook.writing import write_up
 from o3m.scenario.document import Key, RawMapping
-from o3m.scenario.loading import load
+from o3m.scenario.loading import load_farm
 from o3m.scenario.model import task_label
 from o3m.timebase import HOUR_S, HOURS_PER_YEAR, Floats
 
@@ -55,7 +55,9 @@ class Simulator:
             "economics.price_per_mwh": 0,
             **{f"contracts.{name}": None for name, _ in self._given.scenario.contracts},
         }
-        return read_inputs(load(load(self._given.scenario, period), keys), self._given.memo).prepare(self._effort)
+        return read_inputs(load_farm(load_farm(self._given.scenario, period), keys), self._given.memo).prepare(
+            self._effort
+        )
 
     def stops(self, prepared: Prepared, modes: Sequence[Key], replications: int) -> pd.DataFrame:
         """A row for each stop of these modes: `replication`, `mode`, `start_h`, `hours`, `wait_h` and `work_h`.

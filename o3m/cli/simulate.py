@@ -251,6 +251,7 @@ def explain(
     job: Annotated[
         int | None, typer.Option(help="Describe what happened to the job with this number in the event log.")
     ] = None,
+    farm: Annotated[str | None, typer.Option(help="In a portfolio, the farm whose stops or job to describe.")] = None,
     workers: options.Workers = None,
     as_json: options.Json = False,
 ) -> None:
@@ -259,13 +260,15 @@ def explain(
     This ranks the causes of downtime and cost, and simulates a remedy for each leading cause. It says which resource
     limits the farm most. The findings are saved in the run's folder, and its report is rewritten to include them.
 
-    With --replication, --turbine or --job, it describes single jobs instead, and saves nothing.
+    With --replication, --turbine, --job or --farm, it describes single jobs instead, and saves nothing.
 
     Example: o3m explain runs/my-run
     """
     from o3m.report.explanation import explanation_text
 
-    found = o3m.explain(folder, replication=replication, turbine=turbine, job=job, workers=workers, progress=True)
+    found = o3m.explain(
+        folder, replication=replication, turbine=turbine, job=job, farm=farm, workers=workers, progress=True
+    )
     options.print_result(found, as_json, explanation_text)
 
 
@@ -309,8 +312,9 @@ def estimate(
 def _print_budget(result: "o3m.Run") -> None:
     from o3m.report.blocks import as_text
     from o3m.report.budget import budget_blocks
+    from o3m.scenario.portfolio import farms_in
 
-    if result.scenario.start_date or result.scenario.farm.state:
+    if any(farm.start_date or farm.farm.state for farm in farms_in(result.scenario)):
         print(f"\n{as_text(budget_blocks(result, in_full=False))}")
 
 

@@ -1,7 +1,7 @@
 """Turbines and units of the balance of plant: whether each runs, and how much it can deliver."""
 
 from o3m.engine.clocks import Clocks
-from o3m.engine.world import World
+from o3m.engine.farm import Farm
 from o3m.events import NONE
 
 _FULL = 1.0, NONE
@@ -14,8 +14,9 @@ class Asset:
     A `source` of a stop or a limit is the number of a job, or the negative number of a link.
     """
 
-    def __init__(self, world: World, index: int, number: int, size: float, link: "Link | None" = None) -> None:
-        self.world, self.index, self.number, self._link = world, index, number, link
+    def __init__(self, farm: Farm, index: int, number: int, size: float, link: "Link | None" = None) -> None:
+        self.farm, self.world, self.index, self.number, self._link = farm, farm.world, index, number, link
+        self.place = farm.first_place + index  # This is its number in the tables of hops.
         self.turbines_served = size  # The power that depends on it is counted in turbines of the mean rating.
         self.operating_clocks: list[Clocks] = []  # These halt while the asset is stopped.
         self._stoppers: set[int] = set()
@@ -53,7 +54,7 @@ class Asset:
             self._link.update()
         elif self._lowest_limit() != before:
             lowest, blamed = self._lowest_limit()
-            self.world.log.limit(self.index, self.world.now, share=lowest, job=blamed)
+            self.farm.log.limit(self.index, self.world.now, share=lowest, job=blamed)
 
     @property
     def is_held_back(self) -> bool:

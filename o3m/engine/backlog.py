@@ -4,6 +4,7 @@ from bisect import bisect_left, insort
 from collections.abc import Callable
 from operator import attrgetter
 
+from o3m.engine.farm import Farm
 from o3m.engine.jobs import Job, Step
 from o3m.engine.priority import Rank
 from o3m.inputs.vessels import VesselType
@@ -17,8 +18,8 @@ class Queue:
     A search can pass over a whole queue at once, which keeps it short however long the backlog grows.
     """
 
-    def __init__(self, rank: Rank, step: Step, started: bool) -> None:
-        self.rank, self.step, self.started = rank, step, started
+    def __init__(self, rank: Rank, step: Step, started: bool, farm: Farm) -> None:
+        self.rank, self.step, self.started, self.farm = rank, step, started, farm
         self.jobs_are_alike = step.jobs_are_alike and not started
         self.jobs: list[Job] = []
 
@@ -40,7 +41,7 @@ class Backlog:
         key = self._rank(job), job.step, job.started
         queue = self._by_key.get(key)
         if queue is None:
-            queue = self._by_key[key] = Queue(*key)
+            queue = self._by_key[key] = Queue(*key, job.farm)
             insort(self.queues, queue, key=_by_rank)
             for type in job.step.vessel_types:
                 insort(self.queues_for[type], queue, key=_by_rank)

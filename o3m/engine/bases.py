@@ -5,9 +5,11 @@ A new way of basing a vessel is one more class here, with an entry in `BASES`.
 
 from collections.abc import Callable
 
-from o3m.engine.world import World
+from o3m.engine.assets import Asset
+from o3m.engine.farm import Farm
+from o3m.engine.recorder import OpenRow
+from o3m.engine.stations import Station
 from o3m.events import NONE, Kind
-from o3m.inputs.access import Access
 from o3m.inputs.places import NOWHERE
 from o3m.inputs.vessels import VesselType
 from o3m.scenario.resources import BaseKind
@@ -18,17 +20,36 @@ class Base:
     """The base of one vessel. This one is the port, so every trip begins and ends with the passage.
 
     Every hire starts and ends in port. `changed` is called when the vessel may have become free for a trip.
+    `position` is the vessel's place in its fleet.
     """
 
-    def __init__(
-        self, world: World, type: VesselType, access: Access, vessel: int, changed: Callable[[], None]
-    ) -> None:
-        self._world, self._type, self._access, self._vessel, self.changed = world, type, access, vessel, changed
+    def __init__(self, type: VesselType, station: Station, position: int, changed: Callable[[], None]) -> None:
+        self._world, self._type, self._position, self.changed = station.farm.world, type, position, changed
+        self.station, self.access = station, station.access  # This is the farm at which it lies, or of its trip.
+        self.goal = station  # It sails to this farm as soon as it can.
+        self.number = station.type.numbers[position]  # The station's log knows it by this number.
         self.at_farm = False  # The vessel lies at the farm between trips just now.
-        self.at_asset = NOWHERE  # It has stayed beside this asset, if its last trip did not end with a leg.
+        self.at_asset: Asset | None = None  # It has stayed beside this asset, if its last trip did not end with a leg.
+        self.from_s = 0  # It is on its way from another farm until this time.
         self.until_s = 2 * NEVER_S  # Every trip must be over by this time.
         self.is_under_way = False  # It is on a passage or a port call, which must end before its hire can.
+        self.is_on_trip = False
+        self.has_just_come = False  # It has come from another farm, and has made no trip since.
         self.is_hired = True  # This is false for a daughter craft whose mother is not on hire.
+
+    def set_station(self, station: Station) -> None:
+        self.station, self.goal, self.access = station, station, station.access
+        self.number = station.type.numbers[self._position]
+
+    def head_for(self, station: Station) -> None:
+        """Choose the farm of an idle vessel. One that lies at another must first sail there."""
+        self.goal = station
+        if not self.at_farm:
+            self.set_station(station)
+
+    def arrival_s(self, station: Station) -> int:
+        """When an idle vessel could be ready for a trip at this farm."""
+        return self._world.now
 
     def begin_hire(self, ends_s: int) -> None:
         """The vessel is on hire from now until that time at the latest."""
@@ -42,52 +63,68 @@ class Base:
 
     def go_home(self) -> int:
         """Book the return to port at the end of a hire, and return the time of arrival."""
-        self.at_asset = NOWHERE
+        self.at_asset = None
         return self._world.now
 
     def ready_s(self, time_s: int) -> int:
         """The earliest start of a trip, if the vessel is wanted from this time on."""
-        return time_s if time_s < self.until_s else NEVER_S
+        return max(time_s, self.from_s) if time_s < self.until_s else NEVER_S
 
     def beside(self, time_s: int) -> int:
-        """The asset from which a trip at this time starts. One that makes day trips can move before a window opens."""
-        if self.at_asset == NOWHERE or not self._type.makes_day_trips:
-            return self.at_asset
-        return self.at_asset if self._access.windows.at(time_s)[0] < time_s else NOWHERE
+        """The place from which a trip at this time starts. One that makes day trips can move before a window opens."""
+        if self.at_asset is None or self.at_asset.farm not in self.station.near:
+            return NOWHERE
+        has_moved = self._type.makes_day_trips and self.access.windows.at(time_s)[0] >= time_s
+        return NOWHERE if has_moved else self.at_asset.place
 
-    def leg_s(self, departure_s: int) -> int:
+    def leg_s(self, station: Station, departure_s: int) -> int:
         """How long a trip takes to reach the turbines, and again to return from them."""
-        return self._access.passage_s(departure_s)
+        return station.access.passage_s(departure_s)
 
     def book_leg(self, kind: int, departure_s: int, leg_s: int) -> None:
         """Log the first or the last leg of a trip."""
-        self._world.log.row(kind, departure_s, departure_s + leg_s, NONE, self._vessel)
+        self._book(kind, departure_s, departure_s + leg_s)
+
+    def _book(self, kind: int, start_s: int, end_s: int) -> None:
+        self.station.log.row(kind, start_s, end_s, NONE, self.number)
 
 
 class AtFarm(Base):
-    """The vessel sails out when the first job waits, and stays at the farm until its hire ends."""
+    """The vessel sails out when the first job waits, and stays at the farms until its hire ends."""
+
+    def arrival_s(self, station: Station) -> int:
+        now_s = self._world.now
+        if not self.at_farm:
+            departure_s = station.access.departure_s(station.access.outward, now_s)
+            return departure_s + station.access.passage_s(departure_s)
+        departure_s = self.station.departure_s(station, now_s)
+        return departure_s + self.station.transit_s(station, departure_s)
 
     def move(self, is_wanted: bool) -> None:
         now_s = self._world.now
-        if (
-            is_wanted
-            and not (self.at_farm or self.is_under_way)
-            and self._access.departure_s(self._access.outward, now_s) == now_s
-        ):
+        if self.is_under_way:
+            return
+        if self._transit_departure_s() == now_s:
+            self._sail_to_goal()
+        elif is_wanted and not self.at_farm and self.access.departure_s(self.access.outward, now_s) == now_s:
             self._be_under_way(self._book_passage(Kind.SAIL_OUT, now_s), then=self._arrive)
 
+    def next_move_s(self) -> int:
+        return NEVER_S if self.is_under_way else self._transit_departure_s()
+
     def go_home(self) -> int:
-        was_at_farm, self.at_farm, self.at_asset = self.at_farm, False, NOWHERE
+        was_at_farm, self.at_farm, self.at_asset = self.at_farm, False, None
+        self.goal, self.has_just_come = self.station, False
         if not was_at_farm:
             return self._world.now
-        return self._book_passage(Kind.SAIL_BACK, self._access.departure_s(self._access.homeward, self._world.now))
+        return self._book_passage(Kind.SAIL_BACK, self.access.departure_s(self.access.homeward, self._world.now))
 
     def ready_s(self, time_s: int) -> int:
         if self.at_farm:
-            return time_s
-        return self._access.departure_s(self._access.outward, time_s) + self._access.passage_s(time_s)
+            return max(time_s, self.from_s)
+        return self.access.departure_s(self.access.outward, time_s) + self.access.passage_s(time_s)
 
-    def leg_s(self, departure_s: int) -> int:
+    def leg_s(self, station: Station, departure_s: int) -> int:
         return 0
 
     def book_leg(self, kind: int, departure_s: int, leg_s: int) -> None:
@@ -96,9 +133,26 @@ class AtFarm(Base):
     def _arrive(self) -> None:
         self.at_farm = True
 
+    def _transit_departure_s(self) -> int:
+        return NEVER_S if self.goal is self.station else self.station.departure_s(self.goal, self._world.now)
+
+    def _sail_to_goal(self) -> None:
+        now_s = self._world.now
+        self.from_s = now_s + self.station.transit_s(self.goal, now_s)
+        self.set_station(self.goal)
+        if self.from_s > now_s:
+            self.at_asset, self.has_just_come = None, True
+            self._book(Kind.TRANSIT, now_s, self.from_s)
+            self._be_under_way(self.from_s, then=self._end_transit)
+        else:
+            self._end_transit()
+
+    def _end_transit(self) -> None:
+        pass
+
     def _book_passage(self, kind: int, departure_s: int) -> int:
-        arrival_s = departure_s + self._access.passage_s(departure_s)
-        self._world.log.row(kind, departure_s, arrival_s, NONE, self._vessel)
+        arrival_s = departure_s + self.access.passage_s(departure_s)
+        self._book(kind, departure_s, arrival_s)
         return arrival_s
 
     def _be_under_way(self, end_s: int, then: Callable[[], None]) -> None:
@@ -116,30 +170,30 @@ class AtFarm(Base):
 
 
 class Offshore(AtFarm):
-    """A service operation vessel lives at the farm, and calls at port after each stay.
+    """A service operation vessel lives at the farms, and calls at port after each stay.
 
-    Its passages keep no shift. One that is always on hire is at the farm on the first day.
+    Its passages keep no shift. One that is always on hire is at a farm on the first day.
     """
 
-    def __init__(
-        self, world: World, type: VesselType, access: Access, vessel: int, changed: Callable[[], None]
-    ) -> None:
-        super().__init__(world, type, access, vessel, changed)
+    def __init__(self, type: VesselType, station: Station, position: int, changed: Callable[[], None]) -> None:
+        super().__init__(type, station, position, changed)
         assert type.spec.offshore is not None
         self._stay_s = seconds(type.spec.offshore.days_at_sea * 24)
         self._call_s = seconds(type.spec.offshore.port_call_hours)
         self._hire_ends_s, self.until_s = NEVER_S, 0
-        self._daughters: list[Base] = []
+        self._stay_ends_s = 0  # It would like to leave for port at this time.
+        self._station_row: OpenRow = []
+        self._daughters: dict[Base, dict[Farm, Station]] = {}
 
-    def carry(self, daughter: Base) -> None:
+    def carry(self, daughter: Base, stations: dict[Farm, Station]) -> None:
         daughter.at_farm, daughter.is_hired, daughter.until_s = True, False, 0
-        self._daughters.append(daughter)
+        self._daughters[daughter] = stations
 
     def begin_hire(self, ends_s: int) -> None:
-        self._hire_ends_s, numbers = ends_s, self._type.numbers
+        self._hire_ends_s, count = ends_s, len(self._type.numbers)
         if self._type.works_as_owned:
             # The first stays differ in length, so that the vessels of a fleet do not call at port together.
-            self._stay(self._stay_s * (numbers.stop - self._vessel) // len(numbers))
+            self._stay(self._stay_s * (count - self._position) // count)
         self._tell_daughters(is_hired=True)
 
     def move(self, is_wanted: bool) -> None:
@@ -149,44 +203,69 @@ class Offshore(AtFarm):
         if not self.at_farm:
             self._be_under_way(self._book_passage(Kind.SAIL_OUT, now_s), then=self._arrive)
             return
-        self.at_farm, self.at_asset = False, NOWHERE
+        if now_s < self.until_s:
+            self.station.log.close_row(self._station_row, now_s)
+            self._sail_to_goal()
+            self._tell_daughters(is_hired=True)
+            return
+        self.at_farm, self.at_asset, self.goal, self.has_just_come = False, None, self.station, False
         arrival_s = self._book_passage(Kind.SAIL_BACK, now_s)
         end_s = min(arrival_s + self._call_s, self._hire_ends_s)
         if end_s >= arrival_s:
-            self._world.log.row(Kind.PORT_CALL, arrival_s, end_s, NONE, self._vessel)
+            self._book(Kind.PORT_CALL, arrival_s, end_s)
         self._be_under_way(max(arrival_s, end_s), then=lambda: None)
 
     def next_move_s(self) -> int:
         if self.is_under_way:
             return NEVER_S
-        return self.until_s if self.at_farm else self._access.departure_s(self._access.outward, self._world.now)
+        if self.at_farm:
+            return min(self.until_s, self._transit_departure_s())
+        return self.access.departure_s(self.access.outward, self._world.now)
 
     def go_home(self) -> int:
         self._tell_daughters(is_hired=False)
         return super().go_home()
 
     def ready_s(self, time_s: int) -> int:
-        return time_s if time_s < self.until_s else NEVER_S
+        return Base.ready_s(self, time_s)
 
     def _arrive(self) -> None:
         self._stay(self._stay_s)
         self._tell_daughters(is_hired=True)
 
+    def _transit_departure_s(self) -> int:
+        """It goes to another farm only with its daughter craft aboard, and only if it arrives within its stay."""
+        if self.goal is self.station or any(daughter.is_on_trip for daughter in self._daughters):
+            return NEVER_S
+        departure_s = super()._transit_departure_s()
+        arrival_s = departure_s + self.station.transit_s(self.goal, departure_s)
+        return departure_s if arrival_s < min(self._stay_ends_s, self._hire_ends_s) else NEVER_S
+
+    def _end_transit(self) -> None:
+        self._stay(self._stay_ends_s - self._world.now)
+        self._tell_daughters(is_hired=True)
+
     def _stay(self, duration_s: int) -> None:
         """The vessel works on while the weather keeps it from sailing home."""
         now_s, self.at_farm = self._world.now, True
-        leaves_s = self._access.departure_s(self._access.homeward, min(now_s + duration_s, NEVER_S))
+        self._stay_ends_s = min(now_s + duration_s, NEVER_S)
+        leaves_s = self.access.departure_s(self.access.homeward, self._stay_ends_s)
         self.until_s = max(min(leaves_s, self._hire_ends_s), now_s)
-        self._world.log.row(Kind.ON_STATION, now_s, self.until_s, NONE, self._vessel)
+        self._station_row = self.station.log.open_row(Kind.ON_STATION, now_s, NONE, self.number)
+        self.station.log.close_row(self._station_row, self.until_s)
 
     def _tell_daughters(self, is_hired: bool) -> None:
-        for daughter in self._daughters:
-            daughter.is_hired, daughter.until_s = is_hired, self.until_s
+        for daughter, stations in self._daughters.items():
+            daughter.is_hired, daughter.from_s, daughter.until_s = is_hired, self.from_s, self.until_s
+            daughter.set_station(stations[self.station.farm])
             daughter.changed()
 
 
 class WithMother(Base):
     """A daughter craft makes its trips from a service operation vessel, which sets `until_s` on each arrival."""
+
+    def head_for(self, station: Station) -> None:
+        """It goes where its mother goes."""
 
     def next_move_s(self) -> int:
         return self.until_s if self._world.now < self.until_s else NEVER_S

@@ -1,6 +1,7 @@
 """The turbines that are to be towed or are away, and the berths that they hold."""
 
 from o3m.engine.assets import Asset
+from o3m.engine.farm import Farm
 from o3m.engine.fleets import Crew
 from o3m.engine.jobs import Job
 from o3m.engine.priority import rank_and_age
@@ -13,9 +14,11 @@ from o3m.inputs.quays import Quay
 class Yard:
     """A port's berths. One is reserved before a tug sets out, so that no turbine arrives to find none."""
 
-    def __init__(self, quay: Quay, crew: Crew) -> None:
-        self.quay, self.crew = quay, crew
-        self.free = list(quay.berths)
+    def __init__(self, berths: int, crew: Crew) -> None:
+        self.crew = crew
+        self.quays: dict[Farm, Quay] = {}
+        """The port as each of its farms knows it. Their logs number the berths differently."""
+        self.free = list(range(berths))
         self.queue: list[Tow] = []
 
     def allot(self) -> None:
@@ -23,7 +26,7 @@ class Yard:
             tow, berth = min(self.queue, key=lambda each: rank_and_age(each.lead)), min(self.free)
             self.queue.remove(tow)
             self.free.remove(berth)
-            tow.reserve(berth)
+            tow.reserve(tow.quay.berths[berth])
 
 
 class Towing:
@@ -44,6 +47,7 @@ class Tow:
 
     def __init__(self, towing: Towing, yard: Yard, job: Job) -> None:
         self._towing, self._world, self.yard, self.lead = towing, job.asset.world, yard, job
+        self.farm, self.quay = job.farm, yard.quays[job.farm]
         self.jobs = [job]
         """The turbine's ready jobs that no vessel may take, and that wait for the quay."""
         self.segments = towing.segments.get(job.asset.index, [])
@@ -63,15 +67,15 @@ class Tow:
 
     def reserve(self, berth: int) -> None:
         self.berth = berth
-        self._berth_row = self._world.log.open_row(Kind.BERTH, self._world.now, self.lead.id, berth)
+        self._berth_row = self.farm.log.open_row(Kind.BERTH, self._world.now, self.lead.id, berth)
         self.lead.advance()
 
     def give_up_berth(self) -> None:
         if self.berth == NONE:
             self.yard.queue.remove(self)
         else:
-            self._world.log.close_row(self._berth_row, self._world.now)
-            self.yard.free.append(self.berth)
+            self.farm.log.close_row(self._berth_row, self._world.now)
+            self.yard.free.append(self.quay.berths.index(self.berth))
             self.yard.allot()
 
     def add(self, job: Job) -> None:
@@ -90,7 +94,7 @@ class Tow:
         if self.bars_vessels:
             return
         self.bars_vessels = True
-        self.away_row = self._world.log.open_row(Kind.AWAY, self._world.now, self.lead.id)
+        self.away_row = self.farm.log.open_row(Kind.AWAY, self._world.now, self.lead.id)
         for job in self.lead.owner.open_jobs.values():
             if job.step.vessel_types and not job.taken and job not in self.jobs:
                 job.step.cancel(job)
@@ -111,7 +115,7 @@ class Tow:
     def log_phase(self, phase: int) -> None:
         self._phase = phase
         for job in dict.fromkeys([self.lead, *[job for job in self.jobs if job.task.is_towed]]):
-            self._world.log.phase(job.id, phase, self._world.now)
+            self.farm.log.phase(job.id, phase, self._world.now)
 
     def _choose_lead(self) -> None:
         """Until a tug sets out, the first job by rank for that type of tug leads."""

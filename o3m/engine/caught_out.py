@@ -23,7 +23,7 @@ class ForecastDayTripVessel(DayTripVessel):
     def longest_job_s(self, now_s: int) -> int:
         """A vessel at the farm sees the weather. One in port learns of it only from a vessel that has turned back."""
         is_stormy = self.base.at_farm and self.access.storm_s(now_s) == now_s
-        if not self.on_trip and (is_stormy or now_s < self.fleet.turned_back_until_s):
+        if not self.on_trip and (is_stormy or now_s < self.station.turned_back_until_s):
             return -1
         return super().longest_job_s(now_s)
 
@@ -43,13 +43,13 @@ class ForecastDayTripVessel(DayTripVessel):
         if not self._not_dropped:
             self._last_drop = route.at, route.free_s
         self._not_dropped.append(plan.job)
-        self.world.log.phase(plan.job.id, Phase.STORM, self.world.now)
-        route.at, route.free_s = plan.job.asset.index, plan.start_s
+        plan.job.log.phase(plan.job.id, Phase.STORM, self.world.now)
+        route.at, route.free_s = plan.job.asset.place, plan.start_s
         route.add(plan, size)
 
     def _put_to_work(self, route: Route, plan: JobPlan, size: int) -> None:
         self._has_worked = True
-        plan.job.book_work(self.index, self.world.now, plan.start_s, min(plan.stop_s, self._storm_s))
+        plan.job.book_work(self.number_at(plan.job.farm), self.world.now, plan.start_s, min(plan.stop_s, self._storm_s))
         route.add(plan, size)
 
     def _pick_up(self, route: Route, team: Team) -> None:
@@ -72,7 +72,7 @@ class ForecastDayTripVessel(DayTripVessel):
 
     def _turn_back(self, route: Route) -> None:
         """All teams stop at once, and are collected in the order of the route."""
-        log, now_s = self.world.log, self.world.now
+        now_s = self.world.now
         teams, route.teams = route.teams, []
         not_dropped, self._not_dropped = self._not_dropped, []
         if not_dropped:
@@ -82,20 +82,23 @@ class ForecastDayTripVessel(DayTripVessel):
         leaves_s = out[0].due_s - route.hop_s[route.at][out[0].asset] if out else now_s
         route.free_s = max(route.free_s, min(leaves_s, now_s))
         if not self.base.at_farm:
-            self.fleet.turned_back_until_s = self.access.windows.at(self._departure_s)[1]
+            self.station.turned_back_until_s = self.access.windows.at(self._departure_s)[1]
             self.fleet.ask_for_turn()
         while self._uncollected:
             self._pick_up(route, self._uncollected.pop(0))
         for team in teams:
             if team.job in not_dropped:
-                log.phase(team.job.id, Phase.WAITING, now_s)
+                team.job.log.phase(team.job.id, Phase.WAITING, now_s)
                 team.job.give_up()
                 continue
             if team.stop_s > now_s:
                 team.stop_s = now_s
-                team.job.break_off(self.index)
+                team.job.break_off(self.number_at(team.job.farm))
             team.job.hand_back()
             self._pick_up(route, team)
         if not self._has_worked:
-            log.row(Kind.WASTED_TRIP, self._departure_s, route.free_s + route.leg_s, NONE, self.index)
+            self._return_to_own_farm(route)
+            self.station.log.row(
+                Kind.WASTED_TRIP, self._departure_s, route.free_s + route.leg_s, NONE, self.base.number
+            )
         self._book_return(route)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from o3m.engine.farm import Farm
 from o3m.engine.fleets import Fleet, JobPlan, Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.recorder import OpenRow
@@ -25,6 +26,13 @@ class DayTripVessel(Vessel):
         if not self.on_trip:
             self._draft_route(now_s)
         return self._route.longest_job_s(now_s) if self._route else -1
+
+    def longest_job_at_s(self, farm: Farm, now_s: int) -> int:
+        longest_s = super().longest_job_at_s(farm, now_s)
+        if farm is self.farm or farm not in self.station.near:
+            return longest_s
+        longest_s, access = self.longest_job_s(now_s), self.fleet.stations[farm].access
+        return longest_s if self._route and self._route.may_call_at(access, now_s) else -1
 
     def hops_s(self) -> Sequence[int] | None:
         route = self._route
@@ -67,7 +75,7 @@ class DayTripVessel(Vessel):
 
     def _set_out(self, route: Route) -> None:
         self.leave()
-        self._mission_row = self.world.log.open_row(Kind.MISSION, self.world.now, NONE, self.index, 0)
+        self._mission_row = self.station.log.open_row(Kind.MISSION, self.world.now, NONE, self.base.number, 0)
         self.base.book_leg(Kind.SAIL_OUT, self.world.now, route.leg_s)
 
     def _drop(self, route: Route, plan: JobPlan, size: int) -> None:
@@ -79,26 +87,26 @@ class DayTripVessel(Vessel):
         self.free_seats -= technicians
         self.spare_technicians += technicians
         self._technicians += technicians
-        log, now_s = self.world.log, self.world.now
+        log, now_s = self.station.log, self.world.now
         self._mission_row = log.with_head_count(Kind.MISSION, self._mission_row, now_s, self._technicians)
 
     def _visit(self, route: Route, job: Job, departure_s: int) -> None:
         """Book the hop to a job's asset, and one transfer there."""
-        log, asset = self.world.log, job.asset.index
+        log, asset, number = job.log, job.asset.place, self.number_at(job.farm)
         arrival_s = departure_s + route.hop_s[route.at][asset]
         if arrival_s > departure_s:
-            log.row(Kind.HOP, departure_s, arrival_s, job.id, self.index)
+            log.row(Kind.HOP, departure_s, arrival_s, job.id, number)
         route.at, route.free_s = asset, arrival_s + self.type.transfer_s
-        log.row(Kind.TRANSFER, arrival_s, route.free_s, job.id, self.index)
+        log.row(Kind.TRANSFER, arrival_s, route.free_s, job.id, number)
 
     def _put_to_work(self, route: Route, plan: JobPlan, size: int) -> None:
-        plan.job.book_work(self.index, self.world.now, plan.start_s, plan.stop_s)
+        plan.job.book_work(self.number_at(plan.job.farm), self.world.now, plan.start_s, plan.stop_s)
         route.add(plan, size)
 
     def _pick_up(self, route: Route, team: Team) -> None:
         self._visit(route, team.job, max(route.free_s, team.stop_s - route.hop_s[route.at][team.asset]))
         if self.access.keeps_its_place:
-            self.base.at_asset = team.asset
+            self.base.at_asset = team.job.asset
 
     def _collect_finished(self) -> None:
         """Collect each team that stops now, unless it stays on its asset for another job."""
@@ -148,6 +156,7 @@ class DayTripVessel(Vessel):
         for team in route.teams:
             self.world.call_at(team.stop_s, team.job.hand_back)
             self._pick_up(route, team)
+        self._return_to_own_farm(route)
         self.base.book_leg(Kind.SAIL_BACK, route.free_s, route.leg_s)
         # A vessel that is back at once must be free before a less preferred type gets its job.
         if route.teams or route.free_s + route.leg_s > self.world.now:
@@ -155,7 +164,14 @@ class DayTripVessel(Vessel):
         else:
             self._end_trip()
 
+    def _return_to_own_farm(self, route: Route) -> None:
+        """A trip that has called at a nearby farm goes home the way it came."""
+        back_s = route.hop_s[NOWHERE][route.at]
+        if back_s:
+            self.station.log.row(Kind.HOP, route.free_s, route.free_s + back_s, NONE, self.base.number)
+            route.at, route.free_s, self.base.at_asset = NOWHERE, route.free_s + back_s, None
+
     def _end_trip(self) -> None:
-        self.world.log.close_row(self._mission_row, self.world.now)
+        self.station.log.close_row(self._mission_row, self.world.now)
         technicians, self._technicians = self._technicians, 0
         self.come_back(technicians)

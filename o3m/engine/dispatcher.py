@@ -6,9 +6,9 @@ from o3m.engine.backlog import Backlog
 from o3m.engine.fleets import Crew, DispatchPolicy, Fleet, Vessel
 from o3m.engine.hiring import Hire
 from o3m.engine.jobs import Job
+from o3m.engine.stations import Station
 from o3m.engine.trace import Phase
 from o3m.engine.world import Timer, World
-from o3m.inputs.access import Access
 from o3m.inputs.vessels import VesselType
 from o3m.timebase import NEVER_S
 
@@ -17,12 +17,16 @@ class Dispatcher:
     """It wakes after all else that was due in that second, and gives a turn to each fleet that has asked for one."""
 
     def __init__(
-        self, world: World, policy: DispatchPolicy, crews: dict[VesselType, Crew], access: dict[VesselType, Access]
+        self,
+        world: World,
+        policy: DispatchPolicy,
+        crews: dict[VesselType, Crew],
+        stations: dict[VesselType, list[Station]],
     ) -> None:
         self._world, self._policy = world, policy
         self.backlog = Backlog(list(crews), policy.rank)
         self.fleets = {
-            type: Fleet(world, type, access[type], crew, self.backlog, policy, self._wake)
+            type: Fleet(world, type, stations[type], crew, self.backlog, policy, self._wake)
             for type, crew in crews.items()
         }
         self.hires: dict[Fleet, list[Hire]] = {fleet: [] for fleet in self.fleets.values()}
@@ -46,7 +50,7 @@ class Dispatcher:
         also_on_trips = is_new or len(types) > 1
         for type in types:
             fleet = self.fleets[type]
-            if not type.plans_by_shift or fleet.access.plannable_s(job.ready_s) <= self._world.now:
+            if not type.plans_by_shift or fleet.home.access.plannable_s(job.ready_s) <= self._world.now:
                 fleet.look_for_work(also_on_trips=also_on_trips)
             else:
                 self._keep_for_next_shift(job, fleet)
@@ -72,10 +76,10 @@ class Dispatcher:
     def _keep_for_next_shift(self, job: Job, fleet: Fleet) -> None:
         if fleet not in self._unplanned:
             self._unplanned[fleet] = []
-            self._world.call_at(fleet.access.plannable_s(job.ready_s), partial(self._end_shift, fleet))
+            self._world.call_at(fleet.home.access.plannable_s(job.ready_s), partial(self._end_shift, fleet))
         # Of several types that follow a plan, the job's first choice names the cause of its wait.
         if fleet.type is next(type for type in job.step.vessel_types if type.plans_by_shift):
-            self._world.log.phase(job.id, Phase.UNPLANNED, self._world.now)
+            job.log.phase(job.id, Phase.UNPLANNED, self._world.now)
             self._unplanned[fleet].append(job)
         if fleet.type.is_chartered:
             fleet.ask_for_turn()
@@ -83,7 +87,7 @@ class Dispatcher:
     def _end_shift(self, fleet: Fleet) -> None:
         for job in self._unplanned.pop(fleet):
             if job in self.backlog:
-                self._world.log.phase(job.id, Phase.WAITING, self._world.now)
+                job.log.phase(job.id, Phase.WAITING, self._world.now)
         fleet.look_for_work(also_on_trips=True)
 
     def _wake(self, time_s: int) -> None:
@@ -113,7 +117,8 @@ class Dispatcher:
 
         fleet.log_wait()
         if fleet.queues and fleet.idle:
-            fleet.ask_for_turn_at(fleet.access.next_opening_s(now_s))
+            for station in fleet.stations.values():
+                fleet.ask_for_turn_at(station.access.next_opening_s(now_s))
             for queue in fleet.queues if fleet.has_step_limits else ():
                 if queue.step.own_access:
                     fleet.ask_for_turn_at(queue.step.own_access[fleet.type].next_opening_s(now_s))
@@ -127,6 +132,8 @@ class Dispatcher:
         """Returns whether a vessel has ended its trip in this turn."""
         for hire in self.hires[fleet]:
             hire.begin_or_end()
+        if fleet.chooses_farms:
+            self._policy.choose_farms(fleet)
         if fleet.type.moves_between_trips:
             is_wanted = fleet.has_job_for()
             for vessel in fleet.idle:

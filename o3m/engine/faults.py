@@ -15,15 +15,15 @@ class Discovery(Step):
 
     def begin(self, job: Job) -> None:
         world = job.asset.world
-        world.log.phase(job.id, Phase.HIDDEN, world.now)
-        job.wait_row = world.log.open_row(Kind.HIDDEN, world.now, job.id)
+        job.log.phase(job.id, Phase.HIDDEN, world.now)
+        job.wait_row = job.log.open_row(Kind.HIDDEN, world.now, job.id)
 
     def end(self, job: Job) -> None:
         """For those who plan and who order vessels, the job is raised only now."""
         world = job.asset.world
         job.end_wait()
         job.raised_s, job.planned_s = world.now, world.now + job.task.planning_s
-        world.log.phase(job.id, Phase.WAITING, world.now)
+        job.log.phase(job.id, Phase.WAITING, world.now)
         job.advance()
 
 

@@ -12,9 +12,11 @@ import simpy
 
 from o3m.engine.backlog import Backlog
 from o3m.engine.bases import BASES
+from o3m.engine.farm import Farm
 from o3m.engine.jobs import Job
 from o3m.engine.priority import Rank
 from o3m.engine.recorder import OpenRow
+from o3m.engine.stations import Station
 from o3m.engine.world import World
 from o3m.events import NONE
 from o3m.inputs.access import Access
@@ -59,14 +61,17 @@ class DispatchPolicy(Protocol):
     def assign(self, fleet: "Fleet", on_trips: list["Vessel"]) -> Iterator[JobPlan]:
         """Plans for the fleet's idle vessels, and for those `on_trips`. Each is carried out before the next is made."""
 
+    def choose_farms(self, fleet: "Fleet") -> None:
+        """Tell the idle vessels of a shared type that lies at the farms where they should be."""
+
     def follow_on(self, vessel: "Vessel", done: Job, technicians: int, longest_s: int) -> Iterator[Job]:
         """The jobs for which a team may stay on its asset after one is done, the best first."""
 
     def may_start(self, plan: JobPlan) -> bool:
         """Whether a plan that is possible is also wanted."""
 
-    def why_waiting(self, fleet: "Fleet") -> Wait:
-        """Why the jobs that are left after `assign` must wait."""
+    def why_waiting(self, fleet: "Fleet", station: Station) -> Wait:
+        """Why the jobs of one farm that are left after `assign` must wait."""
 
 
 class QuayRequest(NamedTuple):
@@ -82,8 +87,8 @@ class Crew:
         self.size = self.free = technicians
         self.is_call_out = is_call_out  # They stand in on days off, and only for stopped turbines.
         self.fleets: dict[VesselType, Fleet] = {}
-        self.quay_requests: dict[int, QuayRequest] = {}
-        """The work at each berth that lacks technicians. It gets them before any vessel does."""
+        self.quay_requests: dict[tuple[str, int], QuayRequest] = {}
+        """The work that, by farm and berth, lacks technicians. It gets them before any vessel does."""
 
     def release(self, technicians: int) -> None:
         before = self.free
@@ -111,13 +116,19 @@ class Fleet:
         self,
         world: World,
         type: VesselType,
-        access: Access,
+        stations: list[Station],
         crew: Crew,
         backlog: Backlog,
         policy: DispatchPolicy,
         wake: Callable[[int], None],
     ) -> None:
-        self.world, self.type, self.access, self.crew = world, type, access, crew
+        self.world, self.type, self.crew = world, type, crew
+        self.stations = {station.farm: station for station in stations}
+        self.home = min(stations, key=lambda station: station.farm.opens_s)
+        """Its vessels begin here. The shifts and the seasons of its access hold at all the farms."""
+        self.is_shared = len(stations) > 1
+        self.mothers: Fleet | None = None
+        """The service vessels that can leave for another farm only when these daughter craft are aboard."""
         self.backlog, self.policy, self._wake = backlog, policy, wake
         self.queues = backlog.queues_for[type]
         self.expected: dict[Job, int] = {}
@@ -142,13 +153,13 @@ class Fleet:
         self.does_planned_work = False
         """Whether its present hire has begun a planned exchange. It then waits for those whose dates are near."""
         self.has_step_limits = False
-        self.turned_back_until_s = 0
-        """One of its vessels has met worse weather than was forecast, so none sails before this time."""
-        has_one_base = type.base in (BaseKind.PORT, BaseKind.FARM) and not access.keeps_its_place
-        self.vessels_are_alike = has_one_base and not type.is_chartered
+        self.chooses_farms = self.is_shared and type.base in (BaseKind.FARM, BaseKind.OFFSHORE)
+        has_one_base = type.base in (BaseKind.PORT, BaseKind.FARM) and not self.chooses_farms
+        keeps_its_place = any(station.access.keeps_its_place for station in stations)
+        self.vessels_are_alike = has_one_base and not (keeps_its_place or type.is_chartered)
         """Whether any idle vessel can do whatever another can."""
-        self._waits_only_for_windows = type.makes_day_trips and not (type.is_chartered or type.sails_out_once)
-        self._logged_wait: Wait | None = None
+        must_get_there = type.is_chartered or type.sails_out_once or self.chooses_farms
+        self._waits_only_for_windows = type.makes_day_trips and not must_get_there
         crew.fleets[type] = self
 
     def ask_for_turn(self, on_trip: "Vessel | None" = None) -> None:
@@ -170,7 +181,8 @@ class Fleet:
         if not self._waits_only_for_windows:
             self.ask_for_turn()
         elif self.idle:
-            self.ask_for_turn_at(self.access.next_trip_s(self.world.now))
+            for station in self.stations.values():
+                self.ask_for_turn_at(station.access.next_trip_s(self.world.now))
 
     def take(self, job: Job) -> None:
         """Give a job from the backlog to a team."""
@@ -187,17 +199,18 @@ class Fleet:
 
     def log_wait(self) -> None:
         """Log why the fleet's jobs wait from now on, and ask for a turn when that may next change."""
-        wait = self.policy.why_waiting(self)
-        if wait != self._logged_wait:
-            self._logged_wait = wait
-            self.world.log.wait(self.type.index, self.world.now, wait.cause, wait.cause_if_crew_short)
-        self.ask_for_turn_at(wait.until_s)
+        for station in self.stations.values():
+            wait = self.policy.why_waiting(self, station)
+            if wait != station.logged_wait:
+                station.logged_wait = wait
+                station.log.wait(station.type.index, self.world.now, wait.cause, wait.cause_if_crew_short)
+            self.ask_for_turn_at(wait.until_s)
 
     def may_take(self, job: Job) -> bool:
         """Whether a job in one of the fleet's queues is one for this shift."""
         if self.crew.is_call_out and not job.stops_asset:
             return False
-        return not self.type.plans_by_shift or self.access.plannable_s(job.ready_s) <= self.world.now
+        return not self.type.plans_by_shift or self.home.access.plannable_s(job.ready_s) <= self.world.now
 
     def has_job_for(self, technicians: float = inf) -> bool:
         """Whether it may take a waiting job that needs no more technicians than this."""
@@ -207,11 +220,11 @@ class Fleet:
 
 
 class Vessel(ABC):
-    """One vessel. Each routine, or way of working a day, is a subclass. `index` is its number in the log."""
+    """One vessel. Each routine, or way of working a day, is a subclass. `index` is its place in its fleet."""
 
     def __init__(self, fleet: Fleet, index: int) -> None:
-        self.world, self.fleet, self.type, self.access, self.index = fleet.world, fleet, fleet.type, fleet.access, index
-        self.base = BASES[self.type.base](self.world, self.type, self.access, index, fleet.ask_for_turn)
+        self.world, self.fleet, self.type, self.index = fleet.world, fleet, fleet.type, index
+        self.base = BASES[self.type.base](self.type, fleet.home, index, fleet.ask_for_turn)
         self.on_trip = False
         self.crew = fleet.crew  # Its trip's technicians come from here, although a day off gives its fleet others.
         self.free_seats = self.type.seats  # So many more technicians may board now.
@@ -219,6 +232,43 @@ class Vessel(ABC):
         self.standby_row: OpenRow | None = None
         self.arrives_s = NEVER_S  # Its present or coming hire starts at this time.
         self.leaves_at_s = NEVER_S  # It starts no trip from this time on, even with jobs waiting.
+
+    @property
+    def station(self) -> Station:
+        return self.base.station
+
+    @property
+    def farm(self) -> Farm:
+        return self.base.station.farm
+
+    @property
+    def access(self) -> Access:
+        return self.base.access
+
+    def number_at(self, farm: Farm) -> int:
+        """Its number in that farm's log."""
+        return self.fleet.stations[farm].type.numbers[self.index]
+
+    def log_everywhere(self, kind: int, start_s: int, end_s: int) -> list[OpenRow]:
+        """Log a row of its charter for each of its farms. Its end can still be changed."""
+        rows = []
+        for farm in self.fleet.stations:
+            rows.append(farm.log.open_row(kind, start_s, NONE, self.number_at(farm)))
+            farm.log.close_row(rows[-1], end_s)
+        return rows
+
+    def serves(self, farm: Farm) -> bool:
+        """Whether it is at this farm, on its way there, or free to go there on its next trip."""
+        if not (self.on_trip or self.type.moves_between_trips):
+            return True
+        goal = self.base.station if self.on_trip else self.base.goal
+        return farm in goal.near if self.type.makes_day_trips else farm is goal.farm
+
+    def longest_job_at_s(self, farm: Farm, now_s: int) -> int:
+        """`longest_job_s` for the jobs of one farm. A vessel in port will then plan its trip for that farm."""
+        if not (self.on_trip or self.type.moves_between_trips):
+            self.base.head_for(self.fleet.stations[farm])
+        return self.longest_job_s(now_s) if farm is self.farm else -1
 
     @abstractmethod
     def longest_job_s(self, now_s: int) -> int:
@@ -245,11 +295,12 @@ class Vessel(ABC):
 
     def can_start(self, job: Job, from_s: int, until_s: int) -> bool:
         """Whether a window lets the vessel set out for the job between these times."""
-        type, base, access = self.type, self.base, job.step.own_access.get(self.type, self.access)
+        type, base, station = self.type, self.base, self.fleet.stations[job.farm]
+        access = job.step.own_access.get(type, station.access)
         while from_s < min(until_s, NEVER_S):
             start_s, end_s, carry_s = access.windows.at(from_s)
             start_s = max(start_s, from_s)
-            moving_s = 2 * base.leg_s(start_s) + self.access.hop_times(start_s)[base.beside(start_s)][job.asset.index]
+            moving_s = 2 * base.leg_s(station, start_s) + self.hop_s(job, start_s)
             usable_s = min(end_s, base.until_s) - start_s - moving_s - type.transfers_per_job * type.transfer_s
             if start_s < until_s and job.remaining_s <= type.longest_job_s(usable_s, carry_s):
                 work_starts_s = start_s + moving_s + type.transfer_s
@@ -258,22 +309,31 @@ class Vessel(ABC):
             from_s = end_s
         return False
 
+    def hop_s(self, job: Job, time_s: int) -> int:
+        """The time from where it lies to a job's asset. A passage or a transit to a far farm ends at any asset."""
+        if job.farm not in self.station.near:
+            return 0
+        return self.access.hop_times(time_s)[self.base.beside(time_s)][job.asset.place]
+
     def leave(self) -> None:
         """Begin a trip."""
         self.end_standby()
         self.on_trip, self.crew = True, self.fleet.crew
+        self.base.is_on_trip, self.base.has_just_come, self.base.goal = True, False, self.base.station
         self.fleet.idle.remove(self)
         insort(self.fleet.on_trips, self, key=_by_number)
 
     def come_back(self, technicians: int) -> None:
         """End a trip, and let the technicians go."""
         fleet = self.fleet
-        self.on_trip, self.free_seats = False, self.type.seats
+        self.on_trip, self.base.is_on_trip, self.free_seats = False, False, self.type.seats
         fleet.on_trips.remove(self)
         fleet.idle.append(self)
         self.crew.release(technicians)
         if fleet.queues and self.crew is not fleet.crew:
             fleet.look_for_work(also_on_trips=False)
+        if fleet.mothers:
+            fleet.mothers.ask_for_turn()
         if fleet.type.is_chartered or fleet.type.moves_between_trips:
             fleet.ask_for_turn()
         elif len(fleet.idle) == 1:
@@ -281,11 +341,11 @@ class Vessel(ABC):
 
     def end_standby(self) -> None:
         if self.standby_row:
-            self.world.log.close_row(self.standby_row, self.world.now)
+            self.station.log.close_row(self.standby_row, self.world.now)
             self.standby_row = None
 
     def spend(self, kind: int, duration_s: int, job: int = NONE) -> simpy.Event:
         """Log an activity that starts now. The event is its end."""
         now_s = self.world.now
-        self.world.log.row(kind, now_s, now_s + duration_s, job, self.index)
+        self.station.log.row(kind, now_s, now_s + duration_s, job, self.base.number)
         return self.world.until(now_s + duration_s)

@@ -14,11 +14,12 @@ from o3m.timebase import NEVER_S
 class HazardTracker:
     """What a failure costs depends on the state of its charter, so a reading is also taken whenever that changes."""
 
-    def __init__(self) -> None:
+    def __init__(self, years_before: int) -> None:
+        """So many years pass before the farm's first."""
         self.sources: defaultdict[int, list[Callable[[], Tally]]] = defaultdict(list)
         self.followed: dict[int, str] = {}
         """The tasks whose every failure needs a reading, and the charter of each."""
-        self._totals: list[dict[int, Tally]] = []
+        self._totals: list[dict[int, Tally]] = [{}] * years_before
         self._watches: dict[str, Watch] = {}
 
     def watch(self, charter: str, tasks: list[int], every_failure: bool) -> None:
@@ -44,7 +45,8 @@ class HazardTracker:
             readings.append(HazardReading(now_s, readings[-1].arrives_s, [totals.get(task, (0, 0)) for task in tasks]))
 
     def finish(self) -> Exposure:
-        return Exposure({task: [totals[task] for totals in self._totals] for task in self.sources}, self._watches)
+        by_year = {task: [totals.get(task, (0, 0)) for totals in self._totals] for task in self.sources}
+        return Exposure(by_year, self._watches)
 
     def _take_reading(self, watch: Watch, now_s: int, arrives_s: int) -> None:
         last = watch.readings[-1]

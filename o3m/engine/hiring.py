@@ -23,7 +23,8 @@ class Hire(ABC):
         """`initial_charter` is one that the initial state has under way."""
         self.vessel, self._charter, self._initial_charter = vessel, charter, initial_charter
         self._world, self._fleet = vessel.world, vessel.fleet
-        self._row: OpenRow | None = None  # It is open while the vessel is on hire.
+        self._first_day_s = self._world.now
+        self._rows: list[OpenRow] = []  # They are open while the vessel is on hire, one in each farm's log.
         self._free_s = 0  # The vessel can be ordered from this time on.
         self._order_s = 0  # It will be ordered at this time, unless something changes before.
         self.stays_until_s = 0  # It stays on hire until this time even with nothing to do.
@@ -46,28 +47,28 @@ class Hire(ABC):
     def begin_or_end(self) -> None:
         """A hire ends once no job waits and the vessel has stayed its time, or else when it must leave."""
         vessel, now_s = self.vessel, self._world.now
-        if self._row is None and vessel.arrives_s <= now_s:
+        if not self._rows and vessel.arrives_s <= now_s:
             self._arrive()
-        if self._row is None or vessel.on_trip or vessel.base.is_under_way:
+        if not self._rows or vessel.on_trip or vessel.base.is_under_way:
             return
         if now_s >= vessel.leaves_at_s or (now_s >= self.stays_until_s and not self._is_needed()):
-            self._release(self._row)
+            self._release()
 
     def log_standby(self) -> None:
         """The vessel stands by if there are technicians for a job, so that only the weather or the clock holds it."""
         vessel, now_s = self.vessel, self._world.now
-        is_ready = self._row and not vessel.on_trip and not vessel.base.is_under_way and now_s < vessel.base.until_s
+        is_ready = self._rows and not vessel.on_trip and not vessel.base.is_under_way and now_s < vessel.base.until_s
         fleet = self._fleet
         # On a day off, any job counts, as it does where nobody can be called out.
         if not (is_ready and (fleet.queues if fleet.crew.is_call_out else fleet.has_job_for(fleet.crew.free))):
             vessel.end_standby()
         elif vessel.standby_row is None:
-            vessel.standby_row = self._world.log.open_row(Kind.STANDBY, now_s, NONE, vessel.index)
+            vessel.standby_row = vessel.station.log.open_row(Kind.STANDBY, now_s, NONE, vessel.base.number)
 
     def next_change_s(self) -> int:
         """When the vessel will be ordered, arrive or leave, if nothing else happens before."""
         vessel = self.vessel
-        if self._row is None:
+        if not self._rows:
             return vessel.arrives_s if vessel.arrives_s < NEVER_S else max(self._free_s, self._order_s)
         if vessel.on_trip or vessel.base.is_under_way:
             return NEVER_S
@@ -76,7 +77,7 @@ class Hire(ABC):
     def _is_needed(self) -> bool:
         """Whether a job waits for the vessel, is under way or late for a step that needs it, or is planned soon."""
         fleet = self._fleet
-        is_on_campaign = fleet.does_planned_work and self._row is not None
+        is_on_campaign = fleet.does_planned_work and bool(self._rows)
         if fleet.queues or (is_on_campaign and any(job.date_s is not None for job in fleet.expected)):
             return True
         return any(job.started or time_s <= self._world.now for job, time_s in self._fleet.upcoming.items())
@@ -84,10 +85,11 @@ class Hire(ABC):
     def _mobilise(self, duration_s: int, is_new_order: bool) -> None:
         world, vessel = self._world, self.vessel
         if is_new_order:
-            world.log.row(Kind.ORDER, world.now, world.now, NONE, vessel.index)
+            vessel.log_everywhere(Kind.ORDER, world.now, world.now)
         vessel.arrives_s = min(world.now + duration_s, NEVER_S - 1)
-        world.hazards.ordered(vessel.type.name, world.now, vessel.arrives_s)
-        world.log.row(Kind.MOBILISATION, world.now, world.now + duration_s, NONE, vessel.index)
+        for farm in self._fleet.stations:
+            farm.hazards.ordered(vessel.type.name, world.now, vessel.arrives_s)
+        vessel.log_everywhere(Kind.MOBILISATION, world.now, world.now + duration_s)
 
     def _arrive(self) -> None:
         vessel = self.vessel
@@ -95,27 +97,29 @@ class Hire(ABC):
             self._dismiss()
             return
         vessel.base.begin_hire(vessel.leaves_at_s)
-        self._row = self._world.log.open_row(Kind.HIRE, self._world.now, NONE, vessel.index)
+        self._rows = vessel.log_everywhere(Kind.HIRE, self._world.now, NEVER_S)
         self._fleet.idle.append(vessel)
 
-    def _release(self, row: OpenRow) -> None:
+    def _release(self) -> None:
         world, vessel = self._world, self.vessel
         vessel.end_standby()
-        world.log.close_row(row, world.now)
-        world.log.row(Kind.RELEASE, world.now, world.now, NONE, vessel.index)
-        self._row = None
+        for farm, row in zip(self._fleet.stations, self._rows, strict=True):
+            farm.log.close_row(row, world.now)
+        vessel.log_everywhere(Kind.RELEASE, world.now, world.now)
+        self._rows = []
         self._fleet.idle.remove(vessel)
         self._dismiss()
         home_s = vessel.base.go_home()
         self._free_s = home_s + seconds(self._charter.demobilisation_days * 24)
         if self._charter.demobilisation_days:
-            world.log.row(Kind.DEMOBILISATION, home_s, self._free_s, NONE, vessel.index)
+            vessel.log_everywhere(Kind.DEMOBILISATION, home_s, self._free_s)
 
     def _dismiss(self) -> None:
         self.vessel.arrives_s, self._order_s = NEVER_S, 0
         if all(each.arrives_s == NEVER_S for each in self._fleet.vessels):
             self._fleet.does_planned_work = False
-            self._world.hazards.idle(self.vessel.type.name, self._world.now)
+            for farm in self._fleet.stations:
+                farm.hazards.idle(self.vessel.type.name, self._world.now)
         self._fleet.crew.tell_blocked(self._world.now)
 
 
@@ -126,13 +130,12 @@ class ByCampaign(Hire):
         mobilisation_s = self.vessel.type.mobilisation_s
         for start_s, end_s in self.vessel.type.campaigns_s[self._next :]:
             # The first campaign was ordered in time, if need be before the farm's first day.
-            lead_s = mobilisation_s if self._free_s else min(mobilisation_s, start_s)
+            lead_s = mobilisation_s if self._free_s else min(mobilisation_s, start_s - self._first_day_s)
             self._order_s = max(start_s - lead_s, self._free_s)
             if self._order_s + lead_s < end_s:
                 if self._order_s <= self._world.now:
-                    is_under_way = (
-                        start_s == 0 and self._initial_charter is not None and self._initial_charter.arrives_s == 0
-                    )
+                    is_there = self._initial_charter is not None and self._initial_charter.arrives_s == 0
+                    is_under_way = is_there and start_s == self._first_day_s
                     self._mobilise(lead_s, is_new_order=not is_under_way)
                 return
             self._next += 1
@@ -175,15 +178,14 @@ class OnDemand(Hire):
             oldest_unserved_s = sorted(job.raised_s for job in jobs)[available]
             order_s = max(oldest_unserved_s + seconds(charter.longest_wait_days * 24), order_s)
         # The order is put off if the vessel would arrive in a closure.
-        return fleet.access.season_s(order_s + mobilisation_s, is_open=True) - mobilisation_s
+        return fleet.home.access.season_s(order_s + mobilisation_s, is_open=True) - mobilisation_s
 
     def _is_enough_lost(self, jobs: list[Job]) -> bool:
-        own = worst_by_asset((job.asset.index, job.lost_turbines) for job in jobs)
-        charter = self._charter
-        shares = (own, charter.order_at_lost_capacity), (self._world.losses.turbines, charter.order_at_lost_output)
-        return any(
-            share is not None and lost / self._world.losses.farm_turbines >= share - 1e-9 for lost, share in shares
-        )
+        own = worst_by_asset(((job.farm.name, job.asset.index), job.lost_turbines) for job in jobs)
+        charter, losses = self._charter, [farm.losses for farm in self._fleet.stations if farm.is_open]
+        whole, turbines = sum(each.turbines for each in losses), sum(each.farm_turbines for each in losses) or inf
+        shares = (own, charter.order_at_lost_capacity), (whole, charter.order_at_lost_output)
+        return any(share is not None and lost / turbines >= share - 1e-9 for lost, share in shares)
 
     def _set_terms(self) -> bool:
         charter, now_s, minimum_s = self._charter, self._world.now, seconds(self._charter.minimum_days * 24)
@@ -193,7 +195,7 @@ class OnDemand(Hire):
             if charter.can_call_off and not self._is_needed():
                 return False
             stays_until_s = now_s + minimum_s
-        closure_s = self._fleet.access.season_s(max(stays_until_s, now_s + 1), is_open=False)
+        closure_s = self._fleet.home.access.season_s(max(stays_until_s, now_s + 1), is_open=False)
         last_s = max(stays_until_s - minimum_s + seconds(24 * (charter.maximum_days or inf)), now_s + 1)
         self.stays_until_s, self.vessel.leaves_at_s = stays_until_s, min(closure_s, last_s, NEVER_S)
         return True

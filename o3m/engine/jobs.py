@@ -54,8 +54,9 @@ class Job:
     def __init__(self, owner: Owner, asset: Asset, task: Task, steps: list[Step], whole_s: int, work_s: int) -> None:
         """The job takes `whole_s` of work in all, of which `work_s` is left."""
         now_s = asset.world.now
-        self.owner, self.asset, self.task = owner, asset, task
-        self.id = asset.world.log.job_raised(asset.index, task.index, work_s, now_s)
+        self.owner, self.asset, self.task, self.farm, self.log = owner, asset, task, asset.farm, asset.farm.log
+        self.serial = next(asset.world.job_serials)  # This orders jobs by age. `id` is its number in its farm's log.
+        self.id = self.log.job_raised(asset.index, task.index, work_s, now_s)
         self.remaining_s = work_s  # The present step, or the first step of work, has this much work left.
         self._whole_s = whole_s  # A step that must begin again takes this long.
         self._later_s: dict[Step, int] = {}  # The steps of work that are still to come take this long.
@@ -107,7 +108,7 @@ class Job:
         step, world = self.step, self.asset.world
         self.ready_s = world.now
         if step.work and step.work.name:
-            world.log.step(self.id, world.now, self.task.steps.index(step.work), self.remaining_s)
+            self.log.step(self.id, world.now, self.task.steps.index(step.work), self.remaining_s)
         step.begin(self)
 
     def advance(self) -> None:
@@ -120,7 +121,7 @@ class Job:
             self.remaining_s = self._whole_s = self._later_s.pop(self.step)
             self.pause()
             self.taken = False
-            self.asset.world.log.phase(self.id, Phase.WAITING, self.asset.world.now)
+            self.log.phase(self.id, Phase.WAITING, self.asset.world.now)
             self.step.cancel(self)  # A vessel that was kept for this step may leave, if the step is done at a quay.
             self.owner.take_back(self, is_new_step=True)
         else:
@@ -133,7 +134,7 @@ class Job:
 
     def end_wait(self) -> None:
         if self.wait_row:
-            self.asset.world.log.close_row(self.wait_row, self.asset.world.now)
+            self.log.close_row(self.wait_row, self.asset.world.now)
             self.wait_row = None
 
     def step_back(self) -> None:
@@ -153,7 +154,7 @@ class Job:
     def book_work(self, vessel: int, taken_s: int, start_s: int, end_s: int) -> None:
         """Book an interval of work, which may start later. Call `pause` or `hand_back` when it is over."""
         world = self.asset.world
-        world.log.work(self.id, self.team, vessel, taken_s, start_s, end_s)
+        self.log.work(self.id, self.team, vessel, taken_s, start_s, end_s)
         self.remaining_s -= end_s - start_s
         if self.stops_asset:
             self.started = True
@@ -182,7 +183,7 @@ class Job:
     def break_off(self, vessel: int) -> None:
         """Worse weather than was forecast has stopped the work. A step that cannot pause must begin again."""
         world, work = self.asset.world, self.step.work
-        world.log.row(Kind.BROKEN_OFF, world.now, world.now, self.id, vessel)
+        self.log.row(Kind.BROKEN_OFF, world.now, world.now, self.id, vessel)
         if work and work.limits and work.limits.unbroken:
             self.remaining_s = self._whole_s
 

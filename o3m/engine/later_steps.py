@@ -63,7 +63,7 @@ def _available_s(fleet: Fleet, time_s: int) -> int:
         hired_s = next((start_s for start_s, end_s in type.campaigns_s if end_s > time_s), NEVER_S)
     else:
         hired_s = min([now_s + type.mobilisation_s, *[vessel.arrives_s for vessel in fleet.vessels]])
-    return fleet.access.season_s(max(hired_s, time_s), is_open=True)
+    return fleet.home.access.season_s(max(hired_s, time_s), is_open=True)
 
 
 def _announce(job: Job, step: VesselStep, ready_s: int) -> None:

@@ -1,6 +1,7 @@
 """The power that the farm's open faults hold back, for the charters that are called by it."""
 
 from collections.abc import Callable, Iterable
+from typing import TypeVar
 
 
 class Losses:
@@ -23,6 +24,9 @@ class Losses:
         return worst_by_asset(self._faults.values())
 
 
-def worst_by_asset(losses: Iterable[tuple[int, float]]) -> float:
+Asset = TypeVar("Asset", int, tuple[str, int])
+
+
+def worst_by_asset(losses: Iterable[tuple[Asset, float]]) -> float:
     """The sum of losses that are given with their assets. Of several on one asset, only the worst counts."""
     return sum(dict(sorted(losses)).values())

@@ -27,7 +27,7 @@ class Maintenance:
     """
 
     def __init__(self, asset: Asset, tasks: list[Task], steps: list[list[Step]], state: InitialState) -> None:
-        self.asset, self._steps, self._world = asset, steps, asset.world
+        self.asset, self._steps, self._world, self._farm = asset, steps, asset.world, asset.farm
         self.tasks = {task.index: task for task in tasks}
         self.open_jobs: dict[int, Job] = {}
         self.parts: dict[int, Part] = {}
@@ -41,7 +41,7 @@ class Maintenance:
         self._work_factors: dict[int, Iterator[float]] = {}
         self._served_early: set[int] = set()  # The next date of each of these services is already met.
         self._has_ended = False
-        self._losses = self._world.losses if self._world.losses.listeners else None
+        self._losses = self._farm.losses if self._farm.losses.listeners else None
         shared: dict[tuple[bool, Pace | None], Clocks] = {}
         for task in tasks:
             self._set_up(task, shared, state)
@@ -67,22 +67,24 @@ class Maintenance:
             part = Part(world, task, task.part, unit, lifetimes_s, clocks, state.parts.get(task.label, {}).get(unit))
             self.parts |= dict.fromkeys(part.tasks, part)
             if part.is_defective:
-                world.log.defect(self.asset.index, task.index, NEVER_S)
+                self._farm.log.defect(self.asset.index, task.index, NEVER_S)
                 part.cured = partial(self._log_cure, task.index)
         else:
             self._countdowns[task.index] = Countdown(clocks, task.index, lifetimes_s, task.rates_per_s[unit])
-        world.hazards.sources[task.index].append((self.parts.get(task.index) or self._countdowns[task.index]).tally)
+        self._farm.hazards.sources[task.index].append(
+            (self.parts.get(task.index) or self._countdowns[task.index]).tally
+        )
         if task.repeats_s:
             self.relapses[task.index] = Relapse(self.asset, task, task.repeats_s.of(unit), self._repeat)
 
     def _log_cure(self, index: int) -> None:
-        self._world.log.defect(self.asset.index, index, self._world.now)
+        self._farm.log.defect(self.asset.index, index, self._world.now)
 
     def _repeat(self, index: int) -> None:
         had_ended = self._has_ended
         self.raise_job(index)
         if not had_ended:
-            self._world.log.row(Kind.REPEAT, self._world.now, self._world.now, self.open_jobs[index].id)
+            self._farm.log.row(Kind.REPEAT, self._world.now, self._world.now, self.open_jobs[index].id)
 
     def resume_repeat(self, index: int, left_s: int) -> None:
         """Await a repeat of the initial state, in place of the mode's next ordinary failure."""
@@ -95,8 +97,8 @@ class Maintenance:
     def raise_job(self, index: int) -> None:
         """Raise a job, because a clock has run out or a service is due."""
         task, part = self.tasks[index], self.parts.get(index)
-        if index in self._world.hazards.followed:
-            self._world.hazards.failed(index, self._world.now)
+        if index in self._farm.hazards.followed:
+            self._farm.hazards.failed(index, self._world.now)
         is_given_up = self._world.now >= task.given_up_s
         if self._has_ended or (part and part.needs_no_job(task)) or (is_given_up and not task.stops_turbine):
             return
@@ -106,7 +108,7 @@ class Maintenance:
         job = self._new_job(task, work_s, work_s, self._world.now, is_known)
         if is_given_up:
             job.ends_life = True
-            self._world.log.row(Kind.UNREPAIRED, self._world.now, self._world.now, job.id)
+            self._farm.log.row(Kind.UNREPAIRED, self._world.now, self._world.now, job.id)
         if part:
             earlier = part.set_job(job)
             if earlier:  # It came too late. The new job goes on with its planning and its spare.
@@ -117,7 +119,7 @@ class Maintenance:
             if earlier and not earlier.closed:
                 self._cancel(earlier)
         elif index in self.open_jobs:  # The last service is still open, and stands for this one too.
-            self._world.log.job_closed(job.id, self._world.now, done=False)
+            self._farm.log.job_closed(job.id, self._world.now, done=False)
         else:
             self._open(job)
 
@@ -228,7 +230,7 @@ class Maintenance:
             job = Job(self, self.asset, task, steps, whole_s, work_s)
         if task.energy_loss:
             self.onsets_s[task.index] = onset_s
-            self._world.log.onset(job.id, onset_s)
+            self._farm.log.onset(job.id, onset_s)
         return job
 
     def _count_loss(self, job: Job) -> None:
@@ -251,8 +253,13 @@ class Maintenance:
 
     def _end_life(self, job: Job) -> None:
         """This job stays open for good. The asset's other jobs are dropped, once their teams have left."""
-        self._has_ended = job.taken = True
-        self._world.log.phase(job.id, Phase.ENDED, self._world.now)
+        job.taken = True
+        self._farm.log.phase(job.id, Phase.ENDED, self._world.now)
+        self.close_down()
+
+    def close_down(self) -> None:
+        """Raise no more jobs, and drop those that no team has."""
+        self._has_ended = True
         for other in list(self.open_jobs.values()):
             if not (other.taken or other.closed):
                 self._cancel(other)
@@ -264,7 +271,7 @@ class Maintenance:
     def _close(self, job: Job, done: bool) -> None:
         """Forget a job, start the clock that it had stopped, and give the asset its output back."""
         index, job.closed = job.task.index, True
-        self._world.log.job_closed(job.id, self._world.now, done=done)
+        self._farm.log.job_closed(job.id, self._world.now, done=done)
         del self.open_jobs[index]
         if self._losses:
             self._losses.remove(job.id)

@@ -25,8 +25,8 @@ def rank_changes_s(job: Job) -> int:
 
 
 def rank_and_age(job: Job) -> tuple[Rank, int]:
-    """The order of jobs where distance plays no part. Jobs are numbered as they are raised."""
-    return rank(job), job.id
+    """The order of jobs where distance plays no part."""
+    return rank(job), job.serial
 
 
 def is_more_urgent(job: Job, other: Job) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from o3m.engine.fleets import Fleet, Vessel
 from o3m.engine.jobs import Job
-from o3m.engine.priority import is_more_urgent
+from o3m.engine.priority import is_more_urgent, rank_and_age
 from o3m.scenario.resources import Routine
 from o3m.timebase import DAY_S
 
@@ -18,7 +18,7 @@ def reserved_technicians(vessel: Vessel, job: Job) -> int:
     if len(fleet.crew.fleets) == 1 or _has_first_call(fleet):
         return 0
     now_s = vessel.world.now
-    until_s = min(fleet.access.windows.at(now_s)[1], vessel.base.until_s)
+    until_s = min(vessel.access.windows.at(now_s)[1], vessel.base.until_s)
     if not fleet.type.makes_day_trips:
         until_s = min(until_s, now_s + DAY_S)
     reserved = 0
@@ -28,8 +28,10 @@ def reserved_technicians(vessel: Vessel, job: Job) -> int:
         for other in vessels:
             taken = seats_taken.get(other, 0)
             from_s = other.base.ready_s(max(now_s, other.arrives_s))
+            # A job that only comes first, without being more pressing, is not waited for.
+            latest_s = until_s if _is_pressing(other.fleet, rival, job) else now_s + _comes_first(rival, job)
             if taken + team <= other.type.seats and other.can_start(
-                rival, max(from_s, other.access.plannable_s(ready_s)), until_s
+                rival, max(from_s, other.access.plannable_s(ready_s)), latest_s
             ):
                 seats_taken[other] = other.type.seats if other.type.routine is Routine.SINGLE_JOBS else taken + team
                 reserved += team
@@ -66,10 +68,21 @@ def _free_vessels(fleets: list[Fleet], rival: Job, job: Job, until_s: int) -> li
     return [
         vessel
         for fleet in fleets
-        if _has_first_call(fleet) or is_more_urgent(rival, job)
+        if _is_pressing(fleet, rival, job) or _comes_first(rival, job)
         for vessel in fleet.vessels
-        if vessel.arrives_s < until_s and not vessel.on_trip
+        if vessel.arrives_s < until_s and not vessel.on_trip and vessel.serves(rival.farm)
     ]
+
+
+def _is_pressing(fleet: Fleet, rival: Job, job: Job) -> bool:
+    return _has_first_call(fleet) or is_more_urgent(rival, job)
+
+
+def _comes_first(rival: Job, job: Job) -> bool:
+    """Whether the rival is another farm's, and ahead of the job. Without this, the first farm by name would be."""
+    return (
+        rival.farm is not job.farm and not rival.task.prefers_wind_below_ms and rank_and_age(rival) < rank_and_age(job)
+    )
 
 
 def _has_first_call(fleet: Fleet) -> bool:

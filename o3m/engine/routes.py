@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from o3m.engine.fleets import JobPlan, Vessel
 from o3m.engine.jobs import Job
+from o3m.inputs.access import Access
 from o3m.inputs.places import NOWHERE
 
 _ROUNDING_S = 2  # Hops are rounded to seconds, so a detour can be this much quicker than the straight line.
@@ -27,14 +28,14 @@ class Route:
 
     def __init__(self, vessel: Vessel, departure_s: int, end_s: int, carry_s: int) -> None:
         self._vessel, self._type, self._transfer_s = vessel, vessel.type, vessel.type.transfer_s
-        self.leg_s, self.hop_s = vessel.base.leg_s(departure_s), vessel.access.hop_times(departure_s)
-        self._leave_by_s, self._carry_s = end_s - self.leg_s, carry_s
+        self.leg_s, self.hop_s = vessel.base.leg_s(vessel.station, departure_s), vessel.access.hop_times(departure_s)
+        self.end_s, self._leave_by_s, self._carry_s = end_s, end_s - self.leg_s, carry_s
         self.teams: list[Team] = []
         # The last transfer that is booked ends at this asset and time.
         self.at, self.free_s = vessel.base.beside(departure_s), departure_s + self.leg_s
 
     def add(self, plan: JobPlan, size: int) -> None:
-        self.teams.insert(plan.pickup, Team(plan.job, size, plan.job.asset.index, plan.stop_s))
+        self.teams.insert(plan.pickup, Team(plan.job, size, plan.job.asset.place, plan.stop_s))
         due_s, following = self._leave_by_s, NOWHERE
         for each in reversed(self.teams):
             each.due_s = due_s = due_s - self.hop_s[following][each.asset] - self._transfer_s
@@ -57,16 +58,23 @@ class Route:
             stop_s = self._leave_by_s - transfer_s
         return self._type.longest_job_s(stop_s - start_s, self._carry_s)
 
+    def may_call_at(self, access: Access, now_s: int) -> bool:
+        """Whether the weather of a nearby farm is no worse for the rest of the trip than that of the trip's own."""
+        start_s, end_s, carry_s = access.windows.at(now_s)
+        there_s = max(self.free_s, now_s)
+        holds = start_s <= now_s and end_s >= self.end_s and carry_s >= self._carry_s
+        return holds and access.storm_s(there_s) >= self._vessel.access.storm_s(there_s)
+
     def within_reach(self, jobs: list[Job], now_s: int) -> list[Job]:
         """The jobs at which a team could be dropped before the vessel is due at its first pickup."""
         first, due_s = (self.teams[0].asset, self.teams[0].due_s) if self.teams else (NOWHERE, self._leave_by_s)
         there_s, onward_s = self.hop_s[self.at], self.hop_s[first]
         detour_s = due_s - max(self.free_s, now_s) - self._transfer_s
-        return [job for job in jobs if there_s[job.asset.index] + onward_s[job.asset.index] <= detour_s]
+        return [job for job in jobs if there_s[job.asset.place] + onward_s[job.asset.place] <= detour_s]
 
     def plan_drop(self, job: Job, now_s: int) -> JobPlan | None:
         """The plan for a team that would be dropped next."""
-        asset = job.asset.index
+        asset = job.asset.place
         start_s = max(self.free_s, now_s) + self.hop_s[self.at][asset] + self._transfer_s
         return self._plan(job, start_s, asset, start_s, now_s)
 
@@ -92,7 +100,7 @@ class Route:
             if opens_s > now_s:
                 return None
             wanted_s, carry_s = min(wanted_s, closes_s), min(carry_s, own_carry_s)
-        stop_s, pickup = self._latest_stop(job.asset.index, start_s, wanted_s, at, free_s)
+        stop_s, pickup = self._latest_stop(job.asset.place, start_s, wanted_s, at, free_s)
         if job.remaining_s > self._type.longest_job_s(stop_s - start_s, carry_s):
             return None
         return JobPlan(self._vessel, job, start_s, stop_s, pickup)
@@ -112,7 +120,7 @@ class Route:
             if free_s > team.due_s:
                 return found
             free_s, at, earliest_s = free_s + transfer_s, team.asset, max(start_s, team.stop_s)
-        due_s = self._leave_by_s - transfer_s
+        due_s = self._leave_by_s - hop_s[NOWHERE][asset] - transfer_s
         if free_s + own_hop_s[at] <= due_s and earliest_s <= min(wanted_s, due_s):
             found = min(wanted_s, due_s), len(self.teams)
         return found

@@ -2,48 +2,80 @@
 
 from functools import partial
 
-from o3m.engine import farm
+from o3m.engine import commissioning
+from o3m.engine.farm import Farm
 from o3m.engine.logistics import Logistics
+from o3m.engine.maintenance import Maintenance
 from o3m.engine.states import final_state, resume
 from o3m.engine.trace import Trace
 from o3m.engine.world import World
 from o3m.inputs.initial_state import InitialState
+from o3m.inputs.portfolio_replication import PortfolioReplication
 from o3m.inputs.replication import Replication
 from o3m.scenario.model import calendar_of
 
 
 class Simulation:
-    """A farm on its first day. `world` is a SimPy environment, which can be run in parts and given more processes."""
+    """The farms on the first day. `world` is a SimPy environment, which can be run in parts and given more processes."""
 
-    def __init__(self, replication: Replication) -> None:
-        state = replication.initial_state or replication.known_start() or _initial_state(replication)
-        self._horizon_s = replication.horizon_s
-        self._trace: Trace | None = None
-        self.world = world = World(len(replication.plant.turbines))
-        self.logistics = Logistics(world, replication, state)
+    def __init__(self, subject: Replication | PortfolioReplication) -> None:
+        self.world = world = World()
+        self._calendar = calendar_of(subject.scenario)
+        self._traces: list[Trace] = []
+        if isinstance(subject, Replication):
+            self.farms, portfolio = [Farm(world, subject, _initial_state(subject), 0)], None
+        else:
+            portfolio = subject
+            self.farms = [
+                Farm(world, member, _initial_state(member).at(member.opens_s), subject.first_place[name])
+                for name, member in subject.members.items()
+            ]
+        self.logistics = Logistics(world, self.farms, portfolio)
+        self.assets: dict[Farm, list[Maintenance]] = {}
+        for farm in self.farms:
+            if farm.closes_s < self._calendar.horizon_s:
+                world.call_at(farm.closes_s, partial(self._close, farm))
+        for farm in self.farms:
+            if farm.opens_s:
+                world.call_at(farm.opens_s, partial(self._open, farm))
+            else:
+                self._open(farm)
+        self.logistics.start()
+
+    def _open(self, farm: Farm) -> None:
+        world, replication = self.world, farm.replication
+        self.logistics.hire_for(farm)
         if replication.built_s > 0:  # Campaigns keep their dates while the farm is still to be built.
             self.logistics.start()
             world.run(replication.built_s)
-        for year_end_s in calendar_of(replication.scenario).year_ends_s[:-1]:
+        for year_end_s in self._calendar.year_ends_s[:-1]:
             if year_end_s > world.now:
-                world.call_at(year_end_s, partial(world.hazards.end_year, year_end_s))
-        self.assets = farm.commission(world, replication, self.logistics, state)
-        farm.book_exchanges(replication, self.assets)
-        resume(state, replication.tasks, self.logistics, self.assets)
-        world.log.jobs_carried_over()
-        farm.start_calendars(world, replication, self.assets)
-        if replication.built_s <= 0:
-            self.logistics.start()
+                world.call_at(year_end_s, partial(farm.hazards.end_year, year_end_s))
+        self.assets[farm] = assets = commissioning.commission(farm, self.logistics)
+        commissioning.book_exchanges(replication, assets)
+        resume(farm, self.logistics, assets)
+        farm.log.jobs_carried_over()
+        commissioning.start_calendars(world, replication, assets)
+
+    def _close(self, farm: Farm) -> None:
+        for each in self.assets[farm]:
+            each.close_down()
+
+    def finish_all(self) -> list[Trace]:
+        """Run to the end of the last year, and return each farm's trace."""
+        if not self._traces:
+            horizon_s = self._calendar.horizon_s
+            if self.world.now < horizon_s:
+                self.world.run(horizon_s)
+            for farm in self.farms:
+                farm.hazards.end_year(horizon_s)
+                self._traces.append(farm.log.finish(farm.hazards.finish()))
+        return self._traces
 
     def finish(self) -> Trace:
-        """Run to the end of the last year."""
-        if self._trace is None:
-            world = self.world
-            if world.now < self._horizon_s:
-                world.run(self._horizon_s)
-            world.hazards.end_year(self._horizon_s)
-            self._trace = world.log.finish(world.hazards.finish())
-        return self._trace
+        """The same for a single farm."""
+        (trace,) = self.finish_all()
+        return trace
 
 
 def simulate(replication: Replication) -> Trace:
@@ -52,9 +84,10 @@ def simulate(replication: Replication) -> Trace:
 
 
 def _initial_state(replication: Replication) -> InitialState:
-    """An aged farm starts in the state in which a simulation of its last years leaves it."""
-    if not replication.scenario.farm.age_years:
-        return InitialState()
-    warm_up = replication.warm_up()
-    simulation = Simulation(warm_up)
-    return final_state(warm_up, simulation.finish(), simulation.logistics, simulation.assets)
+    """Unless its state is known, an aged farm starts as a simulation of its last years leaves it."""
+    known = replication.initial_state or replication.known_start()
+    if known or not replication.scenario.farm.age_years:
+        return known or InitialState()
+    simulation = Simulation(replication.warm_up())
+    ((farm, assets),) = simulation.assets.items()
+    return final_state(farm, simulation.finish(), simulation.logistics, assets)

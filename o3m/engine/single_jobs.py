@@ -18,15 +18,13 @@ class SingleJobVessel(Vessel):
         return self.type.longest_job_s(end_s - now_s - self.type.transfer_s, carry_s)
 
     def hops_s(self) -> Sequence[int] | None:
-        if self.base.at_asset == NOWHERE or not self.access.has_distances:
-            return None
-        return self.access.hop_times(self.world.now)[self.base.at_asset]
+        place = self.base.beside(self.world.now)
+        return self.access.hop_times(self.world.now)[place] if place != NOWHERE and self.access.has_distances else None
 
     def plan(self, job: Job, now_s: int) -> JobPlan | None:
         if not self.can_start(job, now_s, now_s + 1):
             return None
-        hop_s = self.access.hop_times(now_s)[self.base.at_asset][job.asset.index]
-        start_s = now_s + self.base.leg_s(now_s) + hop_s + self.type.transfer_s
+        start_s = now_s + self.base.leg_s(self.station, now_s) + self.hop_s(job, now_s) + self.type.transfer_s
         access = job.step.own_access.get(self.type, self.access)
         if not access.allows(start_s, job.remaining_s, now_s):
             return None
@@ -40,26 +38,27 @@ class SingleJobVessel(Vessel):
 
     def _see_through(self, plan: JobPlan) -> Process:
         world, job, technicians = self.world, plan.job, plan.job.step.technicians
-        with world.during(Kind.MISSION, job=job.id, vessel=self.index, technicians=technicians):
+        number, closes_s = self.base.number, job.farm.closes_s
+        with job.farm.during(Kind.MISSION, job=job.id, vessel=number, technicians=technicians):
             access = job.step.own_access.get(self.type, self.access)
             taken_s, stop_s = world.now, plan.stop_s
             yield from self._reach(plan)
-            while True:
-                end_s = min(stop_s, access.storm_s(world.now))
+            while world.now < closes_s:
+                end_s = min(stop_s, access.storm_s(world.now), closes_s)
                 if end_s > world.now or not job.remaining_s:
-                    job.book_work(self.index, taken_s, world.now, end_s)
+                    job.book_work(number, taken_s, world.now, end_s)
                     yield world.until(end_s)
-                    if not job.remaining_s:
+                    if not job.remaining_s or end_s == closes_s:
                         break
                     if end_s < stop_s:
-                        job.break_off(self.index)
+                        job.break_off(number)
                 else:  # The weather has turned while the vessel was setting up.
-                    world.log.phase(job.id, Phase.STORM, taken_s)
+                    job.log.phase(job.id, Phase.STORM, taken_s)
                 job.pause()
                 taken_s, stop_s = access.resumption_s(world.now, job.remaining_s)
-                yield self.spend(Kind.STANDBY, taken_s - world.now, job.id)
-            job.advance()
-            leg_s = self.base.leg_s(world.now)
+                yield self.spend(Kind.STANDBY, min(taken_s, closes_s) - world.now, job.id)
+            job.hand_back()
+            leg_s = self.base.leg_s(self.station, world.now)
             if leg_s:
                 departure_s = self.access.homeward.next_with(world.now, leg_s)[0]
                 self.base.book_leg(Kind.SAIL_BACK, departure_s, leg_s)
@@ -69,13 +68,13 @@ class SingleJobVessel(Vessel):
     def _reach(self, plan: JobPlan) -> Process:
         """Go to the job's asset, and set up there."""
         world, base, job = self.world, self.base, plan.job
-        leg_s = base.leg_s(world.now)
+        leg_s = base.leg_s(self.station, world.now)
         base.book_leg(Kind.SAIL_OUT, world.now, leg_s)
         hop_s = plan.start_s - self.type.transfer_s - leg_s - world.now
         if leg_s:
             yield world.until(world.now + leg_s)
         if hop_s:
             yield self.spend(Kind.HOP, hop_s, job.id)
-        base.at_asset = job.asset.index if base.at_farm else NOWHERE
+        base.at_asset = job.asset if base.at_farm else None
         if self.type.transfer_s:
             yield self.spend(Kind.TRANSFER, self.type.transfer_s, job.id)

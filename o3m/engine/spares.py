@@ -8,10 +8,10 @@ from o3m.inputs.supply import Supply
 class Store:
     """Every part taken is reordered at once, so parts in store and on order always add up to the stock."""
 
-    def __init__(self, supply: Supply) -> None:
+    def __init__(self, supply: Supply, at_hand_s: list[int]) -> None:
         self._supply, self._factors = supply, supply.random_factors()
-        self.at_hand_s = [0] * supply.stock
-        """When each unreserved part is or will be there, the earliest first."""
+        self.at_hand_s = at_hand_s
+        """When each unreserved part is or will be there, the earliest first. Farms that share a stock share this."""
 
     def reserve(self, now_s: int) -> tuple[int, int]:
         """Order a part and take the earliest. Returns when that one is at hand, and when the order arrives."""
@@ -29,12 +29,13 @@ class Store:
         insort(self.at_hand_s, at_hand_s)
         self.at_hand_s.pop()
 
-    def inherit(self, arrivals_s: list[int], jobs: int) -> list[int]:
+    def inherit(self, arrivals_s: list[int], jobs: int, now_s: int) -> list[int]:
         """Start with these parts, topped up or cut down to the stock plus one for each job that waits.
 
-        Returns when each of those jobs has its part.
+        Returns when each of those jobs has its part. What other farms have on order still counts.
         """
         wanted = jobs + self._supply.stock
+        arrivals_s = [*arrivals_s, *(time_s for time_s in self.at_hand_s if time_s > now_s)]
         parts_s = sorted([*arrivals_s, *[0] * (wanted - len(arrivals_s))])
-        self.at_hand_s = parts_s[jobs:wanted]
+        self.at_hand_s[:] = parts_s[jobs:wanted]
         return parts_s[:jobs]

@@ -4,6 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
+from o3m.engine.farm import Farm
 from o3m.engine.faults import is_hidden
 from o3m.engine.hiring import Hire
 from o3m.engine.logistics import Logistics
@@ -11,13 +12,12 @@ from o3m.engine.maintenance import Maintenance
 from o3m.engine.trace import Trace
 from o3m.events import Kind
 from o3m.inputs.initial_state import InitialState, OpenCharter, OpenJob
-from o3m.inputs.replication import Replication
-from o3m.inputs.tasks import Label, Task
+from o3m.inputs.tasks import Label
 from o3m.timebase import NEVER_S
 
 
-def final_state(warm_up: Replication, trace: Trace, logistics: Logistics, assets: list[Maintenance]) -> InitialState:
-    end_s = warm_up.horizon_s
+def final_state(farm: Farm, trace: Trace, logistics: Logistics, assets: list[Maintenance]) -> InitialState:
+    warm_up, end_s = farm.replication, farm.replication.horizon_s
     found = InitialState(jobs=_open_jobs(trace, assets, end_s))
     for task in warm_up.tasks:
         own = [each for each in assets if task.index in each.tasks]
@@ -63,8 +63,9 @@ def _open_charter(hire: Hire, end_s: int) -> OpenCharter:
     return OpenCharter(0, max(hire.stays_until_s - end_s, 0))
 
 
-def resume(state: InitialState, tasks: list[Task], logistics: Logistics, assets: list[Maintenance]) -> None:
+def resume(farm: Farm, logistics: Logistics, assets: list[Maintenance]) -> None:
     """Await the repeats, stock the stores, and raise the open jobs again, as far as this scenario has their tasks."""
+    state, tasks = farm.state, farm.replication.tasks
     for each in assets if state.repeats_s else ():
         for index in each.relapses:
             left_s = state.repeats_s.get(tasks[index].label, {}).get(each.asset.number)
@@ -76,25 +77,24 @@ def resume(state: InitialState, tasks: list[Task], logistics: Logistics, assets:
     asset_of = {(task.label, each.asset.number): each for each in assets for task in each.tasks.values()}
     known = [job for job in state.jobs if (job.label, job.unit) in asset_of]
     kept = [job for job in known if asset_of[job.label, job.unit].wants(task_of[job.label])]
-    parts_s = _share_out_spares(state, kept, tasks, logistics)
+    parts_s = _share_out_spares(farm, kept, logistics)
     for job in kept:
         asset_of[job.label, job.unit].resume(task_of[job.label], job, parts_s.get(job, job.part_s))
 
 
-def _share_out_spares(
-    state: InitialState, kept: list[OpenJob], tasks: list[Task], logistics: Logistics
-) -> dict[OpenJob, int]:
+def _share_out_spares(farm: Farm, kept: list[OpenJob], logistics: Logistics) -> dict[OpenJob, int]:
     """When each waiting job has its part. If there is more stock than in the warm-up, they get the new parts."""
-    waiting = defaultdict[Label, list[OpenJob]](list)
+    state, waiting = farm.state, defaultdict[Label, list[OpenJob]](list)
     parts_s: dict[OpenJob, int] = {}
     for job in state.jobs:
         if job.part_s is not None and not job.started:
             waiting[job.label[0], job.label[1].partition(".")[0]].append(job)
     still_open = set(kept)
-    for task in tasks:
+    for task in farm.replication.tasks:
         label = task.label
         if task.supply and "." not in label[1]:  # Work that forestalls a failure shares its store.
             arrivals_s = [*state.spares_s.get(label, ()), *(job.part_s or 0 for job in waiting[label])]
             jobs = [job for job in waiting[label] if job in still_open]
-            parts_s.update(zip(jobs, logistics.stores[task.supply].inherit(arrivals_s, len(jobs)), strict=True))
+            own_s = logistics.stores[task.supply].inherit(arrivals_s, len(jobs), farm.opens_s)
+            parts_s.update(zip(jobs, own_s, strict=True))
     return parts_s

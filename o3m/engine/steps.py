@@ -21,7 +21,7 @@ class Planning(Step):
     def begin(self, job: Job) -> None:
         world = job.asset.world
         if job.planned_s > world.now:
-            world.log.phase(job.id, Phase.PLANNING, world.now)
+            job.log.phase(job.id, Phase.PLANNING, world.now)
             _wait(job, Kind.PLANNING, job.planned_s, then=job.advance)
         else:
             job.advance()
@@ -54,7 +54,7 @@ class Procurement(Step):
         if ready_s > world.now:
             world.call_at(max(world.now, ready_s - mobilisation_s), partial(self._announce, job, ready_s))
         if self._store:
-            world.log.phase(job.id, Phase.PART, world.now)
+            job.log.phase(job.id, Phase.PART, world.now)
             _wait(job, Kind.SPARE_WAIT, at_hand_s, then=partial(self._await_season, job, ready_s))
         else:
             self._await_season(job, ready_s)
@@ -70,7 +70,7 @@ class Procurement(Step):
         world = job.asset.world
         if self._store and job.part_s is None:
             job.part_s, delivery_s = self._store.reserve(world.now)
-            world.log.row(Kind.PART_ORDER, world.now, delivery_s, job.id)
+            job.log.row(Kind.PART_ORDER, world.now, delivery_s, job.id)
         # A planned exchange leaves the parts in store to failures if it can, and gets one if its own part fails.
         if self._store and job.part_s is not None and job.task.has_dates and not job.started:
             job.part_s = self._store.swap(job.part_s, job.date_s or 0)
@@ -110,11 +110,17 @@ class WorkOnSite(VesselStep):
     """Work for a team that a vessel brings. It begins again each time that a team leaves it unfinished."""
 
     def __init__(
-        self, task: Task, work: StepType, own_access: dict[VesselType, Access], dispatcher: Dispatcher, towing: Towing
+        self,
+        task: Task,
+        work: StepType,
+        fleets: list[Fleet],
+        own_access: dict[VesselType, Access],
+        dispatcher: Dispatcher,
+        towing: Towing,
     ) -> None:
-        super().__init__([dispatcher.fleets[type] for type in work.vessels])
+        super().__init__(fleets)
         self.work, self.own_access = work, own_access
-        self.vessel_types, self.technicians = work.vessels, work.technicians
+        self.vessel_types, self.technicians = [fleet.type for fleet in fleets], work.technicians
         self.jobs_are_alike = task.work_factors is None
         self._dispatcher, self._towing = dispatcher, towing
 
@@ -143,10 +149,10 @@ def _wait(job: Job, kind: int, until_s: int, then: Callable[[], None]) -> None:
     def end() -> None:
         if not job.closed:
             job.end_wait()
-            world.log.phase(job.id, Phase.WAITING, world.now)
+            job.log.phase(job.id, Phase.WAITING, world.now)
             then()
 
-    job.wait_row = world.log.open_row(kind, world.now, job.id)
+    job.wait_row = job.log.open_row(kind, world.now, job.id)
     if until_s > world.now:
         world.call_at(until_s, end)
     else:

@@ -10,14 +10,14 @@ from o3m.engine.priority import rank_and_age
 from o3m.engine.trace import Phase
 from o3m.engine.world import Process
 from o3m.events import Kind
-from o3m.inputs.tasks import Task
+from o3m.inputs.vessels import VesselType
 from o3m.timebase import HOUR_S, NEVER_S
 
 _LOOK_AGAIN_S = HOUR_S  # A tug that waits for another vessel's team to leave asks this often.
 
 
-def tow_steps(task: Task, dispatcher: Dispatcher, towing: Towing, yard: Yard) -> list[Step]:
-    return [Berthing(towing, yard), TowIn(task, dispatcher, towing), QuayWork(towing), TowOut(task, dispatcher, towing)]
+def tow_steps(tugs: list[VesselType], dispatcher: Dispatcher, towing: Towing, yard: Yard) -> list[Step]:
+    return [Berthing(towing, yard), TowIn(tugs, dispatcher, towing), QuayWork(towing), TowOut(tugs, dispatcher, towing)]
 
 
 class Tug(Vessel):
@@ -56,9 +56,9 @@ class Berthing(Step):
 class TowLeg(Step):
     """A step for a tug, which carries no technicians."""
 
-    def __init__(self, task: Task, dispatcher: Dispatcher, towing: Towing) -> None:
+    def __init__(self, tugs: list[VesselType], dispatcher: Dispatcher, towing: Towing) -> None:
         super().__init__()
-        self.vessel_types, self._dispatcher, self._tows = task.steps[0].vessels, dispatcher, towing.tows
+        self.vessel_types, self._dispatcher, self._tows = tugs, dispatcher, towing.tows
 
     def begin(self, job: Job) -> None:
         self._tows[job.asset.index].log_phase(Phase.WAITING)
@@ -101,7 +101,7 @@ class TowIn(TowLeg):
 
     def _fetch(self, tug: Vessel, tow: Tow) -> Process:
         world, lead = tug.world, tow.lead
-        with world.during(Kind.MISSION, job=lead.id, vessel=tug.index, technicians=0):
+        with tow.farm.during(Kind.MISSION, job=lead.id, vessel=tug.base.number, technicians=0):
             tow.log_phase(Phase.TRAVEL)
             yield tug.spend(Kind.SAIL_OUT, tug.access.passage_s(world.now))
             if tug.type.has_legacy_rules:
@@ -145,7 +145,7 @@ class QuayWork(Step):
 
     def _stay(self, tow: Tow) -> Process:
         world = tow.lead.asset.world
-        tow.quay_row = world.log.open_row(Kind.QUAY, world.now, tow.lead.id, tow.berth)
+        tow.quay_row = tow.farm.log.open_row(Kind.QUAY, world.now, tow.lead.id, tow.berth)
         yield from self._work_on(tow.lead, tow)
         while job := self._next_job(tow):
             yield from self._work_on(job, tow)
@@ -167,7 +167,7 @@ class QuayWork(Step):
 
     def _work_on(self, job: Job, tow: Tow) -> Process:
         """One team does the job, and keeps to it through the nights."""
-        world, crew, windows, team = job.asset.world, tow.yard.crew, tow.yard.quay.windows, job.team
+        world, crew, windows, team = job.asset.world, tow.yard.crew, tow.quay.windows, job.team
         tow.jobs.remove(job)
         job.taken = True
         while True:
@@ -177,14 +177,14 @@ class QuayWork(Step):
                 yield world.until(start_s)
             elif crew.free < team:
                 tow.log_phase(Phase.QUAY_CREW)
-                crew.quay_requests[tow.berth] = request = QuayRequest(team, end_s, world.event())
+                crew.quay_requests[tow.farm.name, tow.berth] = request = QuayRequest(team, end_s, world.event())
                 yield request.granted | world.until(end_s)
                 if request.granted.triggered:
                     break
             else:
                 crew.free -= team
                 break
-        with world.during(Kind.MISSION, job=job.id, vessel=tow.berth, technicians=team):
+        with tow.farm.during(Kind.MISSION, job=job.id, vessel=tow.berth, technicians=team):
             while True:
                 tow.log_phase(Phase.WORK)
                 stop_s = min(end_s, world.now + job.remaining_s)
@@ -211,13 +211,13 @@ class TowOut(TowLeg):
     def start(self, plan: JobPlan) -> Process:
         tug, lead, world = plan.vessel, plan.job, plan.vessel.world
         tow = self._tows[lead.asset.index]
-        world.log.close_row(tow.quay_row, world.now)
+        tow.farm.log.close_row(tow.quay_row, world.now)
         tow.give_up_berth()
-        with world.during(Kind.MISSION, job=lead.id, vessel=tug.index, technicians=0):
+        with tow.farm.during(Kind.MISSION, job=lead.id, vessel=tug.base.number, technicians=0):
             tow.log_phase(Phase.TOW)
             yield from _operate(tug, tow, Kind.TOW_OUT, tug.access.tow_s(world.now))
             yield from _operate(tug, tow, Kind.RECONNECT, tug.type.reconnect_s)
-            world.log.close_row(tow.away_row, world.now)
+            tow.farm.log.close_row(tow.away_row, world.now)
             lead.advance()
             for segment in tow.segments:
                 segment.release(lead.id)
@@ -233,7 +233,7 @@ class TowOut(TowLeg):
 def _operate(tug: Vessel, tow: Tow, kind: int, duration_s: int) -> Process:
     """One stage of a tow. In worse weather than was forecast, the tug holds the turbine where it is."""
     world = tug.world
-    with world.during(kind, job=tow.lead.id, vessel=tug.index):
+    with tow.farm.during(kind, job=tow.lead.id, vessel=tug.base.number):
         while duration_s and world.now + duration_s > tug.access.storm_s(world.now):
             storm_s = tug.access.storm_s(world.now)
             duration_s -= storm_s - world.now

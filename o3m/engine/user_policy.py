@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Callable
 from dataclasses import FrozenInstanceError, dataclass, field
-from functools import partial
+from functools import cache, partial
 from math import isnan
 from numbers import Real
 from typing import Any
@@ -15,6 +15,7 @@ from o3m.engine.fleets import DispatchPolicy, Fleet, JobPlan, Wait
 from o3m.engine.jobs import Job
 from o3m.engine.policy import DefaultPolicy
 from o3m.engine.priority import Rank
+from o3m.engine.stations import Station
 from o3m.engine.world import World
 from o3m.events import NONE, Cause
 from o3m.inputs.replication import Replication
@@ -32,7 +33,7 @@ _COPIES: WeakKeyDictionary[World, Policy] = WeakKeyDictionary()
 def policy_for(replication: Replication) -> DispatchPolicy:
     """The policy for one dispatcher."""
     packed = needed_policy(replication.scenario)
-    return UserPolicy(replication, packed) if packed else DefaultPolicy(replication.forecast)
+    return UserPolicy(replication, packed) if packed else DefaultPolicy()
 
 
 @dataclass
@@ -47,10 +48,9 @@ class UserPolicy(DefaultPolicy):
     """The default policy, with the order of jobs and a veto on each plan left to the user's."""
 
     def __init__(self, replication: Replication, packed: PackedPolicy) -> None:
-        super().__init__(replication.forecast)
+        super().__init__()
         self._packed, self._horizon_s = packed, replication.horizon_s
-        plant = replication.plant
-        self._assets = [*plant.turbines, *(unit for circuit in plant.circuits for unit in circuit.units)]
+        self._assets = cache(lambda farm: farm.replication.plant.assets)
         self._copy: Policy | None = None
         self._ranks_are_tuples: bool | None = None
         self._next_ranking_s: dict[int, int] = {}
@@ -87,12 +87,12 @@ class UserPolicy(DefaultPolicy):
         hours, now_s = self._policy(job).rank_again_hours, job.asset.world.now
         usual_s = super().rank_changes_s(job)
         # A job that comes back to the backlog may still have a ranking to come, and needs no second one.
-        if hours is None or self._next_ranking_s.get(job.id, 0) > now_s:
+        if hours is None or self._next_ranking_s.get(job.serial, 0) > now_s:
             return usual_s
         every_s = seconds(max(hours, 1))
         next_s = now_s + every_s - (now_s - job.ready_s) % every_s
-        self._next_ranking_s[job.id] = min(next_s, usual_s if usual_s > now_s else NEVER_S)
-        return self._next_ranking_s[job.id]
+        self._next_ranking_s[job.serial] = min(next_s, usual_s if usual_s > now_s else NEVER_S)
+        return self._next_ranking_s[job.serial]
 
     def may_start(self, plan: JobPlan) -> bool:
         job, now_s = plan.job, plan.vessel.world.now
@@ -103,21 +103,21 @@ class UserPolicy(DefaultPolicy):
         if now_s != self._answered_s:
             self._answered_s, self._answers = now_s, {}
         view = PlanView(plan.vessel.type.name, plan.start_s / HOUR_S, plan.stop_s / HOUR_S)
-        if (job.id, view) not in self._answers:
-            answer = self._ask(policy, "may_start", job, view, self._forecast_view(now_s))
+        if (job.serial, view) not in self._answers:
+            answer = self._ask(policy, "may_start", job, view, self._forecast_view(job, now_s))
             if not isinstance(answer, bool | np.bool_):
                 raise self._error("may_start", job, f"returned {reprlib.repr(answer)}, which is not True or False")
-            self._answers[job.id, view] = bool(answer)
-        if not self._answers[job.id, view]:
+            self._answers[job.serial, view] = bool(answer)
+        if not self._answers[job.serial, view]:
             self._note_refusal(plan.vessel.fleet, job)
-        return self._answers[job.id, view]
+        return self._answers[job.serial, view]
 
-    def why_waiting(self, fleet: Fleet) -> Wait:
+    def why_waiting(self, fleet: Fleet, station: Station) -> Wait:
         """A fleet has one cause for all its jobs. A lack of vessels stays the cause while it holds up any of them."""
-        wait, refusals = super().why_waiting(fleet), self._refusals.get(fleet)
+        wait, refusals = super().why_waiting(fleet, station), self._refusals.get(fleet)
         if refusals is None or fleet.world.now >= refusals.until_s:
             return wait
-        refused = [job in refusals.jobs for queue in fleet.queues for job in queue.jobs]
+        refused = [job in refusals.jobs for queue in fleet.queues if queue.farm is station.farm for job in queue.jobs]
         if any(refused) and (wait.cause == NONE or (wait.cause == Cause.VESSEL and all(refused))):
             return Wait(Cause.DISPATCH, wait.cause_if_crew_short, min(wait.until_s, refusals.until_s))
         return wait
@@ -125,7 +125,7 @@ class UserPolicy(DefaultPolicy):
     def _note_refusal(self, fleet: Fleet, job: Job) -> None:
         now_s, refusals = fleet.world.now, self._refusals.get(fleet)
         if refusals is None or now_s >= refusals.until_s:
-            until_s = min((now_s // HOUR_S + 1) * HOUR_S, fleet.access.windows.at(now_s)[1])
+            until_s = min((now_s // HOUR_S + 1) * HOUR_S, fleet.stations[job.farm].access.windows.at(now_s)[1])
             refusals = self._refusals[fleet] = _Refusals(until_s)
             fleet.world.call_at(until_s, partial(fleet.look_for_work, also_on_trips=True))
         refusals.jobs.add(job)
@@ -147,7 +147,8 @@ class UserPolicy(DefaultPolicy):
             raise self._error(method, job, f"failed: {with_place(error)}{advice}") from error
 
     def _error(self, method: str, job: Job, problem: str) -> PolicyError:
-        which = f"job {job.id} ({'.'.join(job.task.label)} on {self._assets[job.asset.index]})"
+        which = f"job {job.id} ({'.'.join(job.task.label)} on {self._assets(job.farm)[job.asset.index]})"
+        which += f" of {job.farm.name}" if job.farm.name else ""
         when = f"hour {job.asset.world.now / HOUR_S:.1f}"
         return PolicyError(f"policy {self._packed.name}: {method} for {which} at {when} {problem}")
 
@@ -155,7 +156,7 @@ class UserPolicy(DefaultPolicy):
         now_s = job.asset.world.now
         return JobView(
             number=job.id,
-            asset=self._assets[job.asset.index],
+            asset=self._assets(job.farm)[job.asset.index],
             component=job.task.label[0],
             task=job.task.label[1],
             urgency=_URGENCIES[job.urgency],
@@ -166,10 +167,11 @@ class UserPolicy(DefaultPolicy):
             now_h=now_s / HOUR_S,
             waited_h=(now_s - job.ready_s) / HOUR_S,
             default_rank=super().rank(job),
+            farm=job.farm.name or None,
         )
 
-    def _forecast_view(self, now_s: int) -> ForecastView:
-        last_s = max(self._horizon_s, now_s)
+    def _forecast_view(self, job: Job, now_s: int) -> ForecastView:
+        last_s, forecast = max(self._horizon_s, now_s), job.farm.replication.forecast
 
         def in_hours(series: Callable[[int, int, int], Floats]) -> Callable[[float, float], Floats]:
             def between(start_h: float, end_h: float) -> Floats:
@@ -180,4 +182,4 @@ class UserPolicy(DefaultPolicy):
 
             return between
 
-        return ForecastView(in_hours(self._forecast.wind_ms), in_hours(self._forecast.wave_m))
+        return ForecastView(in_hours(forecast.wind_ms), in_hours(forecast.wave_m))

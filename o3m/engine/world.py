@@ -1,28 +1,23 @@
 """The SimPy environment of one replication."""
 
-from collections.abc import Callable, Generator, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator
+from itertools import count
 from typing import TYPE_CHECKING, Any
 
 import simpy
 
-from o3m.engine.hazards import HazardTracker
-from o3m.engine.losses import Losses
-from o3m.engine.recorder import Recorder
-from o3m.events import NONE
 from o3m.timebase import NEVER_S
 
 Process = Generator[simpy.Event, Any, None]
 
 
 class World(simpy.Environment):
-    """An ordinary SimPy environment that counts whole seconds, with the records of what happens in it."""
+    """An ordinary SimPy environment that counts whole seconds."""
 
-    def __init__(self, turbines: int) -> None:
+    def __init__(self) -> None:
         super().__init__(0)
-        self.log = Recorder()
-        self.hazards = HazardTracker()
-        self.losses = Losses(turbines)
+        self.job_serials = count()
+        """Jobs are numbered as they are raised, in whichever farm."""
 
     if TYPE_CHECKING:
 
@@ -36,14 +31,6 @@ class World(simpy.Environment):
     def call_at(self, time_s: int, action: Callable[[], None]) -> None:
         """Call the action at that time. An activity with several stages is better written as a process."""
         simpy.Timeout(self, time_s - self.now).callbacks.append(lambda _: action())
-
-    @contextmanager
-    def during(self, kind: int, *, job: int = NONE, vessel: int = NONE, technicians: int = NONE) -> Iterator[None]:
-        """Log something that lasts as long as the `with` block in which this is used."""
-        row = self.log.open_row(kind, self.now, job, vessel, technicians)
-        # A `finally` would also end the rows of processes that still wait when Python frees a finished replication.
-        yield
-        self.log.close_row(row, self.now)
 
 
 class Timer:

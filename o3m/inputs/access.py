@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from functools import cache, partial
 from itertools import product
+from math import inf
 
 import numpy as np
 
@@ -62,7 +63,11 @@ class Access:
         spec, base = self._type.spec, self._type.base
         hops = bool(spec.in_field_speed_kmh)
         s_per_km = [HOUR_S / speed_kmh if hops else 0 for speed_kmh in spec.speeds_kmh(spec.in_field_speed_kmh or 0)]
-        self._hop_times = list(map(cache(partial(HopTimes, places)), s_per_km))
+        self._transit_s_per_km = [
+            HOUR_S / each for each in spec.speeds_kmh(spec.full_speed_kmh or spec.in_field_speed_kmh or inf)
+        ]
+        crossing_s_per_km = self._transit_s_per_km if places.has_crossings else [0.0] * DAYS_PER_YEAR
+        self._hop_times = list(map(cache(partial(HopTimes, places)), s_per_km, crossing_s_per_km))
         if spec.mother:  # Its mother lies in the middle of the farm.
             self._passage_s = [round(places.typical_km * each) for each in s_per_km]
         else:
@@ -72,7 +77,7 @@ class Access:
         has_legs = base is BaseKind.MOTHER or (base in (BaseKind.PORT, BaseKind.YARD) and any(self._passage_s))
         self.keeps_its_place = hops and not has_legs
         """Whether a trip starts beside the asset at which the last one ended."""
-        self.has_distances = hops and places.points_km is not None
+        self.has_distances = (hops and places.points_km is not None) or places.has_crossings
         """Whether some assets are nearer to each other than others are."""
         self.least_overhead_s = int(self.overheads_s(np.arange(DAYS_PER_YEAR) * DAY_S).min())
 
@@ -211,6 +216,10 @@ class Access:
     def passage_s(self, departure_s: int) -> int:
         """The time from the port or the mother to the turbines, or back, at the speed of the day of departure."""
         return self._passage_s[self.calendar.day_of_year(departure_s)]
+
+    def transit_s(self, distance_km: float, departure_s: int) -> int:
+        """The time to a farm at this distance, at the speed of the day of departure."""
+        return round(distance_km * self._transit_s_per_km[self.calendar.day_of_year(departure_s)])
 
     def passages_s(self, departure_s: Ints) -> Ints:
         """`passage_s` for many departures."""

@@ -14,21 +14,22 @@ _NOTABLE_SHARE = 0.01  # A record in local time leaves less than this of a year 
 
 
 def years_to_skip(scenario: Scenario, recorded: range, start_year: int | None, prices: Prices) -> int:
-    """How many of the `recorded` years pass before the farm's life begins.
+    """How many of the `recorded` years pass before the farm's life begins, or its portfolio's.
 
     The length of the life has no say, so that a longer life starts with the same weather as a shorter one.
     Raises InputError if site.weather.first_year is not in the record.
     """
-    first_year = scenario.site.weather.first_year
+    first_year, before = scenario.site.weather.first_year, calendar_of(scenario).years_before
     if not recorded or first_year == "legacy":
         return 0
     if first_year != "auto":
         if first_year not in recorded:
             raise refusal(scenario, _KEY, f"the record's whole years are {recorded[0]} to {recorded[-1]}")
-        return recorded.index(first_year)
+        return (recorded.index(first_year) - before) % len(recorded)
     if not start_year and prices.calendar_years and not prices.is_series:
         start_year = prices.calendar_years.start
     if start_year:
+        start_year -= before
         # A life that begins before the record meets each of the record's years on time.
         return (start_year - recorded.start) % len(recorded) if start_year < recorded.stop else 0
     return next((number for number, year in enumerate(recorded) if year in prices.calendar_years), 0)
@@ -46,7 +47,9 @@ def mislabelled(scenario: Scenario, generator: Generator) -> Problems:
     if not (recorded and replayed and scenario.start_year):
         return
     labels = calendar_of(scenario).calendar_years
-    places = places_in_record(recorded, Calendar(len(labels)), (scenario.seed, 0))
+    places = places_in_record(
+        recorded, Calendar(len(labels), years_before=calendar_of(scenario).years_before), (scenario.seed, 0)
+    )
     year_ys = year_of(recorded.values["time"])[places].reshape(len(labels), -1)
     for label, own in zip(labels, year_ys, strict=True):
         others = own[own != label]

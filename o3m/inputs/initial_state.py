@@ -1,6 +1,6 @@
 """The state of a farm on the first simulated day, from which times count. An aged farm's warm-up makes one."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from o3m.inputs.tasks import Label
@@ -62,3 +62,26 @@ class InitialState:
     charters: dict[str, list[OpenCharter]] = field(default_factory=dict)
     served_s: dict[Label, dict[int, int]] = field(default_factory=dict)
     repeats_s: dict[Label, dict[int, int]] = field(default_factory=dict)
+
+    def at(self, start_s: int) -> "InitialState":
+        """The same state, for a first day that lies so far into the simulation. A charter's arrival stays a delay."""
+
+        def moved(time_s: int | None) -> int | None:
+            return None if time_s is None else time_s + start_s
+
+        jobs = [
+            job._replace(raised_s=job.raised_s + start_s, part_s=moved(job.part_s), onset_s=moved(job.onset_s))
+            for job in self.jobs
+        ]
+        return replace(
+            self,
+            jobs=jobs,
+            spares_s={label: [each + start_s for each in own] for label, own in self.spares_s.items()},
+            charters={
+                name: [each._replace(stays_until_s=moved(each.stays_until_s)) for each in own]
+                for name, own in self.charters.items()
+            },
+            served_s={
+                label: {unit: each + start_s for unit, each in own.items()} for label, own in self.served_s.items()
+            },
+        )

@@ -143,9 +143,9 @@ def _replayed_in_order(
     scenario: Scenario, prices: Prices, hourly: Hourly, generator: Generator
 ) -> tuple[Market, list[str]]:
     """A series from the year in which the life begins, if it has that year, and else from its own first."""
-    priced, replayed, skipped = prices.calendar_years, years_in_order(generator), skipped_years(generator)
-    first_year = scenario.start_year or (replayed[skipped] if replayed else priced[0])
-    calendar = calendar_of(scenario)
+    priced, replayed, calendar = prices.calendar_years, years_in_order(generator), calendar_of(scenario)
+    skipped = skipped_years(generator) + calendar.years_before
+    first_year = scenario.start_year or (replayed[skipped % len(replayed)] if replayed else priced[0])
     problems, years = [], np.arange(len(calendar.calendar_years))
     if first_year not in priced:
         if scenario.start_year:

@@ -18,12 +18,13 @@ class Pace:
 
     def __init__(self, speeds: Floats, step_s: int) -> None:
         self._step_s = step_s
+        self.start_s = 0  # The speeds hold from this time on. After the last of them, the clock stands.
         self._readings_s: list[int] = np.rint(np.append(0, np.cumsum(speeds) * step_s)).astype(np.int64).tolist()
 
     def reading_s(self, time_s: int) -> int:
-        step, into_s = divmod(time_s, self._step_s)
-        if not into_s:  # This case includes the horizon, where no step follows.
-            return self._readings_s[step]
+        step, into_s = divmod(time_s - self.start_s, self._step_s)
+        if step >= len(self._readings_s) - 1:
+            return self._readings_s[-1]
         before_s, after_s = self._readings_s[step : step + 2]
         return before_s + (after_s - before_s) * into_s // self._step_s
 
@@ -33,7 +34,8 @@ class Pace:
         if step == len(self._readings_s):
             return NEVER_S
         before_s, after_s = self._readings_s[step - 1 : step + 1]
-        return (step - 1) * self._step_s - (before_s - reading_s) * self._step_s // max(after_s - before_s, 1)
+        into_s = -((before_s - reading_s) * self._step_s // max(after_s - before_s, 1))
+        return self.start_s + (step - 1) * self._step_s + into_s
 
 
 def pace_of(

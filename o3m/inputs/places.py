@@ -12,7 +12,7 @@ from o3m.scenario.model import Scenario
 from o3m.timebase import Floats
 
 NOWHERE = -1
-"""The place of a vessel that lies beside no asset. A hop from or to there takes no time."""
+"""The place of a vessel that lies beside no asset. A hop from or to there takes no time within a farm."""
 _MOST_HOPS_KEPT = 2**22
 
 
@@ -25,6 +25,15 @@ class Places:
     typical_km: float
     """With a layout, this is the turbines' mean distance from the middle of the farm."""
 
+    @property
+    def has_crossings(self) -> bool:
+        """Whether some assets lie in another farm, at some distance."""
+        return False
+
+    def crossing_km(self, start: int) -> Floats | float:
+        """The way from one asset's farm to the farm of each asset."""
+        return 0
+
     def distances_km(self, start: int) -> Floats:
         """The distance from one asset to each."""
         if self.points_km is None:
@@ -32,20 +41,51 @@ class Places:
         return np.asarray(np.hypot(*(self.points_km - self.points_km[start]).T))
 
 
+@dataclass(frozen=True, kw_only=True)
+class ClusterPlaces(Places):
+    """The assets of several farms, numbered in one series, as a vessel sees them whose trip goes to one of the farms.
+
+    A hop to another farm takes the crossing, but no less than a typical hop within that farm.
+    """
+
+    farms: list[Places]
+    crossings_km: Floats
+    """The distances between the farms. The last row is from the farm to which the trip goes."""
+
+    @property
+    def has_crossings(self) -> bool:
+        return bool(self.crossings_km.any())
+
+    def distances_km(self, start: int) -> Floats:
+        farm, sizes = self._farm_of(start), [each.assets for each in self.farms]
+        found_km, first = np.repeat([each.typical_km for each in self.farms], sizes).astype(float), sum(sizes[:farm])
+        found_km[first : first + sizes[farm]] = self.farms[farm].distances_km(start - first)
+        return found_km
+
+    def crossing_km(self, start: int) -> Floats | float:
+        row = NOWHERE if start == NOWHERE else self._farm_of(start)
+        return np.repeat(self.crossings_km[row], [each.assets for each in self.farms])
+
+    def _farm_of(self, place: int) -> int:
+        return int(np.searchsorted(np.cumsum([each.assets for each in self.farms]), place, "right"))
+
+
 class HopTimes(dict[int, Sequence[int]]):
     """`hop_times[start][end]` is the time in seconds from one asset to another. Rows are filled when first needed."""
 
-    def __init__(self, places: Places, s_per_km: float) -> None:
-        self._places, self._s_per_km = places, s_per_km
+    def __init__(self, places: Places, s_per_km: float, crossing_s_per_km: float) -> None:
+        self._places, self._s_per_km, self._crossing_s_per_km = places, s_per_km, crossing_s_per_km
         self._no_hops = [0] * (places.assets + 1)
 
     def __missing__(self, start: int) -> Sequence[int]:
         if len(self) * self._places.assets > _MOST_HOPS_KEPT:
             self.clear()
         row: Sequence[int] = self._no_hops
-        if self._s_per_km and start != NOWHERE:
+        within_s = self._s_per_km * self._places.distances_km(start) if self._s_per_km and start != NOWHERE else 0
+        times_s = np.maximum(within_s, self._crossing_s_per_km * self._places.crossing_km(start))
+        if times_s.any():
             # The appended zero is what `NOWHERE` looks up.
-            times_s = np.append(np.rint(self._s_per_km * self._places.distances_km(start)), 0)
+            times_s = np.append(np.rint(times_s), 0)
             row = array("q", times_s.astype(np.int64).tobytes())
         self[start] = row
         return row

@@ -1,5 +1,6 @@
 """The ports to which turbines are towed, and the hours in which their crews work."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,10 +19,11 @@ class Quay:
     windows: Windows
 
 
-def quays_of(scenario: Scenario, turbines: int) -> dict[str, Quay]:
+def quays_of(scenario: Scenario, turbines: Mapping[str, int]) -> dict[str, Quay]:
+    """`turbines` says how many each port serves."""
     quays, first = {}, sum(vessel.count for vessel in scenario.vessels.values())
     for name, port in yards(scenario).items():
-        crew, berths = scenario.crews[port.crew or ""], min(port.berths or turbines, turbines)
+        crew, berths = scenario.crews[port.crew or ""], min(port.berths or turbines[name], turbines[name])
         roster = calendar_of(scenario).roster(crew)
         hours_s = roster.start_s, roster.end_s
         windows = Windows(calm_steps(np.ones(1, bool), YEAR_S), hours_s, "partial", spans_shifts=True)

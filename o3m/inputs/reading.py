@@ -30,7 +30,7 @@ from o3m.scenario.ageing_checks import jobs_per_year
 from o3m.scenario.checks import doubts
 from o3m.scenario.document import Key
 from o3m.scenario.export import snapshot
-from o3m.scenario.loading import load
+from o3m.scenario.loading import load_farm
 from o3m.scenario.model import Scenario, calendar_of, doubts_in_words, has_past, refusal, tasks, without_folders
 from o3m.scenario.reference import reference_doubts, scales_to
 from o3m.tables.account import collecting, notes_of
@@ -134,7 +134,7 @@ def read_inputs(scenario: Scenario, memo: InputCache | None = None, base: Scenar
     path = scenario.reference_farm or (base and base.reference_farm)
     if path:
         try:
-            reference = memo.get(["reference", path], lambda: load(path))
+            reference = memo.get(["reference", path], lambda: load_farm(path))
         except InputError as error:
             raise refusal(scenario, ("reference_farm",), str(error)) from None
     inputs = _read(scenario, memo, reference if has_past(scenario) else None, base)

@@ -22,7 +22,7 @@ from o3m.scenario.name_order import in_name_order
 from o3m.scenario.warm_up import warm_up_of
 from o3m.scenario.work import WorkStep
 from o3m.streams import SeedKey
-from o3m.timebase import YEAR_S
+from o3m.timebase import NEVER_S, YEAR_S
 from o3m.weather.climate import weather_of_replication
 from o3m.weather.recorded import skipped_years, skipping
 from o3m.weather.series import Generator, Series
@@ -47,6 +47,24 @@ class Replication:
     known_state: KnownState | None = None
     planned_work: Sequence[PlannedExchange] = ()
     last_repairs_s: Mapping[Label, int] = field(default_factory=dict)
+    farm: str = ""
+    """In a portfolio, the farm's name. It gives the farm its own failures, but not its own weather."""
+    given_weather: Series | None = None
+    """The weather, if it has been drawn already."""
+
+    @property
+    def opens_s(self) -> int:
+        """The farm's first day. Only in a portfolio can that be later than the simulation's."""
+        return 0
+
+    @property
+    def closes_s(self) -> int:
+        """When the farm's life ends. It lies beyond all times unless the simulation goes on afterwards."""
+        return 2 * NEVER_S
+
+    @property
+    def _farm_key(self) -> SeedKey:
+        return (*self.seed_key, "farm", self.farm) if self.farm else self.seed_key
 
     @property
     def built_s(self) -> int:
@@ -59,7 +77,7 @@ class Replication:
 
     @cached_property
     def weather(self) -> Series:
-        return weather_of_replication(
+        return self.given_weather or weather_of_replication(
             self.generator, self.scenario.site.wind_factor, calendar_of(self.scenario), self.seed_key
         )
 
@@ -85,8 +103,11 @@ class Replication:
     def _places(self) -> Places:
         return places_of(self.scenario, self.plant.layout, self.plant.circuits)
 
+    def _places_for(self, type: VesselType) -> Places:
+        return self._places
+
     def _access(self, type: VesselType, step: WorkStep | None) -> Access:
-        return Access(type, self._ordered, self.weather, self.forecast, self._places, step)
+        return Access(type, self._ordered, self.weather, self.forecast, self._places_for(type), step)
 
     @cached_property
     def forecast(self) -> Forecast:
@@ -94,12 +115,12 @@ class Replication:
 
     @cached_property
     def quays(self) -> dict[str, Quay]:
-        return quays_of(self._ordered, len(self.plant.turbines))
+        return quays_of(self._ordered, dict.fromkeys(self.scenario.ports, len(self.plant.turbines)))
 
     @cached_property
     def tasks(self) -> list[Task]:
         watched = [key[:-1] for key, _ in tasks(self.reference) if key[4:] == (MONITORING,)] if self.known_state else []
-        found = tasks_of(self._ordered, self.plant, self.weather, self.vessel_types, self.seed_key, watched)
+        found = tasks_of(self._ordered, self.plant, self.weather, self.vessel_types, self._farm_key, watched)
         for mode in (task for task in found if task.label in self.last_repairs_s):
             for task in filter(None, (mode, mode.part.early, mode.part.preventive) if mode.part else (mode,)):
                 task.given_up_s = self.last_repairs_s[mode.label]
@@ -109,7 +130,7 @@ class Replication:
         """The initial state that follows from farm.state, if the scenario has that."""
         if self.known_state is None:
             return None
-        return known_start(self.known_state, self.scenario, self.reference, self.plant, self.tasks, self.seed_key)
+        return known_start(self.known_state, self.scenario, self.reference, self.plant, self.tasks, self._farm_key)
 
     def stock_in_hand(self) -> dict[Label, int]:
         """How many of each spare part the farm is known to own on the first day. It need not buy those."""
@@ -128,5 +149,13 @@ class Replication:
         generator = skipping(self.generator, max(skipped_years(self.generator) - scenario.years, 0))
         seed_key = (*self.seed_key[:2], "past")
         return Replication(
-            scenario, self.drawn, self.reference, plant, generator, self.meters_every_step, seed_key, InitialState()
+            scenario,
+            self.drawn,
+            self.reference,
+            plant,
+            generator,
+            self.meters_every_step,
+            seed_key,
+            InitialState(),
+            farm=self.farm,
         )

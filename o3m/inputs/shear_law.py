@@ -8,8 +8,9 @@ from o3m import bundled
 from o3m.farm.curve import Curve
 from o3m.inputs.first_year import beginning_in
 from o3m.scenario.document import Problems
-from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario, is_bundled, refusal
+from o3m.scenario.portfolio import AnyScenario, Portfolio
+from o3m.scenario.portfolio_loading import load
 from o3m.tables import path_of
 from o3m.timebase import Floats
 from o3m.weather.series import Series
@@ -43,13 +44,15 @@ def naming_its_law(scenario: Scenario, weather: Series) -> Scenario:
     return _with_law(scenario, weather.shear_law) if scenario.site.shear_exponent is None else scenario
 
 
-def load_stored(file: Path) -> Scenario:
+def load_stored(file: Path) -> AnyScenario:
     """Load a folder's scenario, under the rules that made it.
 
     One that names no shear law was made when Justus's was the only one, and likewise for the fatigue model and
     the engine's rules.
     """
     scenario = load(file)
+    if isinstance(scenario, Portfolio):
+        return scenario
     if "first_year" not in scenario.site.weather.model_fields_set:
         scenario = beginning_in(scenario, "legacy")
     if "fatigue" not in scenario.farm.wakes.model_fields_set and scenario.farm.has_wakes:

@@ -19,19 +19,20 @@ class Supply:
 
     def __init__(self, scenario: Scenario, spares: Spares, seed_key: SeedKey, label: tuple[str, str]) -> None:
         self.stock, self._lead_days, self._age_years = spares.stock, spares.lead_days, scenario.farm.age_years
+        self.start_s = 0  # The farm has that age at this time.
         self._growth = scenario.ageing.lead_times.curve if scenario.ageing.lead_times else None
         self._factors = Draws(seed_key, ("lead", *label), 1, lognormal(spares.lead_cv)) if spares.lead_cv else None
 
     @property
     def usual_lead_s(self) -> int:
-        return self.lead_s(0, 1)
+        return self.lead_s(self.start_s, 1)
 
     def random_factors(self) -> Iterator[float]:
         """A factor on the lead time for each order in turn."""
         return self._factors.of(0) if self._factors else repeat(1)
 
     def lead_s(self, order_s: int, random_factor: float) -> int:
-        age_years = self._age_years + order_s // HOUR_S / HOURS_PER_YEAR
+        age_years = self._age_years + (order_s - self.start_s) // HOUR_S / HOURS_PER_YEAR
         scarcity = float(self._growth.mean(age_years, age_years + 1 / HOURS_PER_YEAR)) if self._growth else 1
         return seconds(self._lead_days * 24 * scarcity * random_factor)
 

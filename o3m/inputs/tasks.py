@@ -216,16 +216,15 @@ def tasks_of(
     return list(built.values())
 
 
-def dispatch_groups(types: list[VesselType], tasks: list[Task]) -> list[list[VesselType]]:
-    """The groups of vessel types that are linked by a shared crew or a shared job."""
-    links = [[other for other in types if other.spec.crew == type.spec.crew] for type in types]
-    # A tow takes over all jobs on its turbine.
-    links += [types if task.is_towed else step.vessels for task in tasks for step in task.steps if step.vessels]
-    groups: list[set[VesselType]] = []
-    for link in links:
-        linked = [group for group in groups if not group.isdisjoint(link)]
-        groups = [*[group for group in groups if group not in linked], set(link).union(*linked)]
-    return [[type for type in types if type in group] for group in groups]
+def put_off(tasks: list[Task], start_s: int) -> None:
+    """Move the tasks' dates, for a farm whose first day lies so far into the simulation."""
+    for task in tasks:
+        task.due_s = [due_s + start_s for due_s in task.due_s]
+        task.given_up_s += start_s
+        if task.pace:
+            task.pace.start_s = start_s
+        if task.supply:
+            task.supply.start_s = start_s
 
 
 def _draw_lifetimes(task: Task, seed_key: SeedKey, rates_per_year: Floats) -> None:

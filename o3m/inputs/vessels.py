@@ -45,9 +45,15 @@ class VesselType:
         self.transfers_per_job = 2 if self.makes_day_trips else 1
         self.min_work_s = max(seconds(spec.min_work_hours), 1)
         self.mobilisation_s = seconds(spec.charter.notice_days * 24) if spec.charter else 0
-        self.campaigns_s = _campaigns_s(spec, calendar_of(scenario))
+        self.campaigns_s = campaigns_s(spec, calendar_of(scenario))
         self.disconnect_s = seconds(spec.tow.disconnect_hours) if spec.tow else 0
         self.reconnect_s = seconds(spec.tow.reconnect_hours) if spec.tow else 0
+
+    def also_for(self, other: "VesselType") -> None:
+        """Allow for the jobs that the type has in another farm."""
+        self.smallest_team = min(self.smallest_team, other.smallest_team)
+        self.largest_team = max(self.largest_team, other.largest_team)
+        self.has_opportunities |= other.has_opportunities
 
     @property
     def has_long_charters(self) -> bool:
@@ -63,7 +69,7 @@ class VesselType:
         return usable_s + carry_s if usable_s >= self.min_work_s else usable_s
 
 
-def _campaigns_s(spec: VesselSpec, calendar: Calendar) -> list[tuple[int, int]]:
+def campaigns_s(spec: VesselSpec, calendar: Calendar) -> list[tuple[int, int]]:
     """The start and end of each campaign. Consecutive days make one campaign, also across New Year."""
     if spec.charter is None or not spec.charter.has_campaign:
         return []

@@ -17,6 +17,10 @@ are its columns:
 - On a row of production, `energy_mwh` is the energy produced. `potential_mwh` is what it would have been with no
   downtime, and `gross_mwh` with neither downtime nor wakes.
 
+- Only a [portfolio](portfolios.md)'s log has `farm`. Its times count from the portfolio's first day, and each farm
+  numbers its own jobs. For a shared vessel, `farm` is where the vessel is or is going. It is empty on the rows of that
+  vessel's charter, and on those of a shared first stock.
+
 These are the kinds of row:
 
 - `failure`, `alarm`, `preventive_due`, `false_alarm` and `service_due` each create a job. The task of an alarm is
@@ -41,6 +45,7 @@ These are the kinds of row:
   technicians are sent out on call.
 - `sail_out`, `hop`, `transfer` and `sail_back` are a vessel's movements. A hop is a move within the farm. During
   `standby`, a chartered or on-site vessel has work, but waits for the weather or the shift.
+- In `transit`, a shared vessel sails from one farm of a portfolio to another.
 - A `step` of a job lasts from when it is ready until it is done. Its task is `MODE.STEP`, and its `work_h` is the
   hands-on hours that it needs.
 - A `wasted_trip` is a day trip that found worse weather than was forecast, and dropped no team. `broken_off` marks the

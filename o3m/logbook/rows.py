@@ -63,7 +63,8 @@ def rows_of(replication: Replication, trace: Trace) -> list[Block]:
     in_hand = replication.stock_in_hand()
     bought = [max(supply.stock - in_hand.get(tasks[index].label, 0), 0) for supply, index in supplies.items()]
     part = np.repeat(np.array([*supplies.values()], np.int64), bought)
-    blocks[Kind.FIRST_STOCK] = Block(0 * part, 0 * part, task=part)
+    first_day_s = np.full(len(part), replication.opens_s)
+    blocks[Kind.FIRST_STOCK] = Block(first_day_s, first_day_s, task=part)
     end_s = replication.horizon_s
     return [each.where(each.start_s < end_s) if each.start_s.max(initial=0) >= end_s else each for each in blocks]
 

@@ -1,6 +1,7 @@
 """The cause of a job's wait at every moment: the dispatch policy's reason, laid over the access to the site."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from o3m.inputs.replication import Replication
 from o3m.inputs.vessels import VesselType
 from o3m.inputs.work import StepType
 from o3m.intervals import Steps
-from o3m.logbook.rows import Block
+from o3m.logbook.rows import Block, joined
 from o3m.scenario.model import calendar_of
 from o3m.scenario.resources import Routine
 from o3m.timebase import Ints, Spans
@@ -24,13 +25,37 @@ _BY_NEARNESS = (
 )
 
 
+class Engaged(NamedTuple):
+    """How many technicians of one crew are out at each time."""
+
+    in_all: Steps
+    on_day_trips: Steps
+
+
+def engaged_of(crew: str, farms: Iterable[tuple[Replication, Trace]]) -> Engaged:
+    in_all, on_day_trips = [], []
+    for replication, trace in farms:
+        missions = Block(*trace.rows[Kind.MISSION])
+        types = [type for type in replication.vessel_types.values() if type.spec.crew == crew]
+        berths = [n for quay in replication.quays.values() if quay.crew == crew for n in quay.berths]
+        in_all.append(missions.of_vessels([*(n for type in types for n in type.numbers), *berths]))
+        has_call_outs = replication.scenario.crews[crew].call_out is not None
+        on_day_trips.append(
+            missions.of_vessels([n for type in types if has_call_outs and type.makes_day_trips for n in type.numbers])
+        )
+    rows = joined(*in_all), joined(*on_day_trips)
+    return Engaged(*(Steps.level(each.start_s, each.end_s, each.technicians) for each in rows))
+
+
 class WaitCauses:
     """The causes for one type of vessel. Each public attribute is a step function whose values are causes."""
 
-    def __init__(self, replication: Replication, type: VesselType, trace: Trace, rows: list[Block]) -> None:
-        def level(kind: int, vessels: Sequence[int] = type.numbers, by_heads: bool = False) -> Steps:
-            own = rows[kind].of_vessels(vessels)
-            return Steps.level(own.start_s, own.end_s, own.technicians if by_heads else 1)
+    def __init__(
+        self, replication: Replication, type: VesselType, trace: Trace, rows: list[Block], out: Engaged
+    ) -> None:
+        def level(kind: int) -> Steps:
+            own = rows[kind].of_vessels(type.numbers)
+            return Steps.level(own.start_s, own.end_s)
 
         access = replication.access[type]
         self.conditions = self.standby = _conditions(type, access)
@@ -48,16 +73,10 @@ class WaitCauses:
         self.without_part = Steps(times_s, np.where(awaited, type.off_hire_cause, Cause.SPARE_PART)).simplified()
         """What is to blame while a job waits for its spare."""
 
-        types, quays = replication.vessel_types.values(), replication.quays.values()
-        same_crew = [n for each in types if each.spec.crew == type.spec.crew for n in each.numbers]
-        same_crew += [n for quay in quays if quay.crew == type.spec.crew for n in quay.berths]
-        engaged = level(Kind.MISSION, same_crew, by_heads=True)
         call_outs = calendar_of(replication.scenario).call_out_roster(replication.scenario.crews[type.spec.crew])
-        is_day_off, called = constant(0), constant(0)
+        engaged, is_day_off, called = out.in_all, constant(0), constant(0)
         if type.makes_day_trips and call_outs.technicians:
-            on_day_trips = [n for each in types if each.makes_day_trips for n in each.numbers if n in same_crew]
-            is_day_off = Steps.level(call_outs.start_s, call_outs.end_s)
-            called = level(Kind.MISSION, on_day_trips, by_heads=True)
+            is_day_off, called = Steps.level(call_outs.start_s, call_outs.end_s), out.on_day_trips
         # A vessel that does single jobs is worth waiting for at any hour, but one on day trips only while it can sail.
         windows, is_on_day_trips = access.windows, type.routine is Routine.DAY_TRIPS
         can_sail = _time_to_sail(type, access, windows.shifts_s) if is_on_day_trips else constant(1)

@@ -1,6 +1,6 @@
 """Writing up a replication: its rows, their causes and their energy, cut at the year ends and joined into one log."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import pairwise, starmap
 from typing import Any
 
@@ -16,14 +16,17 @@ from o3m.logbook.controls import controls_of
 from o3m.logbook.energy import energies
 from o3m.logbook.energy_loss import growing_loss_rows
 from o3m.logbook.rows import Block, joined, labels_of, rows_of
-from o3m.logbook.waits import WaitCauses
+from o3m.logbook.waits import Engaged, WaitCauses, engaged_of
 from o3m.scenario.model import calendar_of
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 
-def write_up(replication: Replication, trace: Trace) -> Events:
-    """The event log of a replication that has been simulated, ordered by kind."""
-    assets, blocks = replication.plant.assets, _blocks(replication, trace)
+def write_up(replication: Replication, trace: Trace, shared_crews: Mapping[str, Engaged] | None = None) -> Events:
+    """The event log of a replication that has been simulated, ordered by kind.
+
+    `shared_crews` says how many of each crew that a portfolio shares were out, at any of its farms.
+    """
+    assets, blocks = replication.plant.assets, _blocks(replication, trace, shared_crews or {})
     vessels = [
         unit_name(name, n + 1) for name, type in replication.vessel_types.items() for n in range(len(type.numbers))
     ]
@@ -48,7 +51,7 @@ def write_up(replication: Replication, trace: Trace) -> Events:
     task_of = [block.task if kind in own_task else job_task[block.job] for kind, block in enumerate(blocks)]
 
     def asset_of(kind: int, block: Block) -> Any:
-        if Kind.ORDER <= kind <= Kind.BROKEN_OFF:
+        if Kind.ORDER <= kind <= Kind.BROKEN_OFF or kind == Kind.TRANSIT:
             return len(assets) + block.vessel
         if kind in (Kind.PRODUCTION, Kind.FIRST_STOCK):
             return len(assets) + len(vessels)
@@ -83,14 +86,20 @@ def write_up(replication: Replication, trace: Trace) -> Events:
         column((block.output_limit for block in blocks), float),
         by_kind(work_h | {Kind.STEP: blocks[Kind.STEP].work_h}),
         controls_of(replication, trace),
+        np.broadcast_to(NONE, edges[-1]),
     )
 
 
-def _blocks(replication: Replication, trace: Trace) -> list[Block]:
+def _blocks(replication: Replication, trace: Trace, shared_crews: Mapping[str, Engaged]) -> list[Block]:
     """The rows of each kind, cut at year ends and the horizon."""
     turbines, horizon_s, weather = len(replication.plant.turbines), replication.horizon_s, replication.weather
     rows = rows_of(replication, trace)
-    waits = {type: WaitCauses(replication, type, trace, rows) for type in replication.vessel_types.values()}
+    types = replication.vessel_types.values()
+    engaged = {
+        crew: shared_crews.get(crew) or engaged_of(crew, [(replication, trace)])
+        for crew in {type.spec.crew for type in types}
+    }
+    waits = {type: WaitCauses(replication, type, trace, rows, engaged[type.spec.crew]) for type in types}
     if waits:
         rows[Kind.STANDBY] = joined(*(_standby(rows[Kind.STANDBY], *each, horizon_s) for each in waits.items()))
 

@@ -11,9 +11,9 @@ from o3m.inputs.reading import Inputs, read_inputs
 from o3m.planning.pilot import PILOT_SEED
 from o3m.results.parties import NPV
 from o3m.results.statistics import t95
-from o3m.scenario.loading import load
+from o3m.scenario.loading import load_farm
 from o3m.studies.batch import open_batch
-from o3m.studies.case import Case
+from o3m.studies.case import case_of
 from o3m.studies.checkpoint_stores import CheckpointStore
 
 DOUBT = 0.25  # Before any simulation, the factor is taken to be 1 with this standard deviation.
@@ -27,9 +27,12 @@ def pilot_pairs(turbines: int) -> int:
 def failure_cost_factor(waiting: Inputs, planned: Inputs, gain_at: Callable[[float], float], effort: Effort) -> float:
     """`gain_at` gives the closed form of the planned case's gain at each factor."""
     count, seed = pilot_pairs(len(waiting.farm.turbines)), {"seed": waiting.scenario.seed + PILOT_SEED}
-    reference = load(waiting.scenario, seed)
-    inputs = read_inputs(reference, waiting.memo), read_inputs(load(planned.scenario, seed), waiting.memo, reference)
-    with open_batch([Case.of(each, effort) for each in inputs], CheckpointStore(), effort) as batch:
+    reference = load_farm(waiting.scenario, seed)
+    inputs = (
+        read_inputs(reference, waiting.memo),
+        read_inputs(load_farm(planned.scenario, seed), waiting.memo, reference),
+    )
+    with open_batch([case_of(each, effort) for each in inputs], CheckpointStore(), effort) as batch:
         batch.evaluate((0, 1), range(count))
         gain = batch.pairs(0, 1).summaries([NPV])[NPV]
     low, high = gain["expected_ci95"]

@@ -20,7 +20,7 @@ from o3m.results import folder
 from o3m.results.advice import UNRESOLVED
 from o3m.results.parties import has_finance
 from o3m.results.study import Study
-from o3m.scenario.loading import load
+from o3m.scenario.loading import load_farm
 from o3m.scenario.model import Scenario, calendar_of, doubts_in_words, task_label
 from o3m.studies import pairs, recommending
 from o3m.studies.options import Plan
@@ -107,7 +107,7 @@ def _until_closing(given: Inputs, closes_at_years: float) -> Inputs:
     if years <= given.scenario.years:
         return given
     try:
-        return read_inputs(load(given.scenario, {"years": years}), given.memo)
+        return read_inputs(load_farm(given.scenario, {"years": years}), given.memo)
     except InputError as error:
         raise InputError(f"this plan must be simulated until the farm closes, for {years} years; {error}") from None
 
@@ -116,7 +116,7 @@ def _with_plan(given: Inputs, exchanges: list[PlannedExchange], role: str, scrat
     path = Path(mkdtemp(dir=scratch), folder.PLAN)
     path.write_bytes(_as_csv(given.scenario, exchanges))
     changes = {"name": f"{given.scenario.name}-{role}", "planned_work": path if exchanges else None}
-    return read_inputs(load(given.scenario, changes), given.memo)
+    return read_inputs(load_farm(given.scenario, changes), given.memo)
 
 
 def _as_csv(scenario: Scenario, exchanges: list[PlannedExchange]) -> bytes:

@@ -10,14 +10,17 @@ from o3m.events import Events, Kind
 from o3m.farm.farm_inputs import read_farm
 from o3m.results.run import log_of, open_run
 from o3m.scenario.failure_table import key_of
-from o3m.scenario.model import calendar_of
+from o3m.scenario.model import Scenario, calendar_of
 from o3m.timebase import HOUR_S, YEAR_S, Floats, Ints
 
 
 def read_run(folder: Path) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A table of the turbines' failures, and one of each mode's `turbine_years` and `clock`. Raises InputError."""
     run = open_run(folder)
-    scenario, turbines = run.scenario, read_farm(run.scenario).turbines
+    scenario = run.scenario
+    if not isinstance(scenario, Scenario):
+        raise InputError(f"{folder}: holds the run of a portfolio, but only that of a single farm can be taken here")
+    turbines = read_farm(scenario).turbines
     clocks = {
         (component, mode): failure.clock
         for component, part in scenario.components.items()

@@ -1,5 +1,7 @@
 """A scenario's dotted keys as labels for a reader who has never seen the scenario file."""
 
+from o3m.scenario.portfolio import split_at_farm
+
 # In these sections the second part of a key is a name that the user chose. The text says how to speak of it.
 _NAMED = {
     "vessels": "{} vessels",
@@ -17,7 +19,7 @@ _EVERY = {
     "components": "all components",
     "balance_of_plant": "all balance of plant",
 }
-_SILENT = ("site", "farm", "economics", "contracts", "failures", "steps", "*")
+_SILENT = ("site", "farm", "economics", "contracts", "farms", "failures", "steps", "*")
 _WHOLE_KEYS = {
     "site.distance_km": "Distance to port, km",
     "site.hop_km": "Distance between turbines, km",
@@ -81,7 +83,12 @@ def label_of(path: str) -> str:
     """The label of a dotted key or a wildcard pattern, with its unit, such as "Distance to port, km"."""
     if path in _WHOLE_KEYS:
         return _WHOLE_KEYS[path]
-    *parents, last = path.split(".")
+    of_farm, own = split_at_farm(path.split("."))
+    if of_farm:
+        return f"{label_of('.'.join(own))} ({'all farms' if of_farm[1] == '*' else of_farm[1]})"
+    if own[0] == "between_km" and len(own) == 3:
+        return f"Distance from {own[1]} to {own[2]}, km"
+    *parents, last = own
     things = _things(parents)
     if last == "count" and len(parents) == 2:
         return f"Number of {things[0]}"

@@ -8,7 +8,7 @@ from o3m.results.run import Run
 from o3m.results.statistics import sharpest
 from o3m.results.summaries import Explanation, Statistics, TrialSummary
 from o3m.results.wording import in_words, with_error
-from o3m.scenario.model import Scenario
+from o3m.scenario.portfolio import AnyScenario, farms_in, split_at_farm
 
 _MOST_STEPS, _LEADING_SHARE = 3, 0.05
 # Each cause of downtime has its name in a sentence, and what may reduce it.
@@ -77,14 +77,16 @@ def next_steps(run: Run, folder: Path | None) -> list[str]:
     return steps
 
 
-def _from_causes(hours: dict[str, Statistics], scenario: Scenario) -> list[str]:
+def _from_causes(hours: dict[str, Statistics], scenario: AnyScenario) -> list[str]:
     total = sum(each["mean"] for each in hours.values())
     leading = [cause for cause in _CAUSES if cause in hours and hours[cause]["mean"] > _LEADING_SHARE * total]
     leading.sort(key=lambda cause: -hours[cause]["mean"])
     steps = []
     for cause in leading[: _MOST_STEPS - 1]:
         name, remedy = _CAUSES[cause]
-        if cause == "off_shift" and any(crew.has_days_off for crew in scenario.crews.values()):
+        if cause == "off_shift" and any(
+            crew.has_days_off for farm in farms_in(scenario) for crew in farm.crews.values()
+        ):
             remedy = "longer shifts, more working days or call-outs"
         if cause == "dispatch" and scenario.policy:
             name, remedy = "Waiting to be sent out", "a policy that refuses less"
@@ -131,6 +133,11 @@ def _change(trial: TrialSummary) -> str:
 
 def _subject(key: list[str]) -> str:
     """The named thing that a key belongs to, such as a vessel type or a component's failure mode."""
+    of_farm, own = split_at_farm(key)
+    if of_farm:
+        return f"{_subject(list(own))} of {of_farm[1]}"
+    if key[0] == "spares":
+        return in_words(f"{key[1]}.{key[2]}")
     if len(key) > 4 and key[2] == "failures":
         return in_words(f"{key[1]}.{key[3]}")
     name = in_words(key[1] if len(key) > 2 else key[0])

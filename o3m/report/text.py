@@ -5,6 +5,7 @@ from typing import Literal
 
 from o3m.report.blocks import Block, Grid, aligned, as_text
 from o3m.report.load_link import link_blocks, link_in_words
+from o3m.report.portfolio import portfolio_blocks
 from o3m.report.years import yearly_blocks
 from o3m.results.failure_prices import PARTS, resolved_prices
 from o3m.results.kpi_registry import DRAWN, KPIS, Heading, headings
@@ -67,7 +68,13 @@ def run_blocks(summary: RunSummary) -> list[Block]:
         *(["Spread", text] for text in spread_in_words(summary)),
     ]
     title = f"{summary['name']}: {plural(count, 'replication')} of {plural(years, 'year')}, seed {summary['seed']}"
-    return [title, Grid(rows, 2), Grid([row for row in shares if row[1]], 2, has_header=False), *yearly_blocks(summary)]
+    return [
+        title,
+        Grid(rows, 2),
+        Grid([row for row in shares if row[1]], 2, has_header=False),
+        *yearly_blocks(summary),
+        *portfolio_blocks(summary),
+    ]
 
 
 def _doubt_about_p90(summary: RunSummary) -> str:
@@ -172,16 +179,17 @@ def run_in_words(summary: RunSummary) -> str:
             f" {interval(kpi, 1e-6, digits)}). It is at least {amount(key, 'p90')} in 90% of the replications{caveat}."
         )
 
+    whole = "portfolio" if "farms" in summary else "farm"
     farm = (
-        f"Over {plural(summary['years'], 'year')} the farm is available {amount('availability_time')} of the time,"
+        f"Over {plural(summary['years'], 'year')} the {whole} is available {amount('availability_time')} of the time,"
         f" makes {amount('energy_gwh')} and costs a nominal {amount('opex')} to run."
     )
     if OWNER_NPV not in kpis:
-        return f"{farm} The farm's NPV is {npv(NPV)}"
+        return f"{farm} The {whole}'s NPV is {npv(NPV)}"
     terms = "after tax and debt" if "equity_npv" in kpis else "under the contracts"
     return (
         f"The owner's NPV {terms} is {npv(OWNER_NPV)} {farm}"
-        f" The whole farm's NPV, for all parties together, is {amount(NPV)}."
+        f" The whole {whole}'s NPV, for all parties together, is {amount(NPV)}."
     )
 
 

@@ -84,6 +84,8 @@ A breakdown splits a total into entries, such as years or components. Years coun
   `interest_by_year`, `principal_by_year` and `dscr_by_year`. It also adds `owner_loss_by_component_and_year`, which is
   what each component costs the owner in payments and in lost revenue.
 - `last_repair_day` says how many days after the start each mode's repairs cease under `end_of_life`.
+- A [portfolio](portfolios.md#results) adds `opex_by_farm`, `availability_by_farm`, `energy_gwh_by_farm` and
+  `npv_by_farm`. With contracts, tax or debt, it also adds `owner_npv_by_farm`.
 - `input` has the values that were drawn for uncertain inputs, by their dotted paths.
 - With contracts, `owner_cash_by_year`, `provider_cash_by_year` and `insurer_cash_by_year` are each party's nominal
   cash, without the CAPEX and the loan. The owner's is after tax and debt service.

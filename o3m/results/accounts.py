@@ -1,6 +1,6 @@
 """One replication's accounts: its table of cash flows, and the money KPIs as sums over it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from math import prod
 
 import numpy as np
@@ -23,8 +23,14 @@ _OPEX = slice(Category.REVENUE)
 _CAPITAL = [Category.CAPEX, Category.INVESTMENT, Category.DECOMMISSIONING]
 
 
+SharedFlows = Callable[[Labels], list[Flows]]
+"""Gives a farm's part of the costs that it shares in a portfolio, under the farm's labels."""
+
+
 class ReplicationAccounts:
-    def __init__(self, events: Events, scenario: Scenario, turbines: int, prices: Prices) -> None:
+    def __init__(
+        self, events: Events, scenario: Scenario, turbines: int, prices: Prices, shared: SharedFlows | None = None
+    ) -> None:
         self._scenario, self._labels, self._valuation = scenario, Labels.of(events, scenario), Valuation(scenario)
         self.sales = Sales.of(events, scenario, prices, self._valuation)
         self._settlement = Settlement(events, scenario, turbines, self.sales, self._labels, self._valuation)
@@ -32,6 +38,7 @@ class ReplicationAccounts:
             *capital_flows(scenario, self._valuation),
             Flows(np.arange(self._valuation.months), self.sales.revenue_m, Category.REVENUE),
             *OpexPricer(events, scenario, turbines, self._labels, self._valuation).flows(),
+            *(shared(self._labels) if shared else ()),
         ]
         self._flows = self._settlement.settled(joined(farm))
 

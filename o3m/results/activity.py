@@ -11,7 +11,7 @@ from o3m.scenario.model import Scenario
 from o3m.scenario.resources import BaseKind, Fuel, Routine
 from o3m.timebase import YEAR_S, Floats
 
-PASSAGES = (Kind.SAIL_OUT, Kind.SAIL_BACK)
+PASSAGES = (Kind.SAIL_OUT, Kind.SAIL_BACK, Kind.TRANSIT)
 UNDER_WAY = (*PASSAGES, Kind.HOP, Kind.TRANSFER, *TOWING)  # An hourly rate is paid for these.
 _AT_WORK = {
     Routine.DAY_TRIPS: (Kind.MISSION,),

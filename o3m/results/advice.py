@@ -24,12 +24,15 @@ from typing import cast
 import pandas as pd
 
 from o3m.results.parties import deciding_kpi
+from o3m.results.portfolio_table import table_of_farm
 from o3m.results.rarity import Risk, in_words, seldom_paid, unseen_in
 from o3m.results.statistics import mean_with_interval
 from o3m.results.summaries import Difference, Interval, KpiSummary
 from o3m.results.wording import plural, rounded_up
-from o3m.scenario.model import MAX_REPLICATIONS, Scenario, calendar_of, tasks, working_crew, year_labels
+from o3m.scenario.model import Scenario, calendar_of, tasks, working_crew, year_labels
+from o3m.scenario.portfolio import AnyScenario, Portfolio, members
 from o3m.scenario.resources import Routine
+from o3m.scenario.subject import MAX_REPLICATIONS
 from o3m.scenario.vessel_checks import is_day_boat_kept_on_site
 from o3m.scenario.work import Service
 from o3m.timebase import HOURS_PER_YEAR
@@ -44,8 +47,13 @@ _IF_IT_PAYS = " if `o3m explain` shows that it pays"
 _EXPLAIN = "`o3m explain` finds what would help"
 
 
-def about_the_farm(scenario: Scenario, table: pd.DataFrame) -> dict[str, str]:
+def about_the_farm(scenario: AnyScenario, table: pd.DataFrame) -> dict[str, str]:
     """Warnings about how the farm is run, by their subject. `table` has one row per replication."""
+    if isinstance(scenario, Portfolio):
+        by_farm = {name: about_the_farm(each, table_of_farm(table, name)) for name, each in members(scenario).items()}
+        return {
+            f"{name}.{subject}": f"{name}: {note}" for name, own in by_farm.items() for subject, note in own.items()
+        }
     means = table.mean()
     # The number of turbines follows from two KPIs. It matters only if there is downtime.
     turbines = means["downtime_h"] / max(1 - means["availability_time"], 1e-12) / (HOURS_PER_YEAR * scenario.years)

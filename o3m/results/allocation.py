@@ -23,7 +23,7 @@ was broken off.
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -97,11 +97,11 @@ class Allocation:
     def __init__(self, events: Events, scenario: Scenario, valuation: Valuation) -> None:
         self._events, self._scenario, self._valuation = events, scenario, valuation
         self._shift_clocks = {name: _shift_clock(*usage.crew_shifts_s(scenario, name)) for name in scenario.crews}
-        self._of_vessel = {name: self._vessel_uses(name) for name in scenario.vessels}
+        self._of_vessel = cache(self._vessel_uses)
 
     def of_standing_vessel(self, name: str, by_paid_time: bool) -> Shares:
         """The pools are the months."""
-        uses, paid_m = self._of_vessel[name], np.zeros(self._valuation.months)
+        uses, paid_m = self._of_vessel(name), np.zeros(self._valuation.months)
         if by_paid_time:
             hires = self._stretches(usage.of_vessels(self._events.of(Kind.HIRE), name), self._clock_of(name))
             paid_m += np.bincount(hires.month, hires.vessel_s, len(paid_m))
@@ -116,7 +116,7 @@ class Allocation:
         for type, vessel in scenario.vessels.items():
             if vessel.crew == name:
                 found.append(
-                    self._trip_uses(type, working_days_only=True) if type in called_out else self._of_vessel[type]
+                    self._trip_uses(type, working_days_only=True) if type in called_out else self._of_vessel(type)
                 )
         salaried = crew.per_shift if crew.paid == "always" else 0
         uses = Uses.joined(*found)
@@ -125,7 +125,7 @@ class Allocation:
     def of_call_outs(self, crew: str) -> Shares:
         """The pools are the shifts that `usage.call_outs` gives."""
         shifts = usage.call_outs(self._events, self._scenario, crew)
-        uses = Uses.joined(*(self._of_vessel[type] for type in usage.day_trip_types(self._scenario, crew)))
+        uses = Uses.joined(*(self._of_vessel(type) for type in usage.day_trip_types(self._scenario, crew)))
         shift = usage.place_among(shifts.start_s, shifts.end_s, uses.start_s)
         called = uses.where(shift != NONE)
         # Work that takes no time must still bear the call-out that it alone caused.
@@ -139,7 +139,7 @@ class Allocation:
 
     def of_charters(self, name: str) -> tuple[Shares, "Charters"]:
         """The pools are each charter's years, which `Charters.pool_of` finds."""
-        uses, charters = self._of_vessel[name], Charters(self._events, name, self._valuation)
+        uses, charters = self._of_vessel(name), Charters(self._events, name, self._valuation)
         pool = charters.pool_of(uses.unit, uses.start_s, uses.month)
         is_used_p = np.bincount(pool, uses.vessel_s, len(charters.charter_p)) > 0
         entries = [(pool, uses.job, uses.vessel_s)]
@@ -235,6 +235,8 @@ class Allocation:
         events, scenario = self._events, self._scenario
         raised = events.where(events.kind < len(RAISING))
         steps = JobSteps(events, scenario)
+        if not steps.specs:  # These are a portfolio's shared costs, whose unused charters no job bears.
+            return np.zeros(0, np.int64)
         # For each step, this is the last step of its task that the type can do.
         last = np.full(len(steps.specs), NONE)
         for own in steps.of_task.values():
@@ -268,8 +270,11 @@ class Charters:
         self._months_per_year, years = valuation.months_per_year, len(valuation.year_edges_s) - 1
         # A charter that an aged farm ordered before its first day has no order in the log, but it has a mobilisation.
         orders, comings = (usage.of_vessels(events.of(kind), name) for kind in (Kind.ORDER, Kind.MOBILISATION))
-        units = np.append(orders.vessel, comings.vessel[comings.start_s == 0]).astype(np.int64)
-        starts_s = np.append(orders.start_s, np.zeros(len(units) - len(orders), np.int64))
+        comings = comings.where(comings.start_s == comings.start_s.min(initial=NEVER_S))
+        units, starts_s = (
+            np.append(orders.vessel, comings.vessel).astype(np.int64),
+            np.append(orders.start_s, comings.start_s),
+        )
         self._keys, first = np.unique(keyed(units, starts_s), return_index=True)
         self._years, self._ordered_s = years, starts_s[first]
         self._ends_s = self._ordered_s.copy()

@@ -14,7 +14,8 @@ and negative if the party pays it. These are the columns:
 - `resource` is the vessel type, crew or port that is paid, as its key in the scenario, such as `vessels.ctv`.
 - `reason` says why an amount of OPEX belongs to no job. `idle` is paid time that no job used, and `campaign` is
   mobilisation for a date that was booked in advance. `stock` is the first stock of spares and its resale. `fixed` is a
-  fixed cost.
+  fixed cost. `shared` is what the farms of a portfolio settle with each other if they split costs by capacity.
+- Only a portfolio's table has `farm`, which is the farm that pays or receives.
 - `amount` is nominal, `real_amount` is at the prices of the first day, and `present_value` is discounted to that day.
 """
 
@@ -71,6 +72,7 @@ class Reason(IntEnum):
     CAMPAIGN = 1
     STOCK = 2
     FIXED = 3
+    SHARED = 4
 
 
 def names_of(codes: type[IntEnum]) -> tuple[str, ...]:

@@ -15,7 +15,7 @@ from o3m.results.controls import ControlVariates
 from o3m.results.expected import Disagreement, Pairs
 from o3m.results.finance import economics_r
 from o3m.results.integrity import verified_manifest
-from o3m.results.kpi_registry import CONTROL, DRAWN, KPIS, more_is_better
+from o3m.results.kpi_registry import DRAWN, KPIS, NO_BREAKDOWNS, more_is_better
 from o3m.results.load_link import LoadLink, Response
 from o3m.results.neglect import neglect
 from o3m.results.paired import DifferenceEstimate, break_even, differences, paired
@@ -34,6 +34,8 @@ from o3m.results.summaries import (
     NpvKpi,
 )
 from o3m.results.wording import as_html, other_parties, verdict, with_error
+from o3m.scenario.model import Scenario
+from o3m.scenario.portfolio import Portfolio, currency_of
 from o3m.scenario.reference import differ_only_in_control
 from o3m.timebase import Floats
 
@@ -113,7 +115,7 @@ class Comparison:
             yield f"{first}: {notes[first]}{likewise}"
         yield from advice.about_the_sample(len(table))
         for name, kpis in differences.items():
-            currency = self._reference.scenario.economics.currency
+            currency = currency_of(self._reference.scenario)
             yield from (f"{name}: {_in_words(each, currency)}" for each in self._paired[name].disagreements)
             rare = list(advice.about_rare_events(self._paired[name].risks(), len(table), kpis, currency, "pairs"))
             yield from (f"{name}: {note}" for note in rare)
@@ -139,7 +141,7 @@ class Comparison:
         return unseen_in_difference(self._paired[name].risks(), count, kpi, kpis[kpi])
 
     def _verdict(self, name: str, kpis: dict[str, ExpectedDifference]) -> str:
-        count, currency = len(self._reference.replications), self._reference.scenario.economics.currency
+        count, currency = len(self._reference.replications), currency_of(self._reference.scenario)
         kpi, rare = self._deciding_kpi, self._unseen(name, kpis)
         doubt = in_words(rare, count, currency, "pairs") if rare else None
         text = verdict(name, self._name, kpi, kpis[kpi], currency, count, doubt)
@@ -194,7 +196,7 @@ class Comparison:
         return {
             name: LoadLink(scenario, table, pairs, responses[self._name], responses[name]).summary()
             for name, pairs in self._paired.items()
-            if name in responses and len(table) > 1
+            if name in responses and len(table) > 1 and isinstance(scenario, Scenario)
         }
 
     @property
@@ -235,7 +237,7 @@ class Comparison:
             column: (np.asarray(before.get(column, zeros), float), np.asarray(after.get(column, zeros), float))
             for column in dict.fromkeys([*before.columns[1:], *after.columns[1:]])
             if (column in before and column in after) or "_by_component." in column
-            if not column.startswith((f"{DRAWN}.", f"{CONTROL}."))
+            if column.partition(".")[0] not in (DRAWN, *NO_BREAKDOWNS)
         }
 
     def _break_even(self, name: str, kpis: dict[str, ExpectedDifference]) -> BreakEven:
@@ -254,11 +256,11 @@ def extra_cost_and_energy(comparison: Comparison, name: str) -> tuple[Difference
     """
     pairs, capex = comparison._paired[name], []
     for run in comparison._reference, comparison.runs[name]:
-        table, economics = run.replications, run.scenario.economics
-        paid = economics_r(table, "capex", run.scenario)
-        if economics.investments or economics.decommissioning_cost:
-            paid = (table["revenue_discounted"] - table["opex_discounted"] - table[NPV]).to_numpy(float)
-        capex.append(paid)
+        table, scenario = run.replications, run.scenario
+        if isinstance(scenario, Portfolio) or scenario.economics.investments or scenario.economics.decommissioning_cost:
+            capex.append((table["revenue_discounted"] - table["opex_discounted"] - table[NPV]).to_numpy(float))
+        else:
+            capex.append(economics_r(table, "capex", scenario))
     cost = pairs.estimate("opex_discounted").plus(DifferenceEstimate(differences(*capex)))
     if comparison._deciding_kpi == OWNER_NPV:
         for party in (kpi for kpi in PARTY_NPVS if kpi != OWNER_NPV and kpi in comparison._kpi_names):

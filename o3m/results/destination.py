@@ -20,7 +20,7 @@ from o3m.results.repeating import AlreadyDone, FolderWork, difference
 from o3m.results.study_summaries import StudySummary
 from o3m.results.summaries import ComparisonSummary, Json, RunSummary
 from o3m.scenario.export import INPUTS
-from o3m.scenario.model import Scenario
+from o3m.scenario.portfolio import AnyScenario, farms_in
 
 _LOCK = ".o3m.lock"
 _ADVICE = "choose another --out, or add --overwrite"
@@ -89,14 +89,15 @@ class Destination:
     overwrite: bool = False
     parent: HeldFolder | None = None
 
-    def spare(self, scenario: Scenario) -> None:
+    def spare(self, scenario: AnyScenario) -> None:
         """Raises InputError if the folder is that of a tuning, and holds files that this scenario needs."""
-        old, weather = self.path and layout.manifest_or_none(self.path), scenario.site.weather.source
+        old = self.path and layout.manifest_or_none(self.path)
+        records = [path_of(farm.site.weather.source) for farm in farms_in(scenario)]
         if (
             self.path
             and old
             and layout.recommends_a_scenario(old)
-            and path_of(weather).is_relative_to(self.path.resolve())
+            and any(each.is_relative_to(self.path.resolve()) for each in records)
         ):
             raise InputError(f"{self.path} holds the files of this scenario; choose another --out")
 

@@ -65,7 +65,7 @@ def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
         stock += stock_value(events, scenario, key, task)
 
     change = np.bincount(raised.start_s // YEAR_S, None, years) - np.bincount(closed_s // YEAR_S, None, years)[:years]
-    unpaid += sum(_charter_owed(events, scenario, name, open_h.get(name)) for name in scenario.vessels)
+    unpaid += sum(charter_owed(events, scenario, name, open_h.get(name)) for name in scenario.vessels)
     left = {
         "service_h": service_h,
         "open_jobs": change.sum(),
@@ -83,7 +83,7 @@ def job_counts(events: Events, scenario: Scenario) -> dict[str, float]:
     )
 
 
-def _charter_owed(events: Events, scenario: Scenario, name: str, open_h: float | None) -> float:
+def charter_owed(events: Events, scenario: Scenario, name: str, open_h: float | None) -> float:
     """The least that a vessel type would still cost: to end its charters, and to do its open jobs in fair weather."""
     vessel, end_s = scenario.vessels[name], scenario.years * YEAR_S
     charter = vessel.charter
@@ -92,7 +92,7 @@ def _charter_owed(events: Events, scenario: Scenario, name: str, open_h: float |
     hires, comings = (usage.of_vessels(events.of(kind), name) for kind in (Kind.HIRE, Kind.MOBILISATION))
     units = {*hires.vessel[hires.end_s == end_s].tolist(), *comings.vessel[comings.end_s == end_s].tolist()}
     minimum_days = 0 if charter.has_campaign else charter.minimum_days
-    served_days = [(end_s - comings.end_s[comings.vessel == unit].max()) / DAY_S for unit in units]
+    served_days = [(end_s - comings.end_s[comings.vessel == unit].max(initial=0)) / DAY_S for unit in units]
 
     def paid_days(hire_days: float) -> float:
         return math.ceil(round(hire_days, 9)) if charter.whole_days else hire_days

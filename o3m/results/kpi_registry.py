@@ -9,7 +9,10 @@ from typing import NamedTuple
 
 DRAWN = "input"  # This breakdown holds the values drawn for uncertain inputs.
 MONTHLY = "monthly"  # A run moves these columns into its table of months.
+FARM = "farm"  # In a portfolio, these columns hold the table of each farm.
+ALONE = "alone"  # And these hold its results if nothing is shared.
 CONTROL = "control"  # These columns hold the control variates. They are not a breakdown.
+NO_BREAKDOWNS = (CONTROL, FARM, ALONE)
 
 
 class Unit(NamedTuple):
@@ -223,6 +226,11 @@ BREAKDOWNS: dict[str, Kpi] = {
     "dscr_by_year": Kpi(more_is_better=True),
     "owner_loss_by_component_and_year": Kpi(),
     "last_repair_day": Kpi(more_is_better=True),
+    "opex_by_farm": Kpi(),
+    "availability_by_farm": _share(),
+    "energy_gwh_by_farm": Kpi(more_is_better=True),
+    "npv_by_farm": Kpi(more_is_better=True),
+    "owner_npv_by_farm": Kpi(more_is_better=True),
     DRAWN: Kpi(),
 }
 

@@ -10,12 +10,12 @@ from o3m.events import CAUSES, Cause, Events, Kind
 from o3m.inputs.prices import Prices
 from o3m.intervals import time_before
 from o3m.results import usage
-from o3m.results.accounts import ReplicationAccounts
+from o3m.results.accounts import ReplicationAccounts, SharedFlows
 from o3m.results.activity import activity_kpis
 from o3m.results.jobs import job_counts
 from o3m.results.kpi_registry import KPIS
 from o3m.results.money import Valuation
-from o3m.results.months import monthly_values
+from o3m.results.months import Months, monthly_values
 from o3m.results.planned_hires import planned_hires
 from o3m.results.queues import queues
 from o3m.results.sales import waterfall_gwh
@@ -56,15 +56,21 @@ class KpiTable:
         return frame
 
 
-def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices, by_month: bool = False) -> KpiValues:
+def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices) -> KpiValues:
     """Every KPI and breakdown. One that is undefined, such as the utilisation of nothing, is NaN."""
+    return measure_with_months(events, scenario, size, prices, False, None)[0]
+
+
+def measure_with_months(
+    events: Events, scenario: Scenario, size: FarmSize, prices: Prices, by_month: bool, shared: SharedFlows | None
+) -> tuple[KpiValues, Months]:
     economics, years = scenario.economics, scenario.years
     down, months = events.of(Kind.DOWNTIME), events.of(Kind.PRODUCTION)
     down_h = down.hours
     own_h = down_h[down.cause != Cause.BALANCE_OF_PLANT].sum()
     derated = events.of(Kind.DERATING)
 
-    accounts, labels = ReplicationAccounts(events, scenario, size.turbines, prices), year_labels(scenario)
+    accounts, labels = ReplicationAccounts(events, scenario, size.turbines, prices, shared), year_labels(scenario)
     cash, counts = accounts.kpis(), job_counts(events, scenario)
     sold_mwh, steps_gwh = accounts.sales.sold_mwh, waterfall_gwh(months, accounts.sales, scenario, size.power_factor)
     energy_mwh, valuation = sold_mwh.sum(), Valuation(scenario)
@@ -126,7 +132,7 @@ def measure(events: Events, scenario: Scenario, size: FarmSize, prices: Prices, 
     if scenario.planned_work or scenario.farm.state:
         values |= planned_hires(events, scenario)
     monthly = monthly_values(events, scenario, size.turbines, accounts.by_month(), sold_mwh) if by_month else {}
-    return {name: float(value) for name, value in values.items()} | monthly
+    return {name: float(value) for name, value in values.items()}, monthly
 
 
 def _by(breakdown: str, labels: tuple[str, ...], codes: Ints, weight: Floats) -> KpiValues:

@@ -8,7 +8,7 @@ import pandas as pd
 from o3m.results.study_summaries import OptimisationSummary, SweepSummary, TuningSummary
 from o3m.results.summaries import ComparisonSummary, NpvKpi
 from o3m.scenario.finance import Economics
-from o3m.scenario.model import Scenario
+from o3m.scenario.portfolio import AnyScenario, Portfolio, farms_in
 
 NPV: Final = "npv"
 OWNER_NPV: Final = "owner_npv"
@@ -23,14 +23,18 @@ def has_finance(economics: Economics) -> bool:
     return bool(economics.tax or economics.debt)
 
 
-def follows_the_price(scenario: Scenario, kpi: NpvKpi) -> bool:
+def follows_the_price(scenario: AnyScenario, kpi: NpvKpi) -> bool:
     """Whether this NPV is anything but a straight line in the electricity price."""
+    if isinstance(scenario, Portfolio):
+        return any(follows_the_price(each, kpi) for each in farms_in(scenario))
     payments_do = scenario.contracts.follow_the_price or has_finance(scenario.economics)
     return (kpi == OWNER_NPV and payments_do) or scenario.economics.stop_below_price is not None
 
 
-def contract_kpis(scenario: Scenario) -> list[str]:
+def contract_kpis(scenario: AnyScenario) -> list[str]:
     """The parties' NPVs that a scenario has."""
+    if isinstance(scenario, Portfolio):
+        return [kpi for kpi in PARTY_NPVS if any(kpi in contract_kpis(each) for each in farms_in(scenario))]
     contracts, economics = scenario.contracts, scenario.economics
     has_parties = contracts.exist or has_finance(economics)
     exists = has_parties, contracts.service or contracts.warranty, contracts.insurance, economics.debt, economics.tax

@@ -40,7 +40,7 @@ import pandas as pd
 from o3m.results.parties import NPVS
 from o3m.results.summaries import Change, Difference, Interval
 from o3m.results.wording import rounded_up
-from o3m.scenario.model import MAX_REPLICATIONS
+from o3m.scenario.subject import MAX_REPLICATIONS
 
 # With this many events expected in a sample, Student's 95% interval of their count covers 93% or more.
 ENOUGH_EVENTS = 10

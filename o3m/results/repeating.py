@@ -17,8 +17,9 @@ from o3m.results.integrity import verified_manifest
 from o3m.results.old_folders import blaming_damage
 from o3m.results.summaries import Json
 from o3m.scenario.document import Key
-from o3m.scenario.loading import load
-from o3m.scenario.model import Scenario, as_written, is_bundled
+from o3m.scenario.model import as_written, is_bundled
+from o3m.scenario.portfolio_loading import load
+from o3m.scenario.subject import Subject
 
 # A folder of version 1 has these values where the user gave none. Defaults or bundled scenarios now give others.
 _DEFAULTS_OF_VERSION_1 = {
@@ -42,7 +43,7 @@ class FolderWork:
 
     manifest: Json
     files: dict[str, bytes]  # These are the scenario and its inputs, by their names in the folder.
-    scenario: Scenario
+    scenario: Subject
     # These are a comparison's runs, by their folders.
     members: Mapping[str, "FolderWork"] = field(default_factory=dict)
 
@@ -71,7 +72,7 @@ def difference(folder: Path, work: FolderWork) -> str | None:
     return next(filter(None, (difference(folder / name, member) for name, member in work.members.items())), None)
 
 
-def users_files(scenario: Scenario) -> set[Path]:
+def users_files(scenario: Subject) -> set[Path]:
     """The files that a scenario names, except those that come with o3m."""
     return {path for path in _files(scenario) if not bundled.includes(path)}
 
@@ -114,16 +115,16 @@ def _values(file: Path, shipped: set[str]) -> dict[Key, Any]:
     """A stored scenario's values. A file counts by its content, or by its name if it is one that o3m ships."""
     scenario = load(file)
     values = dict(leaves(as_written(scenario)))
-    del values["farm", "wakes", "table_folder"]
+    values = {key: value for key, value in values.items() if key[-3:] != ("farm", "wakes", "table_folder")}
     for key, value in values.items():
-        if key == ("reference_farm",) and value:
+        if key[-1] == "reference_farm" and value:
             values[key] = _values(value, shipped)
         elif isinstance(value, Path):
             values[key] = value.name if value.name in shipped else layout.sha256(read_bytes(value))
     return values
 
 
-def _files(scenario: Scenario) -> Iterator[Path]:
+def _files(scenario: Subject) -> Iterator[Path]:
     return (value for _, value in leaves(as_written(scenario)) if isinstance(value, Path) and value.is_file())
 
 

@@ -10,7 +10,9 @@ import pandas as pd
 from o3m.engine import simulation
 from o3m.errors import InputError
 from o3m.events import Events, Kind
-from o3m.inputs.prepared import Prepared
+from o3m.inputs.portfolio_reading import AnyPrepared
+from o3m.inputs.portfolio_replication import PortfolioReplication
+from o3m.logbook.portfolios import write_up_portfolio
 from o3m.logbook.writing import write_up
 from o3m.results import folder as layout
 from o3m.results.checkpoints import ChangedLog, Checkpoints, DamagedFile, announce_redoing
@@ -34,12 +36,16 @@ def totals_of(replications: pd.DataFrame) -> list[Totals]:
     return [Totals(*row) for row in replications[["replication", "downtime_h", energy]].itertuples(index=False)]
 
 
-def simulate(prepared: Prepared, replication: int) -> Events:
+def simulate(prepared: AnyPrepared, replication: int) -> Events:
     inputs = prepared.replication(prepared.scenario.seed, replication)
+    if isinstance(inputs, PortfolioReplication):
+        return write_up_portfolio(inputs, simulation.Simulation(inputs).finish_all())
     return write_up(inputs, simulation.simulate(inputs))
 
 
-def stored_log(folder: Path, replications: pd.DataFrame, replication: int, prepared: Callable[[], Prepared]) -> Events:
+def stored_log(
+    folder: Path, replications: pd.DataFrame, replication: int, prepared: Callable[[], AnyPrepared]
+) -> Events:
     """The log behind one row of a run's `replications`, with a warning if its file is damaged."""
     (totals,) = totals_of(replications.iloc[[replication]])
     events, damage = recover_log(Checkpoints.of(folder), totals, prepared)
@@ -49,7 +55,7 @@ def stored_log(folder: Path, replications: pd.DataFrame, replication: int, prepa
 
 
 def recover_log(
-    checkpoints: Checkpoints, totals: Totals, prepared: Callable[[], Prepared]
+    checkpoints: Checkpoints, totals: Totals, prepared: Callable[[], AnyPrepared]
 ) -> tuple[Events, DamagedFile | None]:
     """A replication's log, and what is wrong with its file. Without a sound file it is simulated again.
 

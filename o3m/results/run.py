@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypedDict
@@ -13,27 +14,32 @@ import pyarrow as pa
 from o3m.errors import InputError, suggest
 from o3m.events import Events
 from o3m.farm.layout import read_layout
+from o3m.inputs.portfolio_reading import AnyPrepared, PreparedPortfolio, prepare_any
 from o3m.inputs.prepared import Prepared
-from o3m.inputs.reading import prepare
 from o3m.inputs.shear_law import load_stored
+from o3m.logbook.portfolios import log_of_farm
 from o3m.results import advice
 from o3m.results import folder as layout
 from o3m.results.accounts import ReplicationAccounts
 from o3m.results.controls import ControlVariates, kpis_of
 from o3m.results.failure_prices import failure_prices, prices_frame
 from o3m.results.integrity import verified_manifest
-from o3m.results.kpi_registry import CONTROL, KPIS, more_is_better
+from o3m.results.kpi_registry import KPIS, NO_BREAKDOWNS, more_is_better
 from o3m.results.months import budget_of, by_period, split_off_months
 from o3m.results.old_folders import about_an_old_run
+from o3m.results.portfolio_accounts import PortfolioAccounts
+from o3m.results.portfolio_table import table_of_farm
 from o3m.results.rarity import RareEvent, Risk, risks_between, risks_of
 from o3m.results.replay import simulate, stored_log
 from o3m.results.risk import breaches, last_paying_year, net_yield, sources_of_spread
+from o3m.results.sharing import sharing_of
 from o3m.results.statement import statement
 from o3m.results.statistics import sharpest, summarise, within_bounds
-from o3m.results.summaries import Breaches, Json, KpiSummary, RunSummary, SampleMean, Statistics
+from o3m.results.summaries import Breaches, FarmSummary, Json, KpiSummary, RunSummary, SampleMean, Sharing, Statistics
 from o3m.results.wording import as_html
-from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
+from o3m.scenario.portfolio import AnyScenario, Portfolio, currency_of, members
+from o3m.scenario.portfolio_loading import load
 from o3m.tables.account import collecting
 
 
@@ -41,8 +47,27 @@ class _WarrantyTerm(TypedDict, total=False):
     warranty_years: int
 
 
+class _ByFarm(TypedDict, total=False):
+    farms: dict[str, FarmSummary]
+    sharing: Sharing | None
+
+
 class _Loan(TypedDict, total=False):
     breaches: Breaches
+
+
+@dataclass(frozen=True)
+class FarmsRareEvents:
+    """A portfolio's rare events in each of its farms, and in all of them if nothing is shared."""
+
+    by_farm: dict[str, list[RareEvent]] = field(default_factory=dict)
+    alone: list[RareEvent] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, manifest: Json) -> "FarmsRareEvents":
+        stored = manifest.get("stakes_of_farms", {"by_farm": {}, "alone": []})
+        by_farm = {name: [RareEvent(**each) for each in own] for name, own in stored["by_farm"].items()}
+        return cls(by_farm, [RareEvent(**each) for each in stored["alone"]])
 
 
 class Run:
@@ -50,19 +75,22 @@ class Run:
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: AnyScenario,
         replications: pd.DataFrame,
         doubts: list[str],
         folder: Path | None,
-        prepared: Prepared | None = None,
+        prepared: AnyPrepared | None = None,
         stakes: Iterable[RareEvent] = (),
+        of_farms: FarmsRareEvents | None = None,
     ) -> None:
         self.scenario = scenario
-        """The scenario as it was run."""
+        """The scenario or the portfolio as it was run."""
         replications, self._months = split_off_months(replications, scenario)
         self.replications = replications
         """A DataFrame with one row per replication: its number, each KPI, and then each entry of each breakdown."""
         self._doubts, self._rare_events = doubts, list(stakes)
+        self._of_farms = of_farms or FarmsRareEvents()
+        self._portfolio: Run | None = None  # This is the whole run, if this one is that of one of its farms.
         if prepared:
             self._prepared = prepared
         self.folder = folder
@@ -75,8 +103,19 @@ class Run:
         return as_html(self, self.kpis)
 
     @cached_property
-    def _prepared(self) -> Prepared:
-        return prepare(self.scenario)
+    def _prepared(self) -> AnyPrepared:
+        whole = self._portfolio and self._portfolio._prepared
+        return whole.farms[self.scenario.name] if isinstance(whole, PreparedPortfolio) else prepare_any(self.scenario)
+
+    @cached_property
+    def farms(self) -> dict[str, "Run"]:
+        """For a portfolio, a dict from each farm's name to its own `Run`, whose years count from its own first day."""
+        found = {}
+        for name, scenario in members(self.scenario).items() if isinstance(self.scenario, Portfolio) else ():
+            table = table_of_farm(self.replications, name)
+            found[name] = Run(scenario, table, [], None, None, self._of_farms.by_farm[name])
+            found[name]._portfolio = self
+        return found
 
     @cached_property
     def _kpis(self) -> dict[str, KpiSummary]:
@@ -87,7 +126,7 @@ class Run:
         """The warnings about the input, followed by those about the results."""
         table, kpis = self.replications, sharpest(self._kpis)
         rare = advice.about_rare_events(
-            risks_of(self._rare_events), len(table), kpis, self.scenario.economics.currency, "replications"
+            risks_of(self._rare_events), len(table), kpis, currency_of(self.scenario), "replications"
         )
         sample = advice.about_the_sample(len(table), kpis["opex"])
         return [*self._doubts, *advice.about_the_farm(self.scenario, table).values(), *rare, *sample]
@@ -98,12 +137,14 @@ class Run:
         breakdowns: dict[str, dict[str, Statistics]] = {}
         for column in self.replications.columns:
             name, _, entry = column.partition(".")
-            if entry and name != CONTROL:
+            if entry and name not in NO_BREAKDOWNS:
                 own = summarise(self.replications[column].to_numpy(), more_is_better(column))
                 breakdowns.setdefault(name, {})[entry] = {**own, "ci95": within_bounds(name, own["ci95"])}
-        warranty = self.scenario.contracts.warranty
-        term: _WarrantyTerm = {"warranty_years": warranty.years or self.scenario.years} if warranty else {}
-        debt = self.scenario.economics.debt
+        scenario = self.scenario
+        warranty, debt = (
+            (scenario.contracts.warranty, scenario.economics.debt) if isinstance(scenario, Scenario) else (None, None)
+        )
+        term: _WarrantyTerm = {"warranty_years": warranty.years or scenario.years} if warranty else {}
         loan: _Loan = {"breaches": breaches(self.replications, debt.breach_below)} if debt else {}
         return {
             "name": self.scenario.name,
@@ -111,7 +152,7 @@ class Run:
             "seed": self.scenario.seed,
             "years": self.scenario.years,
             "start_year": self.scenario.start_year,
-            "currency": self.scenario.economics.currency,
+            "currency": currency_of(scenario),
             **term,
             "kpis": self._kpis,
             "breakdowns": breakdowns,
@@ -120,8 +161,20 @@ class Run:
             "spread": sources_of_spread(self.replications),
             "net_yield": net_yield(self.replications),
             **loan,
+            **self._by_farm(),
             "warnings": self.warnings,
         }
+
+    def _by_farm(self) -> _ByFarm:
+        portfolio = self.scenario
+        if not isinstance(portfolio, Portfolio):
+            return {}
+        farms: dict[str, FarmSummary] = {
+            name: {"from_year": portfolio.farms[name].from_year, "years": each.scenario.years, "kpis": each._kpis}
+            for name, each in self.farms.items()
+        }
+        risks = risks_between(self._of_farms.alone, self._rare_events)
+        return {"farms": farms, "sharing": sharing_of(self.replications, portfolio, risks)}
 
     @property
     def kpis(self) -> pd.DataFrame:
@@ -171,6 +224,8 @@ class Run:
         Args:
             period: "month", "quarter" or "year".
         """
+        if self._portfolio:
+            raise InputError("only the whole portfolio has a budget; a farm's cash_flows have its costs by month")
         if self._months is None:
             if not (self.folder and has_budget(self)):
                 raise InputError(
@@ -195,14 +250,26 @@ class Run:
         Args:
             replications: The number of one replication, or several numbers. They are counted from 0.
         """
-        prepared, tables = self._prepared, []
+        tables = []
         for number in self._chosen(replications):
-            scenario, turbines = prepared.replication(self.scenario.seed, number).scenario, len(prepared.plant.turbines)
-            accounts = ReplicationAccounts(log_of(self, number), scenario, turbines, prepared.prices_of(number))
-            table = accounts.table({str(name): each for name, each in self.replications.iloc[number].items()})
+            table = self._cash_flows(number)
             table.insert(0, "replication", number)
             tables.append(table)
         return pd.concat(tables, ignore_index=True)
+
+    def _cash_flows(self, number: int) -> pd.DataFrame:
+        whole = self._portfolio or self
+        prepared, log = whole._prepared, log_of(whole, number)
+        if isinstance(prepared, Prepared):
+            scenario, turbines = prepared.replication(self.scenario.seed, number).scenario, len(prepared.plant.turbines)
+            return ReplicationAccounts(log, scenario, turbines, prepared.prices_of(number)).table(self._row(number))
+        accounts = PortfolioAccounts(log, prepared, number)
+        if self._portfolio:
+            return accounts.farm_table(self.scenario.name, self._row(number))
+        return accounts.table({name: each._row(number) for name, each in self.farms.items()})
+
+    def _row(self, number: int) -> dict[str, float]:
+        return {str(name): each for name, each in self.replications.iloc[number].items()}
 
     def yearly_cash_flows(self) -> pd.DataFrame:
         """Return a DataFrame of the owner's nominal cash flows as a financial model takes them in.
@@ -229,12 +296,14 @@ def risks_between_runs(reference: Run, other: Run) -> list[Risk]:
 
 
 def log_of(run: Run, replication: int) -> Events:
+    if run._portfolio and isinstance(run._portfolio.scenario, Portfolio):
+        return log_of_farm(log_of(run._portfolio, replication), run._portfolio.scenario, run.scenario.name)
     if run.folder is None:
         return simulate(run._prepared, replication)
     return stored_log(run.folder, run.replications, replication, lambda: run._prepared)
 
 
-def prepared_of(run: Run) -> Prepared:
+def prepared_of(run: Run) -> AnyPrepared:
     return run._prepared
 
 
@@ -246,8 +315,11 @@ def control_variates_of(run: Run) -> ControlVariates:
     return ControlVariates(run.replications, run._rare_events)
 
 
-def turbine_table(prepared: Prepared) -> pd.DataFrame:
+def turbine_table(prepared: AnyPrepared) -> pd.DataFrame:
     """A row per turbine, as it runs under the controller. Positions need a layout, and mean power needs wakes."""
+    if isinstance(prepared, PreparedPortfolio):
+        tables = {name: turbine_table(each) for name, each in prepared.farms.items()}
+        return pd.concat(tables, names=["farm"]).reset_index(level=0).reset_index(drop=True)
     plant, regime = prepared.plant, prepared.plant.regimes[-1]
     columns: dict[str, Any] = {"turbine": plant.turbines}
     if plant.layout:
@@ -291,10 +363,11 @@ def open_run(folder: str | Path) -> Run:
         raise InputError(f"{path / layout.REPLICATIONS} lacks {lacking[0]}; repeat the run from its {layout.SCENARIO}")
     rare_events = [RareEvent(**each) for each in manifest.get("stakes", ())]
     scenario = load_stored(path / layout.SCENARIO)
-    if manifest["format_version"] == 1:
-        scenario = _with_its_turbines(scenario, path)
-    doubts = [*manifest["warnings"], *about_an_old_run(scenario, manifest["format_version"])]
-    return Run(scenario, replications, doubts, path.resolve(), None, rare_events)
+    doubts = list(manifest["warnings"])
+    if isinstance(scenario, Scenario):
+        scenario = _with_its_turbines(scenario, path) if manifest["format_version"] == 1 else scenario
+        doubts += about_an_old_run(scenario, manifest["format_version"])
+    return Run(scenario, replications, doubts, path.resolve(), None, rare_events, FarmsRareEvents.of(manifest))
 
 
 def _with_its_turbines(scenario: Scenario, folder: Path) -> Scenario:

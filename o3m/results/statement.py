@@ -7,15 +7,18 @@ from numpy.typing import ArrayLike
 from o3m.results.cash_flows import OPEX_CATEGORIES
 from o3m.results.finance import by_year, economics_r
 from o3m.results.parties import deciding_kpi
+from o3m.results.portfolio_table import table_of_farm
 from o3m.scenario.model import Scenario, year_labels
+from o3m.scenario.portfolio import AnyScenario, Portfolio, life_years, members
 from o3m.timebase import Floats
 
 _CASES = {"P50 replication": 0.5, "P90 replication": 0.1}
 
 
-def statement(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
+def statement(table: pd.DataFrame, scenario: AnyScenario) -> pd.DataFrame:
     """The mean, and two whole replications. Unlike the P90s of single years, their rows add up."""
-    items, columns = _items(table, scenario), ["first day", *map(str, year_labels(scenario))]
+    items = _items(table, scenario) if isinstance(scenario, Scenario) else _of_portfolio(table, scenario)
+    columns = ["first day", *map(str, year_labels(scenario))]
     ranked = np.argsort(table[deciding_kpi(table.columns)].to_numpy(), kind="stable")
     cases = {"mean": ranked} | {name: ranked[[round(share * (len(table) - 1))]] for name, share in _CASES.items()}
     frames = {
@@ -25,6 +28,19 @@ def statement(table: pd.DataFrame, scenario: Scenario) -> pd.DataFrame:
         for name, chosen in cases.items()
     }
     return pd.concat(frames, names=["case"])
+
+
+def _of_portfolio(table: pd.DataFrame, portfolio: Portfolio) -> dict[str, Floats]:
+    """The sums over the farms, without the cover ratio. A later farm's first day is the end of the year before."""
+    found: dict[str, Floats] = {}
+    for farm, scenario in members(portfolio).items():
+        years = life_years(portfolio, farm)
+        for name, values in _items(table_of_farm(table, farm), scenario).items():
+            found.setdefault(name, np.zeros((len(table), portfolio.years + 1)))[:, years.start : years.stop + 1] += (
+                values
+            )
+    del found["dscr"]
+    return found
 
 
 def _items(table: pd.DataFrame, scenario: Scenario) -> dict[str, Floats]:

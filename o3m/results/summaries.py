@@ -122,6 +122,22 @@ class Breaches(TypedDict):
     causes: dict[str, float]
 
 
+class FarmSummary(TypedDict):
+    from_year: int
+    years: int
+    kpis: dict[str, KpiSummary]
+
+
+class Sharing(TypedDict):
+    """The differences are the portfolio's results minus those of its farms on their own."""
+
+    decided_by: "NpvKpi"
+    verdict: str
+    losers: list[str]
+    total: dict[str, "Difference"]
+    farms: dict[str, dict[str, "Difference"]]
+
+
 class RunSummary(TypedDict):
     name: str
     replications: int
@@ -137,6 +153,8 @@ class RunSummary(TypedDict):
     spread: dict[str, Spread]
     net_yield: NetYield
     breaches: NotRequired[Breaches]
+    farms: NotRequired[dict[str, FarmSummary]]
+    sharing: NotRequired[Sharing | None]
     warnings: list[str]
 
 

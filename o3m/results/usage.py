@@ -116,7 +116,7 @@ def vessel_utilisation(events: Events, scenario: Scenario, name: str) -> float:
     edges_s = np.column_stack(vessel_shifts_s(events, scenario, name)).ravel()
     pieces = cut(hire.start_s, hire.end_s, edges_s)
     available_s = (pieces.end_s - pieces.start_s)[pieces.segment % 2 == 1].sum()
-    kinds = (Kind.SAIL_OUT, Kind.TRANSFER, Kind.WORK) if vessel.resident else (Kind.MISSION,)
+    kinds = (Kind.SAIL_OUT, Kind.TRANSIT, Kind.TRANSFER, Kind.WORK) if vessel.resident else (Kind.MISSION,)
     used_h = sum(of_vessels(events.of(kind), name).hours.sum() for kind in kinds)
     return float(used_h * HOUR_S / available_s) if available_s else np.nan
 

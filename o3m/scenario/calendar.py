@@ -38,6 +38,8 @@ class Calendar:
     """The calendar year in which the first day lies."""
     first_day: int = 0
     """The first day's `day_of_year`. Each simulated year begins on that day."""
+    years_before: int = 0
+    """In a portfolio, so many years of its weather pass before the first day."""
 
     @property
     def horizon_s(self) -> int:

@@ -67,6 +67,14 @@ class Document:
         """This document with `other` laid over it: mappings merge deeply, and null removes a key."""
         return Document(_merge(self.data, other.data), self.origins | other.origins)
 
+    def at(self, key: Key) -> "Document":
+        """The value of `key` as a document. It shares its data with this one."""
+        data = self.data
+        for part in key:
+            data = data[part]
+        inner = {path[len(key) :]: origin for path, origin in self.origins.items() if path[: len(key)] == key}
+        return Document(data, {(): self.origin_of(key)} | inner)
+
     def under(self, key: Key) -> "Document":
         """This document as the value of `key`."""
         data = self.data

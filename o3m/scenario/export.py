@@ -11,6 +11,7 @@ from o3m import bundled
 from o3m.files import read_bytes
 from o3m.scenario.foreign import is_yaml, with_linked_files
 from o3m.scenario.model import SHORT_FORMS, Scenario, as_written
+from o3m.scenario.portfolio import Portfolio
 from o3m.scenario.uncertain import Distribution
 
 INPUTS = "inputs"
@@ -50,16 +51,33 @@ def snapshot(
         files.update({f"{folder}/{name}": content for name, content in contents.items()})
         return f"{folder}/{value.name}"
 
-    yaml = YAML(pure=True)
-    text = io.StringIO()
-    yaml.dump(portable(content, ""), text)
+    text = _as_yaml(portable(content, ""))
     tables = {f"{INPUTS}/{name}": table for name, table in wake_tables.items()}
-    return {"scenario.yaml": text.getvalue().encode(), **files, **tables}
+    return {"scenario.yaml": text, **files, **tables}
+
+
+def portfolio_snapshot(portfolio: Portfolio, farms: dict[str, dict[str, bytes]]) -> dict[str, bytes]:
+    """The same for a portfolio, from the snapshot of each farm's own scenario."""
+    content, files = as_written(portfolio, exclude_none=True), dict[str, bytes]()
+    if portfolio.start_date:
+        del content["start_year"]
+    # The folders are numbered, because a user's name must not become a path.
+    for number, name in enumerate(sorted(farms), 1):
+        content["farms"][name]["scenario"] = f"{INPUTS}/farm{number}/scenario.yaml"
+        files |= {f"{INPUTS}/farm{number}/{path}": each for path, each in farms[name].items()}
+    return {"scenario.yaml": _as_yaml(content), **files}
+
+
+def _as_yaml(content: Any) -> bytes:
+    text = io.StringIO()
+    YAML(pure=True).dump(content, text)
+    return text.getvalue().encode()
 
 
 def json_schema() -> JsonSchemaValue:
     """The JSON Schema of scenario files. No key is required and any may be null, as a file may extend another."""
     schema: JsonSchemaValue = _relaxed(Scenario.model_json_schema())
+    _add_portfolio(schema)
     schema["properties"]["extends"] = {
         "description": "A bundled scenario or a file, over which this one is merged.",
         "type": "string",
@@ -83,6 +101,18 @@ def json_schema() -> JsonSchemaValue:
     schema["$defs"]["Distribution"] = Distribution.model_json_schema() | {"required": []}
     schema["description"] = "An o3m scenario file."
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
+
+
+def _add_portfolio(schema: JsonSchemaValue) -> None:
+    """One schema serves both kinds of file. A farm's scenario may be named, or written out."""
+    portfolio = _relaxed(Portfolio.model_json_schema())
+    del portfolio["$defs"]["Scenario"]
+    portfolio["$defs"]["PortfolioFarm"]["properties"]["scenario"]["anyOf"] = [{"type": "string"}, {"$ref": "#"}]
+    stocks = portfolio["properties"]["spares"]["anyOf"][0]
+    stocks["patternProperties"] = {r"\.": {"$ref": "#/$defs/Spares"}}
+    stocks.pop("propertyNames", None)
+    schema["$defs"] |= portfolio["$defs"]
+    schema["properties"] = portfolio["properties"] | schema["properties"] | {"ports": portfolio["properties"]["ports"]}
 
 
 def _relaxed(node: JsonSchemaValue) -> JsonSchemaValue:

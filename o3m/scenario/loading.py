@@ -15,32 +15,56 @@ from o3m.scenario.document import Document, Key, Origin, RawMapping, Whole, pars
 from o3m.scenario.fields import TableFile
 from o3m.scenario.keys import is_count
 from o3m.scenario.messages import explain
-from o3m.scenario.model import FORMAT, SHORT_FORMS, Scenario, as_written, packed_policy, uncertain
+from o3m.scenario.model import SHORT_FORMS, Scenario, as_written, packed_policy, uncertain
 from o3m.scenario.policy_code import PackedPolicy, pack
+from o3m.scenario.subject import FORMAT, Subject
 from o3m.scenario.turbine_file import read_turbine_file
 from o3m.scenario.uncertain import Distribution, distributions_in, is_fixed, with_values
 from o3m.streams import stream
 
 Settings = Mapping[str, Any] | None
-Source = str | Path | Scenario | Mapping[str, Any]
+Source = str | Path | Subject | Mapping[str, Any]
 
 _MAX_EXTENDS, _MAX_PARTS = 50, 30
 _SET = Origin("--set")
 
 
-def load(scenario: Source, set: Mapping[str, Any] | None = None, *, policy: Policy | None = None) -> Scenario:
-    """Read and validate a scenario: a bundled name, a file, a dict of its keys, or a loaded scenario to vary.
+def load_farm(scenario: Source, set: Settings = None) -> Scenario:
+    """As `o3m.load`, for the commands and keys that take only one farm."""
+    document, policy = changed_document(scenario, set, None)
+    if is_portfolio(document):
+        problem = "this is a portfolio, but only a single farm can be taken here; give the scenario of one of its farms"
+        raise InputError(document.describe(("farms",), problem))
+    return scenario_of(document, policy)
 
-    `set` maps dotted paths to new values, as `--set` does: `{"vessels.ctv.count": 3}`.
-    Raises InputError, with one line per problem.
 
-    Args:
-        policy: [A dispatch policy of your own](policies.md). The scenario keeps a copy of it as it is now, also
-            through later changes. `{"policy": None}` as `set` removes it.
-    """
-    if not isinstance(scenario, str | Path | Scenario | Mapping) or not isinstance(set or {}, Mapping):
+def is_portfolio(document: Document) -> bool:
+    """In a scenario that has a site, `farms` is more likely a misspelt `farm`."""
+    farms = document.data.get("farms")
+    names_a_scenario = isinstance(farms, dict) and any(
+        isinstance(each, dict) and "scenario" in each for each in farms.values()
+    )
+    return farms is not None and (names_a_scenario or "site" not in document.data)
+
+
+def scenario_of(document: Document, policy: PackedPolicy | None) -> Scenario:
+    """Build the scenario. It is validated at the means of its distributions, and then at both their ends."""
+    document = _with_failure_table(document)
+    found = distributions_of(document)
+    means = {key: each.centre() for key, each in found.items()}
+    scenario = _validate(Document(with_numbers(document.data, means), document.origins))
+    scenario._uncertain, scenario._policy = found, policy
+    if found:
+        for share in 0, 1:
+            _at_quantiles(scenario, dict.fromkeys(found, share))
+    return scenario
+
+
+def changed_document(scenario: Source, set: Settings, policy: Policy | None) -> tuple[Document, PackedPolicy | None]:
+    """The source with the changes made to it, and the policy that goes with it."""
+    if not isinstance(scenario, str | Path | Subject | Mapping) or not isinstance(set or {}, Mapping):
         raise TypeError("expected a scenario's name, path, dict or Scenario, and a mapping of dotted paths as `set`")
-    if isinstance(scenario, Scenario):
+    if isinstance(scenario, Subject):
         document = Document(as_written(scenario, exclude_unset=True), scenario._origins)
     elif isinstance(scenario, Mapping):
         document = _extended(Document(_plain(scenario)), None, ())
@@ -53,15 +77,13 @@ def load(scenario: Source, set: Mapping[str, Any] | None = None, *, policy: Poli
     if isinstance(changes.get("policy"), Policy):
         raise InputError("set: a policy is no value of a key; pass it as the argument policy")
     for path, value in changes.items():
-        document = document.merged(_expanded(_override(path, value)))
+        document = document.merged(_expanded(_override(path, value), ()))
         for length in range(1, path.count(".") + 1):  # A section that only this path creates has `--set` as its origin.
             document.origins.setdefault(tuple(path.split(".")[:length]), _SET)
-    kept = packed_policy(scenario) if isinstance(scenario, Scenario) else None
+    kept = packed_policy(scenario) if isinstance(scenario, Subject) else None
     if given:
         document = _with_record(document, given, is_replacing=kept is not None)
-    loaded = _with_distributions(_with_failure_table(document))
-    loaded._policy = given or kept
-    return loaded
+    return document, given or kept
 
 
 def _with_record(document: Document, policy: PackedPolicy, is_replacing: bool) -> Document:
@@ -80,7 +102,7 @@ def draw(scenario: Scenario, seed: int, replication: int) -> tuple[Scenario, dic
     return _at_quantiles(scenario, quantiles_drawn(scenario, seed, replication))
 
 
-def quantiles_drawn(scenario: Scenario, seed: int, replication: int) -> dict[Key, float]:
+def quantiles_drawn(scenario: Subject, seed: int, replication: int) -> dict[Key, float]:
     """Where in its distribution, from 0 to 1, each uncertain input of a replication lies."""
     return {
         key: stream(seed, replication, "input", each.stream or ".".join(key)).random()
@@ -114,6 +136,8 @@ def _override(path: str, value: Any) -> Document:
 
 def _plain(value: Any, key: str = "") -> Any:
     """The value with tuples, NumPy values and DataFrames turned into the plain types that strict validation accepts."""
+    if isinstance(value, Subject):
+        return Whole(as_written(value, exclude_unset=True))
     if hasattr(value, "to_parquet") or hasattr(value, "to_frame"):
         from o3m.scenario.frames import as_file  # This brings in pandas, which is slow to import.
 
@@ -140,7 +164,8 @@ def _read(path: Path, children: tuple[Path, ...]) -> Document:
 
 
 def _extended(document: Document, path: Path | None, children: tuple[Path, ...]) -> Document:
-    document = _expanded(document)
+    chain = (*children, path) if path else children
+    document = _expanded(document, chain)
     version = document.data.get("format", FORMAT)
     if isinstance(version, int) and version > FORMAT:
         raise InputError(document.describe(("format",), f"{version} needs a newer o3m; this one reads {FORMAT}"))
@@ -148,20 +173,50 @@ def _extended(document: Document, path: Path | None, children: tuple[Path, ...])
     name = document.data.pop("extends", None)
     if name is None:
         return document
-    parent = _follow(document, ("extends",), name, "scenario")
-    chain = (*children, path) if path else children
-    if any(parent.samefile(child) for child in chain):
-        cycle = " -> ".join(file.name for file in (*chain, parent))
-        raise InputError(document.describe(("extends",), f"cycle: {cycle}"))
-    if len(chain) > _MAX_EXTENDS:
-        raise InputError(document.describe(("extends",), f"more than {_MAX_EXTENDS} files deep"))
-    base = _read(parent, chain)
+    base = _read_named(document, ("extends",), name, chain)
     base.data.pop("description", None)
     return base.merged(document)
 
 
-def _expanded(document: Document) -> Document:
+def _read_named(document: Document, key: Key, name: Any, chain: tuple[Path, ...]) -> Document:
+    """The scenario that a key names. `chain` has the files that have led to it."""
+    path = _follow(document, key, name, "scenario")
+    if any(path.samefile(child) for child in chain):
+        cycle = " -> ".join(file.name for file in (*chain, path))
+        raise InputError(document.describe(key, f"cycle: {cycle}"))
+    if len(chain) > _MAX_EXTENDS:
+        raise InputError(document.describe(key, f"more than {_MAX_EXTENDS} files deep"))
+    return _read(path, chain)
+
+
+def _expand_portfolio(document: Document, chain: tuple[Path, ...]) -> None:
+    """Put each farm's keys in place of its file's name, and give each shared spare part a dotted path."""
+    farms, spares = (each if isinstance(each, dict) else {} for each in map(document.data.get, ("farms", "spares")))
+    for name, farm in farms.items():
+        key, given = ("farms", name, "scenario"), farm.get("scenario") if isinstance(farm, dict) else None
+        if isinstance(given, str | Path):
+            own = _read_named(document, key, given, chain)
+        elif isinstance(given, dict) and "extends" in given:
+            own = _extended(Document({"name": name} | given, document.at(key).origins), None, chain)
+        elif isinstance(given, dict):
+            document.origins |= _expanded(document.at(key), chain).under(key).origins
+            continue
+        else:
+            continue
+        farm["scenario"] = Whole(own.data)
+        document.origins |= own.under(key).origins
+    for name in [name for name in spares if "." in str(name)]:
+        component, _, mode = name.partition(".")
+        modes = spares.setdefault(component, {})
+        if not isinstance(modes, dict) or mode in modes:
+            raise InputError(document.describe(("spares", name), "is given twice"))
+        document.origins |= document.at(("spares", name)).under(("spares", component, mode)).origins
+        modes[mode] = spares.pop(name)
+
+
+def _expanded(document: Document, chain: tuple[Path, ...]) -> Document:
     """Replace short forms with their keys, so that later files and overrides can change single ones."""
+    _expand_portfolio(document, chain)
     farm = document.data.get("farm")
     if not isinstance(farm, dict):
         return document
@@ -237,8 +292,7 @@ def _follow(document: Document, key: Key, name: Any, kind: bundled.Kind) -> Path
         raise InputError(document.describe(key, str(error))) from None
 
 
-def _with_distributions(document: Document) -> Scenario:
-    """Build the scenario. It is validated at the means of its distributions, and then at both their ends."""
+def distributions_of(document: Document) -> dict[Key, Distribution]:
     found = {}
     for key, written in distributions_in(document.data).items():
         if is_fixed(key):
@@ -249,16 +303,10 @@ def _with_distributions(document: Document) -> Scenario:
         except ValidationError as error:
             lines = (document.describe((*key, *inner), text) for inner, text in explain(error, Distribution))
             raise InputError("\n".join(lines)) from None
-    means = {key: each.centre() for key, each in found.items()}
-    scenario = _validate(Document(_with_numbers(document.data, means), document.origins))
-    scenario._uncertain = found
-    if found:
-        for share in 0, 1:
-            _at_quantiles(scenario, dict.fromkeys(found, share))
-    return scenario
+    return found
 
 
-def _with_numbers(data: RawMapping, numbers: dict[Key, float]) -> RawMapping:
+def with_numbers(data: RawMapping, numbers: dict[Key, float]) -> RawMapping:
     """A copy of the data with these numbers put in. Those that stand for a count are rounded."""
     return with_values(data, {key: round(each) if is_count(Scenario, key) else each for key, each in numbers.items()})
 
@@ -269,12 +317,12 @@ def _at(data: Any, key: Key) -> Any:
 
 def _at_quantiles(scenario: Scenario, shares: dict[Key, float]) -> tuple[Scenario, dict[Key, float]]:
     values = {key: uncertain(scenario)[key].quantile(share) for key, share in shares.items()}
-    data = _with_numbers(scenario.model_dump(exclude_unset=True), values)
+    data = with_numbers(scenario.model_dump(exclude_unset=True), values)
     try:
         drawn = _validate(Document(data, scenario._origins))
     except InputError as error:
         raise InputError(f"{error}\nThe distributions can give such values; narrow them with low and high.") from None
-    drawn._policy = scenario._policy
+    drawn._policy, drawn._years_before = scenario._policy, scenario._years_before
     return drawn, {key: _at(data, key) for key in values}
 
 

@@ -4,28 +4,27 @@ import datetime
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any
 
-from pydantic import Field, PrivateAttr, ValidationInfo, field_validator, model_validator
+from pydantic import Field, PrivateAttr, ValidationInfo, field_validator
 
 from o3m.errors import InputError
 from o3m.scenario.ageing import Ageing, RateVariation
 from o3m.scenario.calendar import USUAL_YEAR, Calendar
 from o3m.scenario.contracts import Contracts
-from o3m.scenario.document import Document, Key, Origin, RawMapping
-from o3m.scenario.fields import AS_TEXT, WHOLE, Date, Name, Section, Tabular, file_of
+from o3m.scenario.document import Document, Key, RawMapping
+from o3m.scenario.fields import AS_TEXT, Name, Tabular, file_of
 from o3m.scenario.finance import FIRST_CALENDAR_YEAR, Economics, EndOfLife
 from o3m.scenario.policy_code import PackedPolicy, PolicyError
 from o3m.scenario.resources import CrewSpec, EngineRules, Port, VesselSpec
 from o3m.scenario.site import FarmSpec, Site
+from o3m.scenario.subject import Subject
 from o3m.scenario.uncertain import Distribution, with_values
 from o3m.scenario.work import AnyTask, Component, Equipment, Failure, Forestalling, Loads, Monitoring, Service
 from o3m.timebase import day_in_year
 
-FORMAT = 1
 # Under `farm`, plain text in place of one of these sections stands for the key given here.
 SHORT_FORMS = {"layout": "file", "controller": "model", "wakes": "model"}
-MAX_REPLICATIONS = 100_000
 # The engine never sees these keys, nor any in `economics` or `contracts`.
 PRICES = (
     "material_cost",
@@ -56,37 +55,9 @@ PLANNED = "planned"  # This ends the name of the task that exchanges a part on a
 UNALLOCATED = "unallocated"  # This is shown as the component of a cost that no work accounts for.
 
 
-class PolicyRecord(Section):
-    """Says that the scenario was run with [a policy of your own](policies.md). o3m writes this key, and never loads
-    code from it. To simulate such a scenario, pass the policy again or remove the key."""
-
-    name: Annotated[str, Field(min_length=1)]
-    """The name of the policy's class."""
-    digest: Annotated[str, Field(min_length=1)]
-    """A hash of the policy's code and attributes."""
-
-
-class Scenario(Section):
+class Scenario(Subject):
     """A scenario that has been checked. Make one with `o3m.load`. Its attributes are the keys of the scenario file."""
 
-    format: Literal[1] = 1
-    """Version of the file format."""
-    name: Annotated[str, Field(min_length=1)]
-    """The scenario's name. The default is the file's name. It is not inherited through `extends`."""
-    description: str = ""
-    """A one-line description, which `o3m list` shows. It is not inherited through `extends`."""
-    years: Annotated[int, Field(ge=1, le=1000), WHOLE]
-    """Length of the farm's life."""
-    start_year: Annotated[int, Field(ge=1900, le=2200), WHOLE] | None = None
-    """The calendar year in which the farm's life begins. Results and a table of prices by year then use calendar
-    years."""
-    start_date: Date | None = None
-    """The [first simulated day](operating-farm.md#the-first-day), such as 2027-04-01. It also sets start_year. By
-    default 1 January."""
-    replications: Annotated[int, Field(ge=1, le=MAX_REPLICATIONS), WHOLE] = 150
-    """How many replications to simulate. Each is one random history of the farm's whole life."""
-    seed: Annotated[int, Field(ge=0), WHOLE] = 1
-    """Seed of the random numbers. The same scenario and seed give the same results."""
     reference_farm: Annotated[Path, file_of("scenario"), AS_TEXT] | None = None
     """Another scenario, which serves as [the reference farm](loads.md#the-reference-farm): the failure rates that you
     give hold at that farm's mean loads. An aged farm's warm-up is also simulated with that scenario's vessels, crews
@@ -121,11 +92,9 @@ class Scenario(Section):
     """Prices and rates."""
     contracts: Contracts = Contracts()
     end_of_life: EndOfLife | None = None
-    policy: PolicyRecord | None = None
 
-    _origins: dict[Key, Origin] = PrivateAttr(default_factory=dict)
-    _uncertain: dict[Key, Distribution] = PrivateAttr(default_factory=dict)
-    _policy: PackedPolicy | None = PrivateAttr(default=None)
+    # In a portfolio, so many of its years pass before this farm's first.
+    _years_before: int = PrivateAttr(default=0)
 
     @field_validator("vessels")
     @classmethod
@@ -139,26 +108,19 @@ class Scenario(Section):
 
         return {name: attached(vessel) for name, vessel in vessels.items()}
 
-    @model_validator(mode="after")
-    def _year_of_the_date(self) -> Self:
-        """The year still counts as unset, so that it follows a change of the date."""
-        if self.start_date and self.start_year is None:
-            self.__dict__["start_year"] = datetime.date.fromisoformat(self.start_date).year
-        return self
 
-
-def uncertain(scenario: Scenario) -> dict[Key, Distribution]:
+def uncertain(scenario: Subject) -> dict[Key, Distribution]:
     """The distribution of each uncertain key. The scenario itself holds their means."""
     return scenario._uncertain
 
 
-def packed_policy(scenario: Scenario) -> PackedPolicy | None:
+def packed_policy(scenario: Subject) -> PackedPolicy | None:
     """The user's policy, if it was passed in this process. A scenario from a file has at most the record of one."""
     packed, record = scenario._policy, scenario.policy
     return packed if packed and record and (packed.name, packed.digest) == (record.name, record.digest) else None
 
 
-def needed_policy(scenario: Scenario) -> PackedPolicy | None:
+def needed_policy(scenario: Subject) -> PackedPolicy | None:
     """The policy with which to simulate. Raises InputError if the scenario has only the record of one."""
     packed = packed_policy(scenario)
     if scenario.policy and not packed:
@@ -186,7 +148,7 @@ def with_policy_of(scenario: Scenario, reference: Scenario) -> Scenario:
     return changed
 
 
-def as_written(scenario: Scenario, **options: Any) -> RawMapping:
+def as_written(scenario: Subject, **options: Any) -> RawMapping:
     """The scenario's `model_dump` with these options, and with the distributions in place of their means."""
     written = {key: each.model_dump(exclude_none=True) for key, each in scenario._uncertain.items()}
     return with_values(scenario.model_dump(**options), written)
@@ -306,7 +268,7 @@ def has_past(scenario: Scenario) -> bool:
     return bool(scenario.farm.age_years or scenario.farm.state)
 
 
-def year_labels(scenario: Scenario) -> range:
+def year_labels(scenario: Subject) -> range:
     """What results call the years of the life."""
     first = scenario.start_year or 1
     return range(first, first + scenario.years)
@@ -401,12 +363,12 @@ def work_hours(task: AnyTask) -> float:
     return (task.repair_hours if isinstance(task, Failure) else task.hours) or 0
 
 
-def describe(scenario: Scenario, key: Key, problem: str) -> str:
+def describe(scenario: Subject, key: Key, problem: str) -> str:
     """A problem as `file:line: dotted.key: problem`."""
     return Document(origins=scenario._origins).describe(key, problem)
 
 
-def without_folders(scenario: Scenario, notes: list[str]) -> list[str]:
+def without_folders(scenario: Subject, notes: list[str]) -> list[str]:
     """The warnings without the absolute folders of the scenario's files, because reports are sent to others."""
 
     def files(node: Any) -> Iterator[Path]:
@@ -426,20 +388,31 @@ def without_folders(scenario: Scenario, notes: list[str]) -> list[str]:
     return notes
 
 
-def doubts_in_words(scenario: Scenario, problems: Iterable[tuple[Key, str]]) -> list[str]:
+def doubts_in_words(scenario: Subject, problems: Iterable[tuple[Key, str]]) -> list[str]:
     """The warnings for these problems, each with its file, line and key."""
     return without_folders(scenario, [describe(scenario, *each) for each in problems])
 
 
-def calendar_of(scenario: Scenario) -> Calendar:
+def calendar_of(scenario: Subject) -> Calendar:
+    """A portfolio's calendar has no shifts, as each of its farms has its own time zone."""
     first_day = day_in_year(datetime.date.fromisoformat(scenario.start_date)) if scenario.start_date else 0
-    return Calendar(scenario.years, scenario.site.time_zone, scenario.start_year or USUAL_YEAR, first_day)
+    zone, before = (scenario.site.time_zone, scenario._years_before) if isinstance(scenario, Scenario) else (None, 0)
+    return Calendar(scenario.years, zone, scenario.start_year or USUAL_YEAR + before, first_day, before)
 
 
-def is_bundled(scenario: Scenario, key: Key) -> bool:
+def over_years_of(scenario: Scenario, portfolio: Subject) -> Scenario:
+    """The scenario with a portfolio's calendar in place of its own."""
+    changed = scenario.model_copy(
+        update={key: getattr(portfolio, key) for key in ("years", "start_year", "start_date")}
+    )
+    changed._years_before = 0
+    return changed
+
+
+def is_bundled(scenario: Subject, key: Key) -> bool:
     """Whether a key's value comes from a bundled scenario, and so is none of the user's own settings."""
     return Document(origins=scenario._origins).origin_of(key).is_bundled
 
 
-def refusal(scenario: Scenario, key: Key, problem: str) -> InputError:
+def refusal(scenario: Subject, key: Key, problem: str) -> InputError:
     return InputError(describe(scenario, key, problem))

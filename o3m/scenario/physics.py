@@ -4,15 +4,22 @@ import json
 from typing import Any
 
 from o3m.scenario.document import is_distribution
-from o3m.scenario.model import PRICES, Scenario, as_written
+from o3m.scenario.model import PRICES, as_written
+from o3m.scenario.portfolio import AnyScenario, Portfolio, members, users_of
 
 
-def physics(scenario: Scenario) -> str:
+def physics(scenario: AnyScenario) -> str:
     """Everything that the engine sees. Scenarios that agree in it have the same event logs.
 
     Under `historic` weather they must also agree in `Prepared.skipped_years`, which only their files can tell.
     And they must agree in `Prepared.last_repairs_s`, which can follow from their prices.
     """
+    if isinstance(scenario, Portfolio):
+        farms = {
+            name: [scenario.farms[name].from_year, physics(each), physics(scenario.farms[name].scenario)]
+            for name, each in members(scenario).items()
+        }
+        return json.dumps([farms, sorted(users_of(scenario)), scenario.between_km, scenario.same_trip_within_km])
 
     def without_prices(node: Any) -> Any:
         if not isinstance(node, dict):

@@ -8,6 +8,7 @@ from typing import Any
 from o3m.files import read_bytes
 from o3m.scenario.document import Problems
 from o3m.scenario.model import Scenario, as_written, has_past, load_rules
+from o3m.scenario.subject import Subject
 
 
 def scales_to(scenario: Scenario, reference: Scenario) -> bool:
@@ -26,8 +27,10 @@ def reference_doubts(scenario: Scenario, reference: Scenario) -> Problems:
         yield ("reference_farm",), "has no effect without load rules or farm.age_years"
 
 
-def differ_only_in_control(reference: Scenario, other: Scenario) -> bool:
+def differ_only_in_control(reference: Subject, other: Subject) -> bool:
     """Whether the controller is all that could make the two differ in their OPEX and downtime."""
+    if not (isinstance(reference, Scenario) and isinstance(other, Scenario)):
+        return False
 
     def content(path: Path) -> str:
         return hashlib.sha256(read_bytes(path)).hexdigest()

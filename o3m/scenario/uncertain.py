@@ -107,7 +107,7 @@ def is_fixed(key: Key) -> bool:
         len(key) == 1
         or key[:2] in (("site", "weather"), ("site", "air_density_kg_m3"))
         or key[:2] in (("economics", "tax"), ("economics", "debt"))
-        or key[0] == "end_of_life"
+        or key[0] in ("end_of_life", "farms", "between_km")
         or (key[0] == "farm" and key[1] not in _FARM_KEYS)
         or (key[0] == "components" and key[2:3] == ("loads",))
         or (key[0] == "balance_of_plant" and key[2:3] not in (("failures",), ("services",)))

@@ -8,7 +8,6 @@ import pandas as pd
 from o3m.executors import Effort, Workers
 from o3m.results.controls import ControlVariates, kpis_of
 from o3m.results.expected import Pairs
-from o3m.results.finance import with_finance
 from o3m.results.kpi_registry import more_is_better
 from o3m.results.kpis import KpiTable, KpiValues
 from o3m.results.neglect import neglect
@@ -62,7 +61,7 @@ class Batch:
 
     def own_table(self, case: int, replications: range | None = None) -> pd.DataFrame:
         """The same without the parties that only other cases have."""
-        return with_finance(self._tables[case].frame(replications), self.cases[case].scenario)
+        return self.cases[case].finish(self._tables[case].frame(replications))
 
     def kpis(self, case: int, replications: range | None = None) -> dict[str, KpiSummary]:
         return kpis_of(self.table(case, replications), self.cases[case].rare_events)

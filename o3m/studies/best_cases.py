@@ -4,6 +4,7 @@ A varied input is either a choice or a condition. Nobody chooses the wind or a d
 those that have the same conditions. These inputs are conditions:
 
 - the site with its weather, the wake model, the farm's age, the years simulated and the engine's rules;
+- the distances between the farms of a portfolio, and their first years;
 - everything under `economics`, and every price, fee and premium;
 - failure rates with all that drives them, the time that work or a delivery takes, and how well monitoring detects.
 
@@ -18,12 +19,14 @@ from o3m.results.rarity import in_words, unseen_in_difference
 from o3m.results.statistics import sharpest
 from o3m.results.study_summaries import BestCases, CaseValues, Contest, Rival
 from o3m.scenario.model import PRICES
+from o3m.scenario.portfolio import currency_of, split_at_farm
 from o3m.studies.batch import Batch
 from o3m.studies.variants import label, shown
 
 # An input is a condition if any part of its dotted path is one of these names.
 _CONDITIONS = {
     *("site", "wakes", "years", "start_year", "engine_rules", "reference_farm", "distance_km", "hop_km"),
+    *("between_km", "from_year"),
     *("losses", "strike_per_mwh", "fee_per_mwh"),
     *("economics", "fee_per_year", "premium_per_year", "investment_cost", "resale_share", "fuel", *PRICES),
     *("rate_per_year", "rate_factor", "factors", "lifetime", "loads", "ageing", "wind_exponent", "overdue"),
@@ -34,7 +37,9 @@ _NAMED_BY_USERS = ("vessels", "crews", "ports", "services", "components", "balan
 
 
 def is_condition(path: str) -> bool:
-    parts = path.split(".")
+    parts = list(split_at_farm(path.split("."))[1])
+    if parts[0] == "spares":
+        parts = parts[3:]
     if parts[0] in _NAMED_BY_USERS:
         parts = parts[2:]  # A crew may well be called "site".
     if parts[:1] == ["failures"]:
@@ -101,7 +106,7 @@ def _against(batch: Batch, best: int, case: int) -> Rival:
 def doubts_about_the_best(batch: Batch, values: list[CaseValues], groups: list[Contest]) -> Iterator[str]:
     """A warning for each best case whose lead a rare event could reverse."""
     kpi, count = batch.deciding_kpi, len(batch.table(0))
-    currency = batch.cases[0].scenario.economics.currency
+    currency = currency_of(batch.cases[0].scenario)
     for group in groups:
         for other in group["others"]:
             gap = sharpest(other["against_best"][kpi])

@@ -40,10 +40,13 @@ class RunStore(CheckpointStore):
         for group, (case, store) in enumerate(zip(self._cases, self._stores, strict=True)):
             logged = []
             for item in (item for item in items if item.group == group):
-                if log_path(store.folder, item.replication).exists():
+                has_log = log_path(store.folder, item.replication).exists()
+                if has_log and not (case.alone and store.has_part(0, item.replication)):
                     logged.append(item.replication)
-                elif item.replication >= self.logs and store.has_part(0, item.replication):
+                elif has_log or (item.replication >= self.logs and store.has_part(0, item.replication)):
                     try:
+                        if has_log:
+                            store.log_content(item.replication)
                         yield item, store.read_part(0, item.replication)
                     except DamagedFile as damage:
                         damaged.append(damage)
@@ -60,7 +63,7 @@ class RunStore(CheckpointStore):
         store.forget(item.replication)
         if log:
             store.write_log(log, item.replication)
-        else:
+        if not log or self._cases[item.group].alone:  # No log holds the farms on their own.
             store.write_part(0, item.replication, values)
 
 

@@ -12,7 +12,7 @@ import pandas as pd
 
 from o3m.errors import InputError, announce
 from o3m.files import read_bytes
-from o3m.inputs.reading import Inputs
+from o3m.inputs.portfolio_reading import AnyInputs
 from o3m.results import advice, folder
 from o3m.results.destination import HeldFolder
 from o3m.results.kpi_registry import KPIS
@@ -23,8 +23,9 @@ from o3m.results.study_summaries import CaseSummary, CaseValues, StudyFindings
 from o3m.results.summaries import Json
 from o3m.scenario.foreign import is_yaml, with_linked_files
 from o3m.scenario.model import as_written
+from o3m.scenario.portfolio import currency_of
 from o3m.studies.batch import Batch, open_batch
-from o3m.studies.case import Case
+from o3m.studies.case import Case, case_of
 from o3m.studies.checkpoint_stores import CheckpointStore, StudyStore
 from o3m.studies.options import Plan
 from o3m.studies.variants import label, shown
@@ -49,7 +50,7 @@ class StudyContext:
         """
         batch, scenario = self.batch, self.batch.cases[0].scenario
         facts = {"study": self.kind, "name": scenario.name, "seed": scenario.seed}
-        facts |= {"currency": scenario.economics.currency, "simulations": batch.simulations}
+        facts |= {"currency": currency_of(scenario), "simulations": batch.simulations}
         notes = [*doubts, *_advice(batch, deciding)]
         if findings.get("method") != "sobol":  # Sobol's indices have warnings of their own about the sample.
             notes += advice.about_the_sample(findings["replications"])
@@ -67,8 +68,8 @@ class StudyContext:
 @contextmanager
 def open_context(
     kind: str,
-    base: Inputs,
-    variants: list[Inputs],
+    base: AnyInputs,
+    variants: list[AnyInputs],
     plan: Plan,
     request: Json,
     keep_events: bool,
@@ -85,7 +86,7 @@ def open_context(
                 raise InputError(f"{path} was changed after the study that varies it; restore it, or repeat the study")
     notes = list(dict.fromkeys(note for each in variants for note in each.warnings))
     announce(notes)
-    cases, scenario = [Case.of(each, plan.effort) for each in variants], base.scenario
+    cases, scenario = [case_of(each, plan.effort) for each in variants], base.scenario
     for case in cases:
         case.prepared.check_policies()
     of_tables = list(dict.fromkeys(note for each in cases for note in each.warnings if note not in notes))
@@ -110,7 +111,7 @@ def open_context(
         yield StudyContext(kind, stack.enter_context(open_batch(cases, store, plan.effort, blocks)), notes, out)
 
 
-def _files_of(variants: list[Inputs]) -> set[Path]:
+def _files_of(variants: list[AnyInputs]) -> set[Path]:
     return {path for each in variants for path in users_files(each.scenario)}
 
 

@@ -1,9 +1,12 @@
 """Which scenarios of a comparison run the reference's farm under another controller."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from o3m.estimator.responses import responses_of
 from o3m.executors import Effort
+from o3m.inputs.portfolio_reading import AnyInputs
 from o3m.inputs.reading import Inputs
 from o3m.inputs.shear_law import naming_its_law
 from o3m.results.comparison import Controllers
@@ -12,8 +15,11 @@ from o3m.scenario.reference import differ_only_in_control
 from o3m.scenario.uncertain import STRENGTH
 
 
-def controllers_of(inputs: dict[str, Inputs], effort: Effort) -> tuple[Controllers, list[str]]:
-    """`inputs` has the reference first. The warnings name controllers that cannot be priced under other models."""
+def controllers_of(compared: Mapping[str, AnyInputs], effort: Effort) -> tuple[Controllers, list[str]]:
+    """`compared` has the reference first. The warnings name controllers that cannot be priced under other models."""
+    inputs = {name: each for name, each in compared.items() if isinstance(each, Inputs)}
+    if len(inputs) < len(compared):
+        return Controllers([], {}), []
     (first, reference), *others = inputs.items()
     scenarios = {name: naming_its_law(each.scenario, each.first_weather) for name, each in inputs.items()}
     only_difference = [name for name, _ in others if differ_only_in_control(scenarios[first], scenarios[name])]

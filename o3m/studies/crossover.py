@@ -10,6 +10,7 @@ from o3m.results.rarity import in_words, unseen_in_difference
 from o3m.results.statistics import sharpest, t95
 from o3m.results.study_summaries import CaseValues, Crossing, Crossover
 from o3m.results.summaries import Difference
+from o3m.scenario.portfolio import currency_of
 from o3m.studies.batch import Batch
 from o3m.studies.best_cases import varied_paths
 from o3m.studies.variants import STRATEGY, factor_of, label
@@ -86,7 +87,7 @@ def crossings(places: Floats, gains: Floats, errors: Floats) -> Iterator[Crossin
 def _doubts(batch: Batch, values: list[CaseValues], pair: tuple[int, int], gain: Difference) -> Iterator[str]:
     loser, winner = pair if gain["mean"] > 0 else pair[::-1]
     lead = f"{label(values[winner])} against {values[loser][STRATEGY]}"
-    count, currency = len(batch.table(winner)), batch.cases[winner].scenario.economics.currency
+    count, currency = len(batch.table(winner)), currency_of(batch.cases[winner].scenario)
     undone = batch.neglect(winner, loser) if gain["resolved"] else None
     if undone:
         yield f"{lead} gains by neglect: {undone}"

@@ -10,11 +10,12 @@ import numpy as np
 from o3m.estimator.access import Limits, accessibility
 from o3m.estimator.logistics import vessel_waits_h, visit
 from o3m.events import CAUSES, RAISING, Events, Kind
+from o3m.logbook.portfolios import log_of_farm
 from o3m.results.rarity import ENOUGH_EVENTS, RareEvent
 from o3m.scenario.document import Key
 from o3m.scenario.model import MONITORING, Scenario, task_label, tasks, work_hours
 from o3m.scenario.work import Failure
-from o3m.studies.case import Case
+from o3m.studies.case import Case, FarmCase
 from o3m.timebase import HOUR_S, YEAR_S, Floats
 
 Place = tuple[Key, str]  # This is a task's key and a cause.
@@ -28,6 +29,7 @@ class Loss(NamedTuple):
     cause: str
     share: float
     events_per_replication: float  # This is infinite for planned work, which is never rare.
+    farm: str = ""  # In a portfolio, this names the farm in whose scenario `key` lies.
 
 
 def losses_of(case: Case, logs: list[Events]) -> list[Loss]:
@@ -35,17 +37,29 @@ def losses_of(case: Case, logs: list[Events]) -> list[Loss]:
 
     No cause is logged while a job only caps the power, so that wait is a `fault`, but for planning and the spare.
     """
+    farms: dict[str, FarmCase] = {"": case} if isinstance(case, FarmCase) else case.farms
+    amounts = {
+        name: _amounts(
+            farm, logs if isinstance(case, FarmCase) else [log_of_farm(log, case.scenario, name) for log in logs]
+        )
+        for name, farm in farms.items()
+    }
+    whole = np.maximum(sum((each for own in amounts.values() for each in own.values()), np.zeros(2)), 1e-9)
+    return [
+        Loss(key, cause, float((amount / whole).max()), _events_per_replication(farms[name], key, cause), name)
+        for name, own in amounts.items()
+        for (key, cause), amount in own.items()
+    ]
+
+
+def _amounts(case: FarmCase, logs: list[Events]) -> Amounts:
     amounts: Amounts = defaultdict(lambda: np.zeros(2))
     for log in logs:
         for place, amount in _logged(case.scenario, log):
             amounts[place] += amount / len(logs)
     for place, amount in _estimated(case, len(logs)):
         amounts[place] = np.maximum(amounts[place], amount)
-    whole = np.maximum(sum(amounts.values(), np.zeros(2)), 1e-9)
-    return [
-        Loss(key, cause, float((amount / whole).max()), _events_per_replication(case, key, cause))
-        for (key, cause), amount in amounts.items()
-    ]
+    return amounts
 
 
 def _logged(scenario: Scenario, log: Events) -> Iterator[tuple[Place, Floats]]:
@@ -81,7 +95,7 @@ def _open_hours(log: Events, rows: Events, years: int) -> float:
     return float(closed.start_s.sum() + still_open * years * YEAR_S - raised.start_s.sum()) / HOUR_S
 
 
-def _estimated(case: Case, logs: int) -> Iterator[tuple[Place, Floats]]:
+def _estimated(case: FarmCase, logs: int) -> Iterator[tuple[Place, Floats]]:
     """The expected losses to the failures, and the waits for a spare, of which so many logs hold too few."""
     scenario = case.scenario
     rare = {event.name: event for event in case.rare_events if 0 < logs * sum(event.per_year) < ENOUGH_EVENTS}
@@ -152,6 +166,6 @@ def _event_name(key: Key, cause: str) -> str:
     return f"an alarm of {mode}" if key[4:] == (MONITORING,) else f"a failure of {'.'.join(key)}"
 
 
-def _events_per_replication(case: Case, key: Key, cause: str) -> float:
+def _events_per_replication(case: FarmCase, key: Key, cause: str) -> float:
     counts = (sum(event.per_year) for event in case.rare_events if event.name == _event_name(key, cause))
     return next(counts, 0) or math.inf

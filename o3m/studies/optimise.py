@@ -5,7 +5,7 @@ from typing import Any
 
 from o3m.errors import InputError, announce
 from o3m.inputs.input_cache import InputCache
-from o3m.inputs.reading import read_inputs
+from o3m.inputs.portfolio_reading import read_any
 from o3m.results.study import Study
 from o3m.results.study_summaries import CaseValues, OptimisationFindings
 from o3m.scenario.loading import Source
@@ -49,7 +49,7 @@ def race_candidates(
     announce(skips)
 
     request = {"values": values, "flags": {"vary": as_flags(paths), **given}}
-    with open_context("optimise", read_inputs(scenario, memo), variants, plan, request, keep_events) as context:
+    with open_context("optimise", read_any(scenario, memo), variants, plan, request, keep_events) as context:
         batch = context.batch
         context.notes += skips
         race = Race(batch, floor or 0, values)

@@ -14,8 +14,9 @@ from o3m.results.kpi_registry import KPIS
 from o3m.results.rarity import Risk, in_words, unseen
 from o3m.results.statistics import sharpest
 from o3m.results.summaries import Difference, KpiSummary
-from o3m.scenario.model import MAX_REPLICATIONS, Scenario
 from o3m.scenario.policy_code import pack
+from o3m.scenario.portfolio import AnyScenario, currency_of
+from o3m.scenario.subject import MAX_REPLICATIONS
 
 _FEWEST = 10  # An interval from fewer replications is itself too uncertain to stop on.
 _DEFAULT_CAP = 2000
@@ -62,7 +63,7 @@ class Precision:
     targets: dict[str, float]
     cap: int
 
-    def reach(self, scenario: Scenario, samples: Callable[[int], Iterable[Sample]]) -> list[str]:
+    def reach(self, scenario: AnyScenario, samples: Callable[[int], Iterable[Sample]]) -> list[str]:
         """Ask for more replications until every sample is precise enough and has met its rare events.
 
         Returns a warning if the cap is reached first.
@@ -87,7 +88,7 @@ class Precision:
                 return []
             if count == self.cap:
                 if rare:
-                    note = f"{rare[0][0]} is not resolved: {in_words(rare[0][1], count, scenario.economics.currency)}"
+                    note = f"{rare[0][0]} is not resolved: {in_words(rare[0][1], count, currency_of(scenario))}"
                 else:
                     reached = f"{excess * self.targets[kpi]:.3g} at the cap of {self.cap:,} replications"
                     note = f"the precision of {kpi} is {reached}, not {self.targets[kpi]:g}"

@@ -8,7 +8,8 @@ from pathlib import Path
 from o3m.errors import InputError, announce
 from o3m.executors import Effort
 from o3m.inputs.input_cache import InputCache
-from o3m.inputs.reading import Inputs, read_inputs
+from o3m.inputs.portfolio_reading import AnyInputs, read_any
+from o3m.inputs.reading import Inputs
 from o3m.results import folder
 from o3m.results.comparison import Comparison
 from o3m.results.expected import Pairs
@@ -16,9 +17,11 @@ from o3m.results.kpi_registry import KPIS
 from o3m.results.repeating import FolderWork
 from o3m.results.run import Run, control_variates_of
 from o3m.scenario.document import Problems
-from o3m.scenario.loading import Source, load
+from o3m.scenario.loading import Source
 from o3m.scenario.model import Scenario, doubts_in_words, refusal, tasks
 from o3m.scenario.policy_code import PackedPolicy
+from o3m.scenario.portfolio import AnyScenario, Portfolio, currency_of, members
+from o3m.scenario.portfolio_loading import load
 from o3m.studies.controllers import controllers_of
 from o3m.studies.options import Plan, Sample
 from o3m.studies.runs import make_runs, order_of
@@ -34,7 +37,7 @@ def compare(sources: list[Source], plan: Plan) -> Comparison:
     notes = [note for other in scenarios[1:] for note in doubts_in_words(other, _mismatches(reference, other))]
     shared, memo = {"seed": reference.seed, "replications": reference.replications}, InputCache()
     inputs = {
-        name: read_inputs(load(scenario, {"name": name} | shared), memo, None if scenario is reference else reference)
+        name: read_any(load(scenario, {"name": name} | shared), memo, None if scenario is reference else reference)
         for name, scenario in zip(distinct_names(scenarios, sources), scenarios, strict=True)
     }
     notes = list(dict.fromkeys([*notes, *(note for each in inputs.values() for note in each.warnings)]))
@@ -79,9 +82,12 @@ def compare(sources: list[Source], plan: Plan) -> Comparison:
     return result
 
 
-def _rescaling(name: str, inputs: Inputs, effort: Effort) -> Iterator[str]:
+def _rescaling(name: str, inputs: AnyInputs, effort: Effort) -> Iterator[str]:
     """Warn if a scenario's failure rates in this comparison differ from those that it has when run alone."""
-    if inputs.load_reference(effort) and not inputs.scenario.reference_farm:
+    if not isinstance(inputs, Inputs):
+        for farm, each in inputs.farms.items() if inputs.base else ():
+            yield from _rescaling(f"{name}, {farm}", each, effort)
+    elif inputs.load_reference(effort) and not inputs.scenario.reference_farm:
         own, alone = (each.prepare(effort).plant.baseline for each in (inputs, replace(inputs, reference=None)))
         ratios = {
             part: rates.mean() / (alone.rate_factors[part].mean() or 1) for part, rates in own.rate_factors.items()
@@ -91,10 +97,10 @@ def _rescaling(name: str, inputs: Inputs, effort: Effort) -> Iterator[str]:
             yield f"{name}: loads are measured against the reference's, which scales rates: {', '.join(changes)}"
 
 
-def _mismatches(reference: Scenario, other: Scenario) -> Problems:
-    if other.economics.currency != reference.economics.currency:
-        problem = f"{other.economics.currency} cannot be compared with the reference's {reference.economics.currency}"
-        raise refusal(other, ("economics", "currency"), problem)
+def _mismatches(reference: AnyScenario, other: AnyScenario) -> Problems:
+    if currency_of(other) != currency_of(reference):
+        problem = f"{currency_of(other)} cannot be compared with the reference's {currency_of(reference)}"
+        raise refusal(other, ("economics", "currency") if isinstance(other, Scenario) else ("farms",), problem)
     for key in "seed", "replications":
         if getattr(other, key) != getattr(reference, key):
             yield (key,), f"pairing needs the reference's, so {getattr(reference, key)} is used"
@@ -105,6 +111,18 @@ def _mismatches(reference: Scenario, other: Scenario) -> Problems:
         )
     if other.years != reference.years:
         yield ("years",), f"differs from the reference's {reference.years}, so totals cover different periods"
+    if isinstance(reference, Scenario) and isinstance(other, Scenario):
+        yield from _farm_mismatches(reference, other)
+        return
+    own, theirs = (members(each) if isinstance(each, Portfolio) else {} for each in (other, reference))
+    for farm in sorted(own.keys() & theirs.keys()):
+        for inner, problem in _farm_mismatches(theirs[farm], own[farm]):
+            yield ("farms", farm, "scenario", *inner), problem
+    if not own.keys() & theirs.keys():
+        yield ("name",), "has no farm of a portfolio in common with the reference, so only the weather is paired"
+
+
+def _farm_mismatches(reference: Scenario, other: Scenario) -> Problems:
     if other.economics.price_per_mwh != reference.economics.price_per_mwh:
         yield (
             ("economics", "price_per_mwh"),
@@ -117,7 +135,7 @@ def _mismatches(reference: Scenario, other: Scenario) -> Problems:
         yield ("components",), "shares no failure mode's name with the reference, so only the weather is paired"
 
 
-def distinct_names(scenarios: Sequence[Scenario], sources: Sequence[Source]) -> Iterator[str]:
+def distinct_names(scenarios: Sequence[AnyScenario], sources: Sequence[Source]) -> Iterator[str]:
     """A distinct name for each scenario. If its own is taken, it gets its policy's or file's, or else a number."""
     taken: list[str] = []
     for scenario, source in zip(scenarios, sources, strict=True):

@@ -22,6 +22,7 @@ from o3m.results.rarity import Risk, allowance, in_words, risks_of, unseen_in, u
 from o3m.results.statistics import mean_with_interval
 from o3m.results.study_summaries import GAP_KEYS, CandidateSummary, CaseValues, Confirmation, GapsToBest
 from o3m.results.summaries import Difference
+from o3m.scenario.portfolio import currency_of
 from o3m.studies.batch import Batch
 from o3m.studies.variants import label
 from o3m.timebase import Floats
@@ -105,7 +106,7 @@ class Race:
 
     def _unresolved(self, winner: int, status: dict[int, str]) -> Iterator[str]:
         """Warn where a rare event that the sample may lack could put a rival first, or the winner below the floor."""
-        count, currency = len(self.seen[winner]), self.batch.cases[winner].scenario.economics.currency
+        count, currency = len(self.seen[winner]), currency_of(self.batch.cases[winner].scenario)
         for case in self.alive:
             against = [risk for risk in self._unseen_against(case, winner) if risk.expected(self._npv) > 0]
             if against and status[case] == "indistinguishable":

@@ -7,21 +7,24 @@ from typing import Any
 
 from o3m.errors import InputError, announce
 from o3m.executors import Effort, execute
-from o3m.inputs.reading import read_inputs
+from o3m.inputs.portfolio_reading import AnyPrepared, PreparedPortfolio, read_any
+from o3m.inputs.reading import Inputs
 from o3m.inputs.repriced import check_new_prices, is_about_prices
 from o3m.inputs.shear_law import load_stored
 from o3m.results.checkpoints import Checkpoints, DamagedFile, announce_redoing
 from o3m.results.comparison import Comparison, Controllers
-from o3m.results.finance import with_finance
 from o3m.results.folder import COMPARISON, RUN, SCENARIO, STUDY, read_manifest
+from o3m.results.kpi_registry import ALONE
 from o3m.results.kpis import KpiTable, KpiValues
+from o3m.results.parties import NPV
 from o3m.results.replay import Totals, recover_log, totals_of
 from o3m.results.run import Run, prepared_of
 from o3m.results.study import Study
-from o3m.scenario.loading import load
 from o3m.scenario.model import PRICES, Scenario
 from o3m.scenario.physics import physics
-from o3m.studies.case import Case
+from o3m.scenario.portfolio import AnyScenario, farms_in
+from o3m.scenario.portfolio_loading import load
+from o3m.studies.case import Case, case_of
 from o3m.studies.optimise import race_candidates
 from o3m.studies.options import Options, Plan
 from o3m.studies.sensitivity import rank_inputs
@@ -42,7 +45,7 @@ def repriced(result: Result, folder: Path, settings: Mapping[str, Any], effort: 
     return Comparison(runs, manifest["warnings"], folder, Controllers.of(manifest, runs))
 
 
-def _at_prices(scenario: Scenario, settings: Mapping[str, Any]) -> Scenario:
+def _at_prices(scenario: AnyScenario, settings: Mapping[str, Any]) -> AnyScenario:
     changed = load(scenario, settings)
     if physics(changed) != physics(scenario):
         prices = f"economics, contracts, farm.losses, farm.export_limit_mw, start_year, {', '.join(PRICES)}"
@@ -68,7 +71,7 @@ def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort)
         flags["vary"] = parse_vary(flags["vary"])
         for path in set(flags["vary"]).union(*(flags.get("strategies") or {}).values()) & settings.keys():
             raise InputError(f"--set {path}: the study varies it")
-        if any(path.startswith("site.weather") for path in flags["vary"]):
+        if isinstance(scenario, Scenario) and any(path.startswith("site.weather") for path in flags["vary"]):
             law = f"site.shear_exponent: {scenario.site.shear_exponent}"
             announce([f"every case is made again with the stored {law}; its own weather may have chosen another"])
     verbs: dict[str, Callable[..., Study]] = {
@@ -84,10 +87,16 @@ def _study(kind: str, folder: Path, settings: Mapping[str, Any], effort: Effort)
 
 def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) -> Run:
     scenario = _at_prices(run.scenario, settings)
-    inputs = read_inputs(scenario)
-    notes = check_new_prices(run.scenario, inputs)
-    case = Case.of(inputs, effort, by_month=True)
-    if scenario.end_of_life and case.prepared.last_repairs_s != prepared_of(run).last_repairs_s:
+    inputs = read_any(scenario)
+    farms = [inputs] if isinstance(inputs, Inputs) else inputs.farms.values()
+    notes = [note for pair in zip(farms_in(run.scenario), farms, strict=True) for note in check_new_prices(*pair)]
+    # The farms on their own have left no logs, and a folder holds no policy with which to simulate them again.
+    had_alone = f"{ALONE}.{NPV}" in run.replications
+    if had_alone and scenario.policy:
+        notes.append("--set: what sharing gains is left out, because that needs a new run with the policy")
+    case = case_of(inputs, effort, by_month=True, with_alone=had_alone and not scenario.policy)
+    has_end_of_life = any(farm.end_of_life for farm in farms_in(scenario))
+    if has_end_of_life and _last_repairs_s(case.prepared) != _last_repairs_s(prepared_of(run)):
         raise InputError("--set: these prices change which repairs pay under end_of_life, so they need a new run")
     notes += [note for note in case.warnings if note.startswith("--set") or is_about_prices(note)]
     announce(notes)
@@ -100,8 +109,13 @@ def _run(run: Run, folder: Path, settings: Mapping[str, Any], effort: Effort) ->
     announce_redoing(damaged, is_repaired=False)
     kept = [note for note in read_manifest(folder, RUN)["warnings"] if not is_about_prices(note)]
     return Run(
-        scenario, with_finance(table.frame(), scenario), [*kept, *notes], folder, case.prepared, case.rare_events
+        scenario, case.finish(table.frame()), [*kept, *notes], folder, case.prepared, case.rare_events, case.of_farms
     )
+
+
+def _last_repairs_s(prepared: AnyPrepared) -> list[object]:
+    farms = prepared.farms.values() if isinstance(prepared, PreparedPortfolio) else [prepared]
+    return [each.last_repairs_s for each in farms]
 
 
 @dataclass(frozen=True)

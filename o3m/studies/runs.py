@@ -6,15 +6,17 @@ from dataclasses import asdict
 from typing import NamedTuple
 
 from o3m.errors import announce
-from o3m.inputs.reading import Inputs, read_inputs
+from o3m.inputs.portfolio_reading import AnyInputs, read_any
+from o3m.inputs.reading import Inputs
 from o3m.results import folder
 from o3m.results.destination import Destination
 from o3m.results.rarity import risks_of
 from o3m.results.repeating import FolderWork
 from o3m.results.run import Run, turbine_table
-from o3m.scenario.loading import Source, load
+from o3m.scenario.loading import Source
+from o3m.scenario.portfolio_loading import load
 from o3m.studies.batch import open_batch
-from o3m.studies.case import Case
+from o3m.studies.case import Case, case_of
 from o3m.studies.checkpoint_stores import CheckpointStore, RunStore
 from o3m.studies.options import Plan, Sample
 
@@ -27,9 +29,9 @@ class RunOrder(NamedTuple):
 
 
 def run(scenario: Source, plan: Plan) -> Run:
-    inputs = read_inputs(load(scenario, plan.settings))
+    inputs = read_any(load(scenario, plan.settings))
     announce(inputs.warnings)
-    order = order_of(inputs, plan)
+    order = order_of(inputs, plan, with_alone=True)
     announce(order.case.warnings[len(inputs.warnings) :])
 
     def samples(runs: list[Run]) -> Iterator[Sample]:
@@ -47,14 +49,17 @@ def run_of(inputs: Inputs, plan: Plan) -> Run:
     )[0][0]
 
 
-def order_of(inputs: Inputs, plan: Plan) -> RunOrder:
+def order_of(inputs: AnyInputs, plan: Plan, with_alone: bool = False) -> RunOrder:
+    """`with_alone` lets a portfolio say what sharing gains."""
     if plan.destination:
         plan.destination.spare(inputs.scenario)
-    case, files, scenario = Case.of(inputs, plan.effort, by_month=True), inputs.files(plan.effort), inputs.scenario
+    case, files, scenario = case_of(inputs, plan.effort, True, with_alone), inputs.files(plan.effort), inputs.scenario
     case.prepared.check_policies()
     facts = {"name": scenario.name, "seed": scenario.seed, "replications": scenario.replications}
     request = asdict(plan.precision) if plan.precision.targets else {}
-    manifest = folder.new_manifest(folder.RUN, files, request, **facts, **asdict(case.size))
+    if case.alone:  # Its stored KPIs have more columns than those of the same portfolio in a comparison.
+        request["alone"] = True
+    manifest = folder.new_manifest(folder.RUN, files, request, **facts, **case.facts())
     manifest["stakes"] = [asdict(event) for event in case.rare_events]
     return RunOrder(case, FolderWork(manifest, files, scenario))
 
@@ -86,6 +91,7 @@ def make_runs(
                     out,
                     case.prepared,
                     case.rare_events,
+                    case.of_farms,
                 )
 
             def grown_to(count: int) -> Iterator[Sample]:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from o3m.errors import InputError
 from o3m.inputs.input_cache import InputCache
-from o3m.inputs.reading import read_inputs
+from o3m.inputs.portfolio_reading import read_any
 from o3m.results.kpi_registry import KPIS, more_is_better
 from o3m.results.parties import contract_kpis
 from o3m.results.rarity import in_words, unseen_in_difference
@@ -24,8 +24,10 @@ from o3m.results.study_summaries import (
     SobolFindings,
     VariedInput,
 )
-from o3m.scenario.loading import Source, load
+from o3m.scenario.loading import Source
 from o3m.scenario.model import PRICES, Scenario, distance_km
+from o3m.scenario.portfolio import AnyScenario, Portfolio, currency_of, farms_in, key_in, members, split_at_farm
+from o3m.scenario.portfolio_loading import load
 from o3m.studies.batch import Batch
 from o3m.studies.context import open_context
 from o3m.studies.options import Plan, Sample, check_kpi
@@ -43,7 +45,8 @@ class Input(NamedTuple):
 
     @property
     def is_price(self) -> bool:
-        return self.pattern.startswith("economics.") or self.pattern.rpartition(".")[2] in PRICES
+        key = split_at_farm(self.pattern.split("."))[1]
+        return (key[0] == "economics" and len(key) > 1) or key[-1] in PRICES
 
     def summary(self) -> VariedInput:
         return {"input": self.name, "path": self.pattern, "price_only": self.is_price}
@@ -73,10 +76,10 @@ def rank_inputs(
         raise InputError("samples is for the method sobol, and precision for one-at-a-time")
     defaults = {"replications": _SOBOL_REPLICATIONS} if method == "sobol" else {}
     scenario = load(scenario, defaults | plan.settings)
-    if KPIS[kpi].needs_capex and scenario.economics.capex is None:
+    if KPIS[kpi].needs_capex and any(farm.economics.capex is None for farm in farms_in(scenario)):
         raise InputError(f"{kpi} needs economics.capex")
     base = BaseScenario.of(scenario)
-    inputs = [Input(path, path) for path in dict.fromkeys(vary)] if vary else list(_usual_inputs(scenario, base))
+    inputs = [Input(path, path) for path in dict.fromkeys(vary)] if vary else _usual_inputs(scenario, base)
     check_count(len(inputs))
     for each in inputs:
         if base.changes(each.times(1 + change)) == base.numbers(each.pattern):
@@ -103,7 +106,7 @@ def rank_inputs(
     request = {"values": values, "flags": flags | ({"replications": asked} if method == "sobol" else {})}
     blocks = [case % points for case in range(len(values))] if method == "sobol" else None
     findings: OneAtATimeFindings | SobolFindings
-    held = open_context("sensitivity", read_inputs(scenario, memo), variants, plan, request, keep_events, blocks)
+    held = open_context("sensitivity", read_any(scenario, memo), variants, plan, request, keep_events, blocks)
     with held as context:
         batch = context.batch
 
@@ -131,8 +134,21 @@ def rank_inputs(
         return context.conclude(findings, table, doubts, deciding={0: {}})
 
 
-def _usual_inputs(scenario: Scenario, base: BaseScenario) -> Iterator[Input]:
+def _usual_inputs(scenario: AnyScenario, base: BaseScenario) -> list[Input]:
     """The inputs of the study in D4.5, section 7.2.1, as far as the scenario has them."""
+    inputs = _inputs_of(scenario) if isinstance(scenario, Scenario) else _inputs_of_all_farms(scenario)
+    return [each for each in dict.fromkeys(inputs) if any(base.numbers(each.pattern).values())]
+
+
+def _inputs_of_all_farms(portfolio: Portfolio) -> Iterator[Input]:
+    """An input that is not shared changes in all farms at once."""
+    for name, farm in members(portfolio).items():
+        for each in _inputs_of(farm):
+            of_farm, _ = split_at_farm(key_in(portfolio, name, tuple(each.pattern.split("."))))
+            yield each._replace(pattern=f"farms.*.scenario.{each.pattern}") if of_farm else each
+
+
+def _inputs_of(scenario: Scenario) -> list[Input]:
     inputs = []
     for section, names in ("components", scenario.components), ("balance_of_plant", scenario.balance_of_plant):
         for name in names:
@@ -152,7 +168,7 @@ def _usual_inputs(scenario: Scenario, base: BaseScenario) -> Iterator[Input]:
             inputs.append(Input(f"{name} travel time", f"vessels.{name}.speed_*", inverse=True))
     for name, crew in scenario.crews.items():
         inputs.append(Input(f"{name} crew wages", f"crews.{name}.{'annual_cost' if crew.annual_cost else 'day_rate'}"))
-    return (each for each in inputs if any(base.numbers(each.pattern).values()))
+    return inputs
 
 
 def _one_at_a_time(
@@ -178,7 +194,7 @@ def _one_at_a_time(
 
 
 def _doubts(batch: Batch, rows: list[InputEffects], kpi: str) -> Iterator[str]:
-    count, currency = len(batch.table(0)), batch.cases[0].scenario.economics.currency
+    count, currency = len(batch.table(0)), currency_of(batch.cases[0].scenario)
     rare, undone = {}, {}
     for row in rows:
         for side, case in zip(_SIDES, row["cases"], strict=True):

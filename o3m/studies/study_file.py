@@ -8,8 +8,9 @@ from o3m import bundled
 from o3m.errors import InputError, suggest
 from o3m.results.study_summaries import CaseValues
 from o3m.scenario.document import read_document
-from o3m.scenario.loading import Source, load
-from o3m.scenario.model import Scenario
+from o3m.scenario.loading import Source
+from o3m.scenario.portfolio import AnyScenario
+from o3m.scenario.portfolio_loading import load
 from o3m.studies.variants import STRATEGY
 
 _STUDY_KEYS = {
@@ -26,7 +27,7 @@ _STUDY_KEYS = {
 
 def read_study(
     source: Source, vary: Mapping[str, Any] | None, settings: CaseValues, **given: Any
-) -> tuple[Scenario, dict[str, Any], dict[str, Any]]:
+) -> tuple[AnyScenario, dict[str, Any], dict[str, Any]]:
     """The scenario, the paths to vary and the other settings in `given`, from arguments or a study file.
 
     Arguments override the file.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from o3m.inputs.input_cache import InputCache
-from o3m.inputs.reading import read_inputs
+from o3m.inputs.portfolio_reading import read_any
 from o3m.results.advice import about_rare_events
 from o3m.results.parties import NAMES, NPVS
 from o3m.results.rarity import risks_of
@@ -15,6 +15,7 @@ from o3m.results.statistics import sharpest
 from o3m.results.study import Study
 from o3m.results.study_summaries import CaseValues, SweepCase, SweepFindings
 from o3m.scenario.loading import Source
+from o3m.scenario.portfolio import currency_of
 from o3m.studies.batch import Batch
 from o3m.studies.best_cases import best_cases, doubts_about_the_best
 from o3m.studies.context import open_context, tidy
@@ -41,7 +42,7 @@ def sweep_cases(
     variants = [read_variant(scenario, base, each, memo) for each in values]
     numbers = range(len(values))
     request = {"values": values, "flags": {"vary": as_flags(paths), **given}}
-    with open_context("sweep", read_inputs(scenario, memo), variants, plan, request, keep_events) as context:
+    with open_context("sweep", read_any(scenario, memo), variants, plan, request, keep_events) as context:
         batch = context.batch
 
         def summaries(count: int) -> Iterator[Sample]:
@@ -74,7 +75,7 @@ def sweep_cases(
 
 
 def _doubts(batch: Batch, cases: list[SweepCase]) -> Iterator[str]:
-    count, currency = len(batch.table(0)), batch.cases[0].scenario.economics.currency
+    count, currency = len(batch.table(0)), currency_of(batch.cases[0].scenario)
     rare = [
         f"with {label(case['values'])}: {note}"
         for case in cases

@@ -3,23 +3,25 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from o3m.errors import InputError
 from o3m.events import Events
 from o3m.executors import Effort
 from o3m.inputs.input_cache import InputCache
-from o3m.inputs.reading import read_inputs
+from o3m.inputs.portfolio_reading import read_any
 from o3m.results.parties import NPV, NPVS
 from o3m.results.rarity import ENOUGH_EVENTS
 from o3m.results.statistics import sharpest
 from o3m.results.summaries import ExpectedDifference
 from o3m.scenario import checks
-from o3m.scenario.document import Key
-from o3m.scenario.model import MAX_REPLICATIONS, Scenario, tasks, uncertain
+from o3m.scenario.document import Key, Problems
+from o3m.scenario.model import Scenario, tasks, uncertain
+from o3m.scenario.portfolio import AnyScenario, farms_in, key_in, members, split_at_farm
+from o3m.scenario.subject import MAX_REPLICATIONS
 from o3m.studies.batch import Batch, open_batch
-from o3m.studies.case import Case
+from o3m.studies.case import case_of
 from o3m.studies.checkpoint_stores import CheckpointStore
 from o3m.studies.losses import Loss, losses_of
 from o3m.studies.remedies import remedies_for, why_no_remedy
@@ -59,10 +61,10 @@ class Trial:
     @property
     def needed_replications(self) -> int:
         """How many replications hold enough of the events that it acts on. Unequal losses need more of them."""
-        per_task: dict[tuple[Key, float], float] = defaultdict(float)
+        per_task: dict[tuple[str, Key, float], float] = defaultdict(float)
         for loss in self.losses:
-            per_task[loss.key, loss.events_per_replication] += loss.share
-        spread = sum(share**2 / events for (_, events), share in per_task.items()) / self.share**2
+            per_task[loss.farm, loss.key, loss.events_per_replication] += loss.share
+        spread = sum(share**2 / events for (*_, events), share in per_task.items()) / self.share**2
         return min(math.ceil(ENOUGH_EVENTS * spread), MAX_REPLICATIONS)
 
     @property
@@ -109,10 +111,10 @@ class Findings(NamedTuple):
     untried: dict[str, str]
 
 
-def try_remedies(scenario: Scenario, logs: list[Events], leading_in_run: Iterable[str], effort: Effort) -> Findings:
+def try_remedies(scenario: AnyScenario, logs: list[Events], leading_in_run: Iterable[str], effort: Effort) -> Findings:
     """Try a remedy for each cause that leads in these logs, in the estimate or in the whole run."""
     memo, base = InputCache(), BaseScenario.of(scenario)
-    cases = [Case.of(read_inputs(scenario, memo), effort)]
+    cases = [case_of(read_any(scenario, memo), effort)]
     losses = [loss for loss in losses_of(cases[0], logs) if loss.share > 0]
     shares: dict[str, float] = defaultdict(float)
     for loss in losses:
@@ -133,13 +135,16 @@ def try_remedies(scenario: Scenario, logs: list[Events], leading_in_run: Iterabl
             reason = f"the scenario's other keys rule the change out: {str(error).splitlines()[-1]}"
             untried |= dict.fromkeys(causes & untried.keys(), reason)
             continue
-        cases.append(Case.of(variants[-1], effort))
+        cases.append(case_of(variants[-1], effort))
         trials.append(trial)
         untried = {cause: reason for cause, reason in untried.items() if cause not in causes}
 
     if trials:
-        rows = sum(map(len, logs)) / len(logs) + _ROWS_PER_YEAR * scenario.years
-        rows *= 1 + scenario.farm.age_years / scenario.years  # The warm-up leaves no rows, but takes its time.
+        years = sum(farm.years for farm in farms_in(scenario))
+        rows = sum(map(len, logs)) / len(logs) + _ROWS_PER_YEAR * years
+        rows *= (
+            1 + sum(farm.farm.age_years for farm in farms_in(scenario)) / years
+        )  # The warm-up leaves no rows, but takes its time.
         with open_batch(cases, CheckpointStore(), effort) as batch:
             _simulate(batch, dict(enumerate(trials, 1)), int(_SPARE_ROWS / rows))
     return Findings(trials, untried)
@@ -160,17 +165,26 @@ def binding_resource(trials: list[Trial]) -> str | None:
     return best.remedy.resource if best else None
 
 
-def _candidates(scenario: Scenario, losses: list[Loss], leading: list[str]) -> list[Trial]:
+def _candidates(scenario: AnyScenario, losses: list[Loss], leading: list[str]) -> list[Trial]:
     """Each remedy once, with the largest share of the losses first."""
-    specs, found = dict(tasks(scenario)), defaultdict[Remedy, list[Loss]](list)
+    found = defaultdict[Remedy, list[Loss]](list)
     for loss in losses:
         if loss.cause in leading or loss.cause not in _WORK:
-            for remedy in dict.fromkeys(remedies_for(scenario, specs[loss.key], loss)):
+            for remedy in dict.fromkeys(_remedies(scenario, loss)):
                 found[remedy].append(loss)
     return sorted((Trial(remedy, own) for remedy, own in found.items()), key=lambda trial: -trial.share)
 
 
-def as_sweep(scenario: Scenario, base: BaseScenario, remedy: Remedy) -> dict[str, list[Any]]:
+def _remedies(scenario: AnyScenario, loss: Loss) -> list[Remedy]:
+    if isinstance(scenario, Scenario):
+        return remedies_for(scenario, dict(tasks(scenario))[loss.key], loss)
+    return [
+        replace(remedy, changes={key_in(scenario, loss.farm, key): each for key, each in remedy.changes.items()})
+        for remedy in _remedies(members(scenario)[loss.farm], loss)
+    ]
+
+
+def as_sweep(scenario: AnyScenario, base: BaseScenario, remedy: Remedy) -> dict[str, list[Any]]:
     """The `vary` of a sweep. The keys of one vessel or crew change together, as one alone may be impossible."""
     by_owner: dict[Key, dict[Key, Any]] = defaultdict(dict)
     for key, value in remedy.changes.items():
@@ -194,8 +208,9 @@ def as_sweep(scenario: Scenario, base: BaseScenario, remedy: Remedy) -> dict[str
 
 def _owner(key: Key) -> Key:
     """The section whose keys change together. A job's steps are one section, or each would double the sweep."""
-    if key[0] in ("vessels", "crews"):
-        return key[:2]
+    of_farm, own = split_at_farm(key)
+    if own[0] in ("vessels", "crews"):
+        return *of_farm, *own[:2]
     return key[:-2] if key[-3:-2] == ("steps",) else key[:-1]
 
 
@@ -236,8 +251,8 @@ def _measure(batch: Batch, case: int, trial: Trial) -> None:
     scenario, changed = batch.cases[0].scenario, batch.cases[case].scenario
     trial.replications = len(batch.table(case))
     trial.differences = batch.pairs(0, case).summaries([*_AVAILABILITIES, *NPVS])
-    known = set(checks.doubts(scenario))
-    doubts = (each for each in checks.doubts(changed) if each not in known)
+    known = set(_doubts(scenario))
+    doubts = (each for each in dict.fromkeys(_doubts(changed)) if each not in known)
     trial.caveats = [trial.remedy.caveat] if trial.remedy.caveat else []
     trial.caveats += (f"With this change, {'.'.join(key)}: {problem}." for key, problem in doubts)
     undone = batch.neglect(case, 0)
@@ -251,3 +266,11 @@ def _measure(batch: Batch, case: int, trial: Trial) -> None:
             f"It acts on about {min(trial.share, 1):.0%} of the expected loss, in events too rare for this trial:"
             f" measuring them takes at least {trial.needed_replications:,} replications."
         )
+
+
+def _doubts(scenario: AnyScenario) -> Problems:
+    if isinstance(scenario, Scenario):
+        yield from checks.doubts(scenario)
+        return
+    for name, farm in members(scenario).items():
+        yield from ((key_in(scenario, name, key), problem) for key, problem in checks.doubts(farm))

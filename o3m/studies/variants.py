@@ -12,12 +12,13 @@ import numpy as np
 
 from o3m.errors import InputError, suggest
 from o3m.inputs.input_cache import InputCache
-from o3m.inputs.reading import Inputs, read_inputs
+from o3m.inputs.portfolio_reading import AnyInputs, read_any
 from o3m.results.study_summaries import CaseValues
 from o3m.scenario.document import parse_value
 from o3m.scenario.keys import is_count
-from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario, uncertain
+from o3m.scenario.portfolio import AnyScenario, Portfolio
+from o3m.scenario.portfolio_loading import load
 from o3m.scenario.uncertain import Distribution
 from o3m.streams import stream
 
@@ -70,7 +71,7 @@ class BaseScenario:
     strategies: Mapping[str, CaseValues]
 
     @classmethod
-    def of(cls, scenario: Scenario, strategies: Mapping[str, CaseValues] | None = None) -> "BaseScenario":
+    def of(cls, scenario: AnyScenario, strategies: Mapping[str, CaseValues] | None = None) -> "BaseScenario":
         distributions = {".".join(key): each for key, each in uncertain(scenario).items()}
         return cls(scenario.model_dump(), distributions, strategies or {})
 
@@ -170,10 +171,10 @@ def shown(value: Any) -> str:
     return f"{value:.6g}" if isinstance(value, float) else json.dumps(value, default=str)
 
 
-def read_variant(scenario: Scenario, base: BaseScenario, values: CaseValues, memo: InputCache) -> Inputs:
+def read_variant(scenario: AnyScenario, base: BaseScenario, values: CaseValues, memo: InputCache) -> AnyInputs:
     changes = base.changes(values)
     try:
-        inputs = read_inputs(load(scenario, changes), memo, scenario)
+        inputs = read_any(load(scenario, changes), memo, scenario)
     except InputError as error:
         raise InputError(f"with {label(values)}:\n{error}".replace("--set: ", "")) from None
     return replace(inputs, warnings=[*inputs.warnings, *base.rounded(values)])
@@ -202,7 +203,7 @@ def _walk(node: Any, parts: list[str], key: tuple[str, ...]) -> Iterator[tuple[s
 
 
 def _counts(path: str) -> bool:
-    return is_count(Scenario, tuple(path.split(".")))
+    return any(is_count(root, tuple(path.split("."))) for root in (Scenario, Portfolio))
 
 
 def _fitted(path: str, value: float) -> float:

@@ -18,7 +18,7 @@ from o3m.results.study import Study
 from o3m.results.study_summaries import TuningSummary
 from o3m.results.summaries import Json
 from o3m.scenario.export import INPUTS
-from o3m.scenario.loading import Source, load
+from o3m.scenario.loading import Source, load_farm
 from o3m.scenario.model import Scenario, load_rules, refusal
 from o3m.scenario.site import Controller
 from o3m.studies import pairs, recommending, runs
@@ -37,10 +37,10 @@ _TABLES = f"{INPUTS}/tables"
 
 
 def tune(source: Source, kind: str, plan: Plan) -> Study:
-    scenario = load(source, plan.settings)
+    scenario = load_farm(source, plan.settings)
     controller, given = _controller(scenario, kind), read_inputs(scenario)
     _check_names(scenario, given.farm.turbines)
-    baseline = read_inputs(load(scenario, {"farm.controller": "baseline"}), given.memo)
+    baseline = read_inputs(load_farm(scenario, {"farm.controller": "baseline"}), given.memo)
     notes = [*baseline.warnings, *_doubts(scenario, controller)]
     announce(notes)
     with ExitStack() as held:
@@ -57,7 +57,7 @@ def tune(source: Source, kind: str, plan: Plan) -> Study:
         )
         first = {"replications": _PILOT_REPLICATIONS, "seed": scenario.seed + _PILOT_SEED}
         pilot = runs.run_of(
-            read_inputs(load(baseline.scenario, first), given.memo),
+            read_inputs(load_farm(baseline.scenario, first), given.memo),
             replace(within("pilot"), precision=Precision({}, 0)),
         )
         worth = worth_of(pilot, baseline.prepare(plan.effort), controller.from_year)
@@ -140,7 +140,7 @@ def _rivals(baseline: Inputs, found: Design, scratch: Path) -> dict[str, Inputs]
             path = Path(tempfile.mkdtemp(dir=scratch), folder.SETPOINTS)
             path.write_text(found.csv(index), "utf-8")
             changes = {"name": f"{baseline.scenario.name}-{role}", "farm.controller": found.controller(path)}
-            rivals[role] = read_inputs(load(baseline.scenario, changes), baseline.memo)
+            rivals[role] = read_inputs(load_farm(baseline.scenario, changes), baseline.memo)
     return rivals
 
 

@@ -2,7 +2,7 @@
 
 from o3m.scenario.calendar import Calendar
 from o3m.streams import SeedKey, stream
-from o3m.timebase import Ints
+from o3m.timebase import YEAR_S, Ints
 from o3m.weather.recorded import Recorded
 from o3m.weather.series import Generator, Series, steps_from_day
 
@@ -11,13 +11,16 @@ _USUAL_YEARS = 100
 
 def weather_of_replication(generator: Generator, wind_factor: float, calendar: Calendar, seed_key: SeedKey) -> Series:
     """The weather that one replication meets. A date has the same weather whichever day the life begins on."""
-    series = generator.sample(len(calendar.calendar_years), stream(*seed_key, "weather")).scaled(wind_factor)
+    years = range(calendar.years_before, calendar.years_before + len(calendar.calendar_years))
+    series = generator.sample(years.stop, stream(*seed_key, "weather")).scaled(wind_factor)
+    series = series.of_years(years) if years.start else series
     return series.from_day(calendar.first_day) if calendar.first_day else series
 
 
 def places_in_record(recorded: Recorded, calendar: Calendar, seed_key: SeedKey) -> Ints:
     """For each step of that weather, its place in the record."""
-    places = recorded.places(len(calendar.calendar_years), stream(*seed_key, "weather"))
+    places = recorded.places(calendar.years_before + len(calendar.calendar_years), stream(*seed_key, "weather"))
+    places = places[calendar.years_before * YEAR_S // recorded.step_s :]
     return places[steps_from_day(calendar.first_day, recorded.step_s)] if calendar.first_day else places
 
 

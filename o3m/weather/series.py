@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from o3m.timebase import DAY_S, DAYS_PER_YEAR, Flags, Floats, Ints
+from o3m.timebase import DAY_S, DAYS_PER_YEAR, YEAR_S, Flags, Floats, Ints
 from o3m.weather.shear import SEA_EXPONENT, Profile, sheared
 
 WIND_BIN_MS, WAVE_BIN_M = 0.5, 0.1  # A surplus has these bins, unless its generator has its own.
@@ -76,15 +76,22 @@ class Series:
 
     def from_day(self, first_day: int) -> "Series":
         """The whole years from this day on, which are one fewer."""
-        steps = steps_from_day(first_day, self.step_s)
+        surpluses = partial(_straddling, self.surpluses, first_day / DAYS_PER_YEAR) if self.surpluses else None
+        return replace(self._part(steps_from_day(first_day, self.step_s), surpluses), first_day=first_day)
+
+    def of_years(self, years: range) -> "Series":
+        """These of its years, counted from 0."""
+        steps = slice(years.start * YEAR_S // self.step_s, years.stop * YEAR_S // self.step_s)
+        return self._part(steps, partial(_of_years, self.surpluses, years) if self.surpluses else None)
+
+    def _part(self, steps: slice, surpluses: Callable[[], Surpluses] | None) -> "Series":
         return replace(
             self,
             wind_ms=self.wind_ms[steps],
             direction_deg=None if self.direction_deg is None else self.direction_deg[steps],
             wave_m=None if self.wave_m is None else self.wave_m[steps],
             further={name: values[steps] for name, values in self.further.items()},
-            surpluses=partial(_straddling, self.surpluses, first_day / DAYS_PER_YEAR) if self.surpluses else None,
-            first_day=first_day,
+            surpluses=surpluses,
         )
 
     def by_day_of_year(self, values: Floats | Flags) -> Floats:
@@ -106,6 +113,14 @@ def _straddling(surpluses: Callable[[], Surpluses], later_share: float) -> Surpl
 
     wind, waves = surpluses()
     return mixed(wind), mixed(waves) if waves else None
+
+
+def _of_years(surpluses: Callable[[], Surpluses], years: range) -> Surpluses:
+    def cut(own: Surplus) -> Surplus:
+        return Surplus(own.values_b, own.share_yb[years.start : years.stop])
+
+    wind, waves = surpluses()
+    return cut(wind), cut(waves) if waves else None
 
 
 class Generator(Protocol):

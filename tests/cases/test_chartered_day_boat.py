@@ -6,6 +6,7 @@ import pytest
 import o3m
 from o3m import bundled
 from o3m.inputs.reading import prepare
+from o3m.scenario.portfolio import farms_in
 from o3m.scenario.vessel_checks import is_day_boat_kept_on_site
 from tests.support import CHARTER, MAJOR, mode, simulate_prepared, small
 
@@ -73,7 +74,7 @@ def test_no_warning_where_it_is_meant_or_right(changes):
 
 
 def test_no_bundled_scenario_keeps_a_day_boat_on_site():
-    scenarios = [o3m.load(name) for name in bundled.catalogue("scenario")]
+    scenarios = [farm for name in bundled.catalogue("scenario") for farm in farms_in(o3m.load(name))]
     assert not any(is_day_boat_kept_on_site(each, name) for each in scenarios for name in each.vessels)
 
 

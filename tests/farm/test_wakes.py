@@ -16,6 +16,7 @@ from o3m.farm.farm_inputs import read_farm
 from o3m.farm.wakes import compute, floris_flow, store
 from o3m.farm.wakes.problem import DIRECTIONS_DEG
 from o3m.inputs.reading import read_inputs
+from o3m.scenario.portfolio import farms_in
 from o3m.weather.series import sheared
 
 ROW = {"farm.layout": {"rows": 1, "columns": 3, "column_spacing_diameters": 5}}
@@ -46,7 +47,7 @@ def baseline():
 
 
 def test_the_shipped_tables_are_those_that_the_bundled_scenarios_need():
-    problems = [problem_of(name) for name in bundled.catalogue("scenario")]
+    problems = [problem_of(farm) for name in bundled.catalogue("scenario") for farm in farms_in(o3m.load(name))]
     slow = [problem for problem in problems if problem and problem.wakes.model == "floris"]
     needed = {store.find(each) for problem in slow for each in (problem, problem.baseline)}
     for name in "norcowe-offshore-steering", "norcowe-onshore-steering":

@@ -15,6 +15,7 @@ from o3m.results.wording import in_words, plural
 from o3m.scenario.contracts import Contract, Insurance, ServiceAgreement, Warranty
 from o3m.scenario.days_off import WEEKDAYS
 from o3m.scenario.model import Scenario, as_written, distance_km, parts, task_label, tasks, uncertain
+from o3m.scenario.portfolio import AnyScenario, split_at_farm
 from o3m.scenario.resources import CrewSpec, VesselSpec
 from o3m.scenario.work import Failure, Service
 
@@ -320,14 +321,15 @@ def assumptions_of(scenario: Scenario, turbines: int | None = None, varied: Sequ
     return list(_Facts(scenario, varied).all(turbines))
 
 
-def differences(scenarios: Mapping[str, Scenario]) -> Grid | None:
+def differences(scenarios: Mapping[str, AnyScenario]) -> Grid | None:
     """Each input that the scenarios do not all share, with its value in each."""
     set_by = [_by_path(as_written(each, exclude_defaults=True)) for each in scenarios.values()]
     values = [_by_path(as_written(each)) for each in scenarios.values()]
     rows = [
         [label_of(path), *(_shown(each.get(path)) for each in values)]
         for path in dict.fromkeys(path for each in set_by for path in each)
-        if path not in _NO_INPUTS and any(_content(each.get(path)) != _content(values[0].get(path)) for each in values)
+        if ".".join(split_at_farm(path.split("."))[1]) not in _NO_INPUTS
+        and any(_content(each.get(path)) != _content(values[0].get(path)) for each in values)
     ]
     return Grid([["Input", *scenarios], *rows], 1 + len(scenarios)) if rows else None
 

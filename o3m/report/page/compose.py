@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import shlex
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,6 +17,7 @@ from o3m.files import read_text
 from o3m.inputs.needs import weather_columns
 from o3m.inputs.reading import open_weather
 from o3m.inputs.shear_law import load_stored
+from o3m.logbook.portfolios import log_of_farm
 from o3m.report import finance, text
 from o3m.report import studies as study_words
 from o3m.report.blocks import Block, Grid
@@ -32,6 +33,7 @@ from o3m.report.page.decision import decision
 from o3m.report.page.downloads import link_to
 from o3m.report.page.finance import loan_charts, yield_charts
 from o3m.report.page.plain import for_managers
+from o3m.report.page.portfolio_assumptions import assumptions_of_portfolio
 from o3m.report.page.stories import timeline_of
 from o3m.report.page.studies import study_charts
 from o3m.results import folder as layout
@@ -40,8 +42,9 @@ from o3m.results.comparison import Comparison
 from o3m.results.run import Run, has_budget, log_of, prepared_of, turbine_table
 from o3m.results.study import Study
 from o3m.results.summaries import Json
-from o3m.scenario.loading import load
 from o3m.scenario.model import Scenario
+from o3m.scenario.portfolio import AnyScenario, members
+from o3m.scenario.portfolio_loading import load
 
 _P90 = (
     "The expected value is the mean of the replications, made more precise by control variates. The 95% interval says"
@@ -91,19 +94,48 @@ def _turbines(run: Run, folder: Path | None) -> pd.DataFrame:
     return layout.read_table(folder / layout.TURBINES) if folder else turbine_table(prepared_of(run))
 
 
+def _turbines_by_farm(run: Run, folder: Path | None) -> dict[str, pd.DataFrame]:
+    """A single farm's are under no name."""
+    table = _turbines(run, folder)
+    if not run.farms:
+        return {"": table}
+    return {name: table[table.farm == name].dropna(axis=1).reset_index(drop=True) for name in run.farms}
+
+
+class _FarmSections(NamedTuple):
+    loan: list[PageSection]
+    story: list[PageSection]
+    site: list[PageSection]
+
+
+def _of_each_farm(run: Run, folder: Path | None, whose: str) -> Iterator[_FarmSections]:
+    whole, subject = log_of(run, 0), run.scenario
+    for name, turbines in _turbines_by_farm(run, folder).items():
+        if isinstance(subject, Scenario):
+            scenario, log, own = subject, whole, whose
+        else:
+            scenario, log = members(subject)[name], log_of_farm(whole, subject, name)
+            own = f"{whose}, {name}" if whose else f": {name}"
+        generator = open_weather(scenario, weather_columns(scenario, None))[0]
+        year = site.timeline(scenario, generator, turbines.turbine.tolist(), log)
+        yield _FarmSections(
+            _loan_and_last_repairs(run.farms.get(name, run), own),
+            _longest_stop(scenario, log, own),
+            _charts(f"The farm and its weather{own}", site.maps(turbines), site.access(scenario, generator), [year]),
+        )
+
+
 def _details(runs: dict[str, Run], folder: Path | None) -> list[PageSection]:
     name, run = next(iter(runs.items()))
     whose = f": {name}" if len(runs) > 1 else ""
-    scenario, turbines, log = run.scenario, _turbines(run, folder), log_of(run, 0)
-    generator = open_weather(scenario, weather_columns(scenario, None))[0]
-    prices = text.failure_price_blocks(run.summary)
-    year = site.timeline(scenario, generator, turbines.turbine.tolist(), log)
+    farms, prices = list(_of_each_farm(run, folder, whose)), text.failure_price_blocks(run.summary)
     return [
         *_budget(runs),
-        *_lenders_case(run, whose),
+        PageSection(f"Net yield{whose}", finance.yield_blocks(run.summary), list(yield_charts(run))),
+        *(section for farm in farms for section in farm.loan),
         *_charts("Downtime", run_charts.downtime(runs)),
         PageSection(f"Downtime by IEC 61400-26-1{whose}", iec_blocks(run), []),
-        *_longest_stop(scenario, log, whose),
+        *(section for farm in farms for section in farm.story),
         *_charts("Money", run_charts.money(runs)),
         *(
             [PageSection(f"The price of a failure{whose}", prices, list(run_charts.failure_prices(run)))]
@@ -111,7 +143,7 @@ def _details(runs: dict[str, Run], folder: Path | None) -> list[PageSection]:
             else []
         ),
         *_charts(f"Spread and convergence{whose}", run_charts.spread(run)),
-        *_charts(f"The farm and its weather{whose}", site.maps(turbines), site.access(scenario, generator), [year]),
+        *(section for farm in farms for section in farm.site),
     ]
 
 
@@ -123,9 +155,8 @@ def _budget(runs: dict[str, Run]) -> list[PageSection]:
     return [PageSection("Budget by month", budget_blocks(run), list(budget_charts(run)))]
 
 
-def _lenders_case(run: Run, whose: str) -> list[PageSection]:
-    summary = run.summary
-    sections = [PageSection(f"Net yield{whose}", finance.yield_blocks(summary), list(yield_charts(run)))]
+def _loan_and_last_repairs(run: Run, whose: str) -> list[PageSection]:
+    summary, sections = run.summary, []
     if "breaches" in summary:
         sections.append(PageSection(f"Debt cover{whose}", finance.loan_blocks(summary), list(loan_charts(run))))
     last_repairs = finance.last_repair_blocks(summary)
@@ -162,13 +193,28 @@ def _run(run: Run, folder: Path) -> Content:
 
 
 def _assumptions(runs: dict[str, Run], folder: Path) -> dict[str, list[Assumption]]:
-    return {name: assumptions_of(run.scenario, len(_turbines(run, folder))) for name, run in runs.items()}
+    return {
+        name: _assumed(run.scenario, {farm: len(each) for farm, each in _turbines_by_farm(run, folder).items()})
+        for name, run in runs.items()
+    }
+
+
+def _assumed(scenario: AnyScenario, turbines: dict[str, int], varied: Sequence[str] = ()) -> list[Assumption]:
+    if isinstance(scenario, Scenario):
+        return assumptions_of(scenario, turbines.get(""), varied)
+    return assumptions_of_portfolio(scenario, turbines, varied)
 
 
 def _differences(comparison: Comparison, folder: Path | None) -> list[PageSection]:
     (reference, *others), sections = comparison.runs, []
     for name in others:
-        changes = site.maps_of_change(name, *(_turbines(comparison.runs[each], folder) for each in (reference, name)))
+        before, after = (_turbines_by_farm(comparison.runs[each], folder) for each in (reference, name))
+        changes = [
+            chart
+            for farm in before
+            if farm in after
+            for chart in site.maps_of_change(f"{farm} in {name}" if farm else name, before[farm], after[farm])
+        ]
         title, table, _, *link = text.difference_blocks(comparison.summary, name)
         blocks = [title, table, _EXPECTED, *link]
         sections.append(
@@ -218,7 +264,7 @@ def _study(study: Study, folder: Path, settings: dict[str, Any]) -> Content:
         cases = [case["values"] for case in summary["cases"]]
     strategies = request.get("flags", {}).get("strategies") or {}
     varied = list({path for changes in (*cases, *strategies.values()) for path in changes})
-    assumed, inputs = {name: assumptions_of(scenario, varied=varied)}, memo.varied_in(cases)
+    assumed, inputs = {name: _assumed(scenario, {}, varied)}, memo.varied_in(cases)
     return Content(
         f"{name}: {_STUDIES[summary['study']]}",
         memo.of_study(summary),

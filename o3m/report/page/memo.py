@@ -41,12 +41,13 @@ class Basis(NamedTuple):
 
 
 def of_run(run: Run, folder: Path) -> list[Answer]:
-    steps = next_steps(run, folder)
+    steps, sharing = next_steps(run, folder), run.summary.get("sharing")
     return [
+        *([Answer(sharing["verdict"])] if sharing else []),
         Answer(
             f"{text.run_in_words(run.summary)} {loan_in_words(run.summary)}".strip(),
             [f"What to try next: {' '.join(steps)}"] if steps else [],
-        )
+        ),
     ]
 
 
