@@ -26,7 +26,7 @@ nav:
       - About o3m: index.md
       - tutorial.md
       - glossary.md
-  - Do a job: [fleet.md, controller.md, budget.md, finance.md, end-of-life.md, operating-farm.md, wombat.md, calibration.md, records.md]
+  - Do a job: [fleet.md, portfolios.md, controller.md, budget.md, finance.md, end-of-life.md, operating-farm.md, wombat.md, calibration.md, records.md]
   - Describe a farm: [scenarios.md, weather.md, uncertainty.md]
   - Get answers: [results.md, comparing.md, studies.md, estimates.md, python.md, policies.md]
   - Understand the model: [model.md, operations.md, logistics.md, floating.md, wakes.md, loads.md, ageing.md, faults.md]

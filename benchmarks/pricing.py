@@ -12,7 +12,7 @@ from o3m.executors import Effort
 from o3m.inputs.reading import read_inputs
 from o3m.process import keep_freed_memory
 from o3m.results.replay import simulate
-from o3m.studies.case import Case
+from o3m.studies.case import case_of
 
 CONTRACTS = {
     "service": {"fee_per_year": 2e7, "years": 5},
@@ -23,7 +23,7 @@ REPLICATIONS = 6
 
 
 def share(scenario):
-    case, spent_s = Case.of(read_inputs(scenario), Effort(1)), [0, 0]
+    case, spent_s = case_of(read_inputs(scenario), Effort(1)), [0, 0]
     case.price(simulate(case.prepared, REPLICATIONS), REPLICATIONS)  # The first call imports and fills caches.
     for number in range(REPLICATIONS):
         start_s = time.process_time()

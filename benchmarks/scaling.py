@@ -17,7 +17,7 @@ from o3m.inputs import replication as replication_inputs
 from o3m.inputs.reading import read_inputs
 from o3m.results import replay
 from o3m.studies import case, replications
-from o3m.studies.case import Case
+from o3m.studies.case import case_of
 
 ROUNDS = 5
 GROWTH = Path(__file__).with_name("growth")
@@ -25,7 +25,7 @@ GROWTH = Path(__file__).with_name("growth")
 
 def simulator(source: str | Path, changes: dict) -> Callable[[int], object]:
     """Simulated, priced and encoded."""
-    work = replications.Simulator([[Case.of(read_inputs(o3m.load(source, changes)), Effort())]], logs=4 * ROUNDS)
+    work = replications.Simulator([[case_of(read_inputs(o3m.load(source, changes)), Effort())]], logs=4 * ROUNDS)
     return lambda number: work(replications.Item(0, number))
 
 
@@ -74,7 +74,7 @@ def shares() -> None:
         "weather": (replication_inputs, "weather_of_replication"),
         "events": (World, "run"),
         "causes, energy and rows": (replay, "write_up"),
-        "KPIs": (case, "measure"),
+        "KPIs": (case, "kpis_of_replication"),
         "Parquet": (replications, "encode_log"),
     }
     spent_s, whole_s, bare_s = dict.fromkeys(parts, 0.0), 0.0, 0.0

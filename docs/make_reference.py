@@ -13,8 +13,9 @@ from typer.main import get_command
 
 import o3m
 import o3m.api
-from o3m.audit import INVARIANTS
+from o3m.audit import INVARIANTS, portfolios
 from o3m.cli import app
+from o3m.scenario.portfolio import PortfolioFarm, SharedPort
 from o3m.scenario.uncertain import Distribution
 from o3m.studies.options import Options
 
@@ -141,9 +142,19 @@ def sections(path, schema):
             yield from sections(*inner)
 
 
+def portfolio_keys():
+    yield "\n## Portfolio\n"
+    yield "A [portfolio's file](portfolios.md) has these keys at its top level, and `extends`.\n"
+    yield listed(members(o3m.Portfolio))
+    yield "\nEach farm has these keys.\n"
+    yield listed({key: field.description for key, field in PortfolioFarm.model_fields.items()})
+    yield f"\nA shared port has the keys of any port. Its `distance_km` differs: {SharedPort.model_fields['distance_km'].description}"
+
+
 def keys():
     yield "`NAME` is a name that you choose."
     yield from sections("", SCHEMA)
+    yield from portfolio_keys()
     yield from sections("ANY.NUMBER", Distribution.model_json_schema())
     yield from sections("ANY.TABLE", SCHEMA["$defs"]["TableFile"])
 
@@ -159,6 +170,8 @@ def methods():
     yield from described(METHODS)
     yield "\n## The audit's invariants\n"
     yield listed({name: inspect.getdoc(check).split("\n\n")[0] for name, check in INVARIANTS.items()})
+    yield "\nA portfolio also has these.\n"
+    yield listed({name: inspect.getdoc(check) for name, check in portfolios.INVARIANTS.items()})
 
 
 def commands(command, words):
@@ -188,7 +201,7 @@ def parameters(function):
 
 
 def own_methods(cls):
-    if cls is o3m.Scenario:  # Its methods are those of pydantic.
+    if cls in (o3m.Scenario, o3m.Portfolio):  # Their methods are those of pydantic.
         return {}
     return {name: each for name, each in vars(cls).items() if inspect.isfunction(each) and not name.startswith("_")}
 
@@ -217,6 +230,9 @@ def members(cls):
     if cls is o3m.Scenario:
         keys = SCHEMA["properties"].items()
         return {key: node.get("description") or section_of(node, key)[1].get("description") for key, node in keys}
+    if cls is o3m.Portfolio:
+        own = {key: field.description for key, field in cls.model_fields.items() if field.description}
+        return {key: own.get(key) or members(o3m.Scenario)[key] for key in cls.model_fields}
     properties = {name: each for name, each in vars(cls).items() if isinstance(each, property | cached_property)}
     found = attributes(cls) | {name: inspect.getdoc(each) for name, each in (properties | own_methods(cls)).items()}
     return {name: text for name, text in found.items() if not name.startswith("_")}

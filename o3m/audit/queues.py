@@ -28,6 +28,8 @@ def visits(replication: LoggedReplication) -> LogRows:
         trip = last_started(work, trips, "vessel")
         held = work.assign(start=np.where(trip >= 0, np.append(trips.start, 0)[trip], work.start))
         is_first = previous(held, "vessel", "start") < 0
+        if fleet in replication.shared.vessels:  # The trip may have been one to another farm.
+            held, is_first = work.assign(start=work.start - DAY_S), np.zeros(len(work), bool)
         found.append(held.assign(at_once=is_first & (work.end > work.start + 1)))
     return stacked(*found, _unlogged_holds(replication))
 
@@ -40,6 +42,8 @@ def _unlogged_holds(replication: LoggedReplication) -> LogRows:
         calendar = calendar_of(replication, fleet)
         if calendar.forecast_errs and not vessel.resident:
             trips, jobs = replication.trips(fleet), replication.jobs_of(fleet)
+            if fleet in replication.shared.vessels:  # This log lacks the trips to other farms.
+                found.append(jobs.only("job", "start").assign(end=jobs.closed, fleet=fleet))
             for trip in trips[calendar.calm_until_s(trips.start) <= trips.end].each():
                 own = jobs.job[(jobs.ready <= trip.end) & (jobs.closed >= trip.start)]
                 found.append(LogRows(job=own, start=trip.start, end=trip.end, fleet=fleet))

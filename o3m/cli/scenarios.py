@@ -91,18 +91,23 @@ def check(
 
 def _audit(folder: Path, workers: int | None, most: int = 30) -> None:
     from o3m.api.audits import runs_in
-    from o3m.audit import INVARIANTS
+    from o3m.audit import INVARIANTS, portfolios
     from o3m.results.wording import plural
 
     findings = o3m.audit_run(folder, workers=workers, progress=True)
     for name, number, invariant, problem in findings.head(most).itertuples(index=False):
         print(f"{name}, replication {number}: {invariant}: {problem}")
-    count = sum(len(run.replications) for run in runs_in(folder))
+    runs = runs_in(folder)
+    count, has_portfolio = sum(len(run.replications) for run in runs), any(run.farms for run in runs)
     logs = plural(count, "log") if count else "its files"
     if len(findings):
         print(f"{folder} fails the audit: {plural(len(findings), 'finding')} in {logs}")
         raise typer.Exit(1)
-    held = f"all {len(INVARIANTS)} invariants hold in {logs}" if count else "no file is known to be damaged"
+    held = (
+        f"all {len(INVARIANTS) + has_portfolio * len(portfolios.INVARIANTS)} invariants hold in {logs}"
+        if count
+        else "no file is known to be damaged"
+    )
     print(f"{folder} passes the audit: {held}")
 
 

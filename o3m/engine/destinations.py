@@ -31,16 +31,19 @@ def choose_destinations(fleet: Fleet, is_wanted: IsWanted) -> None:
         return vessel.can_start(job, arrival_s, arrival_s + DAY_S) and is_wanted(vessel, job)
 
     for vessel in [vessel for vessel in free if vessel.base.has_just_come]:
-        if any(job.farm is vessel.farm and can_start_soon(vessel, job) for job in _in_order(fleet, len(fleet.vessels))):
+        own = [queue for queue in fleet.queues if queue.farm is vessel.farm]
+        if any(can_start_soon(vessel, job) for job in _in_order(fleet, own)):
             free.remove(vessel)
             spoken_for.append(vessel.station)
     wanted: list[Station] = []
-    for station in _wanted_stations(fleet, free, can_start_soon) if free else ():
+    served = set(spoken_for) if fleet.type.makes_day_trips else set()
+    for station in _wanted_stations(fleet, free, can_start_soon, served) if free else ():
         if station in spoken_for:
-            if not fleet.type.makes_day_trips:
-                spoken_for.remove(station)
-        elif not (fleet.type.makes_day_trips and station in wanted):
+            spoken_for.remove(station)
+        else:
             wanted.append(station)
+        if fleet.type.makes_day_trips:
+            served.add(station)
         if len(wanted) == len(free):
             break
     _share_out(free, wanted)
@@ -64,25 +67,35 @@ def is_wanted_elsewhere(vessel: Vessel, queue: Queue) -> bool:
     )
 
 
-def _in_order(fleet: Fleet, most: int) -> Iterator[Job]:
-    """The waiting jobs that the fleet may take, by rank and age. Of jobs that are alike, only so many are given."""
-    queues = [
+def _in_order(fleet: Fleet, queues: list[Queue]) -> Iterator[Job]:
+    """The waiting jobs that the fleet may take, by rank and age. Of jobs that are alike, each vessel needs one."""
+    most = len(fleet.vessels)
+    ranked = [
         [(queue.rank, job.serial, job) for job in (queue.jobs[:most] if queue.jobs_are_alike else queue.jobs)]
-        for queue in fleet.queues
+        for queue in queues
     ]
-    return (job for _, _, job in merge(*queues) if fleet.may_take(job))
+    return (job for _, _, job in merge(*ranked) if fleet.may_take(job))
 
 
-def _wanted_stations(fleet: Fleet, free: list[Vessel], can_start_soon: IsWanted) -> Iterator[Station]:
-    """The station of each job. Of the jobs that cannot start soon, those where a vessel lies already come first."""
+def _wanted_stations(
+    fleet: Fleet, free: list[Vessel], can_start_soon: IsWanted, served: set[Station]
+) -> Iterator[Station]:
+    """The station of each job. Of the jobs that cannot start soon, those where a vessel lies already come first.
+
+    Those in `served`, which may grow meanwhile, are left out.
+    """
     later = []
-    for job in _in_order(fleet, len(fleet.vessels)):
+    for job in _in_order(fleet, [queue for queue in fleet.queues if fleet.stations[queue.farm] not in served]):
+        if fleet.stations[job.farm] in served:
+            continue
         if any(can_start_soon(vessel, job) for vessel in free):
             yield fleet.stations[job.farm]
         else:
             later.append(fleet.stations[job.farm])
     held = [vessel.station for vessel in free if vessel.base.at_farm]
-    yield from sorted(later, key=lambda station: station not in held)
+    for station in sorted(later, key=lambda station: station not in held):
+        if station not in served:
+            yield station
 
 
 def _share_out(free: list[Vessel], wanted: list[Station]) -> None:

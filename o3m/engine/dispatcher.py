@@ -51,7 +51,7 @@ class Dispatcher:
         for type in types:
             fleet = self.fleets[type]
             if not type.plans_by_shift or fleet.home.access.plannable_s(job.ready_s) <= self._world.now:
-                fleet.look_for_work(also_on_trips=also_on_trips)
+                fleet.look_for_work(also_on_trips, job.farm)
             else:
                 self._keep_for_next_shift(job, fleet)
 

@@ -18,7 +18,7 @@ from o3m.engine.priority import Rank
 from o3m.engine.recorder import OpenRow
 from o3m.engine.stations import Station
 from o3m.engine.world import World
-from o3m.events import NONE
+from o3m.events import NONE, Kind
 from o3m.inputs.access import Access
 from o3m.inputs.vessels import VesselType
 from o3m.scenario.resources import BaseKind
@@ -173,15 +173,15 @@ class Fleet:
             self.next_turn_s = time_s
             self._wake(time_s)
 
-    def look_for_work(self, also_on_trips: bool) -> None:
-        """There is a new job, or there are more technicians. Ask for a turn as soon as a vessel could use them."""
+    def look_for_work(self, also_on_trips: bool, farm: Farm | None = None) -> None:
+        """There is a new job at a farm, or there are more technicians. Ask for a turn when a vessel could use them."""
         for vessel in self.on_trips if also_on_trips else ():
-            if vessel.spare_technicians or vessel.free_seats:
+            if (vessel.spare_technicians or vessel.free_seats) and (farm is None or farm in vessel.station.near):
                 self.ask_for_turn(vessel)
         if not self._waits_only_for_windows:
             self.ask_for_turn()
-        elif self.idle:
-            for station in self.stations.values():
+        elif self.idle and self.next_turn_s > self.world.now:
+            for station in [self.stations[farm]] if farm else self.stations.values():
                 self.ask_for_turn_at(station.access.next_trip_s(self.world.now))
 
     def take(self, job: Job) -> None:
@@ -199,7 +199,10 @@ class Fleet:
 
     def log_wait(self) -> None:
         """Log why the fleet's jobs wait from now on, and ask for a turn when that may next change."""
-        for station in self.stations.values():
+        stations = self.stations.values()
+        if self.chooses_farms and not self.type.is_chartered:  # Each new job brings a turn, which logs its farm's wait.
+            stations = {queue.farm: self.stations[queue.farm] for queue in self.queues}.values()
+        for station in stations:
             wait = self.policy.why_waiting(self, station)
             if wait != station.logged_wait:
                 station.logged_wait = wait
@@ -229,7 +232,7 @@ class Vessel(ABC):
         self.crew = fleet.crew  # Its trip's technicians come from here, although a day off gives its fleet others.
         self.free_seats = self.type.seats  # So many more technicians may board now.
         self.spare_technicians = 0  # So many are aboard and may be given a job.
-        self.standby_row: OpenRow | None = None
+        self._standby: tuple[Station, bool, OpenRow] | None = None  # It began at this farm, or in its port.
         self.arrives_s = NEVER_S  # Its present or coming hire starts at this time.
         self.leaves_at_s = NEVER_S  # It starts no trip from this time on, even with jobs waiting.
 
@@ -244,6 +247,11 @@ class Vessel(ABC):
     @property
     def access(self) -> Access:
         return self.base.access
+
+    @property
+    def is_free_to_choose(self) -> bool:
+        """Whether it is a shared vessel in port, whose next trip may go to any of its farms."""
+        return self.fleet.is_shared and not (self.on_trip or self.type.moves_between_trips)
 
     def number_at(self, farm: Farm) -> int:
         """Its number in that farm's log."""
@@ -266,7 +274,7 @@ class Vessel(ABC):
 
     def longest_job_at_s(self, farm: Farm, now_s: int) -> int:
         """`longest_job_s` for the jobs of one farm. A vessel in port will then plan its trip for that farm."""
-        if not (self.on_trip or self.type.moves_between_trips):
+        if self.is_free_to_choose:
             self.base.head_for(self.fleet.stations[farm])
         return self.longest_job_s(now_s) if farm is self.farm else -1
 
@@ -339,10 +347,19 @@ class Vessel(ABC):
         elif len(fleet.idle) == 1:
             fleet.log_wait()
 
+    def stand_by(self) -> None:
+        """Log that it stands by from now on. A shared vessel gets a new row when it has changed its place."""
+        if self.fleet.is_shared and self._standby and self._standby[:2] != (self.station, self.base.at_farm):
+            self.end_standby()
+        if self._standby is None:
+            row = self.station.log.open_row(Kind.STANDBY, self.world.now, NONE, self.base.number)
+            self._standby = self.station, self.base.at_farm, row
+
     def end_standby(self) -> None:
-        if self.standby_row:
-            self.station.log.close_row(self.standby_row, self.world.now)
-            self.standby_row = None
+        if self._standby:
+            station, _, row = self._standby
+            station.log.close_row(row, self.world.now)
+            self._standby = None
 
     def spend(self, kind: int, duration_s: int, job: int = NONE) -> simpy.Event:
         """Log an activity that starts now. The event is its end."""

@@ -10,7 +10,7 @@ from o3m.engine.fleets import Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.losses import worst_by_asset
 from o3m.engine.recorder import OpenRow
-from o3m.events import NONE, Kind
+from o3m.events import Kind
 from o3m.inputs.initial_state import OpenCharter
 from o3m.scenario.resources import Charter
 from o3m.timebase import NEVER_S, seconds
@@ -62,8 +62,8 @@ class Hire(ABC):
         # On a day off, any job counts, as it does where nobody can be called out.
         if not (is_ready and (fleet.queues if fleet.crew.is_call_out else fleet.has_job_for(fleet.crew.free))):
             vessel.end_standby()
-        elif vessel.standby_row is None:
-            vessel.standby_row = vessel.station.log.open_row(Kind.STANDBY, now_s, NONE, vessel.base.number)
+        else:
+            vessel.stand_by()
 
     def next_change_s(self) -> int:
         """When the vessel will be ordered, arrive or leave, if nothing else happens before."""

@@ -100,8 +100,9 @@ class Logistics:
             yard.quays[farm] = quay
         for task in replication.tasks:
             if task.supply and task.supply not in self.stores:
-                stock_s = self._stocks_s.setdefault(self._owned(farm, ("spares", *task.label)), [0] * task.supply.stock)
-                self.stores[task.supply] = Store(task.supply, stock_s)
+                key = "spares", *task.label
+                stock_s = self._stocks_s.setdefault(self._owned(farm, key), [0] * task.supply.stock)
+                self.stores[task.supply] = Store(task.supply, stock_s, is_shared=self._owned(farm, key) == key)
         shared = self._portfolio.shared_types if self._portfolio else {}
         for name, type in replication.vessel_types.items():
             self._type_of[type] = shared.get(name, type)

@@ -133,7 +133,7 @@ class DefaultPolicy:
             return None
         now_s = fleet.world.now
         longest_s = vessel.longest_job_s(now_s)
-        while longest_s >= 0 or fleet.is_shared:
+        while longest_s >= 0 or vessel.is_free_to_choose:
             plan = self._first_plan(vessel, technicians, longest_s, now_s)
             if plan is None or plan.job.step.technicians <= vessel.spare_technicians:
                 return plan
@@ -145,14 +145,15 @@ class DefaultPolicy:
 
     def _first_plan(self, vessel: Vessel, technicians: int, longest_s: int, now_s: int) -> JobPlan | None:
         """The plan for the first job that needs no more than this. A job that cannot start blocks no other."""
-        is_shared = vessel.fleet.is_shared
-        chooses_farm = is_shared and not (vessel.on_trip or vessel.type.moves_between_trips)
+        is_shared, chooses_farm, near = vessel.fleet.is_shared, vessel.is_free_to_choose, vessel.station.near
         hops_s = None if chooses_farm else vessel.hops_s()
         best: JobPlan | None = None
         best_rank: priority.Rank = ()
         for queue in vessel.fleet.queues:
             if best and queue.rank != best_rank:
                 break
+            if queue.farm not in near and not chooses_farm:
+                continue
             is_too_young = best and hops_s is None and queue.jobs[0].serial > best.job.serial
             if is_too_young or queue.step.technicians > technicians:
                 continue

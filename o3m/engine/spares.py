@@ -8,8 +8,8 @@ from o3m.inputs.supply import Supply
 class Store:
     """Every part taken is reordered at once, so parts in store and on order always add up to the stock."""
 
-    def __init__(self, supply: Supply, at_hand_s: list[int]) -> None:
-        self._supply, self._factors = supply, supply.random_factors()
+    def __init__(self, supply: Supply, at_hand_s: list[int], is_shared: bool) -> None:
+        self._supply, self._factors, self._is_shared = supply, supply.random_factors(), is_shared
         self.at_hand_s = at_hand_s
         """When each unreserved part is or will be there, the earliest first. Farms that share a stock share this."""
 
@@ -32,10 +32,17 @@ class Store:
     def inherit(self, arrivals_s: list[int], jobs: int, now_s: int) -> list[int]:
         """Start with these parts, topped up or cut down to the stock plus one for each job that waits.
 
-        Returns when each of those jobs has its part. What other farms have on order still counts.
+        Returns when each of those jobs has its part.
         """
+        if self._is_shared:
+            return self._join(sorted(arrivals_s), jobs, now_s)
         wanted = jobs + self._supply.stock
-        arrivals_s = [*arrivals_s, *(time_s for time_s in self.at_hand_s if time_s > now_s)]
         parts_s = sorted([*arrivals_s, *[0] * (wanted - len(arrivals_s))])
         self.at_hand_s[:] = parts_s[jobs:wanted]
         return parts_s[:jobs]
+
+    def _join(self, arrivals_s: list[int], jobs: int, now_s: int) -> list[int]:
+        """A farm's jobs keep their parts. On the first day, what else it has on order is missing from a shared stock."""
+        if not now_s:
+            self.at_hand_s[:] = sorted([*self.at_hand_s, *arrivals_s[jobs:]])[len(arrivals_s) - jobs :]
+        return arrivals_s[:jobs]

@@ -47,7 +47,7 @@ def _part_of(member: Member, log: Events) -> Events:
         has_no_farm |= (log.kind == Kind.FIRST_STOCK) & log.named("component", component) & log.named("task", task)
     farms = tuple(portfolio.members)
     farm = np.where(has_no_farm, NONE, farms.index(member.farm)).astype(np.int32)
-    return log.changed(labels=log.labels | {"farm": farms}, farm=farm).where(is_kept)
+    return log.where(is_kept).changed(labels=log.labels | {"farm": farms}, farm=farm[is_kept])
 
 
 def log_of_farm(log: Events, portfolio: Portfolio, farm: str) -> Events:

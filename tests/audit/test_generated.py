@@ -14,6 +14,7 @@ from o3m.scenario.model import tasks, work_hours
 from o3m.timebase import DAY_S, NEVER_S
 from tests.audit.dated_scenarios import DATED_SCENARIOS, with_tables
 from tests.audit.lenders_terms import LENDERS_TERMS
+from tests.audit.portfolio_scenarios import PORTFOLIOS, portfolio_of
 from tests.audit.scenarios import (
     AGEING_SCENARIOS,
     FLOATING_SCENARIOS,
@@ -22,6 +23,7 @@ from tests.audit.scenarios import (
     SCENARIOS,
     WAKED_SCENARIOS,
 )
+from tests.portfolios.support import simulate_portfolio
 from tests.support import simulate_prepared, small, write_sea
 
 EXAMPLES = int(os.environ.get("O3M_EXAMPLES", 0))
@@ -111,3 +113,9 @@ def test_the_backlog_drains_once_failures_stop_unless_a_warning_says_why_not(cha
     assume(not any("window" in warning for warning in o3m.check(scenario)))
     with mock.patch("o3m.inputs.tasks.lifetimes_s", FailsTwice):
         assert simulate_prepared(prepare(scenario), changes["seed"]).kpis["open_jobs"] == 0
+
+
+@search(25)
+@given(PORTFOLIOS)
+def test_every_invariant_holds_in_portfolios(sea, case):
+    assert simulate_portfolio(portfolio_of(*case, sea)).audit() == []

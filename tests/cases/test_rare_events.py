@@ -11,7 +11,7 @@ import o3m
 from o3m.executors import Effort
 from o3m.inputs.reading import read_inputs
 from o3m.results.rarity import risks_between, risks_of
-from o3m.studies.case import Case
+from o3m.studies.case import case_of
 from o3m.studies.sobol import Sobol, saltelli
 from tests.cases import case
 from tests.support import MAJOR, small
@@ -24,7 +24,7 @@ GAIN = 10.7e6  # Of replacing now, from the integral over the Weibull density.
 
 
 def test_the_scenario_says_how_rare_and_how_dear_a_failure_is():
-    (risk,) = risks_of(Case.of(read_inputs(o3m.load(PAIR[0])), Effort()).rare_events)
+    (risk,) = risks_of(case_of(read_inputs(o3m.load(PAIR[0])), Effort()).rare_events)
     assert risk.per_replication == pytest.approx(LIFE.cdf(25) - LIFE.cdf(20), rel=0.02)
     year_mwh = o3m.estimate(PAIR[1]).summary["kpis"]["aep_gwh"] * 1000
     assert risk.effects["npv"] == pytest.approx(-3e6 - 90 * year_mwh * 8000 / 8760, rel=0.1)
@@ -98,7 +98,7 @@ def test_a_rare_event_that_cannot_reverse_a_verdict_does_not_withhold_it():
 def test_a_rare_failure_is_as_dear_as_its_wait_for_a_vessel(slow, days):
     rare = {f"{MAJOR}.rate_per_year": 0.01, f"{MAJOR}.repair_hours": 1}
     quick, waiting = (
-        Case.of(read_inputs(small(rare | each)), Effort()).rare_events for each in ({}, {"vessels.ctv": slow})
+        case_of(read_inputs(small(rare | each)), Effort()).rare_events for each in ({}, {"vessels.ctv": slow})
     )
     (risk,) = risks_between(quick, waiting)
     assert risk.effects["downtime_h"] == pytest.approx(24 * days, rel=0.01)
@@ -107,7 +107,7 @@ def test_a_rare_failure_is_as_dear_as_its_wait_for_a_vessel(slow, days):
 def test_an_empty_store_is_a_rare_event():
     spares = {"stock": 3, "lead_days": 365}
     scenario = small({f"{MAJOR}.rate_per_year": 0.05, f"{MAJOR}.spares": spares, "farm.turbines": 20, "years": 10})
-    (risk,) = risks_of(Case.of(read_inputs(scenario), Effort()).rare_events)
+    (risk,) = risks_of(case_of(read_inputs(scenario), Effort()).rare_events)
     # Ten parts are needed in a life, and one is taken in a mean lead time.
     assert risk.per_replication == pytest.approx(10 * stats.poisson(1).sf(2))
 

@@ -9,7 +9,7 @@ from scipy import integrate, stats
 import o3m
 from o3m.executors import Effort
 from o3m.inputs.reading import read_inputs
-from o3m.studies.case import Case
+from o3m.studies.case import case_of
 from tests.support import CHARTER, MAJOR, mode, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::o3m.InputWarning")
@@ -184,7 +184,7 @@ def test_a_failure_waits_for_the_next_campaign(years, between_days):
 
 def rare_events(changes):
     """Each event by the words before its mode."""
-    case = Case.of(read_inputs(small(IDEAL | changes)), Effort())
+    case = case_of(read_inputs(small(IDEAL | changes)), Effort())
     return {each.name.rpartition(" of ")[0] + each.name.partition(".cut")[2]: each for each in case.rare_events}
 
 
