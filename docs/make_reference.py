@@ -147,8 +147,9 @@ def portfolio_keys():
     yield "A [portfolio's file](portfolios.md) has these keys at its top level, and `extends`.\n"
     yield listed(members(o3m.Portfolio))
     yield "\nEach farm has these keys.\n"
-    yield listed({key: field.description for key, field in PortfolioFarm.model_fields.items()})
-    yield f"\nA shared port has the keys of any port. Its `distance_km` differs: {SharedPort.model_fields['distance_km'].description}"
+    yield listed(attributes(PortfolioFarm))
+    yield "\nA shared port has the keys of any port, but this one differs.\n"
+    yield listed(attributes(SharedPort))
 
 
 def keys():
@@ -231,8 +232,7 @@ def members(cls):
         keys = SCHEMA["properties"].items()
         return {key: node.get("description") or section_of(node, key)[1].get("description") for key, node in keys}
     if cls is o3m.Portfolio:
-        own = {key: field.description for key, field in cls.model_fields.items() if field.description}
-        return {key: own.get(key) or members(o3m.Scenario)[key] for key in cls.model_fields}
+        return {key: attributes(cls).get(key) or members(o3m.Scenario)[key] for key in cls.model_fields}
     properties = {name: each for name, each in vars(cls).items() if isinstance(each, property | cached_property)}
     found = attributes(cls) | {name: inspect.getdoc(each) for name, each in (properties | own_methods(cls)).items()}
     return {name: text for name, text in found.items() if not name.startswith("_")}

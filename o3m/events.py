@@ -148,7 +148,7 @@ class Events:
         return _Selection(self, rows)
 
     def relabelled(self, column: str, labels: Sequence[str]) -> "Events":
-        """The same rows, with one coded column in terms of other labels. A label that those lack leaves its cells empty."""
+        """The same rows, with one column in terms of other labels. A label that those lack leaves its cells empty."""
         position = {label: code for code, label in enumerate(labels)}
         codes = np.array([position.get(label, NONE) for label in self.labels[column]] + [NONE], np.int32)
         return self.changed(labels=self.labels | {column: tuple(labels)}, **{column: codes[getattr(self, column)]})

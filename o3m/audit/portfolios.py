@@ -56,7 +56,7 @@ class LoggedPortfolio:
         return ((".".join(key[1:]), farms) for key, farms in users_of(self.portfolio).items() if key[0] == section)
 
     def joint(self, name: str, farms: list[str]) -> LoggedReplication:
-        """The rows of one shared vessel type or port in all its farms, from the portfolio's first day. It has no jobs."""
+        """The rows of a shared vessel type or port in all its farms, from the portfolio's first day. It has no jobs."""
         first, years = self.inputs[farms[0]], years_in_use(self.portfolio, farms)
         scenario = over_years_of(first.scenario, self.portfolio).model_copy(update={"years": years.stop})
         mother = scenario.vessels[name].mother if name in self.portfolio.vessels else None
@@ -106,6 +106,8 @@ def shared_charters(logged: LoggedPortfolio) -> Findings:
             logged.together(farms, lambda farm: rows_of(steps_as_jobs(farm), fleet))  # noqa: B023
             for rows_of in (jobs_that_need, queued, overdue_for_a_charter)
         )
+        if joint.scenario.vessels[fleet].tow:  # A turbine that is away when its farm closes is still brought back.
+            jobs = jobs.assign(closed=np.where(jobs.done | jobs.cancelled, jobs.closed, joint.horizon_s))
         yield from charter_terms(joint, fleet, jobs, waits)
         yield from orders_in_time(joint, fleet, overdue)
 

@@ -199,9 +199,10 @@ class Fleet:
 
     def log_wait(self) -> None:
         """Log why the fleet's jobs wait from now on, and ask for a turn when that may next change."""
-        stations = self.stations.values()
+        stations = list(self.stations.values())
         if self.chooses_farms and not self.type.is_chartered:  # Each new job brings a turn, which logs its farm's wait.
-            stations = {queue.farm: self.stations[queue.farm] for queue in self.queues}.values()
+            waiting = {queue.farm for queue in self.queues}
+            stations = [each for each in stations if each.farm in waiting or each.logged_wait is None]
         for station in stations:
             wait = self.policy.why_waiting(self, station)
             if wait != station.logged_wait:

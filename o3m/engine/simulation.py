@@ -16,7 +16,7 @@ from o3m.scenario.model import calendar_of
 
 
 class Simulation:
-    """The farms on the first day. `world` is a SimPy environment, which can be run in parts and given more processes."""
+    """The farms on the first day. `world` is a SimPy environment, which can run in parts and take more processes."""
 
     def __init__(self, subject: Replication | PortfolioReplication) -> None:
         self.world = world = World()

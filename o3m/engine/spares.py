@@ -42,7 +42,7 @@ class Store:
         return parts_s[:jobs]
 
     def _join(self, arrivals_s: list[int], jobs: int, now_s: int) -> list[int]:
-        """A farm's jobs keep their parts. On the first day, what else it has on order is missing from a shared stock."""
+        """A farm's jobs keep their parts. On the first day, its other orders are missing from a shared stock."""
         if not now_s:
             self.at_hand_s[:] = sorted([*self.at_hand_s, *arrivals_s[jobs:]])[len(arrivals_s) - jobs :]
         return arrivals_s[:jobs]

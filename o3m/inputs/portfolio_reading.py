@@ -87,7 +87,9 @@ def read_portfolio(portfolio: Portfolio, memo: InputCache, base: Portfolio | Non
             farms[name] = read_inputs(member, memo, _own_in(base, name) or portfolio.farms[name].scenario)
         except InputError as error:
             raise about_farm(f"farm {name}", error) from None
-        for note in farms[name].warnings:
+        # The campaigns of a shared vessel count the portfolio's years, so a farm cannot judge them.
+        campaigns = [f"vessels.{each}.charter.campaign_years: " for each in portfolio.vessels]
+        for note in (note for note in farms[name].warnings if not any(each in note for each in campaigns)):
             by_note.setdefault(note, []).append(name)
     notes = [f"{', '.join(names)}: {note}" for note, names in by_note.items()]
     problems = [

@@ -13,7 +13,10 @@ _BY_FARM = (
     "Expected values by farm. The figure after ± is half the width of the 95% interval. Each farm's NPV is that on"
     " its own first day."
 )
-_GAINS = "What sharing changes, against each farm on its own in the same replications. These NPVs are all on the portfolio's first day."
+_GAINS = (
+    "What sharing changes, against each farm on its own in the same replications. These NPVs are all on the"
+    " portfolio's first day."
+)
 
 
 def portfolio_blocks(summary: RunSummary) -> list[Block]:

@@ -13,7 +13,7 @@ from o3m.results.kpis import FarmSize
 from o3m.results.parties import NPV, OWNER_NPV
 from o3m.results.rarity import RareEvent
 from o3m.scenario.model import year_labels
-from o3m.scenario.portfolio import Portfolio, life_years, members, users_of
+from o3m.scenario.portfolio import Portfolio, key_in, life_years, members
 from o3m.timebase import HOURS_PER_YEAR, Floats
 
 # These hold for one farm's contracts, loan or plans, and have no sum.
@@ -65,12 +65,10 @@ def with_totals(table: pd.DataFrame, portfolio: Portfolio, sizes: Mapping[str, F
     totals |= _ratios(totals, list(farms.values()), portfolio.years)
     for kpi, name in _BY_FARM.items():
         totals |= {f"{name}_by_farm.{farm}": part[kpi] for farm, part in parts.items() if kpi in part}
-    shared = users_of(portfolio)
     for name, farm in farms.items():
         for column in (column for column in farm.own if column.startswith(f"{DRAWN}.")):
-            key = column.split(".")[1:]
-            where = "" if tuple(key[:2]) in shared else f"farms.{name}.scenario."
-            totals[f"{DRAWN}.{where}{'.'.join(key)}"] = farm.own[column]
+            key = key_in(portfolio, name, tuple(column.split(".")[1:]))
+            totals[".".join((DRAWN, *key))] = farm.own[column]
     order = sorted(totals, key=lambda name: (name != "replication", "." in name))
     columns = {name: totals[name] for name in order}
     columns |= {

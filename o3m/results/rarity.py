@@ -145,7 +145,7 @@ def is_resolved(
     if not change["resolved"]:
         return False
     margin = allowance(unseen_in(risks, replications, kpi, change, reference_mean), kpi, -change["mean"])
-    return min(abs(end) for end in change["ci95"]) > margin
+    return bool(min(abs(end) for end in change["ci95"]) > margin)
 
 
 def guarded(difference: Difference, risks: Iterable[Risk], replications: int, kpi: str) -> Difference:

@@ -21,6 +21,7 @@ from o3m.scenario.document import Key
 from o3m.scenario.model import UNALLOCATED, Scenario, over_years_of, ports_in_use, tasks
 from o3m.scenario.portfolio import Portfolio, Shared, life_years, shared_with, users_of, years_in_use
 from o3m.scenario.resources import CrewSpec, Fuel, Port, VesselSpec
+from o3m.scenario.work import Spares
 from o3m.timebase import YEAR_S, Floats, Ints
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -153,16 +154,17 @@ class SharedCosts:
         flows, number, years = self._flows_at(farm), list(self._farms).index(farm), life_years(self._portfolio, farm)
         flows = flows.where(self._is_open_fy[number, self._years(flows)])
         bearer, share = self._bearers(flows), self._shares_rfy[flows.resource, number, self._years(flows)]
-        own = flows.where(bearer == number)
-        # Under a split by capacity, a job still bears its cost, and the farms then settle the difference.
-        is_settled = self._portfolio.split_costs_by == "capacity"
-        share = np.where(bearer == NONE, share, (share - (bearer == number)) * is_settled)
+        if self._portfolio.split_costs_by == "use":
+            share = np.where(bearer == NONE, share, bearer == number)
+        # A farm pays a part of the others' jobs too, if the split is by capacity.
         reason = np.where(bearer == NONE, np.where(flows.reason == NONE, Reason.IDLE, flows.reason), Reason.SHARED)
-        rest = _summed(flows._replace(amounts=flows.amounts.times(share), reason=reason).where(share != 0))
-        components = _codes(self._labels.components, labels.components)
+        component = _codes(self._labels.components, labels.components)[flows.component]
+        component = np.where((bearer == NONE) | (component == NONE), labels.components.index(UNALLOCATED), component)
+        flows = flows._replace(amounts=flows.amounts.times(share), component=component)
+        own = flows.where(bearer == number)
         parts = (
-            own._replace(job=own.job - self._first_job_f[number], component=components[own.component]),
-            rest._replace(component=labels.components.index(UNALLOCATED)),
+            own._replace(job=own.job - self._first_job_f[number]),
+            _summed(flows._replace(reason=reason).where((bearer != number) & (share != 0))),
         )
         economics, resources = self._farms[farm].economics, _codes(self._labels.resources, labels.resources)
         growth, discount = ((1 + rate) ** years.start for rate in (economics.inflation_rate, economics.discount_rate))
@@ -194,24 +196,47 @@ class SharedCosts:
                 cost_y = self._farms[farm].ports[name].annual_cost * self._share_y(farm, users)[years]
                 yield flows(Category.FIXED, (edges_s[:-1], edges_s[1:]), cost_y, UNALLOCATED, Reason.FIXED)
         for label in self._shared[farm].spares:
-            bought, left, resale_share = self._stock_of(farm, label)
-            times_s = np.array([0, edges_s[-1] - 1])
-            yield flows(
-                Category.MATERIALS, (times_s, times_s), np.array([bought, -resale_share * left]), label[0], Reason.STOCK
-            )
+            # Shares change hands as a year begins and as it ends.
+            times_s = np.concatenate([edges_s[:-1], edges_s[1:] - 1])
+            cost = np.concatenate([each[years] for each in self._stock_trades_y(farm, label)])
+            times_s, cost = times_s[cost != 0], cost[cost != 0]
+            yield flows(Category.MATERIALS, (times_s, times_s), cost, label[0], Reason.STOCK)
 
     def _share_y(self, farm: str, users: list[str]) -> Floats:
         return np.asarray(self._by_capacity_fy(users)[list(self._farms).index(farm)])
 
-    def _stock_of(self, farm: str, label: tuple[str, str]) -> tuple[float, float, float]:
-        """The farm's part of a first stock's cost and of the last stock's value, and the share that is resold."""
-        users = self._users["spares", *label]
-        specs = [dict(tasks(self._farms[each]))[self._shared[each].spares[label]] for each in users]
-        price, spares = float(np.mean([each.material_cost for each in specs])), specs[0].spares
-        assert spares is not None
-        share_y, years = self._share_y(farm, users), years_in_use(self._portfolio, users)
+    def _stock_of(self, label: tuple[str, str]) -> tuple[float, Spares]:
+        """A shared part's mean price among its farms, and its stock."""
+        specs = [
+            dict(tasks(self._farms[each]))[self._shared[each].spares[label]] for each in self._users["spares", *label]
+        ]
+        assert specs[0].spares is not None
+        return float(np.mean([each.material_cost for each in specs])), specs[0].spares
+
+    def _stock_trades_y(self, farm: str, label: tuple[str, str]) -> tuple[Floats, Floats]:
+        """What the farm pays for shares of a stock at the start of each year, and at its end.
+
+        A farm that joins buys its share from the others, and one that leaves sells it to them. The stock's value falls
+        evenly from its price to what it is resold for.
+        """
+        users, number, (price, spares) = (
+            self._users["spares", *label],
+            list(self._farms).index(farm),
+            self._stock_of(label),
+        )
+        shares_fy = self._by_capacity_fy(users)
+        staying = _as_shares(shares_fy[:, :-1] * (shares_fy[:, 1:] > 0))[number]
+        used = np.append(0, np.cumsum(shares_fy.any(axis=0)))
+        parts = spares.stock * (1 - (1 - spares.resale_share) * used / used[-1])
         bought = (self._first_stock.named("component", label[0]) & self._first_stock.named("task", label[1])).sum()
-        return price * bought * share_y[years[0]], price * spares.stock * share_y[years[-1]], spares.resale_share
+        return (
+            price * np.where(used[:-1], parts[:-1], bought) * (shares_fy[number] - np.append(0, staying)),
+            price * parts[1:] * (np.append(staying, 0) - shares_fy[number]),
+        )
+
+    def _stock_left(self, farm: str, label: tuple[str, str]) -> float:
+        users, (price, spares) = self._users["spares", *label], self._stock_of(label)
+        return float(price * spares.stock * self._share_y(farm, users)[years_in_use(self._portfolio, users)[-1]])
 
     def kpis_of(self, farm: str) -> dict[str, float]:
         """What the shared things add to the farm's KPIs that are not cash."""
@@ -224,7 +249,7 @@ class SharedCosts:
                 litres @ share_y[rows.start_s // YEAR_S] for rows, litres in fuel_burnt(self._log, self._scenario, name)
             )
             unpaid += share_y[-1] * charter_owed(self._log, self._scenario, name, None)
-        left = sum(self._stock_of(farm, label)[1] for label in self._shared[farm].spares)
+        left = sum(self._stock_left(farm, label) for label in self._shared[farm].spares)
         co2_t = fuel_l * economics.co2_kg_per_l / 1000
         return {"fuel_l": fuel_l, "co2_t": co2_t, "unpaid_cost": unpaid * growth, "stock_left_value": left * growth}
 
@@ -255,10 +280,11 @@ def _codes(names: tuple[str, ...], among: tuple[str, ...]) -> Ints:
 
 
 def _summed(flows: Flows) -> Flows:
-    """One row for each month, category, resource and reason, which belongs to no job."""
-    keys, row = np.unique([flows.month, flows.category, flows.resource, flows.reason], axis=1, return_inverse=True)
-    month, category, resource, reason = keys
-    return Flows(month, flows.amounts.summed(row.ravel(), len(month)), category, resource=resource, reason=reason)
+    """One row for each month, category, component, resource and reason, which belongs to no job."""
+    columns = [flows.month, flows.category, flows.component, flows.resource, flows.reason]
+    (month, category, component, resource, reason), row = np.unique(columns, axis=1, return_inverse=True)
+    amounts = flows.amounts.summed(row.ravel(), len(month))
+    return Flows(month, amounts, category, component=component, resource=resource, reason=reason)
 
 
 def _with_value(section: Model, key: Key, value: Any) -> Model:

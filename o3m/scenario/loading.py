@@ -110,6 +110,13 @@ def quantiles_drawn(scenario: Subject, seed: int, replication: int) -> dict[Key,
     }
 
 
+def changed_keys(scenario: Subject) -> list[Key]:
+    """The keys whose values were given as changes, and not in a file."""
+    keys = [key for key, origin in scenario._origins.items() if origin == _SET]
+    parents = {key[:length] for key in keys for length in range(len(key))}
+    return [key for key in keys if key not in parents]
+
+
 def parse_settings(settings: Iterable[str]) -> RawMapping:
     """Turn `PATH=VALUE` strings into the `set` argument of `load`. The values are YAML."""
     values: RawMapping = {}
@@ -129,6 +136,8 @@ def _override(path: str, value: Any) -> Document:
         raise InputError(f"--set {path[:60]}…: has {len(key):,} parts, more than the limit of {_MAX_PARTS}")
     if not all(key):
         raise InputError(f"--set {path}: not a dotted path, such as vessels.ctv.count")
+    if "*" in path:
+        raise InputError(f"--set {path}: a * matches names only in --vary; set each key by its own path")
     if key == ("extends",):
         raise InputError("--set extends: can only be given in a file")
     return Document({key[-1]: _plain(value, key[-1])}, dict.fromkeys(_keys(value, key[-1:]), _SET)).under(key[:-1])

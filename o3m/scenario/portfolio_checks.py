@@ -4,8 +4,18 @@ from itertools import combinations
 
 from o3m.errors import suggest
 from o3m.scenario.document import Key, Problems
+from o3m.scenario.loading import changed_keys
 from o3m.scenario.model import calendar_of, task_label, tasks
-from o3m.scenario.portfolio import Portfolio, between_km, life_years, members, shared_with, users_of
+from o3m.scenario.portfolio import (
+    Portfolio,
+    between_km,
+    key_in,
+    life_years,
+    members,
+    shared_with,
+    split_at_farm,
+    users_of,
+)
 from o3m.scenario.resources import BaseKind, VesselSpec
 
 
@@ -145,6 +155,15 @@ def doubts(portfolio: Portfolio) -> Problems:
             )
             yield ("farms", name, "from_year"), f"{problem}; give both in that way, or sharing will seem to cost more"
         yield from _farm_doubts(portfolio, name)
+    months = {name: str(farm.economics.budget_start_month or "none") for name, farm in farms.items()}
+    if len(set(months.values())) > 1:
+        problem = "need the same economics.budget_start_month, or the budget years begin on the portfolio's first day"
+        yield ("farms",), f"{problem}; {_listed(months)}"
+    for name, vessel in portfolio.vessels.items():
+        if vessel.charter and max(vessel.charter.campaign_years or [0]) > portfolio.years:
+            problem = f"count from 1, and some lie beyond the portfolio's {portfolio.years} years"
+            yield ("vessels", name, "charter", "campaign_years"), problem
+    yield from _replaced_settings(portfolio)
     if portfolio.between_km and not portfolio.vessels:
         yield ("between_km",), "has no effect: no vessel is shared"
 
@@ -162,3 +181,17 @@ def _farm_doubts(portfolio: Portfolio, farm: str) -> Problems:
         if not specs[key].spares:
             problem = f"on its own, {farm} has this part at once and keeps no stock, so sharing can only lose"
             yield ("spares", *label), f"{problem}; give the farm's {'.'.join(key)} the key spares"
+
+
+def _replaced_settings(portfolio: Portfolio) -> Problems:
+    """Warn of each change that was asked for to a farm's own thing, in whose place the farm has a shared one."""
+    for key in changed_keys(portfolio):
+        of_farm, own = split_at_farm(key)
+        if of_farm and of_farm[1] in portfolio.farms:
+            shared = key_in(portfolio, of_farm[1], own)
+            # A shared port without a distance keeps each farm's own.
+            is_kept = (
+                shared[0] == "ports" and own[2:] == ("distance_km",) and portfolio.ports[own[1]].distance_km is None
+            )
+            if shared != key and not is_kept:
+                yield key, f"counts only for the farm on its own; in the portfolio, {'.'.join(shared)} holds"

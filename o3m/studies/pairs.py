@@ -119,7 +119,7 @@ def _mismatches(reference: AnyScenario, other: AnyScenario) -> Problems:
         for inner, problem in _farm_mismatches(theirs[farm], own[farm]):
             yield ("farms", farm, "scenario", *inner), problem
     if not own.keys() & theirs.keys():
-        yield ("name",), "has no farm of a portfolio in common with the reference, so only the weather is paired"
+        yield ("name",), "has other farms than the reference, so their sizes may differ, and only the weather is paired"
 
 
 def _farm_mismatches(reference: Scenario, other: Scenario) -> Problems:

@@ -157,3 +157,30 @@ def test_a_command_for_one_farm_says_so(portfolio, command):
 def test_a_bad_portfolio_is_refused_with_the_cause(portfolio, keys, message):
     with pytest.raises(o3m.InputError, match=message):
         o3m.load(portfolio, keys)
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"farms.north.scenario.vessels.ctv.day_rate": 1}, "in the portfolio, vessels.ctv.day_rate holds"),
+        ({"farms.north.scenario.economics.budget_start_month": 4}, "need the same economics.budget_start_month"),
+        ({"farms.south.scenario.years": 5}, "ends the life of south after 1 of its 5 years"),
+        (
+            {
+                "farms.south.scenario.site.weather.source": "inland",
+                "farms.south.scenario.vessels.ctv.max_wave_m": None,
+                "vessels.ctv.max_wave_m": None,
+            },
+            "does not meet the same storms",
+        ),
+    ],
+)
+def test_a_setting_that_cannot_have_its_way_brings_a_warning(portfolio, keys, message):
+    assert not any(message in each for each in o3m.check(portfolio))
+    assert any(message in each for each in o3m.check(portfolio, keys))
+
+
+def test_an_uncertain_shared_stock_is_reported_under_its_own_path(portfolio):
+    lead = {"spares.gearbox.major.lead_days": {"distribution": "uniform", "low": 10, "high": 50}}
+    run = o3m.run(portfolio, replications=2, set=lead | {"compare_alone": False})
+    assert list(run.summary["breakdowns"]["input"]) == list(lead)

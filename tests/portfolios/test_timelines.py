@@ -88,3 +88,27 @@ def test_a_service_vessel_begins_no_service_while_a_turbine_stands_at_another_fa
     result = simulate_scripted(portfolio, {("south", "major", 1): [10]})
     # The first service takes three shifts, until 61 h. The repair is done before the second begins.
     assert result.rows("work", farm="south") == [(63, 67)]
+
+
+def test_a_farm_may_never_need_an_owned_vessel_that_stays_at_sea():
+    portfolio = pair({"vessels.ctv.stays_on_site": True}, SHARED, **APART)
+    assert simulate_scripted(portfolio, {("north", "major", 1): [100]}).rows("work", "farm") == [(104, 108, "north")]
+
+
+def test_an_insurer_repays_only_the_farms_own_share_of_a_charter():
+    insured = {"contracts.insurance": {"premium_per_year": 0, "deductible": 0}}
+    portfolio = pair(JACK_UP, SHARED, north=insured, south={"farm.turbines": 9}, split_costs_by="capacity", **APART)
+    kpis = simulate_scripted(portfolio, {("north", "major", 1): [100]}).kpis
+    assert kpis["insurance_claims"] == pytest.approx((1000 + 31 * 100) / 4)
+    assert kpis["opex_by_component.gearbox"] >= 1000 + 31 * 100
+
+
+@pytest.mark.parametrize("resale_share", [1, 0.4, 0])
+def test_farms_that_overlap_each_bear_the_stocks_loss_of_value_in_their_own_years(resale_share):
+    spares = {"stock": 2, "lead_days": 10, "resale_share": resale_share}
+    changes = {"years": 2, f"{MAJOR}.spares": spares, f"{MAJOR}.material_cost": 900}
+    portfolio = pair(changes, years=3, spares={"gearbox.major": spares}, **{"farms.south.from_year": 2})
+    kpis = simulate_scripted(portfolio, {}).kpis
+    # Each has the stock to itself for one of the three years, and shares it for another.
+    loss = 2 * 900 * (1 - resale_share)
+    assert (kpis["opex_by_farm.north"], kpis["opex_by_farm.south"]) == pytest.approx((loss / 2, loss / 2), abs=1e-6)
