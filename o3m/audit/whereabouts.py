@@ -1,5 +1,6 @@
 """Where a vessel that serves several farms was, and whether it could have been there."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 import numpy as np
@@ -38,10 +39,22 @@ def one_place(
         yield from voyages.findings()
     stays = voyages.stays(fleet)
     at_farm = joint.rows("hop", "transfer", "work", "on_station", fleet=fleet)
-    for farm, rows in at_farm.groups("farm"):
+    for farm, rows in at_farm[at_farm.end > at_farm.start].groups("farm"):
         within_km = portfolio.same_trip_within_km if vessel.routine is Routine.DAY_TRIPS else 0
         there = stays[among(stays.farm, voyages.within(farm, within_km))]
         yield from report(rows, ~inside(rows, there, "vessel"), f"a vessel works at {farm} while it is elsewhere")
+
+
+def _without_instant_returns(legs: LogRows) -> LogRows:
+    """If a vessel sails to a farm and from it within one second, the log cannot show which of the two came first."""
+    is_kept, unpaired = np.ones(len(legs), bool), defaultdict[tuple[object, ...], list[int]](list)
+    for place in np.flatnonzero(legs.end == legs.start):
+        moment, is_out = (legs.vessel[place], legs.farm[place], legs.start[place]), legs.kind[place] == "sail_out"
+        if unpaired[moment, not is_out]:
+            is_kept[[place, unpaired[moment, not is_out].pop()]] = False
+        else:
+            unpaired[moment, is_out].append(int(place))
+    return legs[is_kept]
 
 
 class _Voyages:
@@ -64,7 +77,7 @@ class _Voyages:
             # It starts at a farm, as if it had just sailed out.
             firsts = (own[:1] for _, own in joint.rows("on_station", fleet=self._fleet).groups("vessel"))
             legs = stacked(*(own.assign(kind="sail_out", start=-1, end=joint.opens_s) for own in firsts), legs)
-        for _, own in legs.groups("vessel"):
+        for _, own in _without_instant_returns(legs).groups("vessel"):
             # Passages that take no time can fall in one second. The n-th home then follows the n-th out.
             is_out, is_home = own.kind == "sail_out", own.kind == "sail_back"
             turn = np.where(is_home, 2 * np.cumsum(is_home) + 1, 2 * np.cumsum(is_out))

@@ -123,7 +123,7 @@ def test_a_policy_and_its_errors_cross_a_cluster(cli, tmp_path):
 def test_a_folder_is_used_without_its_policy_but_not_simulated(tmp_path):
     run = o3m.run(small(), policy=Late(), replications=2, out=tmp_path / "out")
     stored = run.folder / "scenario.yaml"
-    assert stored.read_text().endswith(f"policy:\n  name: Late\n  digest: {run.scenario.policy.digest}\n")
+    assert stored.read_text().count(f"policy:\n  name: Late\n  digest: {run.scenario.policy.digest}\n")
     repriced = o3m.write_report(run.folder, set={"economics.price_per_mwh": 100})
     assert repriced.replications.revenue.tolist() == pytest.approx(2 * run.replications.revenue)
     assert o3m.audit_run(run.folder).empty

@@ -38,15 +38,8 @@ def portfolio_of(changes, stranger, terms, seed, sea):
     for name in ("north", "south", "west")[: rng.choice([2, 2, 3])]:
         own, from_year = changes | weather, rng.choice([1, 1, 2]) if farms else 1
         if name == "west" and stranger:
-            own = (
-                stranger
-                | weather
-                | {
-                    key: changes.get(key)
-                    for key in ("site.time_zone", "site.latitude", "site.longitude", "site.hop_km")
-                }
-            )
-            own = {key: each for key, each in own.items() if each is not None or key in stranger}
+            place = {"site.time_zone": changes.get("site.time_zone"), "site.latitude": 55, "site.longitude": 7}
+            own = stranger | weather | place | {"site.hop_km": 3}
         own |= {"site.distance_km": rng.choice([0, 5, 30]), "years": rng.choice([1, 2])}
         own |= rng.choice([{}, {}, {"site.wind_factor": 1.15}, {"contracts": CONTRACTS}])
         if start:

@@ -84,7 +84,7 @@ def test_what_a_policy_is_shown(under):
     assert vars(job) == {
         **{"number": 0, "asset": "T001", "component": "gearbox", "task": "major", "urgency": "stopped"},
         **{"is_started": False, "asset_is_stopped": True, "technicians": 2, "work_left_h": 4},
-        **{"now_h": 7, "waited_h": 5, "default_rank": (0, True, 0)},
+        **{"now_h": 7, "waited_h": 5, "default_rank": (0, True, 0), "farm": None},
     }
     assert vars(plan) == {"vessel": "ctv", "start_h": 8, "stop_h": 12}
     assert (wind_ms.tolist(), wave_m.tolist()) == ([10] * 4, [0.5])

@@ -99,7 +99,7 @@ def test_an_insurer_repays_only_the_farms_own_share_of_a_charter():
     insured = {"contracts.insurance": {"premium_per_year": 0, "deductible": 0}}
     portfolio = pair(JACK_UP, SHARED, north=insured, south={"farm.turbines": 9}, split_costs_by="capacity", **APART)
     kpis = simulate_scripted(portfolio, {("north", "major", 1): [100]}).kpis
-    assert kpis["insurance_claims"] == pytest.approx((1000 + 31 * 100) / 4)
+    assert -kpis["insurer_npv"] == pytest.approx((1000 + 31 * 100) / 4)
     assert kpis["opex_by_component.gearbox"] >= 1000 + 31 * 100
 
 

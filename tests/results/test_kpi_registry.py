@@ -33,7 +33,8 @@ def table():
 
 def test_the_registry_lists_exactly_what_a_run_gives(table):
     assert {name for name in table if "." not in name} == KPIS.keys()
-    assert {name.partition(".")[0] for name in table if "." in name} - {CONTROL} == BREAKDOWNS.keys()
+    of_portfolios = {name for name in BREAKDOWNS if name.endswith("_by_farm")}
+    assert {name.partition(".")[0] for name in table if "." in name} - {CONTROL} == BREAKDOWNS.keys() - of_portfolios
 
 
 def test_shares_lie_between_zero_and_one(table):
