@@ -3,12 +3,14 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 LOWEST := $(VENV)/lowest
+COMPILED := $(VENV)/compiled
+SOURCE := $(shell find o3m data scenarios weather_data -name __pycache__ -prune -o -type f -print)
 PYTEST := pytest -n auto --maxprocesses 4 --dist worksteal
 
-.PHONY: run test test-lowest lint format wheel-check reference docs wake-tables verify bench clean
+.PHONY: run test test-lowest same-logs lint format wheel-check reference docs wake-tables verify bench clean
 
-run: $(VENV)/.core
-	$(BIN)/o3m compare norcowe-offshore norcowe-offshore-steering $(ARGS)
+run: $(COMPILED)/.installed
+	PYTHONPATH=$(COMPILED) $(BIN)/o3m compare norcowe-offshore norcowe-offshore-steering $(ARGS)
 
 test: $(VENV)/.test
 	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) $(ARGS)
@@ -16,6 +18,9 @@ test: $(VENV)/.test
 # The lowest versions have no wheels for recent Pythons, so use PYTHON=python3.11.
 test-lowest: $(LOWEST)/.installed
 	OPENBLAS_NUM_THREADS=1 $(LOWEST)/bin/$(PYTEST) $(ARGS)
+
+same-logs: $(VENV)/.test $(COMPILED)/.installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m tests.same_logs $(COMPILED)
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -55,7 +60,8 @@ verify: $(VENV)/.test $(VENV)/pysam/.installed
 	$(BIN)/python -m benchmarks.calibration farms $(DATA)
 	$(BIN)/python -m benchmarks.verify --data $(DATA) $(ARGS)
 
-bench: $(VENV)/.test $(VENV)/wombat/.installed
+bench: export PYTHONPATH := $(abspath $(COMPILED))
+bench: $(VENV)/.test $(VENV)/wombat/.installed $(COMPILED)/.installed
 	$(BIN)/python benchmarks/against_wombat.py $(VENV)/wombat/bin/python
 	$(BIN)/python benchmarks/wombat_projects.py $(VENV)/wombat/bin/python compare
 	$(BIN)/python benchmarks/wombat_projects.py $(VENV)/wombat/bin/python avanessova
@@ -72,6 +78,12 @@ bench: $(VENV)/.test $(VENV)/wombat/.installed
 
 clean:
 	rm -rf $(VENV) dist site .*_cache .hypothesis
+
+# The editable install stays pure Python. This copy is compiled, if there is a compiler, and follows every change.
+$(COMPILED)/.installed: $(VENV)/.core hatch_build.py $(SOURCE)
+	rm -rf $(@D)
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-deps --target $(@D) .
+	@touch $@
 
 $(VENV)/wombat/.installed:
 	$(PYTHON) -m venv $(@D)

@@ -3,6 +3,9 @@
     git worktree add ../before COMMIT
     python benchmarks/against_checkout.py ../before [REPLICATIONS] [SCENARIO ...]
 
+It compares the o3m that it imports, so PYTHONPATH=.venv/compiled gives the compiled one. The time is that of one more
+replication.
+
 Replications are paired by their seed. It ends with status 1 if a KPI differs by more than its paired interval, which is
 widened for the number of KPIs that are tested.
 """
@@ -17,6 +20,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+import o3m
 from o3m import bundled
 
 RUN = """
@@ -24,10 +28,12 @@ import sys, time, warnings
 import o3m
 warnings.simplefilter("ignore")
 name, replications, out = sys.argv[1:]
-o3m.run(name, replications=1, workers=1)
-started = time.process_time()
-table = o3m.run(name, replications=int(replications), workers=1).replications
-print(time.process_time() - started)
+times_s = []
+for count in 2, 2, int(replications):
+    started = time.process_time()
+    table = o3m.run(name, replications=count, workers=1).replications
+    times_s.append(time.process_time() - started)
+print((times_s[2] - times_s[1]) / (int(replications) - 2))
 table.to_parquet(out)
 """
 
@@ -51,7 +57,7 @@ def measure(checkouts: list[Path], name: str, replications: int) -> tuple[list[p
 
 def main(other: str, replications: str = "30", *names: str) -> bool:
     checkouts, names = (
-        [Path(other).resolve(), Path(__file__).resolve().parents[1]],
+        [Path(other).resolve(), Path(o3m.__file__).parents[1]],
         names or [*bundled.catalogue("scenario")],
     )
     agrees = True
@@ -64,7 +70,10 @@ def main(other: str, replications: str = "30", *names: str) -> bool:
         agrees &= bool(errors.max() <= limit)
         same = f"{(change == 0).all(axis=1).sum()} of {len(change)} replications are the same"
         worst = f"; {errors.idxmax()} moves most, by {errors.max():.1f} standard errors of {limit:.1f} allowed"
-        print(f"{name}: CPU × {after_s / before_s:.2f}; {same}{worst if errors.any() else ''}", flush=True)
+        print(
+            f"{name}: {after_s:.2f} s, CPU × {after_s / before_s:.2f}; {same}{worst if errors.any() else ''}",
+            flush=True,
+        )
     return agrees
 
 

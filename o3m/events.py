@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, Final
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from o3m.timebase import HOUR_S, Flags, Floats, Ints
 
-NONE = -1  # This marks an empty cell in an integer or coded column.
+NONE: Final = -1  # This marks an empty cell in an integer or coded column.
 FARM = "farm"  # Rows about the whole farm have this asset.
 
 
@@ -19,78 +19,78 @@ FARM = "farm"  # Rows about the whole farm have this asset.
 class Kind:
     """What a row records. The docstring of `o3m.logbook` describes each."""
 
-    FAILURE = 0
-    ALARM = 1
-    PREVENTIVE_DUE = 2
-    FALSE_ALARM = 3
-    SERVICE_DUE = 4
-    CARRIED_OVER = 5
-    PLANNING = 6
-    PART_ORDER = 7
-    SPARE_WAIT = 8
-    DEFERRED = 9
-    WORK = 10
-    DONE = 11
-    CANCELLED = 12
-    DOWNTIME = 13
-    DERATING = 14
-    OUTAGE = 15
-    PRODUCTION = 16
-    FIRST_STOCK = 17
-    AWAY = 18
-    ORDER = 19
-    MOBILISATION = 20
-    HIRE = 21
-    RELEASE = 22
-    DEMOBILISATION = 23
-    MISSION = 24
-    SAIL_OUT = 25
-    TRANSFER = 26
-    SAIL_BACK = 27
-    STANDBY = 28
-    HOP = 29
-    ON_STATION = 30
-    PORT_CALL = 31
-    DISCONNECT = 32
-    TOW_IN = 33
-    TOW_OUT = 34
-    RECONNECT = 35
-    BERTH = 36
-    QUAY = 37
-    WASTED_TRIP = 38
-    BROKEN_OFF = 39
-    STEP = 40
-    HIDDEN = 41
-    REPEAT = 42
-    SERIAL_DEFECT = 43
-    UNREPAIRED = 44
-    TRANSIT = 45
+    FAILURE: Final = 0
+    ALARM: Final = 1
+    PREVENTIVE_DUE: Final = 2
+    FALSE_ALARM: Final = 3
+    SERVICE_DUE: Final = 4
+    CARRIED_OVER: Final = 5
+    PLANNING: Final = 6
+    PART_ORDER: Final = 7
+    SPARE_WAIT: Final = 8
+    DEFERRED: Final = 9
+    WORK: Final = 10
+    DONE: Final = 11
+    CANCELLED: Final = 12
+    DOWNTIME: Final = 13
+    DERATING: Final = 14
+    OUTAGE: Final = 15
+    PRODUCTION: Final = 16
+    FIRST_STOCK: Final = 17
+    AWAY: Final = 18
+    ORDER: Final = 19
+    MOBILISATION: Final = 20
+    HIRE: Final = 21
+    RELEASE: Final = 22
+    DEMOBILISATION: Final = 23
+    MISSION: Final = 24
+    SAIL_OUT: Final = 25
+    TRANSFER: Final = 26
+    SAIL_BACK: Final = 27
+    STANDBY: Final = 28
+    HOP: Final = 29
+    ON_STATION: Final = 30
+    PORT_CALL: Final = 31
+    DISCONNECT: Final = 32
+    TOW_IN: Final = 33
+    TOW_OUT: Final = 34
+    RECONNECT: Final = 35
+    BERTH: Final = 36
+    QUAY: Final = 37
+    WASTED_TRIP: Final = 38
+    BROKEN_OFF: Final = 39
+    STEP: Final = 40
+    HIDDEN: Final = 41
+    REPEAT: Final = 42
+    SERIAL_DEFECT: Final = 43
+    UNREPAIRED: Final = 44
+    TRANSIT: Final = 45
 
 
 class Cause:
     """Why a turbine stands still or is derated, or a vessel stands by."""
 
-    PLANNING = 0
-    MOBILISATION = 1
-    SPARE_PART = 2
-    VESSEL = 3
-    CREW = 4
-    WEATHER = 5
-    OFF_SHIFT = 6
-    TRAVEL = 7
-    REPAIR = 8
-    SERVICE = 9
-    CLOSURE = 10
-    BALANCE_OF_PLANT = 11
-    END_OF_LIFE = 12
-    FAULT = 13
-    DISPATCH = 14
-    PORT_CALL = 15
-    DAYLIGHT = 16
-    BERTH = 17
-    TOW = 18
-    CAMPAIGN = 19
-    FORECAST = 20
+    PLANNING: Final = 0
+    MOBILISATION: Final = 1
+    SPARE_PART: Final = 2
+    VESSEL: Final = 3
+    CREW: Final = 4
+    WEATHER: Final = 5
+    OFF_SHIFT: Final = 6
+    TRAVEL: Final = 7
+    REPAIR: Final = 8
+    SERVICE: Final = 9
+    CLOSURE: Final = 10
+    BALANCE_OF_PLANT: Final = 11
+    END_OF_LIFE: Final = 12
+    FAULT: Final = 13
+    DISPATCH: Final = 14
+    PORT_CALL: Final = 15
+    DAYLIGHT: Final = 16
+    BERTH: Final = 17
+    TOW: Final = 18
+    CAMPAIGN: Final = 19
+    FORECAST: Final = 20
 
 
 RAISING = range(Kind.CARRIED_OVER + 1)  # A job begins with a row of one of these kinds.

@@ -4,21 +4,22 @@ Integers keep comparisons exact, so the engine needs no tolerances.
 """
 
 import datetime
+from typing import Final, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
 Spans = tuple[Ints, Ints]  # These are the starts and the ends of some periods.
 
-HOUR_S = 3600
-DAY_S = 24 * HOUR_S
-DAYS_PER_YEAR = 365
-HOURS_PER_YEAR = 24 * DAYS_PER_YEAR
-YEAR_S = DAYS_PER_YEAR * DAY_S
-NEVER_S = 2**39  # This is about 17,000 years, and so beyond any horizon.
+HOUR_S: Final = 3600
+DAY_S: Final = 24 * HOUR_S
+DAYS_PER_YEAR: Final = 365
+HOURS_PER_YEAR: Final = 24 * DAYS_PER_YEAR
+YEAR_S: Final = DAYS_PER_YEAR * DAY_S
+NEVER_S: Final = 2**39  # This is about 17,000 years, and so beyond any horizon.
 # A table may give durations in these units. The values are their lengths in hours.
 HOURS = {"hours": 1, "h": 1, "hr": 1, "hrs": 1, "minutes": 1 / 60, "min": 1 / 60, "days": 24, "d": 24, "s": 1 / 3600}
 

@@ -51,7 +51,7 @@ def _without_instant_returns(legs: LogRows) -> LogRows:
     for place in np.flatnonzero(legs.end == legs.start):
         moment, is_out = (legs.vessel[place], legs.farm[place], legs.start[place]), legs.kind[place] == "sail_out"
         if unpaired[moment, not is_out]:
-            is_kept[[place, unpaired[moment, not is_out].pop()]] = False
+            is_kept[[int(place), unpaired[moment, not is_out].pop()]] = False
         else:
             unpaired[moment, is_out].append(int(place))
     return legs[is_kept]

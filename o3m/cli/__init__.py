@@ -45,7 +45,10 @@ def _print_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
 
+        from o3m.engine import is_compiled
+
         print(f"o3m {version('o3m')}")
+        print("The engine is compiled." if is_compiled() else "The engine runs as pure Python.")
         raise typer.Exit
 
 

@@ -9,6 +9,7 @@ from o3m.engine.assets import Asset
 from o3m.engine.farm import Farm
 from o3m.engine.recorder import OpenRow
 from o3m.engine.stations import Station
+from o3m.engine.timer import call_at
 from o3m.events import NONE, Kind
 from o3m.inputs.places import NOWHERE
 from o3m.inputs.vessels import VesselType
@@ -166,7 +167,7 @@ class AtFarm(Base):
             end()
         else:
             self.is_under_way = True
-            self._world.call_at(end_s, end)
+            call_at(self._world, end_s, end)
 
 
 class Offshore(AtFarm):

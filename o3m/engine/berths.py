@@ -6,6 +6,7 @@ from o3m.engine.fleets import Crew
 from o3m.engine.jobs import Job
 from o3m.engine.priority import rank_and_age
 from o3m.engine.recorder import OpenRow
+from o3m.engine.timer import call_at
 from o3m.engine.trace import Phase
 from o3m.events import NONE, Kind
 from o3m.inputs.quays import Quay
@@ -63,7 +64,7 @@ class Tow:
         self.log_phase(Phase.BERTH)
         self.yard.queue.append(self)
         # Other tows may ask in this second too, and the first by rank must get the berth.
-        self._world.call_at(self._world.now, self.yard.allot)
+        call_at(self._world, self._world.now, self.yard.allot)
 
     def reserve(self, berth: int) -> None:
         self.berth = berth

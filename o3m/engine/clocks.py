@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterator
 from heapq import heapify, heappop, heappush
 from math import ceil
 
-from o3m.engine.world import Timer, World
+from o3m.engine.timer import Timer
+from o3m.engine.world import World
 from o3m.inputs.pace import Pace
 from o3m.timebase import NEVER_S
 

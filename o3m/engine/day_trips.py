@@ -7,7 +7,7 @@ from o3m.engine.fleets import Fleet, JobPlan, Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.recorder import OpenRow
 from o3m.engine.routes import Route, Team
-from o3m.engine.world import Timer
+from o3m.engine.timer import Timer, call_at
 from o3m.events import NONE, Kind
 from o3m.inputs.places import NOWHERE
 
@@ -154,13 +154,13 @@ class DayTripVessel(Vessel):
         """Book the pickups that are left, and the way home."""
         self._route, self.free_seats, self.spare_technicians = None, 0, 0
         for team in route.teams:
-            self.world.call_at(team.stop_s, team.job.hand_back)
+            call_at(self.world, team.stop_s, team.job.hand_back)
             self._pick_up(route, team)
         self._return_to_own_farm(route)
         self.base.book_leg(Kind.SAIL_BACK, route.free_s, route.leg_s)
         # A vessel that is back at once must be free before a less preferred type gets its job.
         if route.teams or route.free_s + route.leg_s > self.world.now:
-            self.world.call_at(route.free_s + route.leg_s, self._end_trip)
+            call_at(self.world, route.free_s + route.leg_s, self._end_trip)
         else:
             self._end_trip()
 

@@ -7,8 +7,9 @@ from o3m.engine.fleets import Crew, DispatchPolicy, Fleet, Vessel
 from o3m.engine.hiring import Hire
 from o3m.engine.jobs import Job
 from o3m.engine.stations import Station
+from o3m.engine.timer import Timer, call_at
 from o3m.engine.trace import Phase
-from o3m.engine.world import Timer, World
+from o3m.engine.world import World
 from o3m.inputs.vessels import VesselType
 from o3m.timebase import NEVER_S
 
@@ -66,7 +67,7 @@ class Dispatcher:
         self.backlog.add(job)
         change_s = self._policy.rank_changes_s(job)
         if self._world.now < change_s < NEVER_S:
-            self._world.call_at(change_s, partial(self._rank_again, job))
+            call_at(self._world, change_s, partial(self._rank_again, job))
 
     def _rank_again(self, job: Job) -> None:
         if job in self.backlog:
@@ -76,7 +77,7 @@ class Dispatcher:
     def _keep_for_next_shift(self, job: Job, fleet: Fleet) -> None:
         if fleet not in self._unplanned:
             self._unplanned[fleet] = []
-            self._world.call_at(fleet.home.access.plannable_s(job.ready_s), partial(self._end_shift, fleet))
+            call_at(self._world, fleet.home.access.plannable_s(job.ready_s), partial(self._end_shift, fleet))
         # Of several types that follow a plan, the job's first choice names the cause of its wait.
         if fleet.type is next(type for type in job.step.vessel_types if type.plans_by_shift):
             job.log.phase(job.id, Phase.UNPLANNED, self._world.now)
@@ -98,7 +99,7 @@ class Dispatcher:
             self._timer.set(time_s)
         else:
             self._is_awake = True
-            self._world.call_at(self._world.now, self._dispatch)
+            call_at(self._world, self._world.now, self._dispatch)
 
     def _dispatch(self) -> None:
         now_s = self._world.now

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from o3m.engine.assets import Asset
 from o3m.engine.clocks import Clocks
 from o3m.engine.jobs import Job, Owner, Step
+from o3m.engine.timer import call_at
 from o3m.engine.trace import Phase
 from o3m.events import NONE, Kind
 from o3m.inputs.tasks import Task
@@ -50,7 +51,7 @@ class ObservantJob(Job):
     def book_work(self, vessel: int, taken_s: int, start_s: int, end_s: int) -> None:
         super().book_work(vessel, taken_s, start_s, end_s)
         if vessel != NONE:
-            self.asset.world.call_at(end_s, self._visited)
+            call_at(self.asset.world, end_s, self._visited)
 
 
 class Relapse:

@@ -3,9 +3,7 @@
 from abc import ABC, abstractmethod
 from bisect import insort
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from math import inf
-from operator import attrgetter
 from typing import NamedTuple, Protocol
 
 import simpy
@@ -24,26 +22,24 @@ from o3m.inputs.vessels import VesselType
 from o3m.scenario.resources import BaseKind
 from o3m.timebase import NEVER_S
 
-_by_number = attrgetter("index")
 
-
-@dataclass(slots=True)
 class JobPlan:
     """How a vessel could do a job if it were sent now. Nothing is booked until `Vessel.start` carries it out."""
 
-    vessel: "Vessel"
-    job: Job
-    start_s: int  # The work starts at this time.
-    stop_s: int  # It stops at this time, whether or not it is finished.
-    pickup: int = 0  # On a day trip, so many other teams are collected before this one.
+    def __init__(self, vessel: "Vessel", job: Job, start_s: int, stop_s: int, pickup: int = 0) -> None:
+        self.vessel, self.job = vessel, job
+        self.start_s = start_s  # The work starts at this time.
+        self.stop_s = stop_s  # It stops at this time, whether or not it is finished.
+        self.pickup = pickup  # On a day trip, so many other teams are collected before this one.
 
 
-class Wait(NamedTuple):
+class Wait:
     """Why a fleet's ready jobs wait, as a `Cause`. `NONE` means that only the lack of a window is to blame."""
 
-    cause: int
-    cause_if_crew_short: int  # This holds for a job that needs more technicians than are free.
-    until_s: int = NEVER_S  # At this time the policy must be asked again, even if nothing has happened.
+    def __init__(self, cause: int, cause_if_crew_short: int, until_s: int = NEVER_S) -> None:
+        self.cause = cause
+        self.cause_if_crew_short = cause_if_crew_short  # This holds for a job whose team is not free.
+        self.until_s = until_s  # At this time the policy must be asked again, even if nothing has happened.
 
 
 class DispatchPolicy(Protocol):
@@ -205,8 +201,9 @@ class Fleet:
             stations = [each for each in stations if each.farm in waiting or each.logged_wait is None]
         for station in stations:
             wait = self.policy.why_waiting(self, station)
-            if wait != station.logged_wait:
-                station.logged_wait = wait
+            causes = wait.cause, wait.cause_if_crew_short
+            if causes != station.logged_wait:
+                station.logged_wait = causes
                 station.log.wait(station.type.index, self.world.now, wait.cause, wait.cause_if_crew_short)
             self.ask_for_turn_at(wait.until_s)
 
@@ -330,7 +327,7 @@ class Vessel(ABC):
         self.on_trip, self.crew = True, self.fleet.crew
         self.base.is_on_trip, self.base.has_just_come, self.base.goal = True, False, self.base.station
         self.fleet.idle.remove(self)
-        insort(self.fleet.on_trips, self, key=_by_number)
+        insort(self.fleet.on_trips, self, key=_number_of)
 
     def come_back(self, technicians: int) -> None:
         """End a trip, and let the technicians go."""
@@ -367,3 +364,7 @@ class Vessel(ABC):
         now_s = self.world.now
         self.station.log.row(kind, now_s, now_s + duration_s, job, self.base.number)
         return self.world.until(now_s + duration_s)
+
+
+def _number_of(vessel: Vessel) -> int:
+    return vessel.index

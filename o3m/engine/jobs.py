@@ -5,6 +5,7 @@ from typing import Protocol
 
 from o3m.engine.assets import Asset
 from o3m.engine.recorder import OpenRow
+from o3m.engine.timer import call_at
 from o3m.engine.trace import Phase
 from o3m.events import Kind
 from o3m.inputs.access import Access
@@ -161,7 +162,7 @@ class Job:
         elif start_s == world.now:
             self._begin_work()
         else:
-            world.call_at(start_s, self._begin_work)
+            call_at(world, start_s, self._begin_work)
 
     def pause(self) -> None:
         """Break off the work. The team stays with the job."""

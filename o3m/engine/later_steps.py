@@ -5,6 +5,7 @@ from functools import partial
 
 from o3m.engine.fleets import Fleet
 from o3m.engine.jobs import Job, Step
+from o3m.engine.timer import call_at
 from o3m.timebase import NEVER_S
 
 
@@ -28,7 +29,7 @@ def announce_later_steps(job: Job, start_s: int) -> None:
         if is_still_there or ready_s - fleet.type.mobilisation_s <= world.now:
             _announce(job, step, ready_s)
         else:
-            world.call_at(ready_s - fleet.type.mobilisation_s, partial(_announce, job, step, ready_s))
+            call_at(world, ready_s - fleet.type.mobilisation_s, partial(_announce, job, step, ready_s))
 
 
 def worth_starting_s(job: Job, ready_s: int) -> int:

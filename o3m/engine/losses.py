@@ -29,4 +29,4 @@ Asset = TypeVar("Asset", int, tuple[str, int])
 
 def worst_by_asset(losses: Iterable[tuple[Asset, float]]) -> float:
     """The sum of losses that are given with their assets. Of several on one asset, only the worst counts."""
-    return sum(dict(sorted(losses)).values())
+    return sum(dict(sorted(losses)).values(), 0.0)

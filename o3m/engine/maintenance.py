@@ -10,6 +10,7 @@ from o3m.engine.clocks import Clocks, Countdown, PacedClocks
 from o3m.engine.faults import Discovery, ObservantJob, Relapse, is_hidden
 from o3m.engine.jobs import Job, Step
 from o3m.engine.parts import Part
+from o3m.engine.timer import call_at
 from o3m.engine.trace import Phase
 from o3m.engine.upkeep import Upkeep
 from o3m.events import Kind
@@ -127,7 +128,7 @@ class Maintenance:
         """Plan an exchange of a mode's part. A part's dates must be booked in their order."""
         part = self.parts[mode]
         part.dates_s.append(date_s)
-        self._world.call_at(max(date_s - part.notice_s, self._world.now), partial(self._raise_exchange, part))
+        call_at(self._world, max(date_s - part.notice_s, self._world.now), partial(self._raise_exchange, part))
 
     def _raise_exchange(self, part: Part) -> None:
         task = part.exchange_due()
@@ -280,7 +281,7 @@ class Maintenance:
         if index in self.parts:
             self.parts[index].close(job, done, has_repeat)
             if self.parts[index].dates_s:  # An exchange that this job has held up may still be wanted.
-                self._world.call_at(self._world.now, partial(self._raise_exchange, self.parts[index]))
+                call_at(self._world, self._world.now, partial(self._raise_exchange, self.parts[index]))
         elif index in self._countdowns and not has_repeat:
             self._countdowns[index].draw()
         if job.task.output_limit < 1:

@@ -1,5 +1,7 @@
 """The calls by which the engine says what happens. `trace` describes the tables that they fill."""
 
+from array import array
+
 import numpy as np
 
 from o3m.engine.trace import (
@@ -120,4 +122,4 @@ class Recorder:
 
 
 def _columns(table: Table, names: tuple[str, ...]) -> Ints:
-    return np.array(table, np.int64).reshape(-1, len(names)).T.copy()
+    return np.frombuffer(array("q", table), np.int64).reshape(-1, len(names)).T.copy()

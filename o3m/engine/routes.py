@@ -1,22 +1,19 @@
 """The timetable by which a vessel on a day trip drops and collects its teams. It plans, and logs nothing."""
 
-from dataclasses import dataclass
+from typing import Final
 
 from o3m.engine.fleets import JobPlan, Vessel
 from o3m.engine.jobs import Job
 from o3m.inputs.access import Access
 from o3m.inputs.places import NOWHERE
 
-_ROUNDING_S = 2  # Hops are rounded to seconds, so a detour can be this much quicker than the straight line.
+_ROUNDING_S: Final = 2  # Hops are rounded to seconds, so a detour can be this much quicker than the straight line.
 
 
-@dataclass(slots=True)
 class Team:
-    job: Job
-    size: int
-    asset: int
-    stop_s: int
-    due_s: int = 0  # The vessel must reach it by this time, or else some team would be collected too late.
+    def __init__(self, job: Job, size: int, asset: int, stop_s: int) -> None:
+        self.job, self.size, self.asset, self.stop_s = job, size, asset, stop_s
+        self.due_s = 0  # The vessel must reach it by this time, or else some team would be collected too late.
 
 
 class Route:

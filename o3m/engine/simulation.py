@@ -7,6 +7,7 @@ from o3m.engine.farm import Farm
 from o3m.engine.logistics import Logistics
 from o3m.engine.maintenance import Maintenance
 from o3m.engine.states import final_state, resume
+from o3m.engine.timer import call_at
 from o3m.engine.trace import Trace
 from o3m.engine.world import World
 from o3m.inputs.initial_state import InitialState
@@ -34,10 +35,10 @@ class Simulation:
         self.assets: dict[Farm, list[Maintenance]] = {}
         for farm in self.farms:
             if farm.closes_s < self._calendar.horizon_s:
-                world.call_at(farm.closes_s, partial(self._close, farm))
+                call_at(world, farm.closes_s, partial(self._close, farm))
         for farm in self.farms:
             if farm.opens_s:
-                world.call_at(farm.opens_s, partial(self._open, farm))
+                call_at(world, farm.opens_s, partial(self._open, farm))
             else:
                 self._open(farm)
         self.logistics.start()
@@ -50,7 +51,7 @@ class Simulation:
             world.run(replication.built_s)
         for year_end_s in self._calendar.year_ends_s[:-1]:
             if year_end_s > world.now:
-                world.call_at(year_end_s, partial(farm.hazards.end_year, year_end_s))
+                call_at(world, year_end_s, partial(farm.hazards.end_year, year_end_s))
         self.assets[farm] = assets = commissioning.commission(farm, self.logistics)
         commissioning.book_exchanges(replication, assets)
         resume(farm, self.logistics, assets)

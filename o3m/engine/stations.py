@@ -17,7 +17,7 @@ class Station:
         self.distances_km: dict[Station, float] = {self: 0}
         self.turned_back_until_s = 0
         """A vessel has met worse weather here than was forecast, so none sails before this time."""
-        self.logged_wait: tuple[int, int, int] | None = None
+        self.logged_wait: tuple[int, int] | None = None
 
     def transit_s(self, other: "Station", departure_s: int) -> int:
         return self.access.transit_s(self.distances_km[other], departure_s)

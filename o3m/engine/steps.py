@@ -9,6 +9,7 @@ from o3m.engine.fleets import Fleet
 from o3m.engine.jobs import Job, Step
 from o3m.engine.later_steps import VesselStep, announce_later_steps, worth_starting_s
 from o3m.engine.spares import Store
+from o3m.engine.timer import call_at
 from o3m.engine.trace import Phase
 from o3m.events import NONE, Kind
 from o3m.inputs.access import Access
@@ -52,7 +53,7 @@ class Procurement(Step):
             announce_later_steps(job, ready_s)
         # The fleet hears of the job just in time for a chartered vessel to arrive when the job is ready.
         if ready_s > world.now:
-            world.call_at(max(world.now, ready_s - mobilisation_s), partial(self._announce, job, ready_s))
+            call_at(world, max(world.now, ready_s - mobilisation_s), partial(self._announce, job, ready_s))
         if self._store:
             job.log.phase(job.id, Phase.PART, world.now)
             _wait(job, Kind.SPARE_WAIT, at_hand_s, then=partial(self._await_season, job, ready_s))
@@ -103,7 +104,7 @@ class RemoteWork(Step):
             announce_later_steps(job, world.now)
         end_s = world.now + job.remaining_s
         job.book_work(NONE, world.now, world.now, end_s)
-        world.call_at(end_s, job.advance)
+        call_at(world, end_s, job.advance)
 
 
 class WorkOnSite(VesselStep):
@@ -154,6 +155,6 @@ def _wait(job: Job, kind: int, until_s: int, then: Callable[[], None]) -> None:
 
     job.wait_row = job.log.open_row(kind, world.now, job.id)
     if until_s > world.now:
-        world.call_at(until_s, end)
+        call_at(world, until_s, end)
     else:
         end()

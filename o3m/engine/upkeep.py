@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from o3m.engine.timer import call_at
 from o3m.engine.world import World
 from o3m.inputs.tasks import Task
 
@@ -22,7 +23,7 @@ class Upkeep:
 
     def _watch(self, served_s: int) -> None:
         self._overdue_s = max(served_s + self._service.overdue_after_s, self._world.now)
-        self._world.call_at(self._overdue_s, self._lapse)
+        call_at(self._world, self._overdue_s, self._lapse)
 
     def _lapse(self) -> None:
         if self._world.now == self._overdue_s:  # Otherwise it has been done since this timer was set.

@@ -16,6 +16,7 @@ from o3m.engine.jobs import Job
 from o3m.engine.policy import DefaultPolicy
 from o3m.engine.priority import Rank
 from o3m.engine.stations import Station
+from o3m.engine.timer import call_at
 from o3m.engine.world import World
 from o3m.events import NONE, Cause
 from o3m.inputs.replication import Replication
@@ -127,7 +128,7 @@ class UserPolicy(DefaultPolicy):
         if refusals is None or now_s >= refusals.until_s:
             until_s = min((now_s // HOUR_S + 1) * HOUR_S, fleet.stations[job.farm].access.windows.at(now_s)[1])
             refusals = self._refusals[fleet] = _Refusals(until_s)
-            fleet.world.call_at(until_s, partial(fleet.look_for_work, also_on_trips=True))
+            call_at(fleet.world, until_s, partial(fleet.look_for_work, also_on_trips=True))
         refusals.jobs.add(job)
 
     def _policy(self, job: Job) -> Policy:

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Final
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from o3m.farm.layout import Layout
 from o3m.scenario.model import Scenario
 from o3m.timebase import Floats
 
-NOWHERE = -1
+NOWHERE: Final = -1
 """The place of a vessel that lies beside no asset. A hop from or to there takes no time within a farm."""
 _MOST_HOPS_KEPT = 2**22
 

@@ -6,6 +6,7 @@ import pytest
 import simpy
 
 from o3m.engine.simulation import Simulation, simulate
+from o3m.engine.timer import call_at
 from o3m.inputs.initial_state import InitialState, OpenJob
 from o3m.inputs.reading import prepare
 from o3m.logbook.writing import write_up
@@ -47,7 +48,7 @@ def test_a_process_that_starts_in_mid_replication_waits_and_is_interrupted(busy)
 def test_a_process_that_a_callback_starts_counts_from_that_moment(busy):
     simulation, told = Simulation(busy), []
     env = simulation.world
-    env.call_at(1000, lambda: env.process(sleeper(env, 100, told)))
+    call_at(env, 1000, lambda: env.process(sleeper(env, 100, told)))
     assert simulation.finish() is simulation.finish()
     assert told == [("woke", 1100)]
 
