@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import warnings
+from itertools import takewhile
 from pathlib import Path
 
 from hypothesis import given
@@ -19,6 +20,7 @@ from o3m import bundled
 from o3m.engine import is_compiled
 from o3m.events import KINDS
 from o3m.inputs.portfolio_reading import prepare_any
+from o3m.results.checkpoints import encode_log
 from o3m.results.replay import simulate
 from tests.audit import scenarios
 from tests.audit.dated_scenarios import DATED_SCENARIOS, with_tables
@@ -95,9 +97,7 @@ def digests(cases, sea):
     warnings.simplefilter("ignore", o3m.InputWarning)
     for maker, arguments in cases:
         events = simulate(prepare_any(globals()[maker](*arguments, sea)), 0)
-        table = events.to_arrow(0)
-        content = table.to_pandas().to_csv().encode() + repr(events.controls).encode()
-        yield hashlib.sha256(content).hexdigest(), {KINDS[kind] for kind in set(events.kind.tolist())}
+        yield hashlib.sha256(encode_log(events, 0)).hexdigest(), {KINDS[kind] for kind in set(events.kind.tolist())}
 
 
 def compare(compiled, folder):
@@ -108,7 +108,7 @@ def compare(compiled, folder):
     (folder / "cases").write_bytes(pickle.dumps(work))
     paths = {"PYTHONPATH": os.pathsep.join([str(compiled), str(Path.cwd())])}
     with subprocess.Popen([sys.executable, "-P", __file__, "--child", folder], env=os.environ | paths) as child:
-        own = list(digests(*work))
+        own = list(takewhile(lambda _: not child.poll(), digests(*work)))
     if child.returncode:
         sys.exit("The compiled engine failed.")
     theirs = pickle.loads((folder / "digests").read_bytes())

@@ -1,5 +1,7 @@
 """Turbines and units of the balance of plant: whether each runs, and how much it can deliver."""
 
+from math import fsum
+
 from o3m.engine.clocks import Clocks
 from o3m.engine.farm import Farm
 from o3m.events import NONE
@@ -80,7 +82,7 @@ class Link:
     def update(self) -> None:
         """Pass a change in what the units can carry on to the turbines."""
         capacities = [unit.capacity for unit in self.units]
-        share = round(sum(share for share, _ in capacities) * self.unit_share, 9)
+        share = round(fsum(share for share, _ in capacities) * self.unit_share, 9)
         state = _FULL if share >= 1 else (share, min(capacities)[1])
         if state != self._state:
             self._state = state

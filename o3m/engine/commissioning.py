@@ -1,6 +1,7 @@
 """Building the assets of one replication, and starting the processes that act on them on fixed dates."""
 
 from itertools import count
+from math import fsum
 
 from o3m.engine.assets import Asset, Link
 from o3m.engine.farm import Farm
@@ -28,7 +29,7 @@ def commission(farm: Farm, logistics: Logistics) -> list[Maintenance]:
     for circuit in plant.circuits:
         own = [task for task in tasks if task.component == circuit.equipment]
         link = Link([turbines[index] for index in circuit.turbines], circuit.capacity_share, -len(assets))
-        size = sum(sizes[index] for index in circuit.turbines) * circuit.capacity_share
+        size = fsum(sizes[index] for index in circuit.turbines) * circuit.capacity_share
         for _ in circuit.units:
             unit = Asset(farm, len(assets), next(numbers[circuit.equipment]), size, link)
             assets.append(Maintenance(unit, own, steps, state))

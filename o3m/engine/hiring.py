@@ -4,7 +4,7 @@ Where it is based and how it works its day make no difference here.
 """
 
 from abc import ABC, abstractmethod
-from math import inf
+from math import fsum, inf
 
 from o3m.engine.fleets import Vessel
 from o3m.engine.jobs import Job
@@ -183,7 +183,7 @@ class OnDemand(Hire):
     def _is_enough_lost(self, jobs: list[Job]) -> bool:
         own = worst_by_asset(((job.farm.name, job.asset.index), job.lost_turbines) for job in jobs)
         charter, losses = self._charter, [farm.losses for farm in self._fleet.stations if farm.is_open]
-        whole, turbines = sum(each.turbines for each in losses), sum(each.farm_turbines for each in losses) or inf
+        whole, turbines = fsum(each.turbines for each in losses), sum(each.farm_turbines for each in losses) or inf
         shares = (own, charter.order_at_lost_capacity), (whole, charter.order_at_lost_output)
         return any(share is not None and lost / turbines >= share - 1e-9 for lost, share in shares)
 

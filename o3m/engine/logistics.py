@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import combinations, cycle
+from math import fsum
 
 from o3m.engine.bases import Offshore
 from o3m.engine.berths import Towing, Yard
@@ -231,5 +232,5 @@ def _share_jobs(fleets: list[Fleet], has_limits: bool) -> None:
 def _is_worth_following(type: VesselType, modes: list[Task]) -> bool:
     """Whether the hazard tracker should take a reading at each failure. A monitored one has no single moment."""
     is_monitored = any(task.part and task.part.early for task in modes)
-    per_year = sum(sum(task.rates_per_s) for task in modes) * YEAR_S
+    per_year = fsum(fsum(task.rates_per_s) for task in modes) * YEAR_S
     return type.routine is Routine.SINGLE_JOBS and not is_monitored and per_year <= _MOST_FOLLOWED_PER_YEAR

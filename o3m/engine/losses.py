@@ -1,6 +1,7 @@
 """The power that the farm's open faults hold back, for the charters that are called by it."""
 
 from collections.abc import Callable, Iterable
+from math import fsum
 from typing import TypeVar
 
 
@@ -29,4 +30,4 @@ Asset = TypeVar("Asset", int, tuple[str, int])
 
 def worst_by_asset(losses: Iterable[tuple[Asset, float]]) -> float:
     """The sum of losses that are given with their assets. Of several on one asset, only the worst counts."""
-    return sum(dict(sorted(losses)).values(), 0.0)
+    return fsum(dict(sorted(losses)).values())

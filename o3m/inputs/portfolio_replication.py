@@ -1,6 +1,5 @@
 """The inputs of one replication of a portfolio: its farms on one clock, and what they share."""
 
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, product
@@ -122,7 +121,7 @@ class PortfolioReplication:
         for name in self.scenario.vessels:
             farms = self.users["vessels", name]
             first, *others = (self.members[farm].vessel_types[name] for farm in farms)
-            found[name] = type = copy(first)
+            found[name] = type = VesselType(first.index, name, first.numbers, self.members[farms[0]].own.scenario)
             for other in others:
                 type.also_for(other)
             years = years_in_use(self.scenario, farms)
