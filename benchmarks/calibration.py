@@ -134,7 +134,7 @@ def size():
         log.sort_values("time_on").to_csv(Path(scratch, "alarms.csv"), index=False)
         flags = "--start 2021-01-01 --end 2031-01-01 --test-from 2029-01-01 --out fit --set farm.turbines=100"
         flags += " --set crews.site.technicians=40 --set vessels.van.count=20"
-        command = [sys.executable, "-m", "o3m", "calibrate", "small-onshore", "alarms.csv", *flags.split()]
+        command = [sys.executable, "-P", "-m", "o3m", "calibrate", "small-onshore", "alarms.csv", *flags.split()]
         started_s = time.monotonic()
         printed = subprocess.run(command, cwd=scratch, check=True, capture_output=True, text=True).stdout
     largest_gb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 2**20

@@ -7,7 +7,7 @@ from statistics import median
 
 from timing import measure, o3m
 
-O3M = sys.executable, "-m", "o3m"
+O3M = sys.executable, "-P", "-m", "o3m"
 
 with tempfile.TemporaryDirectory() as folder:
     cost = measure(*O3M, "compare", "norcowe-offshore", "norcowe-offshore-steering", "--out", folder)

@@ -20,7 +20,7 @@ TERMS = (
 
 def seconds(*arguments):
     start_s = time.monotonic()
-    subprocess.run([sys.executable, "-m", "o3m", *arguments], check=True, capture_output=True)
+    subprocess.run([sys.executable, "-P", "-m", "o3m", *arguments], check=True, capture_output=True)
     return time.monotonic() - start_s
 
 

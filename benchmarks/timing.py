@@ -32,4 +32,4 @@ def measure(*command: str) -> Cost:
 def o3m(*arguments: str, out: str = "run") -> Cost:
     """With its output in a temporary folder."""
     with tempfile.TemporaryDirectory() as folder:
-        return measure(sys.executable, "-m", "o3m", *arguments, "--out", f"{folder}/{out}")
+        return measure(sys.executable, "-P", "-m", "o3m", *arguments, "--out", f"{folder}/{out}")
