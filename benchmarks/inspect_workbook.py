@@ -43,7 +43,9 @@ def save(path, rows, has_merged_title):
 
 def cpu_s(*arguments):
     before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    subprocess.run([sys.executable, "-P", "-m", "o3m", "inspect", *map(str, arguments)], check=True, capture_output=True)
+    subprocess.run(
+        [sys.executable, "-P", "-m", "o3m", "inspect", *map(str, arguments)], check=True, capture_output=True
+    )
     after = resource.getrusage(resource.RUSAGE_CHILDREN)
     return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
 
