@@ -68,6 +68,7 @@ bench: $(VENV)/.test $(VENV)/wombat/.installed $(COMPILED)/.installed
 	$(BIN)/python benchmarks/wombat_projects.py $(VENV)/wombat/bin/python all
 	$(BIN)/python benchmarks/scaling.py
 	$(BIN)/python benchmarks/portfolios.py
+	$(BIN)/python benchmarks/workers.py
 	$(BIN)/python benchmarks/pricing.py
 	$(BIN)/python benchmarks/new_terms.py
 	$(BIN)/python -m benchmarks.calibration size

@@ -8,7 +8,7 @@ from o3m.engine.world import World
 from o3m.timebase import NEVER_S
 
 
-def call_at(world: World, time_s: int, action: Callable[[], object]) -> None:
+def call_at(world: World, time_s: int, action: Callable[[], None]) -> None:
     simpy.Timeout(world, time_s - world.now).callbacks.append(lambda _: action())
 
 
