@@ -16,7 +16,8 @@ from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 # These are the engine, and the inputs that it asks at every event.
 COMPILED = [
     "o3m/engine/[!_]*.py",
-    *(f"o3m/inputs/{name}.py" for name in ("access", "tasks", "vessels", "work")),
+    *(f"o3m/inputs/{name}.py" for name in ("access", "hop_times", "tasks", "vessels", "work")),
+    "o3m/sorted_times.py",
     "o3m/weather/windows.py",
 ]
 # A compiled class cannot extend SimPy's, and the tables of a trace are only read by NumPy.

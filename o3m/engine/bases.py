@@ -11,6 +11,7 @@ from o3m.engine.recorder import OpenRow
 from o3m.engine.stations import Station
 from o3m.engine.timer import call_at
 from o3m.events import NONE, Kind
+from o3m.inputs.access import Access
 from o3m.inputs.places import NOWHERE
 from o3m.inputs.vessels import VesselType
 from o3m.scenario.resources import BaseKind
@@ -26,9 +27,8 @@ class Base:
 
     def __init__(self, type: VesselType, station: Station, position: int, changed: Callable[[], None]) -> None:
         self._world, self._type, self._position, self.changed = station.farm.world, type, position, changed
-        self.station, self.access = station, station.access  # This is the farm at which it lies, or of its trip.
+        self.station = station  # This is the farm at which it lies, or of its trip.
         self.goal = station  # It sails to this farm as soon as it can.
-        self.number = station.type.numbers[position]  # The station's log knows it by this number.
         self.at_farm = False  # The vessel lies at the farm between trips just now.
         self.at_asset: Asset | None = None  # It has stayed beside this asset, if its last trip did not end with a leg.
         self.from_s = 0  # It is on its way from another farm until this time.
@@ -38,9 +38,17 @@ class Base:
         self.has_just_come = False  # It has come from another farm, and has made no trip since.
         self.is_hired = True  # This is false for a daughter craft whose mother is not on hire.
 
+    @property
+    def access(self) -> Access:
+        return self.station.access
+
+    @property
+    def number(self) -> int:
+        """The station's log knows the vessel by this number."""
+        return self.station.numbers[self._position]
+
     def set_station(self, station: Station) -> None:
-        self.station, self.goal, self.access = station, station, station.access
-        self.number = station.type.numbers[self._position]
+        self.station = self.goal = station
 
     def head_for(self, station: Station) -> None:
         """Choose the farm of an idle vessel. One that lies at another must first sail there."""
@@ -183,7 +191,7 @@ class Offshore(AtFarm):
         self._call_s = seconds(type.spec.offshore.port_call_hours)
         self._hire_ends_s, self.until_s = NEVER_S, 0
         self._stay_ends_s = 0  # It would like to leave for port at this time.
-        self._station_row: OpenRow = []
+        self._station_row = OpenRow()
         self._daughters: dict[Base, dict[Farm, Station]] = {}
 
     def carry(self, daughter: Base, stations: dict[Farm, Station]) -> None:

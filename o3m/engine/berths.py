@@ -55,9 +55,9 @@ class Tow:
         self.berth = NONE
         self.bars_vessels = False
         """Whether the turbine is barred to other vessels."""
-        self.away_row: OpenRow = []
-        self.quay_row: OpenRow = []
-        self._berth_row: OpenRow = []
+        self.away_row = OpenRow()
+        self.quay_row = OpenRow()
+        self._berth_row = OpenRow()
         self._phase = Phase.BERTH
 
     def ask_for_berth(self) -> None:

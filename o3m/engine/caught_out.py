@@ -32,24 +32,24 @@ class ForecastDayTripVessel(DayTripVessel):
         if self._route and self._meets_storm(self._route):
             self._next_stop.set(self._storm_s)
 
-    def _set_out(self, route: Route) -> None:
-        super()._set_out(route)
-        self._departure_s, self._storm_s, self._has_worked = self.world.now, self.access.storm_s(route.free_s), False
+    def _set_out(self, route: Route, now_s: int) -> None:
+        super()._set_out(route, now_s)
+        self._departure_s, self._storm_s, self._has_worked = now_s, self.access.storm_s(route.free_s), False
 
-    def _drop(self, route: Route, plan: JobPlan, size: int) -> None:
+    def _drop(self, route: Route, plan: JobPlan, size: int, now_s: int) -> None:
         if plan.start_s < self._storm_s:
-            super()._drop(route, plan, size)
+            super()._drop(route, plan, size, now_s)
             return
         if not self._not_dropped:
             self._last_drop = route.at, route.free_s
         self._not_dropped.append(plan.job)
-        plan.job.log.phase(plan.job.id, Phase.STORM, self.world.now)
+        plan.job.log.phase(plan.job.id, Phase.STORM, now_s)
         route.at, route.free_s = plan.job.asset.place, plan.start_s
         route.add(plan, size)
 
-    def _put_to_work(self, route: Route, plan: JobPlan, size: int) -> None:
+    def _put_to_work(self, route: Route, plan: JobPlan, size: int, now_s: int) -> None:
         self._has_worked = True
-        plan.job.book_work(self.number_at(plan.job.farm), self.world.now, plan.start_s, min(plan.stop_s, self._storm_s))
+        plan.job.book_work(self.number_at(plan.job.farm), now_s, plan.start_s, min(plan.stop_s, self._storm_s))
         route.add(plan, size)
 
     def _pick_up(self, route: Route, team: Team) -> None:

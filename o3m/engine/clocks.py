@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from heapq import heapify, heappop, heappush
 from math import ceil
 
+from o3m.engine.hazards import HazardSource
 from o3m.engine.timer import Timer
 from o3m.engine.world import World
 from o3m.inputs.pace import Pace
@@ -46,7 +47,10 @@ class Clocks:
 
     def reading_s(self) -> int:
         """How long the clocks have run."""
-        return (self._world.now if self.halted_at_s is None else self.halted_at_s) - self._lag_s
+        return self.reading_at_s(self._world.now)
+
+    def reading_at_s(self, now_s: int) -> int:
+        return (now_s if self.halted_at_s is None else self.halted_at_s) - self._lag_s
 
     def time_s(self, reading_s: int) -> int:
         """When the clocks will show this reading, if they are not halted before."""
@@ -62,7 +66,8 @@ class Clocks:
         self._timer.set(self.time_s(self._due[0][0]))
 
     def _check(self) -> None:
-        while self.halted_at_s is None and self.time_s(self._due[0][0]) == self._world.now:
+        now_s = self._world.now
+        while self.halted_at_s is None and self.time_s(self._due[0][0]) == now_s:
             self._run_out(heappop(self._due)[1])
         if self.halted_at_s is None:
             self._set_timer()
@@ -75,8 +80,8 @@ class PacedClocks(Clocks):
         super().__init__(world, run_out)
         self._pace = pace
 
-    def reading_s(self) -> int:
-        return self._pace.reading_s(self._world.now if self.halted_at_s is None else self.halted_at_s) - self._lag_s
+    def reading_at_s(self, now_s: int) -> int:
+        return self._pace.reading_s(now_s if self.halted_at_s is None else self.halted_at_s) - self._lag_s
 
     def time_s(self, reading_s: int) -> int:
         return max(self._pace.time_s(reading_s + self._lag_s), self._world.now)
@@ -88,7 +93,7 @@ class PacedClocks(Clocks):
             self._set_timer()
 
 
-class Countdown:
+class Countdown(HazardSource):
     """The clock of a failure mode whose hazard is constant, on one asset."""
 
     def __init__(self, clocks: Clocks, task: int, lifetimes_s: Iterator[int], rate_per_s: float) -> None:
@@ -116,8 +121,8 @@ class Countdown:
             self._clocks.move(self._task, due_s, self._due_s)
         self._speed = speed
 
-    def tally(self) -> tuple[int, float]:
-        left_s = self._due_s - self._clocks.reading_s()
+    def tally_at(self, now_s: int) -> tuple[int, float]:
+        left_s = self._due_s - self._clocks.reading_at_s(now_s)
         if left_s > 0:
             return self._draws - 1, (self._drawn_s - left_s * self._speed) * self._rate_per_s
         return self._draws, self._drawn_s * self._rate_per_s

@@ -1,7 +1,5 @@
 """A vessel that takes several teams out, and brings them back within one window of one shift."""
 
-from collections.abc import Sequence
-
 from o3m.engine.farm import Farm
 from o3m.engine.fleets import Fleet, JobPlan, Vessel
 from o3m.engine.jobs import Job
@@ -19,7 +17,7 @@ class DayTripVessel(Vessel):
         super().__init__(fleet, index)
         self._route: Route | None = None  # This is the trip's timetable, or the draft for a trip from now.
         self._technicians = 0
-        self._mission_row: OpenRow = []
+        self._mission_row = OpenRow()
         self._next_stop = Timer(self.world, self._collect_finished)
 
     def longest_job_s(self, now_s: int) -> int:
@@ -34,7 +32,7 @@ class DayTripVessel(Vessel):
         longest_s, access = self.longest_job_s(now_s), self.fleet.stations[farm].access
         return longest_s if self._route and self._route.may_call_at(access, now_s) else -1
 
-    def hops_s(self) -> Sequence[int] | None:
+    def hops_s(self) -> list[int] | None:
         route = self._route
         return route.hop_s[route.at] if route and self.access.has_distances and route.at != NOWHERE else None
 
@@ -45,14 +43,14 @@ class DayTripVessel(Vessel):
         return self._route.plan_drop(job, now_s) if self._route else None
 
     def start(self, plan: JobPlan) -> None:
-        route, size = self._route, plan.job.step.technicians
+        route, size, now_s = self._route, plan.job.step.technicians, self.world.now
         assert route is not None
         if not self.on_trip:
-            self._set_out(route)
+            self._set_out(route, now_s)
         if size > self.spare_technicians:
-            self._board(size - self.spare_technicians)
+            self._board(size - self.spare_technicians, now_s)
         self.spare_technicians -= size
-        self._drop(route, plan, size)
+        self._drop(route, plan, size, now_s)
 
     def end_turn(self) -> None:
         route = self._route
@@ -73,22 +71,21 @@ class DayTripVessel(Vessel):
         else:
             self._route = Route(self, now_s, end_s, carry_s)
 
-    def _set_out(self, route: Route) -> None:
+    def _set_out(self, route: Route, now_s: int) -> None:
         self.leave()
-        self._mission_row = self.station.log.open_row(Kind.MISSION, self.world.now, NONE, self.base.number, 0)
-        self.base.book_leg(Kind.SAIL_OUT, self.world.now, route.leg_s)
+        self._mission_row = self.station.log.open_row(Kind.MISSION, now_s, NONE, self.base.number, 0)
+        self.base.book_leg(Kind.SAIL_OUT, now_s, route.leg_s)
 
-    def _drop(self, route: Route, plan: JobPlan, size: int) -> None:
-        self._visit(route, plan.job, max(route.free_s, self.world.now))
-        self._put_to_work(route, plan, size)
+    def _drop(self, route: Route, plan: JobPlan, size: int, now_s: int) -> None:
+        self._visit(route, plan.job, max(route.free_s, now_s))
+        self._put_to_work(route, plan, size, now_s)
 
-    def _board(self, technicians: int) -> None:
+    def _board(self, technicians: int, now_s: int) -> None:
         self.crew.free -= technicians
         self.free_seats -= technicians
         self.spare_technicians += technicians
         self._technicians += technicians
-        log, now_s = self.station.log, self.world.now
-        self._mission_row = log.with_head_count(Kind.MISSION, self._mission_row, now_s, self._technicians)
+        self._mission_row = self.station.log.with_head_count(Kind.MISSION, self._mission_row, now_s, self._technicians)
 
     def _visit(self, route: Route, job: Job, departure_s: int) -> None:
         """Book the hop to a job's asset, and one transfer there."""
@@ -99,8 +96,8 @@ class DayTripVessel(Vessel):
         route.at, route.free_s = asset, arrival_s + self.type.transfer_s
         log.row(Kind.TRANSFER, arrival_s, route.free_s, job.id, number)
 
-    def _put_to_work(self, route: Route, plan: JobPlan, size: int) -> None:
-        plan.job.book_work(self.number_at(plan.job.farm), self.world.now, plan.start_s, plan.stop_s)
+    def _put_to_work(self, route: Route, plan: JobPlan, size: int, now_s: int) -> None:
+        plan.job.book_work(self.number_at(plan.job.farm), now_s, plan.start_s, plan.stop_s)
         route.add(plan, size)
 
     def _pick_up(self, route: Route, team: Team) -> None:
@@ -131,8 +128,8 @@ class DayTripVessel(Vessel):
         for job in self.fleet.policy.follow_on(self, team.job, team.size, route.longest_stay_s(team.asset, now_s)):
             plan = route.plan_stay(job, now_s)
             if plan and self.fleet.policy.may_start(plan):
-                self.fleet.take(job)
-                self._put_to_work(route, plan, team.size)
+                self.fleet.take(job, now_s)
+                self._put_to_work(route, plan, team.size, now_s)
                 return True
         return False
 

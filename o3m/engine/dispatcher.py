@@ -33,7 +33,7 @@ class Dispatcher:
         self.hires: dict[Fleet, list[Hire]] = {fleet: [] for fleet in self.fleets.values()}
         self._turns: list[Fleet] = []
         self._unplanned: dict[Fleet, list[Job]] = {}  # These jobs wait for the end of a fleet's shift.
-        self._timer = Timer(world, partial(self._wake, 0))
+        self._timer = Timer(world, self._go_off)
         self._is_awake = True  # It must not act on a farm that is only half built.
 
     def start(self) -> None:
@@ -43,15 +43,15 @@ class Dispatcher:
 
     def offer(self, job: Job) -> None:
         """Find a vessel for the job's present step."""
-        job.offered_s = self._world.now
+        job.offered_s = now_s = self._world.now
         self._add(job)
         types = job.step.vessel_types
         # A team hands a job back only when the day has no time left for it, but another type may have longer days.
-        is_new = not job.started or job.ready_s == self._world.now
+        is_new = not job.started or job.ready_s == now_s
         also_on_trips = is_new or len(types) > 1
         for type in types:
             fleet = self.fleets[type]
-            if not type.plans_by_shift or fleet.home.access.plannable_s(job.ready_s) <= self._world.now:
+            if not type.plans_by_shift or fleet.home.access.plannable_s(job.ready_s) <= now_s:
                 fleet.look_for_work(also_on_trips, job.farm)
             else:
                 self._keep_for_next_shift(job, fleet)
@@ -61,12 +61,12 @@ class Dispatcher:
         if job in self.backlog:
             self.backlog.remove(job)
             for type in job.step.vessel_types:
-                self.fleets[type].job_has_gone()
+                self.fleets[type].job_has_gone(self._world.now)
 
     def _add(self, job: Job) -> None:
         self.backlog.add(job)
         change_s = self._policy.rank_changes_s(job)
-        if self._world.now < change_s < NEVER_S:
+        if NEVER_S > change_s > self._world.now:
             call_at(self._world, change_s, partial(self._rank_again, job))
 
     def _rank_again(self, job: Job) -> None:
@@ -95,11 +95,20 @@ class Dispatcher:
         """Dispatch at that time, or later in this second if it has passed."""
         if self._is_awake:
             return
-        if time_s > self._world.now:
+        now_s = self._world.now
+        if time_s > now_s:
             self._timer.set(time_s)
         else:
             self._is_awake = True
-            call_at(self._world, self._world.now, self._dispatch)
+            call_at(self._world, now_s, self._dispatch)
+
+    def _go_off(self) -> None:
+        """If nothing else is due in this second, there is nothing to wait for."""
+        if self._is_awake or self._world.peek() == self._world.now:
+            self._wake(0)
+        else:
+            self._is_awake = True
+            self._dispatch()
 
     def _dispatch(self) -> None:
         now_s = self._world.now
@@ -113,7 +122,7 @@ class Dispatcher:
         fleet.next_turn_s = NEVER_S
         hires = self.hires[fleet]
         # A vessel that returns or arrives at once gets its jobs before a less preferred type does.
-        while self._send_vessels(fleet) or (hires and _order_vessels(hires)):
+        while self._send_vessels(fleet, now_s) or (hires and _order_vessels(hires)):
             pass
 
         fleet.log_wait()
@@ -129,7 +138,7 @@ class Dispatcher:
         for vessel in fleet.idle if fleet.type.moves_between_trips else ():
             fleet.ask_for_turn_at(vessel.base.next_move_s())
 
-    def _send_vessels(self, fleet: Fleet) -> bool:
+    def _send_vessels(self, fleet: Fleet, now_s: int) -> bool:
         """Returns whether a vessel has ended its trip in this turn."""
         for hire in self.hires[fleet]:
             hire.begin_or_end()
@@ -143,7 +152,7 @@ class Dispatcher:
         fleet.to_plan.clear()
         if fleet.queues:
             for plan in self._policy.assign(fleet, list(on_trips)):
-                fleet.take(plan.job)
+                fleet.take(plan.job, now_s)
                 plan.vessel.start(plan)
                 on_trips[plan.vessel] = None
         has_returned = False

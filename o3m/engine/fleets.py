@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from bisect import insort
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from math import inf
 from typing import NamedTuple, Protocol
 
@@ -89,14 +89,18 @@ class Crew:
     def release(self, technicians: int) -> None:
         before = self.free
         self.free += technicians
-        for berth, request in sorted(self.quay_requests.items()):
-            if request.technicians <= self.free and request.granted.env.now < request.until_s:
-                self.free -= request.technicians
-                self.quay_requests.pop(berth).granted.succeed()
+        if self.quay_requests:
+            self._grant_quay_requests()
         for fleet in self.fleets.values():
             if fleet.queues:
                 was_short = before < fleet.type.largest_team or fleet.world.now < fleet.blocked_until_s
                 fleet.look_for_work(also_on_trips=fleet.type.is_on_call and was_short)
+
+    def _grant_quay_requests(self) -> None:
+        for berth, request in sorted(self.quay_requests.items()):
+            if request.technicians <= self.free and request.granted.env.now < request.until_s:
+                self.free -= request.technicians
+                self.quay_requests.pop(berth).granted.succeed()
 
     def tell_blocked(self, now_s: int) -> None:
         """Let the fleets that have left technicians to another look again, as that one may no longer need them."""
@@ -171,27 +175,35 @@ class Fleet:
 
     def look_for_work(self, also_on_trips: bool, farm: Farm | None = None) -> None:
         """There is a new job at a farm, or there are more technicians. Ask for a turn when a vessel could use them."""
-        for vessel in self.on_trips if also_on_trips else ():
-            if (vessel.spare_technicians or vessel.free_seats) and (farm is None or farm in vessel.station.near):
-                self.ask_for_turn(vessel)
+        if also_on_trips:
+            for vessel in self.on_trips:
+                if (vessel.spare_technicians or vessel.free_seats) and (farm is None or farm in vessel.station.near):
+                    self.ask_for_turn(vessel)
         if not self._waits_only_for_windows:
             self.ask_for_turn()
-        elif self.idle and self.next_turn_s > self.world.now:
-            for station in [self.stations[farm]] if farm else self.stations.values():
-                self.ask_for_turn_at(station.access.next_trip_s(self.world.now))
+        elif self.idle and farm:
+            self._ask_for_trip(self.stations[farm])
+        elif self.idle:
+            for station in self.stations.values():
+                self._ask_for_trip(station)
 
-    def take(self, job: Job) -> None:
+    def _ask_for_trip(self, station: Station) -> None:
+        now_s = self.world.now
+        if self.next_turn_s > now_s:
+            self.ask_for_turn_at(station.access.next_trip_s(now_s))
+
+    def take(self, job: Job, now_s: int) -> None:
         """Give a job from the backlog to a team."""
         self.backlog.remove(job)
         job.taken = True
         self.does_planned_work |= job.date_s is not None
-        self.job_has_gone()
+        self.job_has_gone(now_s)
 
-    def job_has_gone(self) -> None:
+    def job_has_gone(self, now_s: int) -> None:
         """Tell the fleets whose vessels or technicians may have been kept for a job."""
         for fleet in self.chartered_fleets:
             fleet.ask_for_turn()
-        self.crew.tell_blocked(self.world.now)
+        self.crew.tell_blocked(now_s)
 
     def log_wait(self) -> None:
         """Log why the fleet's jobs wait from now on, and ask for a turn when that may next change."""
@@ -226,13 +238,16 @@ class Vessel(ABC):
     def __init__(self, fleet: Fleet, index: int) -> None:
         self.world, self.fleet, self.type, self.index = fleet.world, fleet, fleet.type, index
         self.base = BASES[self.type.base](self.type, fleet.home, index, fleet.ask_for_turn)
-        self.on_trip = False
         self.crew = fleet.crew  # Its trip's technicians come from here, although a day off gives its fleet others.
         self.free_seats = self.type.seats  # So many more technicians may board now.
         self.spare_technicians = 0  # So many are aboard and may be given a job.
         self._standby: tuple[Station, bool, OpenRow] | None = None  # It began at this farm, or in its port.
         self.arrives_s = NEVER_S  # Its present or coming hire starts at this time.
         self.leaves_at_s = NEVER_S  # It starts no trip from this time on, even with jobs waiting.
+
+    @property
+    def on_trip(self) -> bool:
+        return self.base.is_on_trip
 
     @property
     def station(self) -> Station:
@@ -253,7 +268,7 @@ class Vessel(ABC):
 
     def number_at(self, farm: Farm) -> int:
         """Its number in that farm's log."""
-        return self.fleet.stations[farm].type.numbers[self.index]
+        return self.fleet.stations[farm].numbers[self.index]
 
     def log_everywhere(self, kind: int, start_s: int, end_s: int) -> list[OpenRow]:
         """Log a row of its charter for each of its farms. Its end can still be changed."""
@@ -288,7 +303,7 @@ class Vessel(ABC):
     def start(self, plan: JobPlan) -> None:
         """Carry out a plan. Its job has been taken from the backlog."""
 
-    def hops_s(self) -> Sequence[int] | None:
+    def hops_s(self) -> list[int] | None:
         """The time to each asset from where the vessel lies, or None if it is no nearer to one than to another."""
         return None
 
@@ -324,7 +339,7 @@ class Vessel(ABC):
     def leave(self) -> None:
         """Begin a trip."""
         self.end_standby()
-        self.on_trip, self.crew = True, self.fleet.crew
+        self.crew = self.fleet.crew
         self.base.is_on_trip, self.base.has_just_come, self.base.goal = True, False, self.base.station
         self.fleet.idle.remove(self)
         insort(self.fleet.on_trips, self, key=_number_of)
@@ -332,7 +347,7 @@ class Vessel(ABC):
     def come_back(self, technicians: int) -> None:
         """End a trip, and let the technicians go."""
         fleet = self.fleet
-        self.on_trip, self.base.is_on_trip, self.free_seats = False, False, self.type.seats
+        self.base.is_on_trip, self.free_seats = False, self.type.seats
         fleet.on_trips.remove(self)
         fleet.idle.append(self)
         self.crew.release(technicians)

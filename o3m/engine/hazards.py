@@ -4,11 +4,19 @@ The difference of the two has a mean of exactly zero at any moment that does not
 a control variate, which says how far a replication has had more failures than expected.
 """
 
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Callable, Iterable
 
 from o3m.engine.trace import Exposure, HazardReading, Tally, Watch
 from o3m.timebase import NEVER_S
+
+
+class HazardSource(ABC):
+    """One failure mode on one asset."""
+
+    @abstractmethod
+    def tally_at(self, now_s: int) -> Tally:
+        """How often its draws have run out, and the hazard that they have had."""
 
 
 class HazardTracker:
@@ -16,7 +24,7 @@ class HazardTracker:
 
     def __init__(self, years_before: int) -> None:
         """So many years pass before the farm's first."""
-        self.sources: defaultdict[int, list[Callable[[], Tally]]] = defaultdict(list)
+        self.sources: defaultdict[int, list[HazardSource]] = defaultdict(list)
         self.followed: dict[int, str] = {}
         """The tasks whose every failure needs a reading, and the charter of each."""
         self._totals: list[dict[int, Tally]] = [{}] * years_before
@@ -39,7 +47,7 @@ class HazardTracker:
         self._take_reading(watch, now_s, watch.readings[-1].arrives_s)
 
     def end_year(self, now_s: int) -> None:
-        totals = {task: _total(own) for task, own in self.sources.items()}
+        totals = {task: _total(own, now_s) for task, own in self.sources.items()}
         self._totals.append(totals)
         for tasks, _, readings in self._watches.values():
             readings.append(HazardReading(now_s, readings[-1].arrives_s, [totals.get(task, (0, 0)) for task in tasks]))
@@ -52,14 +60,14 @@ class HazardTracker:
         last = watch.readings[-1]
         # Only monitoring can change a tally within one second.
         is_known = watch.every_failure and last.time_s == now_s
-        tallies = last.tallies if is_known else [_total(self.sources.get(task, ())) for task in watch.tasks]
+        tallies = last.tallies if is_known else [_total(self.sources.get(task, []), now_s) for task in watch.tasks]
         watch.readings.append(HazardReading(now_s, arrives_s, tallies))
 
 
-def _total(sources: Iterable[Callable[[], Tally]]) -> Tally:
+def _total(sources: list[HazardSource], now_s: int) -> Tally:
     count, hazard = 0, 0.0
-    for tally in sources:
-        own_count, own_hazard = tally()
+    for source in sources:
+        own_count, own_hazard = source.tally_at(now_s)
         count += own_count
         hazard += own_hazard
     return count, hazard

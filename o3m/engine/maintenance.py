@@ -72,9 +72,7 @@ class Maintenance:
                 part.cured = partial(self._log_cure, task.index)
         else:
             self._countdowns[task.index] = Countdown(clocks, task.index, lifetimes_s, task.rates_per_s[unit])
-        self._farm.hazards.sources[task.index].append(
-            (self.parts.get(task.index) or self._countdowns[task.index]).tally
-        )
+        self._farm.hazards.sources[task.index].append(self.parts.get(task.index) or self._countdowns[task.index])
         if task.repeats_s:
             self.relapses[task.index] = Relapse(self.asset, task, task.repeats_s.of(unit), self._repeat)
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 
 from o3m.engine.clocks import Clocks
+from o3m.engine.hazards import HazardSource
 from o3m.engine.jobs import Job
 from o3m.engine.world import World
 from o3m.inputs.initial_state import PartState, PendingDraw
@@ -14,7 +15,7 @@ _FOR_EVER_YEARS = 1e9
 _DEFECT = "defect"
 
 
-class Part:
+class Part(HazardSource):
     """One failure mode on one asset. At most one of its jobs is open: the failure, an early repair or a replacement.
 
     Loads make the part age faster. The draw is the exposure that it can still take: its cumulative hazard, in years
@@ -86,6 +87,9 @@ class Part:
                 hazard_left, self._unseen_years * type.rate_per_year, self._detection, now_s - self._drawn_s
             )
         return PartState(now_s - self._born_s, self._wear_years(), draw, self.is_defective)
+
+    def tally_at(self, now_s: int) -> tuple[int, float]:
+        return self.tally()
 
     def tally(self) -> tuple[int, float]:
         """How often its draws have run out, and the hazard that they have had, as far as they have been seen.

@@ -1,6 +1,6 @@
 """The default dispatch policy: which vessel takes which job, and why the other jobs wait."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from math import inf
 
 from o3m.engine import priority
@@ -46,16 +46,16 @@ class DefaultPolicy:
 
     def assign(self, fleet: Fleet, on_trips: list[Vessel]) -> Iterator[JobPlan]:
         """Vessels that are out go first, and then those at the farm, as they are nearer."""
-        idle = list(fleet.idle)
+        idle, now_s = list(fleet.idle), fleet.world.now
         if not fleet.vessels_are_alike:
             idle.sort(key=lambda vessel: (not vessel.base.at_farm, vessel.index))
         for vessel in on_trips + idle:
-            plan = self._best_plan(vessel)
+            plan = self._best_plan(vessel, now_s)
             share = _share_of_crew(fleet) if plan and not vessel.on_trip else inf
             while plan:
                 yield plan
                 share -= plan.job.step.technicians
-                plan = self._best_plan(vessel) if fleet.queues and share > 0 else None
+                plan = self._best_plan(vessel, now_s) if fleet.queues and share > 0 else None
             if not fleet.queues or (fleet.vessels_are_alike and not vessel.on_trip):
                 return
 
@@ -125,13 +125,12 @@ class DefaultPolicy:
             return Wait(cause, cause)
         return Wait(fleet.type.off_hire_cause, fleet.type.off_hire_cause)
 
-    def _best_plan(self, vessel: Vessel) -> JobPlan | None:
+    def _best_plan(self, vessel: Vessel, now_s: int) -> JobPlan | None:
         """The plan for the first job that leaves enough technicians for the crew's other fleets."""
         fleet = vessel.fleet
         technicians = vessel.spare_technicians + min(vessel.free_seats, fleet.crew.free)
         if technicians < vessel.type.smallest_team:
             return None
-        now_s = fleet.world.now
         longest_s = vessel.longest_job_s(now_s)
         while longest_s >= 0 or vessel.is_free_to_choose:
             plan = self._first_plan(vessel, technicians, longest_s, now_s)
@@ -169,7 +168,7 @@ class DefaultPolicy:
         return best
 
     def _first_in(
-        self, queue: Queue, vessel: Vessel, longest_s: int, hops_s: Sequence[int] | None, now_s: int
+        self, queue: Queue, vessel: Vessel, longest_s: int, hops_s: list[int] | None, now_s: int
     ) -> JobPlan | None:
         jobs, fleet = queue.jobs, vessel.fleet
         if queue.jobs_are_alike and jobs[0].remaining_s > longest_s:
@@ -215,14 +214,14 @@ class DefaultPolicy:
                         and other.plan(job, now_s)
                     )
                     # Unless the other vessel takes some job, the two would ask for turns for ever.
-                    if fits and self._best_plan(other):
+                    if fits and self._best_plan(other, now_s):
                         fleet.ask_for_turn(other)
                         vessel.fleet.ask_for_turn(vessel)
                         return True
         return False
 
 
-def _nearness_and_age(job: Job, hops_s: Sequence[int] | None) -> tuple[int, int]:
+def _nearness_and_age(job: Job, hops_s: list[int] | None) -> tuple[int, int]:
     return hops_s[job.asset.place] if hops_s else 0, job.serial
 
 

@@ -111,8 +111,9 @@ class Route:
         found, earliest_s = (-1, 0), start_s
         for pickup, team in enumerate(self.teams):
             due_s = team.due_s - own_hop_s[team.asset] - transfer_s
-            if free_s + own_hop_s[at] <= due_s and earliest_s <= min(wanted_s, due_s, team.stop_s):
-                found = min(wanted_s, due_s, team.stop_s), pickup
+            stop_s = min(wanted_s, min(due_s, team.stop_s))
+            if free_s + own_hop_s[at] <= due_s and earliest_s <= stop_s:
+                found = stop_s, pickup
             free_s = max(free_s + hop_s[at][team.asset], team.stop_s)
             if free_s > team.due_s:
                 return found

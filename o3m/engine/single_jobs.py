@@ -1,7 +1,5 @@
 """A vessel that sees one job through at a time, and keeps its team through nights and storms."""
 
-from collections.abc import Sequence
-
 from o3m.engine.fleets import JobPlan, Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.trace import Phase
@@ -17,7 +15,7 @@ class SingleJobVessel(Vessel):
             return -1
         return self.type.longest_job_s(end_s - now_s - self.type.transfer_s, carry_s)
 
-    def hops_s(self) -> Sequence[int] | None:
+    def hops_s(self) -> list[int] | None:
         place = self.base.beside(self.world.now)
         return self.access.hop_times(self.world.now)[place] if place != NOWHERE and self.access.has_distances else None
 

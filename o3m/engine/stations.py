@@ -12,6 +12,7 @@ class Station:
 
     def __init__(self, farm: Farm, type: VesselType) -> None:
         self.farm, self.type, self.access, self.log = farm, type, farm.replication.access[type], farm.log
+        self.numbers = list(type.numbers)
         self.near = {farm}
         """The farms at which a day trip to this one may drop teams."""
         self.distances_km: dict[Station, float] = {self: 0}

@@ -62,7 +62,7 @@ class Procurement(Step):
 
     def cancel(self, job: Job) -> None:
         if self._fleet and self._fleet.expected.pop(job, None):
-            self._fleet.job_has_gone()
+            self._fleet.job_has_gone(job.asset.world.now)
         if self._store and job.part_s is not None and not job.started:
             self._store.give_back(job.part_s)
 

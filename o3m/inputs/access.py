@@ -1,6 +1,5 @@
 """A type of vessel's access to one site: when the weather and the seasons let it work, and how long it takes."""
 
-from bisect import bisect_left
 from functools import cache, partial
 from itertools import product
 from math import inf
@@ -8,14 +7,16 @@ from math import inf
 import numpy as np
 
 from o3m.inputs.forecast import Errors, Forecast, Outlook
+from o3m.inputs.hop_times import HopTimes
 from o3m.inputs.limits import open_steps, within_limits
-from o3m.inputs.places import HopTimes, Places
+from o3m.inputs.places import Places
 from o3m.inputs.shifts import crew_shifts_s, working_hours_s
 from o3m.inputs.vessels import VesselType
 from o3m.scenario.margins import alpha_factors, with_step_limits
 from o3m.scenario.model import Scenario, calendar_of, distance_km
 from o3m.scenario.resources import BaseKind, VesselSpec
 from o3m.scenario.work import WorkStep
+from o3m.sorted_times import SortedTimes
 from o3m.timebase import DAY_S, DAYS_PER_YEAR, HOUR_S, NEVER_S, Flags, Ints, Spans, seconds
 from o3m.weather.series import Series
 from o3m.weather.windows import Windows, calm_steps
@@ -46,8 +47,9 @@ class Access:
     ) -> None:
         self._type, self._scenario, self._weather, self.calendar = type, scenario, weather, calendar_of(scenario)
         self.shifts_s = crew_shifts_s(type.spec, scenario)
-        self._shift_starts_s: list[int] = self.shifts_s[0].tolist() if type.plans_by_shift else []
+        self._planned_shifts = SortedTimes(self.shifts_s[0] if type.plans_by_shift else np.zeros(0, np.int64))
         self._shift_ends_s: list[int] = self.shifts_s[1].tolist() if type.plans_by_shift else []
+        self._first_day = self.calendar.first_day
         self._is_open = open_steps(type.spec, self.calendar, self.calendar.horizon_s)
         self._set_travel_times(scenario, places)
 
@@ -209,17 +211,21 @@ class Access:
             return time_s
         return int(steps.times_s[index]) if index < len(steps.times_s) else NEVER_S
 
+    def _day_of_year(self, time_s: int) -> int:
+        """This is the calendar's, which is not compiled."""
+        return (time_s // DAY_S + self._first_day) % DAYS_PER_YEAR
+
     def tow_s(self, start_s: int) -> int:
         """The time of a tow one way, at the speed of the day on which its window starts."""
-        return self._tow_s[self.calendar.day_of_year(start_s)]
+        return self._tow_s[self._day_of_year(start_s)]
 
     def passage_s(self, departure_s: int) -> int:
         """The time from the port or the mother to the turbines, or back, at the speed of the day of departure."""
-        return self._passage_s[self.calendar.day_of_year(departure_s)]
+        return self._passage_s[self._day_of_year(departure_s)]
 
     def transit_s(self, distance_km: float, departure_s: int) -> int:
         """The time to a farm at this distance, at the speed of the day of departure."""
-        return round(distance_km * self._transit_s_per_km[self.calendar.day_of_year(departure_s)])
+        return round(distance_km * self._transit_s_per_km[self._day_of_year(departure_s)])
 
     def passages_s(self, departure_s: Ints) -> Ints:
         """`passage_s` for many departures."""
@@ -227,7 +233,7 @@ class Access:
 
     def hop_times(self, departure_s: int) -> HopTimes:
         """The times between assets, on a trip that starts at this time."""
-        return self._hop_times[self.calendar.day_of_year(departure_s)]
+        return self._hop_times[self._day_of_year(departure_s)]
 
     def overheads_s(self, departure_s: Ints) -> Ints:
         """For each departure, the part of a window that a trip with one team takes apart from its work."""
@@ -236,5 +242,5 @@ class Access:
 
     def plannable_s(self, ready_s: int) -> int:
         """When a job that got ready at this time can be taken. Under `shift_start`, that shift must end first."""
-        shift = bisect_left(self._shift_starts_s, ready_s) - 1
+        shift = self._planned_shifts.count_by(ready_s - 1) - 1
         return max(ready_s, self._shift_ends_s[shift]) if shift >= 0 else ready_s

@@ -1,7 +1,5 @@
 """How far it is from one asset to the next."""
 
-from array import array
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Final
 
@@ -14,7 +12,6 @@ from o3m.timebase import Floats
 
 NOWHERE: Final = -1
 """The place of a vessel that lies beside no asset. A hop from or to there takes no time within a farm."""
-_MOST_HOPS_KEPT = 2**22
 
 
 @dataclass(frozen=True)
@@ -69,27 +66,6 @@ class ClusterPlaces(Places):
 
     def _farm_of(self, place: int) -> int:
         return int(np.searchsorted(np.cumsum([each.assets for each in self.farms]), place, "right"))
-
-
-class HopTimes(dict[int, Sequence[int]]):
-    """`hop_times[start][end]` is the time in seconds from one asset to another. Rows are filled when first needed."""
-
-    def __init__(self, places: Places, s_per_km: float, crossing_s_per_km: float) -> None:
-        self._places, self._s_per_km, self._crossing_s_per_km = places, s_per_km, crossing_s_per_km
-        self._no_hops = [0] * (places.assets + 1)
-
-    def __missing__(self, start: int) -> Sequence[int]:
-        if len(self) * self._places.assets > _MOST_HOPS_KEPT:
-            self.clear()
-        row: Sequence[int] = self._no_hops
-        within_s = self._s_per_km * self._places.distances_km(start) if self._s_per_km and start != NOWHERE else 0
-        times_s = np.maximum(within_s, self._crossing_s_per_km * self._places.crossing_km(start))
-        if times_s.any():
-            # The appended zero is what `NOWHERE` looks up.
-            times_s = np.append(np.rint(times_s), 0)
-            row = array("q", times_s.astype(np.int64).tobytes())
-        self[start] = row
-        return row
 
 
 def places_of(scenario: Scenario, layout: Layout | None, circuits: list[Circuit]) -> Places:

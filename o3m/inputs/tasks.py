@@ -7,6 +7,7 @@ from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from functools import cache, partial
 from math import ceil
+from typing import Final
 
 import numpy as np
 
@@ -41,7 +42,10 @@ from o3m.timebase import NEVER_S, YEAR_S, Floats, seconds
 from o3m.weather.series import Series
 
 Label = tuple[str, str]  # A task is labelled by its component and its name.
-STOPPED, FAULT, ROUTINE = 0, 1, 2  # These are the urgencies of jobs. The lowest goes first.
+# These are the urgencies of jobs. The lowest goes first.
+STOPPED: Final = 0
+FAULT: Final = 1
+ROUTINE: Final = 2
 
 
 @dataclass(slots=True, eq=False)

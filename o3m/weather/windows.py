@@ -1,11 +1,11 @@
 """When a vessel may sail and work: its shifts, cut down by the weather and its weather rule."""
 
-from bisect import bisect_right
 from collections.abc import Callable
 
 import numpy as np
 
 from o3m.intervals import Steps
+from o3m.sorted_times import SortedTimes
 from o3m.timebase import NEVER_S, Flags, Ints
 
 # A window has a start, an end, and the work that the weather rule lets a started job have left at that end.
@@ -51,13 +51,13 @@ class Windows:
         self.calm, self.shifts_s = calm, shifts_s
         self.start_s, self.end_s, self.carry_s = start, end, carry
         self.unhindered = to_shift_end & (carry == NEVER_S)  # Only the shift's end limits what fits in these windows.
-        self._ends_s = end.tolist()
-        self._windows: list[Window] = list(zip(start.tolist(), self._ends_s, carry.tolist(), strict=True))
+        self._ends = SortedTimes(end)
+        self._windows: list[Window] = list(zip(start.tolist(), self._ends.times_s, carry.tolist(), strict=True))
         self._windows.append((NEVER_S, 2 * NEVER_S, 0))
 
     def at(self, time_s: int) -> Window:
         """The window that is open at this time, or else the next. After the last comes one that never opens."""
-        return self._windows[bisect_right(self._ends_s, time_s)]
+        return self._windows[self._ends.count_by(time_s)]
 
     def holds(self, start_s: int, end_s: int) -> bool:
         """Whether one window is open from the start to the end."""
@@ -66,7 +66,7 @@ class Windows:
 
     def next_with(self, time_s: int, length_s: int) -> tuple[int, int]:
         """The first stretch of a window, from this time on, that is at least so long."""
-        index = bisect_right(self._ends_s, time_s)
+        index = self._ends.count_by(time_s)
         while True:
             start_s, end_s, _ = self._windows[index]
             if end_s - max(start_s, time_s) >= length_s or start_s == NEVER_S:
