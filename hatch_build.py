@@ -18,6 +18,7 @@ COMPILED = [
     "o3m/engine/[!_]*.py",
     *(f"o3m/inputs/{name}.py" for name in ("access", "hop_times", "tasks", "vessels", "work")),
     "o3m/sorted_times.py",
+    "o3m/weather/walks.py",
     "o3m/weather/windows.py",
 ]
 # A compiled class cannot extend SimPy's, and the tables of a trace are only read by NumPy.

@@ -3,7 +3,9 @@
 from functools import partial
 
 from o3m.engine.backlog import Backlog
-from o3m.engine.fleets import Crew, DispatchPolicy, Fleet, Vessel
+from o3m.engine.crews import Crew
+from o3m.engine.dispatch_policy import DispatchPolicy
+from o3m.engine.fleets import Fleet
 from o3m.engine.hiring import Hire
 from o3m.engine.jobs import Job
 from o3m.engine.stations import Station
@@ -116,7 +118,10 @@ class Dispatcher:
             if fleet.next_turn_s <= now_s:
                 self._give_turn(fleet, now_s)
         self._is_awake = False
-        self._wake(min([fleet.next_turn_s for fleet in self._turns]))
+        next_s = NEVER_S
+        for fleet in self._turns:
+            next_s = min(next_s, fleet.next_turn_s)
+        self._wake(next_s)
 
     def _give_turn(self, fleet: Fleet, now_s: int) -> None:
         fleet.next_turn_s = NEVER_S
@@ -127,7 +132,7 @@ class Dispatcher:
 
         fleet.log_wait()
         if fleet.queues and fleet.idle:
-            for station in fleet.stations.values():
+            for station in fleet.all_stations:
                 fleet.ask_for_turn_at(station.access.next_opening_s(now_s))
             for queue in fleet.queues if fleet.has_step_limits else ():
                 if queue.step.own_access:
@@ -148,13 +153,14 @@ class Dispatcher:
             is_wanted = fleet.has_job_for()
             for vessel in fleet.idle:
                 vessel.base.move(is_wanted)
-        on_trips: dict[Vessel, None] = {vessel: None for vessel in fleet.to_plan if vessel.on_trip}
+        on_trips = [vessel for vessel in fleet.to_plan if vessel.on_trip]
         fleet.to_plan.clear()
         if fleet.queues:
             for plan in self._policy.assign(fleet, list(on_trips)):
                 fleet.take(plan.job, now_s)
                 plan.vessel.start(plan)
-                on_trips[plan.vessel] = None
+                if plan.vessel not in on_trips:
+                    on_trips.append(plan.vessel)
         has_returned = False
         for vessel in on_trips:
             if vessel not in fleet.to_plan:

@@ -1,7 +1,6 @@
 """A job, its way through its steps, and what the work on it does to its asset."""
 
 from abc import ABC, abstractmethod
-from typing import Protocol
 
 from o3m.engine.assets import Asset
 from o3m.engine.recorder import OpenRow
@@ -15,15 +14,18 @@ from o3m.inputs.work import StepType
 from o3m.timebase import NEVER_S
 
 
-class Owner(Protocol):
+class Owner(ABC):
     """What a job needs from the `Maintenance` of its asset."""
 
     open_jobs: dict[int, "Job"]
 
+    @abstractmethod
     def finish(self, job: "Job") -> None: ...
 
+    @abstractmethod
     def take_back(self, job: "Job", is_new_step: bool = False) -> None: ...
 
+    @abstractmethod
     def service_job(self, service: Task, longest_s: int) -> "Job | None": ...
 
 

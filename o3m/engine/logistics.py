@@ -7,11 +7,12 @@ from math import fsum
 from o3m.engine.bases import Offshore
 from o3m.engine.berths import Towing, Yard
 from o3m.engine.caught_out import ForecastDayTripVessel
+from o3m.engine.crews import Crew
 from o3m.engine.day_trips import DayTripVessel
 from o3m.engine.dispatcher import Dispatcher
 from o3m.engine.farm import Farm
 from o3m.engine.faults import Discovery
-from o3m.engine.fleets import Crew, Fleet, Vessel
+from o3m.engine.fleets import Fleet
 from o3m.engine.hiring import ByCampaign, OnDemand
 from o3m.engine.jobs import Step
 from o3m.engine.single_jobs import SingleJobVessel
@@ -20,6 +21,7 @@ from o3m.engine.stations import Station
 from o3m.engine.steps import Planning, Procurement, RemoteWork, WorkOnSite
 from o3m.engine.tows import Tug, tow_steps
 from o3m.engine.user_policy import policy_for
+from o3m.engine.vessel import Vessel
 from o3m.engine.world import Process, World
 from o3m.events import Kind
 from o3m.inputs.portfolio_replication import PortfolioReplication
@@ -127,7 +129,7 @@ class Logistics:
         return [[type for type in types if type in group] for group in groups]
 
     def _add_vessels(self, fleet: Fleet) -> None:
-        stations, portfolio = list(fleet.stations.values()), self._portfolio
+        stations, portfolio = fleet.all_stations, self._portfolio
         for one, other in combinations(stations, 2):
             assert portfolio is not None
             names = one.farm.name, other.farm.name

@@ -8,7 +8,7 @@ from math import prod
 from o3m.engine.assets import Asset
 from o3m.engine.clocks import Clocks, Countdown, PacedClocks
 from o3m.engine.faults import Discovery, ObservantJob, Relapse, is_hidden
-from o3m.engine.jobs import Job, Step
+from o3m.engine.jobs import Job, Owner, Step
 from o3m.engine.parts import Part
 from o3m.engine.timer import call_at
 from o3m.engine.trace import Phase
@@ -20,7 +20,7 @@ from o3m.inputs.tasks import Task
 from o3m.timebase import NEVER_S
 
 
-class Maintenance:
+class Maintenance(Owner):
     """Each task has at most one open job on an asset. The dictionaries and `steps` are keyed by the task's index.
 
     A plain failure mode is only a `Countdown`. A mode whose part has an age, or is watched, has a `Part`, which the

@@ -37,11 +37,11 @@ def follow_stops(world: World, regime: Regime, end_s: int, turbines: list[Mainte
         samples_ct += runs_t
         # A clock that lags too far keeps its speed if that is already making up for the lag.
         is_astray_ct = (abs(owed_ct) > _TOLERANCE) & (owed_ct * (true_ct - speed_ct * samples_ct) > 0)
-        for cell in zip(*np.nonzero(is_astray_ct), strict=True):
-            # If the stops go on as they have, this speed makes up for the lag in as long as it took to arise.
-            speed_ct[cell] = max((true_ct[cell] + owed_ct[cell]) / samples_ct[cell], _SLOWEST)
-            true_ct[cell] = samples_ct[cell] = 0
-            turbines[cell[1]].follow_neighbours(shedding.components[cell[0]], float(speed_ct[cell]))
+        # If the stops go on as they have, this speed makes up for the lag in as long as it took to arise.
+        speed_ct[is_astray_ct] = np.maximum((true_ct + owed_ct)[is_astray_ct] / samples_ct[is_astray_ct], _SLOWEST)
+        true_ct[is_astray_ct] = samples_ct[is_astray_ct] = 0
+        for component, turbine in np.argwhere(is_astray_ct).tolist():
+            turbines[turbine].follow_neighbours(shedding.components[component], speed_ct.item(component, turbine))
     yield world.until(end_s)
     for component, turbine in np.argwhere(speed_ct != 1).tolist():
         turbines[turbine].follow_neighbours(shedding.components[component], 1)

@@ -77,7 +77,7 @@ class Output:
             else np.floor(direction_deg * (sectors / 360) + 0.5).astype(np.int64) % sectors
         )
         self._table, self._step_s, self._sectors = table, step_s, sectors
-        self._cell = below * sectors + sector
+        self._sector, self._cell = np.broadcast_to(sector, below.shape), below * sectors + sector
         self._upper = (position - below) * running
         self._lower = running - self._upper
 
@@ -218,18 +218,18 @@ class Output:
 
     def _won_back(self, stops: StopTable, step: Ints, own: Ints, column: Ints, lower: Floats, held_s: Ints) -> Floats:
         """For each step of a turbine's loss, the share that others gain. `lower` is the lower speed's part in it."""
-        groups, shares, cell = len(stops.groups), stops.share_sdg.ravel(), self._cell[step]
-        place = cell * groups + column
+        groups, shares = len(stops.groups), stops.share_sdg.ravel()
+        place = self._cell[step] * groups + column
         share = lower * shares[place] + (1 - lower) * shares[place + self._sectors * groups]
         first = (step - step.min()) * self._turbines
         held_nt = np.zeros(first.max() + self._turbines, np.float32)
         np.add.at(held_nt, first + own, held_s.astype(np.float32))
         matters = np.flatnonzero(share)
-        first, entry = first[matters], place[matters] % (self._sectors * groups)
+        first, entry = first[matters], self._sector[step[matters]] * groups + column[matters]
         own_s = np.maximum(held_nt[first + own[matters]], 1)
         blocked = np.zeros(len(matters))
         # Within one step, an heir's stop is taken to overlap as far as it can. That is exact for a common cause.
         for heirs, weights in zip(*stops.by_heir, strict=True):
-            blocked += weights[entry] * np.minimum(held_nt[first + heirs[entry]], own_s)
+            blocked += weights.take(entry) * np.minimum(held_nt.take(first + heirs.take(entry)), own_s)
         share[matters] *= 1 - blocked / own_s
         return np.asarray(share)

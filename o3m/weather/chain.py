@@ -9,6 +9,7 @@ import numpy as np
 
 from o3m.errors import InputError
 from o3m.timebase import HOUR_S, YEAR_S, Flags, Floats, Ints, month_edges_s
+from o3m.weather import walks
 from o3m.weather.record import Record
 from o3m.weather.series import Surplus, shares_in_bins
 
@@ -26,15 +27,9 @@ class Chain:
 
     def walk(self, years: int, uniforms: Floats) -> Ints:
         """One state per step, each from one uniform number."""
-        state = bisect_right(cumulative(self.first_s).tolist(), uniforms[0])
-        states, draws, first = [state], uniforms[1:].tolist(), 0
-        for month, steps in enumerate(steps_per_month(years).tolist()):
-            targets, shares = self._months[month % 12]
-            for uniform in draws[first : first + steps]:
-                state = targets[state][bisect_right(shares[state], uniform)]
-                states.append(state)
-            first += steps
-        return np.fromiter(states, np.int64, len(states))
+        first = bisect_right(cumulative(self.first_s).tolist(), uniforms[0])
+        month_n = np.repeat(np.arange(12 * years) % 12, steps_per_month(years))
+        return walks.walk(first, self._months, month_n, uniforms[1:])
 
     @cached_property
     def visits_yms(self) -> Floats:
@@ -42,7 +37,7 @@ class Chain:
         states = len(self.bins_sq)
         shares, visits_yms = self.first_s / self.first_s.sum(), np.zeros((2, 12, states))
         for month, steps in enumerate(steps_per_month(2).tolist()):
-            targets, totals = self._months[month % 12]
+            targets, totals = zip(*self._months[month % 12], strict=True)
             source, target = np.repeat(np.arange(states), list(map(len, targets))), np.concatenate(targets)
             rising = np.concatenate(totals)
             chance = np.where(np.diff(source, prepend=-1), rising, np.diff(rising, prepend=0))
@@ -65,7 +60,7 @@ class Chain:
         return self.surplus(bins_s[states_n], width, np.tile(np.eye(bins_s.max() + 1)[bins_s], (12, 1, 1)))
 
     @cached_property
-    def _months(self) -> list[tuple[list[list[int]], list[list[float]]]]:
+    def _months(self) -> list[list[walks.Row]]:
         """A state outside the month's main communicating class takes the row of the nearest one inside.
 
         That covers states unseen in the month, and states that the record enters but is never seen to leave.
@@ -76,9 +71,7 @@ class Chain:
             main = _main_class(state, following, np.bincount(state, count, states))
             edges = np.searchsorted(state, np.arange(states + 1))
             rows = [slice(edges[row], edges[row + 1]) for row in nearest(self.bins_sq, main)]
-            months.append(
-                ([following[row].tolist() for row in rows], [cumulative(count[row]).tolist() for row in rows])
-            )
+            months.append([(following[row].tolist(), cumulative(count[row]).tolist()) for row in rows])
         return months
 
 

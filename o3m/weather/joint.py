@@ -13,7 +13,7 @@ from functools import partial
 import numpy as np
 
 from o3m.timebase import Floats, Ints
-from o3m.weather import chain
+from o3m.weather import chain, walks
 from o3m.weather.record import Record
 from o3m.weather.series import Series, Surpluses
 
@@ -67,13 +67,10 @@ def _held(bins: Ints, uniforms: Floats) -> Floats:
 def _turn(turns_cdd: Ints, wind_bins: Ints, uniforms: Floats) -> Ints:
     pooled = chain.filled(turns_cdd.sum(axis=0))
     shares = chain.cumulative(np.where(turns_cdd.any(axis=2, keepdims=True), turns_cdd, pooled)).tolist()
-    sector = bisect_right(chain.cumulative(turns_cdd.sum(axis=(0, 1))).tolist(), uniforms[0])
-    steps = zip(np.searchsorted(_CLASS_EDGES, wind_bins[1:], "right").tolist(), uniforms[1:].tolist(), strict=True)
-    sectors = [sector]
-    for wind, uniform in steps:
-        sector = bisect_right(shares[wind][sector], uniform)
-        sectors.append(sector)
-    return np.array(sectors)
+    first = bisect_right(chain.cumulative(turns_cdd.sum(axis=(0, 1))).tolist(), uniforms[0])
+    sectors = list(range(chain.SECTORS))
+    matrices = [[(sectors, row) for row in matrix] for matrix in shares]
+    return walks.walk(first, matrices, np.searchsorted(_CLASS_EDGES, wind_bins[1:], "right"), uniforms[1:])
 
 
 def _rising(values: Floats, lag: int) -> Floats:
