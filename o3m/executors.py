@@ -15,7 +15,7 @@ from tqdm import tqdm
 
 from o3m.bundled import code_digest
 from o3m.errors import InputError, WorkError, missing_extra
-from o3m.process import keep_freed_memory
+from o3m.process import collect_less_garbage, keep_freed_memory
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -102,14 +102,17 @@ class Workers(Generic[Item, Result]):
                     future.cancel()
 
     def _start_local(self, items: int) -> Callable[[Item], Future[Result]] | None:
+        if self._effort.workers == 1:
+            return None
+        import cloudpickle
         import loky  # Unlike multiprocessing, loky needs no __main__ guard in the user's script.
 
         count = min(self._effort.workers or loky.cpu_count(), items)
         if count == 1:
             return None
-        pool = loky.ProcessPoolExecutor(
-            count, timeout=_IDLE_S, initializer=_install, initargs=(self._work,), env=_WORKER_ENV
-        )
+        # Unpickling the work imports most of o3m. As bytes, it does not keep the next worker from starting meanwhile.
+        work = cloudpickle.dumps(self._work)
+        pool = loky.ProcessPoolExecutor(count, timeout=_IDLE_S, initializer=_install, initargs=(work,), env=_WORKER_ENV)
         self._stack.push(lambda failed, *_: pool.shutdown(kill_workers=failed is not None))
         self._slots = lambda: count
         return lambda item: pool.submit(_call_installed, item)
@@ -157,11 +160,12 @@ def execute(
         yield from workers.map(items, label, unit)
 
 
-def _install(work: Callable[[Any], Any]) -> None:
+def _install(work: bytes) -> None:
     global _work
-    _work = work
-    keep_freed_memory()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent process handles Ctrl-C.
+    collect_less_garbage()
+    keep_freed_memory()
+    _work = pickle.loads(work)
 
 
 def _call_installed(item: Any) -> Any:

@@ -1,8 +1,14 @@
 """Tuning for a process that is o3m's own: the command, or a worker."""
 
+import gc
 import sys
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3  # These are glibc's numbers for the two settings.
+
+
+def collect_less_garbage() -> None:
+    """Importing makes many objects and no garbage, so collecting often is wasted."""
+    gc.set_threshold(50_000)
 
 
 def keep_freed_memory() -> None:

@@ -1,5 +1,6 @@
 """The `o3m` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import atexit
 import gc
 import io
 import os
@@ -13,6 +14,7 @@ import typer
 from o3m.cli import calibrate, forecast, importing, inspect, options, scenarios, simulate, wear, weather
 from o3m.cli.groups import GroupedCommands
 from o3m.errors import InputError, InputWarning, WorkError
+from o3m.process import collect_less_garbage
 
 app = typer.Typer(
     cls=GroupedCommands,
@@ -73,7 +75,7 @@ def _show_warning(shown: set[str], message: Warning | str, *_: Any) -> None:
 
 def main(args: list[str] | None = None) -> None:
     """Run the command line. The exit status is 0 when done, 2 for bad input and 1 for any other failure."""
-    gc.set_threshold(50_000)  # Importing makes many objects and no garbage, so collecting often is wasted.
+    collect_less_garbage()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # OpenBLAS's idle threads would spin beside the workers.
     if isinstance(sys.stdout, io.TextIOWrapper):
         # Printing a name that an ASCII terminal cannot show must not fail a run.

@@ -4,6 +4,7 @@ import calendar
 from bisect import bisect_right
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -69,9 +70,13 @@ class Chain:
         for month in range(12):
             _, state, following, count = self.transitions[self.transitions[:, 0] == month].T
             main = _main_class(state, following, np.bincount(state, count, states))
-            edges = np.searchsorted(state, np.arange(states + 1))
-            rows = [slice(edges[row], edges[row + 1]) for row in nearest(self.bins_sq, main)]
-            months.append([(following[row].tolist(), cumulative(count[row]).tolist()) for row in rows])
+            edges = np.searchsorted(state, np.arange(states + 1)).tolist()
+            rows = {}
+            for row in main.tolist():
+                own = slice(edges[row], edges[row + 1])
+                totals = list(accumulate(count[own].tolist()))
+                rows[row] = following[own].tolist(), [total / totals[-1] for total in totals]
+            months.append([rows[row] for row in nearest(self.bins_sq, main).tolist()])
         return months
 
 
