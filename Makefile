@@ -49,18 +49,19 @@ wake-tables: $(VENV)/.test
 
 # DATA holds the records and load tables that are not bundled. ARGS=--record stores the new state and rewrites the tables.
 DATA ?= ../shared/data
-verify: $(VENV)/.test $(VENV)/pysam/.installed
-	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) -m long
+# With -P, the source in this folder does not come before the compiled copy.
+verify bench: export PYTHONPATH := $(abspath $(COMPILED)):$(CURDIR)
+verify: $(VENV)/.test $(VENV)/pysam/.installed $(COMPILED)/.installed
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) -o pythonpath= -m long
 	$(BIN)/python benchmarks/rare_events.py
 	$(BIN)/python benchmarks/interval_coverage.py
-	$(BIN)/python -m benchmarks.difference_coverage
-	$(BIN)/python -m benchmarks.plans
-	PYTHONPATH=$(VENV)/pysam $(BIN)/python -m benchmarks.against_pysam
-	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.calibration coverage
-	$(BIN)/python -m benchmarks.calibration farms $(DATA)
-	$(BIN)/python -m benchmarks.verify --data $(DATA) $(ARGS)
+	$(BIN)/python -P -m benchmarks.difference_coverage
+	$(BIN)/python -P -m benchmarks.plans
+	PYTHONPATH=$$PYTHONPATH:$(VENV)/pysam $(BIN)/python -P -m benchmarks.against_pysam
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -P -m benchmarks.calibration coverage
+	$(BIN)/python -P -m benchmarks.calibration farms $(DATA)
+	$(BIN)/python -P -m benchmarks.verify --data $(DATA) $(ARGS)
 
-bench: export PYTHONPATH := $(abspath $(COMPILED))
 bench: $(VENV)/.test $(VENV)/wombat/.installed $(COMPILED)/.installed
 	$(BIN)/python benchmarks/against_wombat.py $(VENV)/wombat/bin/python
 	$(BIN)/python benchmarks/wombat_projects.py $(VENV)/wombat/bin/python compare
@@ -71,9 +72,10 @@ bench: $(VENV)/.test $(VENV)/wombat/.installed $(COMPILED)/.installed
 	$(BIN)/python benchmarks/workers.py
 	$(BIN)/python benchmarks/pricing.py
 	$(BIN)/python benchmarks/new_terms.py
-	$(BIN)/python -m benchmarks.calibration size
+	$(BIN)/python -P -m benchmarks.calibration size
 	$(BIN)/python benchmarks/commands.py
 	$(BIN)/python benchmarks/large_record.py
+	$(BIN)/python benchmarks/weather_reading.py
 	$(BIN)/python benchmarks/audit_speed.py
 	$(BIN)/python benchmarks/inspect_workbook.py
 
