@@ -25,8 +25,9 @@ import pandas as pd
 from o3m.files import atomic, quoted, write_text
 from o3m.results.comparison import Comparison
 from o3m.results.folder import BUDGETS, WORKBOOK
+from o3m.results.frames import as_frame
 from o3m.results.kpi_registry import DRAWN
-from o3m.results.run import Run, as_frame, has_budget
+from o3m.results.run import Run, has_budget
 from o3m.results.study import Study
 from o3m.results.summaries import SampleMean
 

@@ -14,6 +14,7 @@ from o3m.results import folder as layout
 from o3m.results.controls import ControlVariates
 from o3m.results.expected import Disagreement, Pairs
 from o3m.results.finance import economics_r
+from o3m.results.frames import as_frame
 from o3m.results.integrity import verified_manifest
 from o3m.results.kpi_registry import DRAWN, KPIS, NO_BREAKDOWNS, more_is_better
 from o3m.results.load_link import LoadLink, Response
@@ -21,7 +22,7 @@ from o3m.results.neglect import neglect
 from o3m.results.paired import DifferenceEstimate, break_even, differences, paired
 from o3m.results.parties import FINANCE_NPVS, NPV, OWNER_NPV, PARTY_NPVS, deciding_kpi, follows_the_price, with_parties
 from o3m.results.rarity import Risk, guarded, in_words, unseen_in_difference
-from o3m.results.run import Run, as_frame, open_run, rare_events_in, risks_between_runs
+from o3m.results.run import Run, open_run, rare_events_in, risks_between_runs
 from o3m.results.statistics import sharpest
 from o3m.results.summaries import (
     BreakEven,

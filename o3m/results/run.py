@@ -1,11 +1,11 @@
 """The results of a run, as Python sees them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,7 @@ from o3m.results import folder as layout
 from o3m.results.accounts import ReplicationAccounts
 from o3m.results.controls import ControlVariates, kpis_of
 from o3m.results.failure_prices import failure_prices, prices_frame
+from o3m.results.frames import as_frame
 from o3m.results.integrity import verified_manifest
 from o3m.results.kpi_registry import KPIS, NO_BREAKDOWNS, more_is_better
 from o3m.results.months import budget_of, by_period, split_off_months
@@ -35,7 +36,7 @@ from o3m.results.risk import breaches, last_paying_year, net_yield, sources_of_s
 from o3m.results.sharing import sharing_of
 from o3m.results.statement import statement
 from o3m.results.statistics import sharpest, summarise, within_bounds
-from o3m.results.summaries import Breaches, FarmSummary, Json, KpiSummary, RunSummary, SampleMean, Sharing, Statistics
+from o3m.results.summaries import Breaches, FarmSummary, Json, KpiSummary, RunSummary, Sharing, Statistics
 from o3m.results.wording import as_html
 from o3m.scenario.model import Scenario
 from o3m.scenario.portfolio import AnyScenario, Portfolio, currency_of, members
@@ -313,40 +314,6 @@ def rare_events_in(run: Run) -> list[RareEvent]:
 
 def control_variates_of(run: Run) -> ControlVariates:
     return ControlVariates(run.replications, run._rare_events)
-
-
-def turbine_table(prepared: AnyPrepared) -> pd.DataFrame:
-    """A row per turbine, as it runs under the controller. Positions need a layout, and mean power needs wakes."""
-    if isinstance(prepared, PreparedPortfolio):
-        tables = {name: turbine_table(each) for name, each in prepared.farms.items()}
-        return pd.concat(tables, names=["farm"]).reset_index(level=0).reset_index(drop=True)
-    plant, regime = prepared.plant, prepared.plant.regimes[-1]
-    columns: dict[str, Any] = {"turbine": plant.turbines}
-    if plant.layout:
-        columns |= {"x_m": plant.layout.x_m, "y_m": plant.layout.y_m}
-    if regime.mean_kw is not None:
-        columns["mean_power_kw"] = regime.mean_kw
-    return pd.DataFrame(
-        columns | {f"rate_factor.{name}": regime.rate_factors[name] for name in prepared.scenario.components}
-    )
-
-
-def as_frame(summaries: Mapping[str, SampleMean], index: str) -> pd.DataFrame:
-    rows = {}
-    for name, summary in summaries.items():
-        rest: Json = dict(summary)
-        low, high = rest.pop("ci95")
-        rows[name] = {
-            "mean": rest.pop("mean"),
-            "std": rest.pop("std"),
-            "ci95_low": low,
-            "ci95_high": high,
-            **rest,
-        }
-        ends = rows[name].pop("expected_ci95", None)
-        if ends:
-            rows[name] |= {"expected_ci95_low": ends[0], "expected_ci95_high": ends[1]}
-    return pd.DataFrame.from_dict(rows, orient="index").astype(float).rename_axis(index)
 
 
 def open_run(folder: str | Path) -> Run:

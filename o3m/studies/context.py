@@ -15,9 +15,9 @@ from o3m.files import read_bytes
 from o3m.inputs.portfolio_reading import AnyInputs
 from o3m.results import advice, folder
 from o3m.results.destination import HeldFolder
+from o3m.results.frames import as_frame
 from o3m.results.kpi_registry import KPIS
 from o3m.results.repeating import FolderWork, users_files
-from o3m.results.run import as_frame
 from o3m.results.study import Study
 from o3m.results.study_summaries import CaseSummary, CaseValues, StudyFindings
 from o3m.results.summaries import Json

@@ -10,9 +10,10 @@ from o3m.inputs.portfolio_reading import AnyInputs, read_any
 from o3m.inputs.reading import Inputs
 from o3m.results import folder
 from o3m.results.destination import Destination
+from o3m.results.frames import turbine_table
 from o3m.results.rarity import risks_of
 from o3m.results.repeating import FolderWork
-from o3m.results.run import Run, turbine_table
+from o3m.results.run import Run
 from o3m.scenario.loading import Source
 from o3m.scenario.portfolio_loading import load
 from o3m.studies.batch import open_batch

@@ -9,10 +9,10 @@ import pandas as pd
 from o3m.errors import InputError
 from o3m.inputs.input_cache import InputCache
 from o3m.inputs.portfolio_reading import read_any
+from o3m.results.frames import as_frame
 from o3m.results.kpi_registry import KPIS, more_is_better
 from o3m.results.parties import contract_kpis
 from o3m.results.rarity import in_words, unseen_in_difference
-from o3m.results.run import as_frame
 from o3m.results.statistics import sharpest
 from o3m.results.study import Study
 from o3m.results.study_summaries import (

@@ -1,10 +1,12 @@
 import json
 import subprocess
 import sys
+from importlib.metadata import version
 
 import pandas as pd
 
 import o3m
+from o3m.engine import simulation
 from tests.support import SMALL, write_scenario
 
 
@@ -62,3 +64,9 @@ def test_every_public_name_exists():
 def test_init_copies_the_layout_that_a_scenario_names(cli):
     assert cli("init", "lillgrund", "mine").status == 0
     assert cli("check", "mine/lillgrund.yaml").out == "mine/lillgrund.yaml is valid\n"
+
+
+def test_the_version_says_whether_the_engine_is_compiled(cli):
+    is_source = simulation.__file__.endswith(".py")
+    said = "The engine runs as pure Python." if is_source else "The engine is compiled."
+    assert cli("--version").out.splitlines() == [f"o3m {version('o3m')}", said]

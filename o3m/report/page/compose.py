@@ -39,7 +39,8 @@ from o3m.report.page.studies import study_charts
 from o3m.results import folder as layout
 from o3m.results import story
 from o3m.results.comparison import Comparison
-from o3m.results.run import Run, has_budget, log_of, prepared_of, turbine_table
+from o3m.results.frames import turbine_table
+from o3m.results.run import Run, has_budget, log_of, prepared_of
 from o3m.results.study import Study
 from o3m.results.summaries import Json
 from o3m.scenario.model import Scenario
