@@ -1,7 +1,5 @@
 """The `o3m` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
-import atexit
-import gc
 import io
 import os
 import sys
