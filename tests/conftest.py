@@ -1,4 +1,5 @@
 import gc
+import os
 from dataclasses import dataclass
 from functools import cache
 
@@ -19,9 +20,11 @@ def pytest_collection_finish():
 
 @pytest.fixture(scope="session", autouse=True)
 def own_cache(tmp_path_factory):
-    """Tests neither read nor fill the user's cache of wake tables."""
+    """Tests neither read nor fill the user's cache of wake tables. The processes of one test run share theirs."""
+    own = tmp_path_factory.getbasetemp()
+    folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "cache"
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("O3M_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("O3M_CACHE", str(folder))
         yield
 
 
@@ -54,8 +57,13 @@ def bundled_files_once():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(document.YAML, "compose", compose_once)
         patch.setattr(farm_inputs, "read_load_table", read_loads_once)
-        WeatherOnce(patch)
         yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def weather_once():
+    with pytest.MonkeyPatch.context() as patch:
+        yield WeatherOnce(patch)
 
 
 @dataclass

@@ -23,6 +23,9 @@ class WeatherOnce:
         for model in Markov, Joint, Yearly:
             patch.setattr(model, "sample", self.sampling(model.sample))
 
+    def also_remember(self, path):
+        self.files.setdefault(path.read_bytes(), {})
+
     def reading(self, read):
         def remembered(path, *arguments):
             known = self.files.get(path.read_bytes(), {}) if path.is_file() else {}

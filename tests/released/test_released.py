@@ -6,10 +6,13 @@ release 0.2.0 is commit 288656c.
 """
 
 import hashlib
+import io
 import json
+import lzma
 import re
 import shutil
 import tarfile
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
@@ -39,10 +42,17 @@ def listing(request):
     return request.param
 
 
+@cache
+def unpacked(listing):
+    return lzma.decompress(listing.with_suffix(".tar.xz").read_bytes())
+
+
 @pytest.fixture
-def stored(listing, tmp_path):
-    with tarfile.open(listing.with_suffix(".tar.xz")) as archive:
+def stored(listing, tmp_path, weather_once):
+    with tarfile.open(fileobj=io.BytesIO(unpacked(listing))) as archive:
         archive.extractall(tmp_path, filter="data")
+    for model in tmp_path.glob("files/*.json"):
+        weather_once.also_remember(model)
     return tmp_path
 
 

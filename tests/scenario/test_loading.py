@@ -16,16 +16,24 @@ def load_text(folder, text):
     return o3m.load(folder / "farm.yaml")
 
 
+@pytest.fixture(scope="module")
+def validator():
+    schema = json_schema()
+    kind = jsonschema.validators.validator_for(schema)
+    kind.check_schema(schema)
+    return kind(schema)
+
+
 @pytest.mark.parametrize("name", bundled.catalogue("scenario"))
-def test_bundled_scenarios_are_valid_and_match_the_schema(name):
+def test_bundled_scenarios_are_valid_and_match_the_schema(name, validator):
     assert o3m.check(name) == []
-    jsonschema.validate(read_document(bundled.catalogue("scenario")[name]).data, json_schema())
+    validator.validate(read_document(bundled.catalogue("scenario")[name]).data)
 
 
 @pytest.mark.parametrize("bad", [{"yeers": 1}, {"years": "x"}, {"vessels": {"ctv": {"count": -1}}}])
-def test_the_schema_rejects_mistakes(bad):
+def test_the_schema_rejects_mistakes(bad, validator):
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(bad, json_schema())
+        validator.validate(bad)
 
 
 def test_extends_merges_deeply_and_null_removes(tmp_path):
