@@ -21,8 +21,8 @@ COMPILED = [
     "o3m/weather/walks.py",
     "o3m/weather/windows.py",
 ]
-# A compiled class cannot extend SimPy's, and the tables of a trace are only read by NumPy.
-INTERPRETED = {"o3m/engine/world.py", "o3m/engine/trace.py"}
+# A compiled class cannot extend SimPy's, only NumPy reads a trace, and a user's hours need not be floats.
+INTERPRETED = {f"o3m/engine/{name}.py" for name in ("world", "trace", "policy_hours")}
 # Fused multiplication and addition would round differently from Python.
 SAME_ROUNDING = ["/fp:strict"] if sys.platform == "win32" else ["-ffp-contract=off"]
 # This lets the compiler inline one compiled function in another.
@@ -40,7 +40,8 @@ class CompileEngine(BuildHookInterface):
         shutil.copytree(Path(self.root, "o3m"), self._scratch / "o3m", ignore=shutil.ignore_patterns("__pycache__"))
         done = subprocess.run([sys.executable, __file__], cwd=self._scratch, capture_output=True, text=True)
         if done.returncode:
-            problem = f"The engine could not be compiled:\n{(done.stdout + done.stderr)[-3000:]}"
+            told = [line for line in (done.stdout + done.stderr).splitlines() if ": warning: " not in line]
+            problem = "\n".join(["The engine could not be compiled:", *told[-30:]])
             if wanted == "yes":
                 raise RuntimeError(problem)
             self.app.display_warning(f"{problem}\no3m will run as pure Python, with the same results.")

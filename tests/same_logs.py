@@ -3,6 +3,7 @@
 `python -m tests.same_logs FOLDER` takes the compiled o3m from that folder. O3M_EXAMPLES=500 tries more, at random.
 """
 
+import gc
 import hashlib
 import os
 import pickle
@@ -13,11 +14,13 @@ import warnings
 from itertools import takewhile
 from pathlib import Path
 
+import numpy as np
 from hypothesis import given
 
 import o3m
 from o3m import bundled
 from o3m.engine import is_compiled
+from o3m.engine.world import World
 from o3m.events import KINDS
 from o3m.inputs.portfolio_reading import prepare_any
 from o3m.results.checkpoints import encode_log
@@ -32,7 +35,7 @@ from tests.support import small, write_sea
 
 
 class Choosy(o3m.policy.Policy):
-    rank_again_hours = 100
+    rank_again_hours = np.int64(100)  # Compiled code takes this for no float.
 
     def rank(self, job):
         return (job.waited_h < 100, *super().rank(job))
@@ -126,6 +129,8 @@ if __name__ == "__main__":
         assert is_compiled(), "that folder holds no compiled engine"
         folder = Path(sys.argv[2])
         (folder / "digests").write_bytes(pickle.dumps(list(digests(*pickle.loads((folder / "cases").read_bytes())))))
+        gc.collect()
+        assert not any(isinstance(each, World) for each in gc.get_objects()), "a finished replication was not freed"
     else:
         with tempfile.TemporaryDirectory() as scratch:
             compare(Path(sys.argv[1]).resolve(), Path(scratch))

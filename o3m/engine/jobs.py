@@ -96,7 +96,7 @@ class Job:
         before_s = sum_s = 0
         for step in steps:
             if step.work:
-                sum_s += step.work.work_s
+                sum_s = min(sum_s + step.work.work_s, self.task.work_s)  # A task's work is capped at `NEVER_S`.
                 until_s = whole_s * sum_s // max(self.task.work_s, 1)
                 if until_s > whole_s - work_s or work_s == whole_s or step is steps[-1]:
                     self._later_s[step] = until_s - before_s

@@ -30,7 +30,7 @@ class Maintenance(Owner):
     def __init__(self, asset: Asset, tasks: list[Task], steps: list[list[Step]], state: InitialState) -> None:
         self.asset, self._steps, self._world, self._farm = asset, steps, asset.world, asset.farm
         self.tasks = {task.index: task for task in tasks}
-        self.open_jobs: dict[int, Job] = {}
+        self.open_jobs = {}
         self.parts: dict[int, Part] = {}
         self.relapses: dict[int, Relapse] = {}
         self.onsets_s: dict[int, int] = {}

@@ -1,7 +1,6 @@
 """The dispatch policy of a replication: the default one, or an adapter that asks a user's `o3m.Policy`."""
 
 import reprlib
-from collections.abc import Callable
 from dataclasses import FrozenInstanceError, dataclass, field
 from functools import cache, partial
 from math import isnan
@@ -15,6 +14,7 @@ from o3m.engine.dispatch_policy import DispatchPolicy, Wait
 from o3m.engine.fleets import Fleet
 from o3m.engine.jobs import Job
 from o3m.engine.policy import DefaultPolicy
+from o3m.engine.policy_hours import forecast_view, ranking_interval_s
 from o3m.engine.priority import Rank
 from o3m.engine.stations import Station
 from o3m.engine.timer import call_at
@@ -23,10 +23,10 @@ from o3m.engine.world import World
 from o3m.events import NONE, Cause
 from o3m.inputs.replication import Replication
 from o3m.inputs.tasks import FAULT, ROUTINE, STOPPED
-from o3m.policy import ForecastView, JobView, PlanView, Policy, Urgency
+from o3m.policy import JobView, PlanView, Policy, Urgency
 from o3m.scenario.model import needed_policy
 from o3m.scenario.policy_code import PackedPolicy, PolicyError, overrides, with_place
-from o3m.timebase import HOUR_S, NEVER_S, Floats, seconds
+from o3m.timebase import HOUR_S, NEVER_S
 
 _URGENCIES: dict[int, Urgency] = {STOPPED: "stopped", FAULT: "fault", ROUTINE: "routine"}
 # All the dispatchers of one simulation share one copy of the policy, which ends with that simulation.
@@ -87,12 +87,11 @@ class UserPolicy(DefaultPolicy):
         return rank
 
     def rank_changes_s(self, job: Job) -> int:
-        hours, now_s = self._policy(job).rank_again_hours, job.asset.world.now
+        every_s, now_s = ranking_interval_s(self._policy(job)), job.asset.world.now
         usual_s = super().rank_changes_s(job)
         # A job that comes back to the backlog may still have a ranking to come, and needs no second one.
-        if hours is None or self._next_ranking_s.get(job.serial, 0) > now_s:
+        if every_s is None or self._next_ranking_s.get(job.serial, 0) > now_s:
             return usual_s
-        every_s = seconds(max(hours, 1))
         next_s = now_s + every_s - (now_s - job.ready_s) % every_s
         self._next_ranking_s[job.serial] = min(next_s, usual_s if usual_s > now_s else NEVER_S)
         return self._next_ranking_s[job.serial]
@@ -107,7 +106,8 @@ class UserPolicy(DefaultPolicy):
             self._answered_s, self._answers = now_s, {}
         view = PlanView(plan.vessel.type.name, plan.start_s / HOUR_S, plan.stop_s / HOUR_S)
         if (job.serial, view) not in self._answers:
-            answer = self._ask(policy, "may_start", job, view, self._forecast_view(job, now_s))
+            forecast = forecast_view(job.farm.replication.forecast, now_s, max(self._horizon_s, now_s))
+            answer = self._ask(policy, "may_start", job, view, forecast)
             if not isinstance(answer, bool | np.bool_):
                 raise self._error("may_start", job, f"returned {reprlib.repr(answer)}, which is not True or False")
             self._answers[job.serial, view] = bool(answer)
@@ -172,17 +172,3 @@ class UserPolicy(DefaultPolicy):
             default_rank=super().rank(job),
             farm=job.farm.name or None,
         )
-
-    def _forecast_view(self, job: Job, now_s: int) -> ForecastView:
-        last_s, forecast = max(self._horizon_s, now_s), job.farm.replication.forecast
-
-        def in_hours(series: Callable[[int, int, int], Floats]) -> Callable[[float, float], Floats]:
-            def between(start_h: float, end_h: float) -> Floats:
-                if not start_h <= end_h:
-                    raise ValueError(f"a forecast needs a start and then an end, got {start_h} and {end_h}")
-                start_s, end_s = (round(min(max(hours * HOUR_S, now_s), last_s)) for hours in (start_h, end_h))
-                return series(start_s, end_s, now_s)
-
-            return between
-
-        return ForecastView(in_hours(forecast.wind_ms), in_hours(forecast.wave_m))

@@ -81,7 +81,9 @@ def with_place(error: BaseException) -> str:
 
 
 def _is_in_o3m(file: str) -> bool:
-    return Path(file).is_relative_to(Path(__file__).parents[1])
+    """Compiled code gives its files from the package's name on."""
+    package = Path(__file__).parents[1]
+    return (package.parent / file).is_relative_to(package)
 
 
 def _is_installed(file: str) -> bool:

@@ -145,3 +145,11 @@ def test_a_service_in_steps_leaves_the_turbine_running_while_its_charter_mobilis
     result = simulate_small(changes)
     assert (result.rows("order"), result.rows("deferred")) == ([(0, 0)], [(0, 44)])
     assert (result.story()[0][0], result.story()[-1][1]) == (56, 75)
+
+
+def test_a_step_that_never_ends_leaves_the_earlier_ones_their_hours():
+    result = simulate_small(
+        {MAJOR: PLAIN | {"steps": {"look": {"hours": 0}, "fix": BOAT, "wait": {"hours": 1e12}}}}, failing(1)
+    )
+    assert result.rows("work", vessel="ctv.1") == [(8, 12)]
+    assert result.rows("done") == []

@@ -10,6 +10,7 @@ import o3m
 from o3m.engine.simulation import simulate
 from o3m.executors import Effort
 from o3m.inputs.reading import prepare, read_inputs
+from o3m.scenario.policy_code import with_place
 from tests import support
 from tests.support import MAJOR, mode, simulate_prepared, small, staged
 
@@ -90,9 +91,10 @@ def test_what_a_policy_is_shown(under):
     assert (wind_ms.tolist(), wave_m.tolist()) == ([10] * 4, [0.5])
 
 
-def test_a_policy_sees_the_forecast_and_not_the_true_weather():
+@pytest.mark.parametrize("number", [float, np.int16])
+def test_a_policy_sees_the_forecast_and_not_the_true_weather(number):
     def tell(job, plan, forecast):
-        raise RuntimeError(round(job.now_h * 3600), forecast.wind_ms(job.now_h, job.now_h + 48))
+        raise RuntimeError(round(job.now_h * 3600), forecast.wind_ms(number(job.now_h), number(job.now_h + 48)))
 
     scenario = o3m.load(small({"site.forecast.wind_error_ms": [1, 3]}), policy=Rules(may_start=tell))
     replication = staged(scenario).replication(1, 0)
@@ -164,6 +166,12 @@ def test_a_broken_rule_names_the_policy_the_method_and_the_job(method, rule, pro
     assert message.startswith(f"policy Rules: {method} for job ")
     assert "(gearbox.major on T001) at hour " in message
     assert problem in message
+
+
+def test_a_frame_of_the_compiled_engine_is_not_taken_for_the_users():
+    with pytest.raises(ZeroDivisionError) as error:
+        exec(compile("1 / 0", "o3m/engine/user_policy.py", "exec"))
+    assert with_place(error.value).startswith(f"{__file__}:")
 
 
 def test_an_exception_is_placed_in_the_users_file_and_not_in_a_library():
