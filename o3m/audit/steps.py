@@ -6,7 +6,7 @@ from o3m.audit.by_step import by_step, logged_steps, steps_as_jobs
 from o3m.audit.replication import LoggedReplication
 from o3m.audit.rows import Findings, LogRows, among, previous, report
 from o3m.scenario.model import work_hours
-from o3m.timebase import Flags, Ints, seconds
+from o3m.timebase import NEVER_S, Flags, Ints, seconds
 
 _ROUNDING_S = 2  # A job's work is divided among its steps in whole seconds.
 
@@ -31,9 +31,10 @@ def steps_in_order(replication: LoggedReplication) -> Findings:
 
     lengths_s = np.array([seconds(work_hours(spec)) for spec in specs], int)
     totals_s = np.append(0, np.cumsum(lengths_s))
-    factor = own.work_s / np.maximum(totals_s[own.last_step + 1] - totals_s[own.step], 1)
+    factor = own.work_s / np.clip(totals_s[own.last_step + 1] - totals_s[own.step], 1, NEVER_S)
     is_wrong = abs(steps.work_s - lengths_s[steps.step] * np.where(own.carried, 1, factor)) > _ROUNDING_S
-    is_unknown = own.carried & (own.varies | steps.is_first)
+    is_endless = totals_s[steps.step + 1] - totals_s[own.step] >= NEVER_S
+    is_unknown = is_endless | (own.carried & (own.varies | steps.is_first))
     yield from report(steps, is_wrong & ~is_unknown, "a step does not have its share of the hours")
     if len(steps):
         yield from _work_of_steps(replication)

@@ -94,14 +94,14 @@ def test_what_a_policy_is_shown(under):
 @pytest.mark.parametrize("number", [float, np.int16])
 def test_a_policy_sees_the_forecast_and_not_the_true_weather(number):
     def tell(job, plan, forecast):
-        raise RuntimeError(round(job.now_h * 3600), forecast.wind_ms(number(job.now_h), number(job.now_h + 48)))
+        raise RuntimeError(round(job.now_h * 3600), forecast.wind_ms(job.now_h, number(8000)))
 
     scenario = o3m.load(small({"site.forecast.wind_error_ms": [1, 3]}), policy=Rules(may_start=tell))
     replication = staged(scenario).replication(1, 0)
     with pytest.raises(o3m.InputError) as error:
         simulate(replication)
     now_s, wind_ms = error.value.__cause__.args
-    assert np.array_equal(wind_ms, replication.forecast.wind_ms(now_s, now_s + 48 * 3600, now_s))
+    assert np.array_equal(wind_ms, replication.forecast.wind_ms(now_s, 8000 * 3600, now_s))
     assert wind_ms.std() > 0.5
 
 
