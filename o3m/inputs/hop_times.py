@@ -31,7 +31,7 @@ class HopTimes:
 
     def _row(self, start: int) -> list[int]:
         within_s = self._s_per_km * self._places.distances_km(start) if self._s_per_km and start != NOWHERE else 0
-        times_s = np.maximum(within_s, self._crossing_s_per_km * self._places.crossing_km(start))
+        times_s = np.maximum(within_s, np.multiply(self._crossing_s_per_km, self._places.crossing_km(start)))
         if not times_s.any():
             return self._no_hops
         row = [*np.rint(times_s).astype(np.int64).tolist(), 0]
