@@ -1,8 +1,8 @@
 """The turbines that are to be towed or are away, and the berths that they hold."""
 
 from o3m.engine.assets import Asset
-from o3m.engine.crews import Crew
 from o3m.engine.farm import Farm
+from o3m.engine.fleets import Crew
 from o3m.engine.jobs import Job
 from o3m.engine.priority import rank_and_age
 from o3m.engine.recorder import OpenRow

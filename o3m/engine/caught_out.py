@@ -1,11 +1,10 @@
 """A day trip that is planned on a forecast, and meets the true weather."""
 
 from o3m.engine.day_trips import DayTripVessel
-from o3m.engine.fleets import Fleet
+from o3m.engine.fleets import Fleet, JobPlan
 from o3m.engine.jobs import Job
 from o3m.engine.routes import Route, Team
 from o3m.engine.trace import Phase
-from o3m.engine.vessel import JobPlan
 from o3m.events import NONE, Kind
 
 

@@ -1,12 +1,11 @@
 """A vessel that takes several teams out, and brings them back within one window of one shift."""
 
 from o3m.engine.farm import Farm
-from o3m.engine.fleets import Fleet
+from o3m.engine.fleets import Fleet, JobPlan, Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.recorder import OpenRow
 from o3m.engine.routes import Route, Team
 from o3m.engine.timer import Timer, call_at
-from o3m.engine.vessel import JobPlan, Vessel
 from o3m.events import NONE, Kind
 from o3m.inputs.places import NOWHERE
 

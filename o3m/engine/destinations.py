@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator
 from heapq import merge
 
 from o3m.engine.backlog import Queue
-from o3m.engine.fleets import Fleet
+from o3m.engine.fleets import Fleet, Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.priority import can_wait_for_service
 from o3m.engine.stations import Station
-from o3m.engine.vessel import Vessel
 from o3m.timebase import DAY_S
 
 IsWanted = Callable[[Vessel, Job], bool]

@@ -3,9 +3,7 @@
 from functools import partial
 
 from o3m.engine.backlog import Backlog
-from o3m.engine.crews import Crew
-from o3m.engine.dispatch_policy import DispatchPolicy
-from o3m.engine.fleets import Fleet
+from o3m.engine.fleets import Crew, DispatchPolicy, Fleet
 from o3m.engine.hiring import Hire
 from o3m.engine.jobs import Job
 from o3m.engine.stations import Station

@@ -6,10 +6,10 @@ Where it is based and how it works its day make no difference here.
 from abc import ABC, abstractmethod
 from math import fsum, inf
 
+from o3m.engine.fleets import Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.losses import worst_by_asset
 from o3m.engine.recorder import OpenRow
-from o3m.engine.vessel import Vessel
 from o3m.events import Kind
 from o3m.inputs.initial_state import OpenCharter
 from o3m.scenario.resources import Charter

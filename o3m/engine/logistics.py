@@ -7,12 +7,11 @@ from math import fsum
 from o3m.engine.bases import Offshore
 from o3m.engine.berths import Towing, Yard
 from o3m.engine.caught_out import ForecastDayTripVessel
-from o3m.engine.crews import Crew
 from o3m.engine.day_trips import DayTripVessel
 from o3m.engine.dispatcher import Dispatcher
 from o3m.engine.farm import Farm
 from o3m.engine.faults import Discovery
-from o3m.engine.fleets import Fleet
+from o3m.engine.fleets import Crew, Fleet, Vessel
 from o3m.engine.hiring import ByCampaign, OnDemand
 from o3m.engine.jobs import Step
 from o3m.engine.single_jobs import SingleJobVessel
@@ -21,7 +20,6 @@ from o3m.engine.stations import Station
 from o3m.engine.steps import Planning, Procurement, RemoteWork, WorkOnSite
 from o3m.engine.tows import Tug, tow_steps
 from o3m.engine.user_policy import policy_for
-from o3m.engine.vessel import Vessel
 from o3m.engine.world import Process, World
 from o3m.events import Kind
 from o3m.inputs.portfolio_replication import PortfolioReplication

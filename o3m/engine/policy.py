@@ -6,13 +6,11 @@ from math import inf
 from o3m.engine import priority
 from o3m.engine.backlog import Queue
 from o3m.engine.destinations import choose_destinations, is_wanted_elsewhere
-from o3m.engine.dispatch_policy import DispatchPolicy, Wait
 from o3m.engine.farm import Farm
-from o3m.engine.fleets import Fleet
+from o3m.engine.fleets import DispatchPolicy, Fleet, JobPlan, Vessel, Wait
 from o3m.engine.jobs import Job
 from o3m.engine.reservations import reserved_technicians
 from o3m.engine.stations import Station
-from o3m.engine.vessel import JobPlan, Vessel
 from o3m.events import NONE, Cause
 from o3m.timebase import DAY_S
 

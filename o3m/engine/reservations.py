@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from o3m.engine.fleets import Fleet
+from o3m.engine.fleets import Fleet, Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.priority import is_more_urgent, rank_and_age
-from o3m.engine.vessel import Vessel
 from o3m.scenario.resources import Routine
 from o3m.timebase import DAY_S
 

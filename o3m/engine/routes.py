@@ -2,8 +2,8 @@
 
 from typing import Final
 
+from o3m.engine.fleets import JobPlan, Vessel
 from o3m.engine.jobs import Job
-from o3m.engine.vessel import JobPlan, Vessel
 from o3m.inputs.access import Access
 from o3m.inputs.places import NOWHERE
 

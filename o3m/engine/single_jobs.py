@@ -1,8 +1,8 @@
 """A vessel that sees one job through at a time, and keeps its team through nights and storms."""
 
+from o3m.engine.fleets import JobPlan, Vessel
 from o3m.engine.jobs import Job
 from o3m.engine.trace import Phase
-from o3m.engine.vessel import JobPlan, Vessel
 from o3m.engine.world import Process
 from o3m.events import Kind
 from o3m.inputs.places import NOWHERE

@@ -3,12 +3,11 @@
 from abc import abstractmethod
 
 from o3m.engine.berths import Tow, Towing, Yard
-from o3m.engine.crews import QuayRequest
 from o3m.engine.dispatcher import Dispatcher
+from o3m.engine.fleets import JobPlan, QuayRequest, Vessel
 from o3m.engine.jobs import Job, Step
 from o3m.engine.priority import rank_and_age
 from o3m.engine.trace import Phase
-from o3m.engine.vessel import JobPlan, Vessel
 from o3m.engine.world import Process
 from o3m.events import Kind
 from o3m.inputs.vessels import VesselType

@@ -10,15 +10,13 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from o3m.engine.dispatch_policy import DispatchPolicy, Wait
-from o3m.engine.fleets import Fleet
+from o3m.engine.fleets import DispatchPolicy, Fleet, JobPlan, Wait
 from o3m.engine.jobs import Job
 from o3m.engine.policy import DefaultPolicy
 from o3m.engine.policy_hours import forecast_view, ranking_interval_s
 from o3m.engine.priority import Rank
 from o3m.engine.stations import Station
 from o3m.engine.timer import call_at
-from o3m.engine.vessel import JobPlan
 from o3m.engine.world import World
 from o3m.events import NONE, Cause
 from o3m.inputs.replication import Replication
