@@ -91,18 +91,28 @@ def test_what_a_policy_is_shown(under):
     assert (wind_ms.tolist(), wave_m.tolist()) == ([10] * 4, [0.5])
 
 
-@pytest.mark.parametrize("number", [float, np.int16])
-def test_a_policy_sees_the_forecast_and_not_the_true_weather(number):
+def test_a_policy_sees_the_forecast_and_not_the_true_weather():
     def tell(job, plan, forecast):
-        raise RuntimeError(round(job.now_h * 3600), forecast.wind_ms(job.now_h, number(8000)))
+        raise RuntimeError(round(job.now_h * 3600), forecast.wind_ms(job.now_h, job.now_h + 48))
 
     scenario = o3m.load(small({"site.forecast.wind_error_ms": [1, 3]}), policy=Rules(may_start=tell))
     replication = staged(scenario).replication(1, 0)
     with pytest.raises(o3m.InputError) as error:
         simulate(replication)
     now_s, wind_ms = error.value.__cause__.args
-    assert np.array_equal(wind_ms, replication.forecast.wind_ms(now_s, 8000 * 3600, now_s))
+    assert np.array_equal(wind_ms, replication.forecast.wind_ms(now_s, now_s + 48 * 3600, now_s))
     assert wind_ms.std() > 0.5
+
+
+def test_a_forecast_takes_hours_whose_own_type_could_not_hold_their_seconds():
+    def tell(job, plan, forecast):
+        raise RuntimeError(round(job.now_h * 3600), forecast.wind_ms(job.now_h, np.int16(8000)))
+
+    replication = staged(o3m.load(small(), policy=Rules(may_start=tell))).replication(1, 0)
+    with pytest.raises(o3m.InputError) as error:
+        simulate(replication)
+    now_s, wind_ms = error.value.__cause__.args
+    assert np.array_equal(wind_ms, replication.forecast.wind_ms(now_s, 8000 * 3600, now_s))
 
 
 ASKED = []
